@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.18)
+project(Isochor VERSION 0.1.0 LANGUAGES C CXX)
+
+option(ISOCHOR_NATIVE "Use every instruction of the building machine" ON)
+option(ISOCHOR_WERROR "Treat compiler warnings as errors" OFF)
+option(ISOCHOR_TESTS "Build the tests" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/dependencies.cmake)
+
+# An object library, because materials, loads and boundary types register themselves and a static
+# archive would drop them.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*/*.cc)
+list(FILTER sources EXCLUDE REGEX "/source/main\\.cc$")
+add_library(isochor_core OBJECT ${sources})
+target_include_directories(isochor_core PUBLIC include)
+target_link_libraries(isochor_core PUBLIC isochor_dependencies)
+target_compile_options(isochor_core PUBLIC -Wall -Wextra -fno-math-errno -fopenmp-simd
+  $<$<BOOL:${ISOCHOR_NATIVE}>:-march=native> $<$<BOOL:${ISOCHOR_WERROR}>:-Werror>)
+
+if(ISOCHOR_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

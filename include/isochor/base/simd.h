@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cmath>
+#include <cstring>
+
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
+
+/// One SIMD register of doubles, as a vector type of GCC and Clang: arithmetic, comparisons and
+/// `?:` act on each lane, and `pack[i]` is lane i.
+namespace isochor::simd {
+
+#if defined(__AVX512F__)
+inline constexpr int width = 8;
+#elif defined(__AVX__)
+inline constexpr int width = 4;
+#else
+inline constexpr int width = 2;
+#endif
+
+using Pack = double __attribute__((vector_size(width * sizeof(double))));
+using Mask = decltype(Pack{} < Pack{});
+
+inline Pack broadcast(double value)
+{
+  return value - Pack{};
+}
+
+inline Pack load(const double *from)
+{
+  Pack pack;
+  std::memcpy(&pack, from, sizeof(Pack));
+  return pack;
+}
+
+inline void store(double *to, Pack pack)
+{
+  using Unaligned = double __attribute__((vector_size(sizeof(Pack)), aligned(sizeof(double))));
+  *reinterpret_cast<Unaligned *>(to) = pack;
+}
+
+inline Pack min(Pack a, Pack b)
+{
+#if defined(__AVX__) && !defined(__AVX512F__)
+  return _mm256_min_pd(a, b); // GCC 12 may turn the portable form into a compare and a blend.
+#else
+  return a < b ? a : b;
+#endif
+}
+
+inline Pack max(Pack a, Pack b)
+{
+#if defined(__AVX__) && !defined(__AVX512F__)
+  return _mm256_max_pd(a, b);
+#else
+  return a > b ? a : b;
+#endif
+}
+
+inline Pack abs(Pack a)
+{
+  return reinterpret_cast<Pack>(reinterpret_cast<Mask>(a) & ~reinterpret_cast<Mask>(-Pack{}));
+}
+
+inline Pack sqrt(Pack a)
+{
+  for (int i = 0; i < width; ++i)
+    a[i] = std::sqrt(a[i]);
+  return a;
+}
+
+/// Bit i is set where lane i is true.
+inline unsigned bits(Mask mask)
+{
+#if defined(__AVX512F__)
+  return _mm512_test_epi64_mask(reinterpret_cast<__m512i>(mask), reinterpret_cast<__m512i>(mask));
+#elif defined(__AVX__)
+  return _mm256_movemask_pd(reinterpret_cast<Pack>(mask));
+#else
+  return (mask[0] & 1) | (mask[1] & 2);
+#endif
+}
+
+} // namespace isochor::simd

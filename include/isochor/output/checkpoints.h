@@ -1,0 +1,34 @@
+#pragma once
+
+#include <isochor/output/checkpoint_reader.h>
+#include <isochor/output/checkpoint_writer.h>
+#include <isochor/output/log.h>
+#include <isochor/output/run_directory.h>
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+namespace isochor {
+
+/// The last two checkpoints of a run. Every member is collective.
+class Checkpoints {
+public:
+  explicit Checkpoints(RunDirectory &directory);
+
+  /// The latest whole checkpoint, or null if the run starts afresh. Warns of a later one that is
+  /// damaged and removes it. Throws InputError if all are damaged or the format is too new.
+  std::unique_ptr<CheckpointReader> open_latest(Log &log);
+
+  /// The checkpoint appears whole or not at all, and only then are others removed.
+  void write(std::int64_t step, const std::function<void(CheckpointWriter &)> &fill);
+
+  /// Call it with the step from which the run goes on after a rollback.
+  void discard_after(std::int64_t step);
+
+private:
+  RunDirectory *directory_;
+  std::filesystem::path folder_;
+};
+
+} // namespace isochor

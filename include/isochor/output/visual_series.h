@@ -1,0 +1,46 @@
+#pragma once
+
+#include <isochor/base/visual_mesh.h>
+#include <isochor/output/run_directory.h>
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+
+namespace isochor {
+
+/// The name of a structure's series: its own where that is a safe file name and not "fluid", and
+/// otherwise a safe likeness with a hash that keeps it distinct.
+std::string series_name(const std::string &structure_name);
+
+/// NAME.pvd and its files in fields/NAME/, continued if the directory is resuming. Every member is
+/// collective.
+class VisualSeries {
+public:
+  /// `name` is "fluid" or comes from series_name().
+  VisualSeries(RunDirectory &directory, const std::string &name);
+
+  /// Writes this rank's `n_pieces` pieces, asking for one at a time; `make_piece` must not
+  /// communicate. All pieces that have cells have the same arrays. Entries of this or a later step
+  /// are replaced. Throws SimulationError, and adds nothing, if a value is not finite.
+  void write(std::int64_t step, double time, std::size_t n_pieces,
+             const std::function<VisualMesh(std::size_t)> &make_piece);
+
+  /// For one piece on each rank.
+  void write(std::int64_t step, double time, VisualMesh piece);
+
+  /// Call it with the step from which the run goes on, after a resume or a rollback.
+  void discard_after(std::int64_t step);
+
+private:
+  void write_index() const;
+
+  RunDirectory *directory_;
+  std::string name_;
+  std::filesystem::path index_;
+  std::filesystem::path folder_;
+  std::map<std::int64_t, double> times_; ///< By step.
+};
+
+} // namespace isochor

@@ -18,7 +18,8 @@ public:
   };
 
   /// An entry without a default is required by whoever reads it without asking Section::has().
-  /// Declaring a name again, as two materials may, adds to its description.
+  /// Declaring a name again, as two materials may, adds to its description; the default must be
+  /// the same.
   void entry(const std::string &name, const std::string &default_value,
              const std::string &description);
   void choice(const std::string &name, const std::vector<std::string> &choices,
@@ -32,10 +33,15 @@ public:
   Schema &named_sections(const std::string &kind, const std::string &description = "",
                          bool name_is_optional = false);
 
+  /// These ignore letter case, and give nullptr for a name that was not declared.
+  const Entry *find_entry(const std::string &name) const;
+  const Schema *find_section(const std::string &kind) const;
+
   std::string name;
   std::string description;
   bool is_named = false;
   bool name_is_optional = false;
+  bool has_user_entries = false; ///< the user names the entries, as in `Constants`
   std::vector<Entry> entries;
   std::list<Schema> subsections;
 };

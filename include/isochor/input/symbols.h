@@ -1,0 +1,90 @@
+#pragma once
+
+#include <isochor/input/expression.h>
+#include <isochor/input/formula.h>
+#include <isochor/input/table.h>
+
+#include <list>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace isochor {
+
+/// The names that the expressions of one parameter file share: constants, tables, `dx` and `dt`.
+/// `where` is always the start of a message, as Section::locate() gives it.
+class Symbols : public std::enable_shared_from_this<Symbols> {
+public:
+  /// A constant is evaluated when it is first used, so their order does not matter.
+  void add_constant(const std::string &name, const std::string &text, const std::string &where);
+  void add_table(const std::string &name, Table table, const std::string &where);
+
+  void define_dx(double dx);
+  void define_dt(double dt);
+  void vary_dt(double dt);
+
+  Expression compile(const std::string &text, Variables variables, int n_coordinates,
+                     int n_components, const std::string &where);
+
+  /// Throws for the first constant that has no value, whether it is used or not.
+  void check_constants();
+
+  bool is_used(const std::string &constant) const { return constants_.at(constant).is_used; }
+
+  /// Says why a formula is not finite, and the cure.
+  std::string explain_not_finite(const Formula &formula) const;
+
+private:
+  struct Constant {
+    std::string text;
+    std::string where;
+    bool is_used = false;
+    std::optional<Formula::Meaning> meaning = std::nullopt;
+  };
+
+  /// A constant that uses the automatic step, and so is a variable to those who use it.
+  struct StepFollower {
+    Formula formula;
+    double value;
+  };
+
+  /// Where a name is looked up from: an entry, through a chain of constants.
+  struct Use {
+    std::string where;
+    std::vector<std::string> variables;
+    std::vector<std::string> chain;
+  };
+
+  void check_new_name(const std::string &name, const std::string &where) const;
+  void forget_values();
+  Formula::Meaning look_up(const std::string &name, const Use &use);
+  Formula::Meaning resolve(const std::string &name, Use use);
+  std::string explain_unknown(const std::string &name, const Use &use) const;
+
+  std::map<std::string, Constant> constants_;
+  std::map<std::string, Table> tables_;
+  std::optional<double> dx_;
+  std::optional<Formula::Meaning> dt_;
+  double varying_dt_ = 0;
+  std::list<StepFollower> step_followers_; ///< each after those that it uses
+};
+
+struct Expression::Compiled {
+  std::shared_ptr<const Symbols> symbols;
+  std::string where;
+  std::vector<std::string> texts;
+  std::vector<Formula> components;
+
+  /// The variables that the formulas read.
+  std::array<double, 3> point{};
+  double time = 0;
+
+  std::vector<std::string> coordinate_names;
+  bool depends_on_position = false;
+  bool depends_on_time = false;
+  bool depends_on_step = false;
+};
+
+} // namespace isochor

@@ -14,10 +14,18 @@ find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
 find_library(FFTW_LIBRARY fftw3 REQUIRED)
 find_path(GMSH_INCLUDE_DIR gmsh.h REQUIRED)
 find_library(GMSH_LIBRARY gmsh REQUIRED)
+find_path(CLI11_INCLUDE_DIR CLI/CLI.hpp REQUIRED)
+find_path(JSON_INCLUDE_DIR nlohmann/json.hpp REQUIRED)
+# Tables need muParser's DefineFunUserData, which Debian's 2.3.3 has. deal.II links the library.
+find_path(MUPARSER_INCLUDE_DIR muParser.h HINTS ${DEAL_II_INCLUDE_DIRS} REQUIRED)
 
 add_library(isochor_dependencies INTERFACE)
 target_include_directories(isochor_dependencies SYSTEM INTERFACE
-  ${DEAL_II_INCLUDE_DIRS} ${FFTW_INCLUDE_DIR} ${GMSH_INCLUDE_DIR})
+  ${DEAL_II_INCLUDE_DIRS} ${FFTW_INCLUDE_DIR} ${GMSH_INCLUDE_DIR}
+  ${CLI11_INCLUDE_DIR} ${JSON_INCLUDE_DIR} ${MUPARSER_INCLUDE_DIR})
 target_compile_definitions(isochor_dependencies INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(isochor_dependencies INTERFACE
   ${DEAL_II_TARGET_RELEASE} ${FFTW_LIBRARY} ${GMSH_LIBRARY})
+
+set_source_files_properties(source/input/command_line.cc PROPERTIES
+  COMPILE_DEFINITIONS ISOCHOR_VERSION="${PROJECT_VERSION}")

@@ -100,9 +100,9 @@ public:
   /// Collective. Volume, Jacobian and slip where they apply, then the probes.
   void add_statistics(const NodalVectors<dim> &position, double time, StatisticsRow &row);
 
-  /// Collective. This rank's cells, deformed.
+  /// Collective. This rank's cells, deformed. The time is for stresses that depend on it.
   VisualMesh visualize(const NodalVectors<dim> &position, const NodalVectors<dim> &velocity,
-                       const NodalVectors<dim> &force);
+                       const NodalVectors<dim> &force, double time = 0);
 
 private:
   struct Parts;

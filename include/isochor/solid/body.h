@@ -1,0 +1,20 @@
+#pragma once
+
+#include <isochor/solid/partition.h>
+
+#include <string>
+#include <vector>
+
+namespace isochor {
+
+/// What materials, loads and probes are set up from. It does not outlive the set-up.
+struct Body {
+  const std::string &name;
+  double dx;
+  const Mesh &mesh;
+  const std::vector<Point> &initial_position; ///< of every node of the mesh
+  const Partition &partition;
+  const std::vector<Point> &local_reference; ///< of the partition's nodes
+};
+
+} // namespace isochor

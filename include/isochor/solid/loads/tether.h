@@ -1,0 +1,52 @@
+#pragma once
+
+#include <isochor/solid/force_contribution.h>
+#include <isochor/solid/loads/nodal_coefficient.h>
+#include <isochor/solid/loads/point_values.h>
+
+namespace isochor {
+
+/// A spring and a dashpot from each node of a set to its target: k (X* − X) + η (U* − U) per unit
+/// measure of the set.
+template <int dim>
+class Tether : public ForceContribution<dim> {
+public:
+  static void declare_parameters(Schema &tether);
+
+  Tether(const Section &section, const Body &body);
+
+  void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
+  bool depends_on_position() const override { return !stiffness_ || !stiffness_->is_zero(); }
+  bool depends_on_velocity() const override { return is_damped_; }
+  void step_changed() override;
+  void sample_loads(double time, std::vector<double> &values) const override;
+
+  /// The largest distance of an owned node from its target, in the tethered components.
+  double slip(const Vec<dim> *position, double time);
+
+  bool is_automatic() const { return !stiffness_; }
+
+  /// These two take a value for every owned node; see Structure.
+  void add_automatic_weight(NodalVectors<dim> &weight) const;
+  void set_automatic_stiffness(const std::vector<double> &k);
+
+private:
+  Tether(const Section &section, const Body &body, const Selection &selection);
+
+  const double *target(int i) const { return target_.expression() ? target_[i] : start_[i].data(); }
+  void move_target(double time);
+  void add_target_drag(double time, Vec<dim> *force);
+
+  WeightedNodes nodes_;
+  double cell_measure_; ///< dx to the dimension of the set
+  Vec<dim> is_held_{};  ///< 1 or 0 for each component
+  std::optional<NodalCoefficient> stiffness_;
+  std::vector<double> automatic_stiffness_;
+  NodalCoefficient damping_;
+  bool is_damped_;
+  std::vector<Point> start_;
+  PointValues target_;
+  PointValues earlier_target_;
+};
+
+} // namespace isochor

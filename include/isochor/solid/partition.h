@@ -1,0 +1,52 @@
+#pragma once
+
+#include <isochor/solid/meshes/mesh.h>
+
+#include <memory>
+
+namespace isochor {
+
+/// Puts neighbouring cells close together in the list, in a way that does not depend on the number
+/// of ranks. Any stretch of the list is then a compact piece of the mesh.
+void sort_cells_by_place(Mesh &mesh);
+
+/// This rank's part of a mesh: a stretch of its cells, and their nodes. A node of several ranks'
+/// cells is owned by one of them and is a ghost on the others.
+class Partition {
+public:
+  /// Collective.
+  Partition(const Mesh &mesh, MPI_Comm comm);
+
+  MPI_Comm comm() const { return comm_; }
+
+  bool owns_cell(int mesh_cell) const { return mesh_cell >= first_cell_ && mesh_cell < end_cell_; }
+  int first_cell() const { return first_cell_; }
+
+  /// The owned cells, in local node numbers.
+  const Cells &cells() const { return cells_; }
+
+  /// The mesh's number of each local node: first the owned ones, then the ghosts.
+  const std::vector<int> &nodes() const { return nodes_; }
+  int n_owned_nodes() const { return n_owned_nodes_; }
+
+  /// Cells or faces of this rank, in local node numbers.
+  Cells to_local(Cells cells) const;
+
+  /// Collective. Both take the components of a vector for each local node.
+  void update_ghosts(double *vectors);
+  void add_ghosts_to_owners(double *vectors);
+
+private:
+  struct Exchange;
+
+  MPI_Comm comm_;
+  int first_cell_;
+  int end_cell_;
+  Cells cells_;
+  std::vector<int> nodes_;
+  int n_owned_nodes_ = 0;
+  std::vector<int> local_numbers_;
+  std::shared_ptr<Exchange> exchange_;
+};
+
+} // namespace isochor

@@ -1,0 +1,246 @@
+#include <isochor/solid/cell_batches.h>
+#include <isochor/solid/frame.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace isochor {
+namespace {
+
+using simd::Pack;
+constexpr int points_per_batch = 128;
+
+constexpr bool stores_gradients(int n_nodes)
+{
+  return n_nodes <= 4;
+}
+
+/// The packs that are stored for each quadrature point.
+constexpr std::size_t geometry_size(int n_nodes, int cell_dim)
+{
+  return 1 + (stores_gradients(n_nodes) ? n_nodes - 1 : cell_dim) * cell_dim;
+}
+
+/// Calls `work` with the number of nodes as a compile-time constant.
+template <int cell_dim, class Work>
+void with_node_count(int n_nodes, const Work &work)
+{
+  const auto one_of = [&](auto... counts) {
+    (void)((counts == n_nodes && (work(counts), true)) || ...);
+  };
+  constexpr int d = cell_dim;
+  using Simplex1 = std::integral_constant<int, d + 1>;
+  using Simplex2 = std::integral_constant<int, (d + 1) * (d + 2) / 2>;
+  using Cube1 = std::integral_constant<int, 1 << d>;
+  using Cube2 = std::integral_constant<int, d == 1 ? 3 : d == 2 ? 9 : 27>;
+  one_of(Cube1{}, Cube2{}, Simplex1{}, Simplex2{});
+}
+
+template <int dim, int... lane>
+inline Pack gather(const Vec<dim> *vectors, const int *nodes, int d,
+                   std::integer_sequence<int, lane...> /*lanes*/)
+{
+  return Pack{vectors[nodes[lane]][d]...};
+}
+
+template <int dim>
+inline Tensor<dim, 1> gather(const Vec<dim> *vectors, const int *nodes)
+{
+  Tensor<dim, 1> result;
+  for (int d = 0; d < dim; ++d)
+    result(d, 0) = gather<dim>(vectors, nodes, d, std::make_integer_sequence<int, simd::width>());
+  return result;
+}
+
+/// One lane after the other, because two of them may share the node.
+template <int dim>
+inline void scatter_add(const Tensor<dim, 1> &values, const int *nodes, Vec<dim> *vectors)
+{
+  using Pair = double __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));
+  for (int lane = 0; lane < simd::width; ++lane) {
+    double *vector = vectors[nodes[lane]].data();
+    *reinterpret_cast<Pair *>(vector) += Pair{values(0, 0)[lane], values(1, 0)[lane]};
+    if constexpr (dim == 3)
+      vector[2] += values(2, 0)[lane];
+  }
+}
+
+/// Σ vectors[a] ⊗ gradients[a]
+template <int cell_dim, int dim, std::size_t n, class Number>
+inline Tensor<dim, cell_dim> sum_over_nodes(const std::array<Tensor<dim, 1>, n> &vectors,
+                                            const Number *gradients)
+{
+  Tensor<dim, cell_dim> sum;
+  for (int k = 0; k < cell_dim; ++k)
+    for (int d = 0; d < dim; ++d)
+      sum(d, k) = vectors[0](d, 0) * gradients[k];
+  for (std::size_t a = 1; a < n; ++a)
+    for (int k = 0; k < cell_dim; ++k)
+      for (int d = 0; d < dim; ++d)
+        sum(d, k) += vectors[a](d, 0) * gradients[a * cell_dim + k];
+  return sum;
+}
+
+/// vectors[a] += tensor · gradients[a]
+template <int cell_dim, int dim, std::size_t n, class Number>
+inline void add_to_nodes(const Tensor<dim, cell_dim> &tensor, const Number *gradients,
+                         std::array<Tensor<dim, 1>, n> &vectors)
+{
+  for (std::size_t a = 0; a < n; ++a)
+    for (int d = 0; d < dim; ++d) {
+      Pack sum = vectors[a](d, 0);
+      for (int k = 0; k < cell_dim; ++k)
+        sum += tensor(d, k) * gradients[a * cell_dim + k];
+      vectors[a](d, 0) = sum;
+    }
+}
+
+template <int n>
+inline Tensor<n> load_tensor(const Pack *entries)
+{
+  Tensor<n> tensor;
+  for (int i = 0; i < n * n; ++i)
+    tensor.entries[i] = entries[i];
+  return tensor;
+}
+
+} // namespace
+
+template <int dim, int cell_dim>
+CellBatches<dim, cell_dim>::CellBatches(const Cells &cells, const std::vector<Point> &reference,
+                                        const ShapeTable &table)
+    : n_cells_(cells.size()), n_nodes_(table.n_nodes), n_points_(table.size()),
+      packs_per_batch_(std::max(1, points_per_batch / (simd::width * n_points_))),
+      n_batches_((n_cells_ + packs_per_batch_ * simd::width - 1) / (packs_per_batch_ * simd::width))
+{
+  for (int q = 0; q < n_points_; ++q)
+    for (int a = 1; a < n_nodes_; ++a)
+      for (int k = 0; k < cell_dim; ++k)
+        unit_gradients_.push_back(table.gradient(q, a)[k]);
+
+  const std::size_t n_packs = std::size_t(n_batches_) * packs_per_batch_;
+  const std::size_t stride = geometry_size(n_nodes_, cell_dim);
+  nodes_.resize(n_packs * n_nodes_ * simd::width);
+  geometry_.resize(n_packs * n_points_ * stride);
+  for (std::size_t pack = 0; pack < n_packs; ++pack)
+    for (int lane = 0; lane < simd::width; ++lane) {
+      const int c = static_cast<int>(pack) * simd::width + lane;
+      const int *nodes = cells[std::min(c, n_cells_ - 1)];
+      for (int a = 0; a < n_nodes_; ++a)
+        nodes_[(pack * n_nodes_ + a) * simd::width + lane] = nodes[a];
+      for (int q = 0; q < n_points_; ++q)
+        add_point(table, q, nodes, reference.data(), c < n_cells_, lane,
+                  &geometry_[(pack * n_points_ + q) * stride]);
+    }
+}
+
+template <int dim, int cell_dim>
+void CellBatches<dim, cell_dim>::add_point(const ShapeTable &table, int q, const int *nodes,
+                                           const Point *reference, bool has_weight, int lane,
+                                           Pack *geometry) const
+{
+  const Frame frame(table, q, nodes, reference);
+  const double measure = frame.measure(dim);
+  // On a curve the one reference coordinate is the arc length.
+  const std::array<Point, 3> inverse =
+      cell_dim == dim ? frame.dual_basis() : std::array<Point, 3>{{{1 / measure}}};
+
+  (*geometry++)[lane] = has_weight ? -table.weights[q] * measure : 0;
+  if (stores_gradients(n_nodes_))
+    for (int a = 1; a < n_nodes_; ++a)
+      for (int j = 0; j < cell_dim; ++j)
+        (*geometry++)[lane] =
+            dot(table.gradient(q, a), {inverse[0][j], inverse[1][j], inverse[2][j]});
+  else
+    for (int k = 0; k < cell_dim; ++k)
+      for (int j = 0; j < cell_dim; ++j)
+        (*geometry++)[lane] = inverse[k][j];
+}
+
+template <int dim, int cell_dim>
+int CellBatches<dim, cell_dim>::cell(int batch, int index, int lane) const
+{
+  const int pack = batch * packs_per_batch_ + index % packs_per_batch_;
+  return std::min(pack * simd::width + lane, n_cells_ - 1);
+}
+
+template <int dim, int cell_dim>
+template <int n_nodes>
+void CellBatches<dim, cell_dim>::gradients_of(int batch, const Vec<dim> *position,
+                                              Gradient *gradients) const
+{
+  constexpr std::size_t stride = geometry_size(n_nodes, cell_dim);
+  const std::size_t first_pack = std::size_t(batch) * packs_per_batch_;
+  const int *nodes = &nodes_[first_pack * n_nodes * simd::width];
+  const Pack *geometry = &geometry_[first_pack * n_points_ * stride];
+
+  for (int p = 0; p < packs_per_batch_; ++p, nodes += std::size_t{n_nodes} * simd::width) {
+    const Tensor<dim, 1> origin = gather<dim>(position, nodes);
+    std::array<Tensor<dim, 1>, n_nodes - 1> offsets;
+    for (std::size_t a = 1; a < n_nodes; ++a)
+      offsets[a - 1] = gather<dim>(position, nodes + a * simd::width) - origin;
+
+    for (int q = 0; q < n_points_; ++q, geometry += stride) {
+      Gradient &F = gradients[q * packs_per_batch_ + p];
+      if constexpr (stores_gradients(n_nodes))
+        F = sum_over_nodes<cell_dim>(offsets, geometry + 1);
+      else
+        F = product(
+            sum_over_nodes<cell_dim>(offsets, &unit_gradients_[q * offsets.size() * cell_dim]),
+            load_tensor<cell_dim>(geometry + 1));
+    }
+  }
+}
+
+template <int dim, int cell_dim>
+template <int n_nodes>
+void CellBatches<dim, cell_dim>::forces_of(int batch, const Gradient *stresses,
+                                           Vec<dim> *force) const
+{
+  constexpr std::size_t stride = geometry_size(n_nodes, cell_dim);
+  const std::size_t first_pack = std::size_t(batch) * packs_per_batch_;
+  const int *nodes = &nodes_[first_pack * n_nodes * simd::width];
+  const Pack *geometry = &geometry_[first_pack * n_points_ * stride];
+
+  for (int p = 0; p < packs_per_batch_; ++p, nodes += std::size_t{n_nodes} * simd::width) {
+    std::array<Tensor<dim, 1>, n_nodes - 1> forces{};
+    for (int q = 0; q < n_points_; ++q, geometry += stride) {
+      const Gradient weighted = geometry[0] * stresses[q * packs_per_batch_ + p];
+      if constexpr (stores_gradients(n_nodes))
+        add_to_nodes(weighted, geometry + 1, forces);
+      else
+        add_to_nodes(product(weighted, transpose(load_tensor<cell_dim>(geometry + 1))),
+                     &unit_gradients_[q * forces.size() * cell_dim], forces);
+    }
+
+    Tensor<dim, 1> reaction{};
+    for (std::size_t a = 1; a < n_nodes; ++a) {
+      scatter_add<dim>(forces[a - 1], nodes + a * simd::width, force);
+      reaction = reaction - forces[a - 1];
+    }
+    scatter_add<dim>(reaction, nodes, force);
+  }
+}
+
+template <int dim, int cell_dim>
+void CellBatches<dim, cell_dim>::compute_gradients(int batch, const Vec<dim> *position,
+                                                   Gradient *gradients) const
+{
+  with_node_count<cell_dim>(
+      n_nodes_, [&](auto n) { gradients_of<decltype(n)::value>(batch, position, gradients); });
+}
+
+template <int dim, int cell_dim>
+void CellBatches<dim, cell_dim>::add_forces(int batch, const Gradient *stresses,
+                                            Vec<dim> *force) const
+{
+  with_node_count<cell_dim>(n_nodes_,
+                            [&](auto n) { forces_of<decltype(n)::value>(batch, stresses, force); });
+}
+
+template class CellBatches<2, 1>;
+template class CellBatches<2, 2>;
+template class CellBatches<3, 1>;
+template class CellBatches<3, 3>;
+
+} // namespace isochor

@@ -1,0 +1,144 @@
+#include <isochor/solid/loads/load.h>
+#include <isochor/solid/loads/tether.h>
+
+#include <cmath>
+
+namespace isochor {
+
+template <int dim>
+void Tether<dim>::declare_parameters(Schema &tether)
+{
+  tether.entry("Components", "", "The directions that are held, of x, y, z. Without it, all.");
+  tether.entry("Stiffness", "auto",
+               "Force per displacement and per unit measure of the set; auto is as stiff as the "
+               "step allows.");
+  tether.entry("Damping", "0",
+               "Force per velocity relative to the target and per unit measure of the set.");
+  tether.entry(
+      "Target", "",
+      "The position to hold, as a function of X, Y, Z and t. Without it, the initial one.");
+}
+
+template <int dim>
+Tether<dim>::Tether(const Section &section, const Body &body)
+    : Tether(section, body, Selection(section, body.mesh, Selection::Whole::cells))
+{
+}
+
+template <int dim>
+Tether<dim>::Tether(const Section &section, const Body &body, const Selection &selection)
+    : nodes_(selection.cells, body), cell_measure_(std::pow(body.dx, selection.dimension())),
+      automatic_stiffness_(nodes_.size()), damping_(section, "Damping", dim, nodes_),
+      is_damped_(!damping_.is_zero())
+{
+  if (section.has("Components"))
+    for (const int d :
+         section.selection("Components", {axis_names.begin(), axis_names.begin() + dim}))
+      is_held_[d] = 1;
+  else
+    is_held_.fill(1);
+
+  if (!section.is_auto("Stiffness"))
+    stiffness_.emplace(section, "Stiffness", dim, nodes_);
+
+  if (section.has("Target"))
+    target_ = PointValues(section.expression("Target", Variables::reference_time, dim, dim), dim,
+                          nodes_.reference, sample_points(selection.cells, body.mesh));
+  else
+    for (const int i : nodes_.nodes)
+      start_.push_back(body.initial_position[body.partition.nodes()[i]]);
+  if (is_damped_)
+    earlier_target_ = target_;
+}
+
+template <int dim>
+void Tether<dim>::move_target(double time)
+{
+  if (target_.expression())
+    target_.update(time);
+}
+
+template <int dim>
+void Tether<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
+{
+  move_target(state.time);
+  for (int i = 0; i < nodes_.size(); ++i) {
+    const int node = nodes_.nodes[i];
+    const double k = stiffness_ ? (*stiffness_)[i] : automatic_stiffness_[i];
+    for (int d = 0; d < dim; ++d)
+      force[node][d] += is_held_[d] * (k * (target(i)[d] - state.position[node][d]) -
+                                       damping_[i] * state.velocity[node][d]);
+  }
+  if (is_damped_ && target_.expression() && target_.expression().depends_on_time())
+    add_target_drag(state.time, force);
+}
+
+template <int dim>
+void Tether<dim>::add_target_drag(double time, Vec<dim> *force)
+{
+  // An interval in proportion to the time does not depend on its unit. The target need not exist
+  // before t = 0.
+  const double earlier = time == 0 ? 1e-8 : time * (1 - 1e-7);
+  earlier_target_.update(earlier);
+  for (int i = 0; i < nodes_.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      force[nodes_.nodes[i]][d] +=
+          is_held_[d] * damping_[i] * (target_[i][d] - earlier_target_[i][d]) / (time - earlier);
+}
+
+template <int dim>
+void Tether<dim>::step_changed()
+{
+  if (stiffness_)
+    stiffness_->step_changed(nodes_);
+  damping_.step_changed(nodes_);
+  target_.step_changed();
+  earlier_target_.step_changed();
+}
+
+template <int dim>
+void Tether<dim>::sample_loads(double time, std::vector<double> &values) const
+{
+  target_.sample(time, values);
+}
+
+template <int dim>
+double Tether<dim>::slip(const Vec<dim> *position, double time)
+{
+  move_target(time);
+  double largest = 0;
+  for (int i = 0; i < nodes_.size(); ++i) {
+    double square = 0;
+    for (int d = 0; d < dim; ++d) {
+      const double offset = position[nodes_.nodes[i]][d] - target(i)[d];
+      square += is_held_[d] * offset * offset;
+    }
+    largest = std::max(largest, square);
+  }
+  return std::sqrt(largest);
+}
+
+template <int dim>
+void Tether<dim>::add_automatic_weight(NodalVectors<dim> &weight) const
+{
+  for (int i = 0; i < nodes_.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      weight[nodes_.nodes[i]][d] += is_held_[d] * nodes_.weights[i] / cell_measure_;
+}
+
+template <int dim>
+void Tether<dim>::set_automatic_stiffness(const std::vector<double> &k)
+{
+  for (int i = 0; i < nodes_.size(); ++i)
+    automatic_stiffness_[i] = k[nodes_.nodes[i]] * nodes_.weights[i] / cell_measure_;
+}
+
+template class Tether<2>;
+template class Tether<3>;
+
+namespace {
+const bool registered =
+    register_load<Tether>("Tether", "Springs that hold a part of the structure to a target.");
+}
+
+} // namespace isochor

@@ -1,0 +1,186 @@
+#include <isochor/base/text.h>
+#include <isochor/solid/frame.h>
+#include <isochor/solid/selection.h>
+
+#include <strings.h>
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+namespace isochor {
+namespace {
+
+std::string list_sets(const Mesh &mesh)
+{
+  std::vector<std::string> names;
+  names.reserve(mesh.sets.size());
+  for (const MeshSet &set : mesh.sets)
+    names.push_back(set.name.empty() || set.number.empty()
+                        ? set.name + set.number
+                        : concat(set.name, " (", set.number, ")"));
+  return names.empty() ? "It has no named sets; select with Where instead."
+                       : concat("Its sets are: ", names, ".");
+}
+
+/// Letter case counts only where it tells two sets apart.
+std::vector<const MeshSet *> sets_called(const std::string &word, const Mesh &mesh)
+{
+  std::vector<const MeshSet *> exact;
+  std::vector<const MeshSet *> similar;
+  for (const MeshSet &set : mesh.sets)
+    if (set.name == word || set.number == word)
+      exact.push_back(&set);
+    else if (strcasecmp(set.name.c_str(), word.c_str()) == 0)
+      similar.push_back(&set);
+  return exact.empty() ? similar : exact;
+}
+
+Cells named_cells(const Section &section, const Mesh &mesh)
+{
+  Cells cells;
+  for (const std::string &word : section.words("On")) {
+    const std::vector<const MeshSet *> sets = sets_called(word, mesh);
+    if (sets.empty())
+      section.fail("On", concat("The mesh has no set '", word, "'. ", list_sets(mesh)));
+    for (const MeshSet *set : sets) {
+      if (set->cells.size() == 0)
+        section.fail("On",
+                     concat("The set '", word, "' holds no part of the mesh. ", list_sets(mesh)));
+      if (cells.size() == 0)
+        cells = Cells(set->cells.type());
+      if (set->cells.type().shape != cells.type().shape)
+        section.fail("On", concat("This names both ", cells.type().name(), " and ",
+                                  set->cells.type().name(),
+                                  ". Give each kind a subsection of its own, and groups of "
+                                  "different dimensions different names. ",
+                                  list_sets(mesh)));
+      cells.nodes.insert(cells.nodes.end(), set->cells.nodes.begin(), set->cells.nodes.end());
+    }
+  }
+  return cells;
+}
+
+/// Fills the selection with the mesh's own form of each distinct candidate.
+void resolve(const Cells &candidates, const Mesh &mesh, Selection &selection)
+{
+  std::map<VertexKey, int> wanted;
+  for (int c = 0; c < candidates.size(); ++c)
+    wanted.emplace(candidates.key(c), c);
+
+  selection.cells = Cells(candidates.type());
+  if (selection.dimension() == mesh.cell_dim()) {
+    for (int c = 0; c < mesh.cells.size(); ++c)
+      if (wanted.count(mesh.cells.key(c)) > 0) {
+        selection.cells.push_back(mesh.cells[c]);
+        selection.hosts.push_back(c);
+      }
+  } else if (selection.dimension() == mesh.cell_dim() - 1) {
+    const auto faces = mesh.cells.type().faces();
+    for (const FaceUse &use : face_uses(mesh.cells))
+      if (const auto match = wanted.extract(use.key)) {
+        if (use.n_uses == 1)
+          selection.cells.push_back(mesh.cells[use.cell], faces[use.face]);
+        else
+          selection.cells.push_back(candidates[match.mapped()]);
+        selection.hosts.push_back(use.cell);
+      }
+  } else {
+    for (const auto &entry : wanted)
+      selection.cells.push_back(candidates[entry.second]);
+    selection.hosts.assign(wanted.size(), -1);
+  }
+}
+
+void narrow(const Section &section, const Mesh &mesh, Selection &selection)
+{
+  const Expression condition = section.expression("Where", Variables::reference, mesh.dim);
+  std::vector<Point> centers;
+  std::vector<int> kept;
+  std::vector<int> hosts;
+  for (int c = 0; c < selection.cells.size(); ++c)
+    if (condition(centers.emplace_back(cell_center(selection.cells, c, mesh.nodes))) != 0) {
+      kept.push_back(c);
+      hosts.push_back(selection.hosts[c]);
+    }
+  if (kept.empty()) {
+    const auto [lower, upper] = bounding_box(centers);
+    section.fail("Where",
+                 concat("This selects nothing. It is tested at the centres of ", centers.size(),
+                        " ", selection.cells.type().name(), ", which lie between ",
+                        format_point(lower, mesh.dim), " and ", format_point(upper, mesh.dim),
+                        ". Widen it, or use On. ", mesh.sets.empty() ? "" : list_sets(mesh)));
+  }
+  selection.cells = selection.cells.subset(kept);
+  selection.hosts = std::move(hosts);
+}
+
+} // namespace
+
+void Selection::declare_parameters(Schema &section)
+{
+  section.entry("On", "",
+                "Sides of a mapped shape or physical groups, separated by commas. Without it, the "
+                "whole structure.");
+  section.entry("Where", "", "A condition in X, Y, Z, tested at the centres of cells or faces.");
+}
+
+Selection::Selection(const Section &section, const Mesh &mesh, Whole whole)
+{
+  if (section.has("On")) {
+    resolve(named_cells(section, mesh), mesh, *this);
+    if (cells.size() == 0)
+      section.fail("On", "This selects no part of the mesh. " + list_sets(mesh));
+  } else if (whole == Whole::surface && mesh.is_filled()) {
+    resolve(boundary_faces(mesh.cells), mesh, *this);
+  } else {
+    cells = mesh.cells;
+    hosts.resize(cells.size());
+    std::iota(hosts.begin(), hosts.end(), 0);
+  }
+  if (section.has("Where"))
+    narrow(section, mesh, *this);
+}
+
+WeightedNodes::WeightedNodes(const Cells &cells, const Body &body, Weights kind)
+{
+  const Mesh &mesh = body.mesh;
+  const ShapeTable table = tabulate(cells.type(), Rule::accurate);
+  std::vector<double> totals(mesh.nodes.size());
+  std::vector<bool> is_member(mesh.nodes.size());
+  std::vector<double> shares;
+  for (int c = 0; c < cells.size(); ++c) {
+    double measure = 0;
+    shares.assign(table.n_nodes, 0);
+    for (int q = 0; q < table.size(); ++q) {
+      const double weight =
+          table.weights[q] * Frame(table, q, cells[c], mesh.nodes.data()).measure(mesh.dim);
+      measure += weight;
+      for (int a = 0; a < table.n_nodes; ++a)
+        shares[a] += weight * table.value(q, a) * (kind == Weights::lumped ? table.value(q, a) : 1);
+    }
+    const double scale = measure / std::accumulate(shares.begin(), shares.end(), 0.0);
+    for (int a = 0; a < table.n_nodes; ++a) {
+      totals[cells[c][a]] += scale * shares[a];
+      is_member[cells[c][a]] = true;
+    }
+  }
+
+  for (int i = 0; i < body.partition.n_owned_nodes(); ++i)
+    if (const int node = body.partition.nodes()[i]; is_member[node]) {
+      nodes.push_back(i);
+      weights.push_back(totals[node]);
+      reference.push_back(mesh.nodes[node]);
+    }
+}
+
+std::vector<Point> sample_points(const Cells &cells, const Mesh &mesh)
+{
+  constexpr std::size_t n_samples = 12;
+  std::vector<Point> points(n_samples);
+  for (std::size_t i = 0; i < n_samples; ++i)
+    points[i] = mesh.nodes[cells.nodes[i * (cells.nodes.size() - 1) / (n_samples - 1)]];
+  return points;
+}
+
+} // namespace isochor

@@ -1,0 +1,405 @@
+#include <isochor/base/error.h>
+#include <isochor/base/mpi.h>
+#include <isochor/base/simd.h>
+#include <isochor/base/text.h>
+#include <isochor/solid/loads/damping.h>
+#include <isochor/solid/loads/load.h>
+#include <isochor/solid/loads/tether.h>
+#include <isochor/solid/meshes/sources.h>
+#include <isochor/solid/placement.h>
+#include <isochor/solid/probe.h>
+#include <isochor/solid/stress.h>
+#include <isochor/solid/structure.h>
+#include <isochor/solid/visualization.h>
+#include <isochor/solid/volume_meter.h>
+
+namespace isochor {
+namespace {
+
+template <int dim>
+NodalVectors<dim> pick(const std::vector<Point> &points, const std::vector<std::int64_t> &nodes)
+{
+  NodalVectors<dim> vectors(nodes.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    std::copy_n(points[nodes[i]].begin(), dim, vectors[i].begin());
+  return vectors;
+}
+
+template <int dim>
+bool is_finite(const NodalVectors<dim> &vectors)
+{
+  double zero = 0;
+#pragma omp simd reduction(+ : zero)
+  for (std::size_t i = 0; i < vectors.size(); ++i)
+    zero += 0 * std::accumulate(vectors[i].begin() + 1, vectors[i].end(), vectors[i][0]);
+  return zero == 0;
+}
+
+} // namespace
+
+template <int dim>
+struct Structure<dim>::Parts {
+  /// Collective.
+  Parts(const Section &section, double dx, const Mesh &mesh, const std::vector<Point> &start,
+        MPI_Comm comm)
+      : name(section.name()), dx(dx), n_nodes(static_cast<std::int64_t>(mesh.nodes.size())),
+        n_cells(mesh.cells.size()), is_filled(mesh.is_filled()),
+        mesh_factor(node_spacing(mesh.cells, start) / dx), mesh_hash(fingerprint(mesh)),
+        partition(mesh, comm), is_divided(mpi::size(comm) > 1),
+        node_ids(partition.nodes().begin(), partition.nodes().begin() + partition.n_owned_nodes()),
+        reference(pick<dim>(mesh.nodes, node_ids)), initial(pick<dim>(start, node_ids))
+  {
+    for (const int node : partition.nodes())
+      local_reference.push_back(mesh.nodes[node]);
+    const Body body{name, dx, mesh, start, partition, local_reference};
+    volume_meter = std::make_unique<VolumeMeter<dim>>(body, with_ghosts(initial));
+    collectively(comm, [&] {
+      add_materials(section, body);
+      add_loads(section, body);
+      for (const Section &probe : section.sections("Probe"))
+        probes.emplace_back(probe, body);
+    });
+    sum_automatic_weights();
+  }
+
+  void add_materials(const Section &section, const Body &body)
+  {
+    const std::vector<Section> materials = section.sections("Material");
+    const std::vector<std::vector<int>> regions = material_regions(materials, body.mesh);
+    for (std::size_t m = 0; m < materials.size(); ++m)
+      if (std::unique_ptr<Stress<dim>> stress =
+              Stress<dim>::create(materials[m], regions[m], body)) {
+        stresses.push_back(stress.get());
+        add(std::move(stress), materials[m].choice("Model"));
+      }
+  }
+
+  void add_loads(const Section &section, const Body &body)
+  {
+    for (const auto &[kind_name, kind] : Registry<LoadKind<dim>>::all())
+      for (const Section &load : section.sections(kind_name)) {
+        add(kind.create(load, body), kind_name + " " + load.name());
+        if (auto *tether = dynamic_cast<Tether<dim> *>(contributions.back().get()))
+          tethers.push_back(tether);
+      }
+
+    WeightedNodes all_nodes(body.mesh.cells, body);
+    nodal_measure = all_nodes.weights;
+    auto damping = std::make_unique<Damping<dim>>(section, std::move(all_nodes));
+    if (damping->depends_on_velocity())
+      add(std::move(damping), "damping");
+  }
+
+  void add(std::unique_ptr<ForceContribution<dim>> contribution, const std::string &label)
+  {
+    contributions.push_back(std::move(contribution));
+    labels.push_back(label);
+  }
+
+  void sum_automatic_weights()
+  {
+    NodalVectors<dim> by_component(node_ids.size());
+    for (const Tether<dim> *tether : tethers)
+      if (tether->is_automatic())
+        tether->add_automatic_weight(by_component);
+    for (const Vec<dim> &weights : by_component)
+      automatic_weight.push_back(*std::max_element(weights.begin(), weights.end()));
+  }
+
+  /// Collective. The result lasts until the next call.
+  const Vec<dim> *with_ghosts(const NodalVectors<dim> &owned)
+  {
+    if (!is_divided)
+      return owned.data();
+    ghosted.resize(partition.nodes().size());
+    std::copy(owned.begin(), owned.end(), ghosted.begin());
+    partition.update_ghosts(reinterpret_cast<double *>(ghosted.data()));
+    return ghosted.data();
+  }
+
+  /// Collective.
+  NodalVectors<dim> copy_with_ghosts(const NodalVectors<dim> &owned)
+  {
+    const Vec<dim> *first = with_ghosts(owned);
+    return {first, first + partition.nodes().size()};
+  }
+
+  void discard_infinite_forces(double time, NodalVectors<dim> &force) const
+  {
+    for (std::size_t i = 0; i < force.size(); ++i)
+      if (!std::all_of(force[i].begin(), force[i].end(),
+                       [](double f) { return std::isfinite(f); })) {
+        defer_error(SimulationError(concat("The force on structure '", name,
+                                           "' is not finite at the reference point ", reference[i],
+                                           " at t = ", time, ".")));
+        std::fill(force.begin(), force.end(), Vec<dim>{});
+        return;
+      }
+  }
+
+  std::string name;
+  double dx;
+  std::int64_t n_nodes;
+  std::int64_t n_cells;
+  bool is_filled;
+  double mesh_factor;
+  std::uint64_t mesh_hash;
+
+  Partition partition;
+  bool is_divided;
+  std::vector<std::int64_t> node_ids;
+  NodalVectors<dim> reference;
+  NodalVectors<dim> initial;
+  std::vector<Point> local_reference;
+  std::vector<double> nodal_measure;
+  std::vector<double> automatic_weight;
+  NodalVectors<dim> ghosted;
+
+  std::vector<std::unique_ptr<ForceContribution<dim>>> contributions;
+  std::vector<std::string> labels;
+  std::vector<const Stress<dim> *> stresses;
+  std::vector<Tether<dim> *> tethers;
+  std::unique_ptr<VolumeMeter<dim>> volume_meter;
+  std::vector<DisplacementProbe> probes;
+};
+
+template <int dim>
+void Structure<dim>::declare_parameters(Schema &structure)
+{
+  structure.entry("Damping", "0", "A drag on the structure's velocity, per reference volume.");
+  structure.entry("Initial position", "",
+                  "Where the point X, Y, Z starts. Without it, the structure starts undeformed.");
+  declare_mesh_parameters(structure.section("Mesh", "The reference shape and its elements."));
+  Stress<dim>::declare_parameters(structure.named_sections(
+      "Material", "The elasticity of the structure, or of a region of it.", true));
+  for (const auto &[name, kind] : Registry<LoadKind<dim>>::all()) {
+    Schema &load = structure.named_sections(name, kind.description);
+    Selection::declare_parameters(load);
+    kind.declare_parameters(load);
+  }
+  DisplacementProbe::declare_parameters(
+      structure.named_sections("Probe", "A material point whose displacement is reported."));
+}
+
+template <int dim>
+Structure<dim>::Structure(const Section &section, const Surroundings &surroundings, MPI_Comm comm)
+{
+  const Placement<dim> placement(section, surroundings);
+  Mesh mesh = make_mesh(
+      section.section("Mesh"), dim, surroundings.dx,
+      [&](const std::vector<Point> &nodes) { placement.initial_position(nodes); }, comm);
+  sort_cells_by_place(mesh);
+  std::vector<Point> start;
+  collectively(comm, [&] {
+    start = placement.initial_position(mesh.nodes);
+    placement.check_orientation(mesh, start);
+  });
+  parts_ = std::make_unique<Parts>(section, surroundings.dx, mesh, start, comm);
+}
+
+template <int dim>
+Structure<dim>::Structure(Structure &&) noexcept = default;
+
+template <int dim>
+Structure<dim> &Structure<dim>::operator=(Structure &&) noexcept = default;
+
+template <int dim>
+Structure<dim>::~Structure() = default;
+
+template <int dim>
+const std::string &Structure<dim>::name() const
+{
+  return parts_->name;
+}
+
+template <int dim>
+std::int64_t Structure<dim>::n_nodes() const
+{
+  return parts_->n_nodes;
+}
+
+template <int dim>
+std::int64_t Structure<dim>::n_cells() const
+{
+  return parts_->n_cells;
+}
+
+template <int dim>
+const std::vector<std::int64_t> &Structure<dim>::node_ids() const
+{
+  return parts_->node_ids;
+}
+
+template <int dim>
+const NodalVectors<dim> &Structure<dim>::reference_position() const
+{
+  return parts_->reference;
+}
+
+template <int dim>
+const NodalVectors<dim> &Structure<dim>::initial_position() const
+{
+  return parts_->initial;
+}
+
+template <int dim>
+const std::vector<double> &Structure<dim>::nodal_measure() const
+{
+  return parts_->nodal_measure;
+}
+
+template <int dim>
+bool Structure<dim>::is_filled() const
+{
+  return parts_->is_filled;
+}
+
+template <int dim>
+bool Structure<dim>::exerts_force() const
+{
+  return !parts_->contributions.empty();
+}
+
+template <int dim>
+bool Structure<dim>::has_stiffness() const
+{
+  return std::any_of(parts_->contributions.begin(), parts_->contributions.end(),
+                     [](const auto &contribution) { return contribution->depends_on_position(); });
+}
+
+template <int dim>
+bool Structure<dim>::has_damping() const
+{
+  return std::any_of(parts_->contributions.begin(), parts_->contributions.end(),
+                     [](const auto &contribution) { return contribution->depends_on_velocity(); });
+}
+
+template <int dim>
+double Structure<dim>::mesh_factor() const
+{
+  return parts_->mesh_factor;
+}
+
+template <int dim>
+std::string Structure<dim>::description() const
+{
+  return concat(n_cells(), " ", parts_->partition.cells().type().name(), ", ", n_nodes(),
+                " nodes; ", exerts_force() ? concat(parts_->labels) : "passive tracer");
+}
+
+template <int dim>
+std::uint64_t Structure<dim>::mesh_hash() const
+{
+  return parts_->mesh_hash;
+}
+
+template <int dim>
+void Structure<dim>::compute_force(const NodalVectors<dim> &position,
+                                   const NodalVectors<dim> &velocity, double time,
+                                   NodalVectors<dim> &force)
+{
+  Parts &parts = *parts_;
+  force.resize(parts.partition.nodes().size());
+  std::fill(force.begin(), force.end(), Vec<dim>{});
+  if (exerts_force()) {
+    const NodalState<dim> state{parts.with_ghosts(position), velocity.data(), time};
+    for (const auto &contribution : parts.contributions)
+      contribution->add_force(state, force.data());
+    if (parts.is_divided)
+      parts.partition.add_ghosts_to_owners(reinterpret_cast<double *>(force.data()));
+  }
+  force.resize(parts.node_ids.size());
+  if (!is_finite<dim>(force))
+    parts.discard_infinite_forces(time, force);
+}
+
+template <int dim>
+void Structure<dim>::step_changed()
+{
+  for (const auto &contribution : parts_->contributions)
+    contribution->step_changed();
+}
+
+template <int dim>
+void Structure<dim>::sample_loads(double time, std::vector<double> &values) const
+{
+  for (const auto &contribution : parts_->contributions)
+    contribution->sample_loads(time, values);
+}
+
+template <int dim>
+bool Structure<dim>::has_tethers() const
+{
+  return !parts_->tethers.empty();
+}
+
+template <int dim>
+double Structure<dim>::tether_slip(const NodalVectors<dim> &position, double time)
+{
+  double slip = 0;
+  for (Tether<dim> *tether : parts_->tethers)
+    slip = std::max(slip, tether->slip(position.data(), time));
+  return mpi::max(slip, parts_->partition.comm()) / parts_->dx;
+}
+
+template <int dim>
+bool Structure<dim>::has_automatic_tethers() const
+{
+  return std::any_of(parts_->tethers.begin(), parts_->tethers.end(),
+                     [](const Tether<dim> *tether) { return tether->is_automatic(); });
+}
+
+template <int dim>
+const std::vector<double> &Structure<dim>::automatic_tether_weight() const
+{
+  return parts_->automatic_weight;
+}
+
+template <int dim>
+void Structure<dim>::set_automatic_stiffness(const std::vector<double> &k)
+{
+  for (Tether<dim> *tether : parts_->tethers)
+    tether->set_automatic_stiffness(k);
+}
+
+template <int dim>
+void Structure<dim>::add_statistics(const NodalVectors<dim> &position, double time,
+                                    StatisticsRow &row)
+{
+  parts_->volume_meter->add_statistics(name(), parts_->with_ghosts(position), row);
+  if (has_tethers())
+    row.emplace_back(name() + ".tether_slip", tether_slip(position, time));
+  for (const DisplacementProbe &probe : parts_->probes)
+    probe.add_statistics<dim>(position, parts_->reference, parts_->partition.comm(), row);
+}
+
+template <int dim>
+VisualMesh Structure<dim>::visualize(const NodalVectors<dim> &position,
+                                     const NodalVectors<dim> &velocity,
+                                     const NodalVectors<dim> &force, double time)
+{
+  Parts &parts = *parts_;
+  const NodalVectors<dim> points = parts.copy_with_ghosts(position);
+  NodalVectors<dim> displacement = points;
+  for (std::size_t i = 0; i < points.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      displacement[i][d] -= parts.local_reference[i][d];
+
+  VisualMesh mesh = visual_cells<dim>(parts.partition.cells(), points);
+  mesh.point_data.push_back(visual_vectors<dim>("displacement", displacement));
+  mesh.point_data.push_back(visual_vectors<dim>("velocity", parts.copy_with_ghosts(velocity)));
+  mesh.point_data.push_back(visual_vectors<dim>("force", parts.copy_with_ghosts(force)));
+
+  const std::vector<double> jacobians = parts.volume_meter->jacobians(points.data());
+  mesh.cell_data.push_back({"jacobian", 1, {jacobians.begin(), jacobians.end()}});
+  std::vector<float> cauchy(9 * jacobians.size());
+  for (const Stress<dim> *stress : parts.stresses)
+    stress->cauchy_stress({points.data(), velocity.data(), time}, parts.local_reference, cauchy);
+  mesh.cell_data.push_back({"stress", 9, std::move(cauchy)});
+  return mesh;
+}
+
+template class Structure<2>;
+template class Structure<3>;
+
+} // namespace isochor

@@ -1,0 +1,322 @@
+#include <isochor/base/text.h>
+
+#include "fixtures.h"
+
+#include <gmsh.h>
+
+#include <filesystem>
+#include <fstream>
+
+namespace isochor::solid_test {
+namespace {
+
+const double pi = std::acos(-1.0);
+
+TEST(MappedMesh, SecondOrderNodesLieOnTheMap)
+{
+  const auto error = [](const std::string &element, int n) {
+    Specimen<2> ring(
+        section("Mesh", concat("Shape = box|Closed = true|Element = ", element, "|Cells = ", n,
+                               ", 2|Map = (1 + s2)*cos(2*pi*s1), (1 + s2)*sin(2*pi*s1)")));
+    return ring.statistic("s.volume") - 3 * pi;
+  };
+  EXPECT_NEAR(error("Q1", 16) / error("Q1", 32), 4, 0.1);
+  EXPECT_NEAR(error("Q2", 16) / error("Q2", 32), 16, 0.4);
+  EXPECT_NEAR(error("P2", 16) / error("P2", 32), 16, 0.4);
+}
+
+TEST(MappedMesh, MeetsItsMeshFactorWithoutWaste)
+{
+  EXPECT_EQ(
+      Specimen<2>(section("Mesh", "Shape = box|Map = s1, s2/5|MFAC = 0.5")).structure.n_cells(),
+      20 * 4);
+  EXPECT_EQ(
+      Specimen<2>(section("Mesh", "Shape = box|Map = s1, s2/5|MFAC = 0.5|Scale = 2|Element = Q2"))
+          .structure.n_cells(),
+      20 * 4);
+  for (const std::string &element : elements) {
+    const Specimen<3> box(
+        section("Mesh", "Shape = box|Map = s1 + s1^2, s2, s3/2|MFAC = 2|Element = " + element));
+    EXPECT_THAT(box.structure.mesh_factor(), AllOf(testing::Le(2 + 1e-6), testing::Gt(1.4)))
+        << element;
+  }
+  const Specimen<3> helix(
+      section("Mesh", "Shape = curve|Map = cos(20*s1), sin(20*s1), s1|MFAC = 0.5"));
+  EXPECT_NEAR(helix.structure.mesh_factor(), 0.495, 0.005);
+}
+
+TEST(MappedMesh, RefusesBadShapes)
+{
+  const auto box = [](const std::string &entries) {
+    return refusal(section("Mesh", "Shape = box|Cells = 4, 4|" + entries));
+  };
+  EXPECT_THAT(box("Map = abs(s1 - 0.5), s2"), HasSubstr("inverted cell"));
+  EXPECT_THAT(box("Map = s1, s2*(s1 - 0.4)"), HasSubstr("inverted cell"));
+  EXPECT_THAT(box("Map = s1, s1"), HasSubstr("inverted cell"));
+  EXPECT_THAT(box("Map = s1, 1/s2"), HasSubstr("not finite"));
+  EXPECT_THAT(box("Map = s1, s2|Closed = true"), HasSubstr("return to its start"));
+  EXPECT_THAT(box("Map = s1, s2|MFAC = 1e-4"), HasSubstr("limit"));
+  EXPECT_THAT(box("Map = s1, s2|File = a.msh"), HasSubstr("either"));
+  EXPECT_THAT(box("Map = 5000*s1, s2|MFAC = 1"),
+              AllOf(HasSubstr("outside"), HasSubstr("Scale = 0.001")));
+  EXPECT_THAT(box("Map = s1, s2|Offset = 9.5, 0"), HasSubstr("outside the domain"));
+  EXPECT_EQ(box("Map = s1, s2|Offset = 9, -10"), "accepted");
+  EXPECT_THAT(refusal(rubber), HasSubstr("no mesh"));
+  EXPECT_THAT(refusal(section("Mesh", "Shape = curve|Cells = 3|Map = 1, 1")), HasSubstr("no size"));
+  EXPECT_THAT(refusal(unit_box<2>() + "set Initial position = -X, Y"), HasSubstr("inverted cell"));
+  EXPECT_THAT(refusal(unit_box<2>() + "set Initial position = X + 10, Y"), HasSubstr("outside"));
+}
+
+TEST(GeneratedMesh, FollowsItsCurvedBoundary)
+{
+  for (const std::string &element : elements) {
+    const double tolerance = element[1] == '1' ? 0.04 : 1e-3;
+    Specimen<2> disc(
+        section("Mesh",
+                "Shape = hyper_ball|Arguments = 1, 1 : 1 : false|MFAC = 2|Element = " + element) +
+        section("Traction rim", "On = 0|Value = 1, 0"));
+    EXPECT_LE(disc.structure.mesh_factor(), 2);
+    EXPECT_NEAR(disc.statistic("s.volume") / pi, 1, tolerance) << element;
+    EXPECT_NEAR(disc.total_force(0) / (2 * pi), 1, tolerance) << element;
+
+    Specimen<3> ball(
+        section("Mesh", concat("Shape = hyper_ball|Arguments = 0, 0, 0 : 1 : false|Refinements = ",
+                               element[1] == '1' ? 3 : 2, "|Element = ", element)));
+    EXPECT_NEAR(ball.statistic("s.volume") / (4 * pi / 3), 1, 2 * tolerance) << element;
+  }
+  EXPECT_THAT(refusal(section("Mesh", "Shape = hyper_ball|Arguments = 1")),
+              HasSubstr("cannot make"));
+}
+
+/// Each rank has a directory of its own, and the files of rank 0 are the ones that are read.
+class GmshMesh : public testing::Test {
+protected:
+  void SetUp() override
+  {
+    std::string name = std::filesystem::temp_directory_path() / "isochor mesh XXXXXX";
+    ASSERT_NE(mkdtemp(name.data()), nullptr);
+    directory = name;
+  }
+
+  void TearDown() override { std::filesystem::remove_all(directory); }
+
+  std::string write(const std::string &name, const std::string &contents) const
+  {
+    std::ofstream(directory / name, std::ios::binary) << contents;
+    return directory / name;
+  }
+
+  std::string save(const std::string &geometry, double version = 4.1, bool binary = false) const
+  {
+    std::string path = directory / "saved.msh";
+    gmsh::initialize(0, nullptr, false);
+    gmsh::option::setNumber("General.Terminal", 0);
+    gmsh::open(write("saved.geo", geometry));
+    gmsh::model::mesh::generate(3);
+    gmsh::option::setNumber("Mesh.MshFileVersion", version);
+    gmsh::option::setNumber("Mesh.Binary", binary ? 1 : 0);
+    gmsh::write(path);
+    gmsh::clear();
+    gmsh::finalize();
+    return path;
+  }
+
+  static std::string mesh(const std::string &path, const std::string &entries = "")
+  {
+    return section("Mesh", "File = " + path + entries);
+  }
+
+  std::filesystem::path directory;
+};
+
+/// [0, 2] × [0, 1] in two halves, of which the right one is clockwise.
+const std::string plate = R"(
+  DefineConstant[H = 1];
+  Point(1) = {0, 0, 0, 0.5}; Point(2) = {1, 0, 0, 0.5}; Point(3) = {2, 0, 0, 0.5};
+  Point(4) = {2, H, 0, 0.5}; Point(5) = {1, H, 0, 0.5}; Point(6) = {0, H, 0, 0.5};
+  Point(7) = {50, 50, 0};
+  For i In {1:6}
+    Line(i) = {i, i % 6 + 1};
+  EndFor
+  Line(7) = {2, 5};
+  Curve Loop(1) = {1, 7, 5, 6}; Plane Surface(1) = {1};
+  Curve Loop(2) = {7, -4, -3, -2}; Plane Surface(2) = {2};
+  Physical Surface("all", 1) = {1, 2}; Physical Surface("right half", 2) = {2};
+  Physical Curve("middle", 3) = {7}; Physical Curve(4) = {1, 2}; Physical Curve("rim", 5) = {1:6};
+  Physical Point("corner", 6) = {4}; Physical Point("stray", 7) = {7};
+)";
+
+const std::string plate_loads = section("Body force a", "On = right half|Value = 1, 0") +
+                                section("Traction b", "On = middle, 4|Value = 0, 1") +
+                                section("Traction c", "On = corner|Value = 10, 0") +
+                                section("Pressure d", "On = rim|Value = 100*Y");
+
+void check_plate(Specimen<2> &specimen)
+{
+  EXPECT_NEAR(specimen.statistic("s.volume"), 2, 1e-12);
+  EXPECT_NEAR(specimen.total_force(0), 11, 1e-10);
+  EXPECT_NEAR(specimen.total_force(1), 3 - 200, 1e-10);
+}
+
+const std::string cube = R"(
+  SetFactory("OpenCASCADE");
+  Box(1) = {0, 0, 0, 1, 1, 1};
+  MeshSize{:} = 1;
+  Physical Volume("cube") = {1}; Physical Surface("end") = {2}; Physical Curve("edge") = {1};
+)";
+
+TEST_F(GmshMesh, AllEncodingsGiveTheSameStructure)
+{
+  for (const char *options :
+       {"", "Mesh.ElementOrder = 2;", "Mesh.ElementOrder = 2; Mesh.SubdivisionAlgorithm = 1;"}) {
+    std::vector<double> stresses;
+    for (const double version : {2.2, 4.1})
+      for (const bool binary : {false, true}) {
+        const std::string file = mesh(save(plate + options + "\n", version, binary));
+        Specimen<2> loaded(file + plate_loads);
+        check_plate(loaded);
+        Specimen<2> elastic(file + rubber);
+        elastic.ripple(0.1);
+        stresses.push_back(elastic.stress_integral(0, 1));
+      }
+    EXPECT_THAT(stresses, testing::Each(testing::DoubleNear(stresses[0], 1e-12)));
+  }
+}
+
+TEST_F(GmshMesh, GeometryIsMeshedToTheMeshFactor)
+{
+  for (const std::string &element : elements) {
+    Specimen<2> flat(mesh(write("plate.geo", plate), "|MFAC = 0.7|Element = " + element) +
+                     plate_loads);
+    check_plate(flat);
+    EXPECT_THAT(flat.structure.mesh_factor(), AllOf(testing::Le(0.7), testing::Gt(0.5))) << element;
+    EXPECT_THAT(flat.structure.description(), HasSubstr(element));
+
+    Specimen<3> solid(mesh(write("cube.geo", cube), "|MFAC = 3|Element = " + element) +
+                      section("Pressure p", "On = end|Value = 2") +
+                      section("Traction q", "On = edge|Value = 0, 1, 0"));
+    EXPECT_LE(solid.structure.mesh_factor(), 3);
+    EXPECT_NEAR(solid.statistic("s.volume"), 1, 1e-12);
+    EXPECT_NEAR(solid.total_force(0), -2, 1e-12);
+    EXPECT_NEAR(solid.total_force(1), 1, 1e-12);
+  }
+  const std::string structured =
+      plate + "Transfinite Curve{:} = 3; Transfinite Surface{:}; Recombine Surface{:};\n";
+  EXPECT_EQ(Specimen<2>(mesh(write("a.geo", structured), "|MFAC = 1.5")).structure.n_cells(),
+            2 * 64);
+}
+
+TEST_F(GmshMesh, RefinementKeepsCurvedCellsAndGroups)
+{
+  Specimen<2> flat(mesh(save(plate), "|MFAC = 1|Element = P2") + plate_loads);
+  check_plate(flat);
+  EXPECT_THAT(flat.structure.mesh_factor(), AllOf(testing::Le(1), testing::Gt(0.5)));
+
+  const std::string rod = "SetFactory(\"OpenCASCADE\"); Cylinder(1) = {0, 0, 0, 1, 0, 0, 1};\n"
+                          "MeshSize{:} = 0.8; Mesh.ElementOrder = 2; Mesh.HighOrderOptimize = 1;\n"
+                          "Physical Volume(9) = {1}; Physical Surface(\"end\") = {2};\n";
+  for (const std::string &geometry :
+       {rod, cube + "Mesh.SubdivisionAlgorithm = 2; Mesh.ElementOrder = 2;\n"}) {
+    const std::string path = save(geometry);
+    const std::string load = section("Pressure p", "On = end|Value = 1");
+    Specimen<3> coarse(mesh(path) + load);
+    Specimen<3> fine(mesh(path, "|Refinements = 1") + load);
+    EXPECT_EQ(fine.structure.n_cells(), 8 * coarse.structure.n_cells());
+    EXPECT_NEAR(coarse.statistic("s.volume"), geometry == rod ? pi : 1, 0.01);
+    EXPECT_NEAR(fine.statistic("s.volume"), coarse.statistic("s.volume"), 1e-12);
+    EXPECT_NEAR(fine.total_force(0), coarse.total_force(0), 1e-12);
+  }
+}
+
+TEST_F(GmshMesh, ParametersReachTheGeometry)
+{
+  const std::string path = write("plate.geo", plate);
+  const std::string height = "|Parameter names = H|Parameter values = 30*dx";
+  EXPECT_NEAR(Specimen<2>(mesh(path, height)).statistic("s.volume"), 6, 1e-12);
+  EXPECT_NEAR(Specimen<2>(mesh(path)).statistic("s.volume"), 2, 1e-12);
+  EXPECT_THAT(refusal(mesh(path, "|Parameter names = W|Parameter values = 1")),
+              HasSubstr("no constant 'W'"));
+  EXPECT_THAT(refusal(mesh(write("b.geo", "H = 1;" + plate), height)), HasSubstr("overwrites H"));
+}
+
+TEST_F(GmshMesh, CurvesAndSurfacesMayCloseOrBranch)
+{
+  const std::string ball =
+      "SetFactory(\"OpenCASCADE\"); Sphere(1) = {0, 0, 0, 1}; Delete{Volume{1};}\n";
+  for (const char *element : {"P2", "Q2"})
+    EXPECT_NEAR(Specimen<3>(mesh(write("ball.geo", ball), concat("|MFAC = 2|Element = ", element)))
+                    .statistic("s.volume"),
+                4 * pi / 3, 0.01)
+        << element;
+
+  const std::string lines = plate.substr(0, plate.find("Curve Loop"));
+  const std::string weight = section("Body force g", "Value = 1, 0");
+  Specimen<2> network(mesh(write("lines.geo", lines)) + weight);
+  EXPECT_NEAR(network.total_force(0), 7, 1e-12);
+  EXPECT_TRUE(std::isnan(network.statistic("s.volume")));
+
+  for (const char *element : {"P1", "Q1"}) {
+    Specimen<3> walls(mesh(write("walls.geo", lines + "Extrude{0, 0, 1}{Curve{1:7};}\n"),
+                           concat("|Element = ", element)) +
+                      section("Body force g", "Value = 1, 0, 0"));
+    EXPECT_NEAR(walls.total_force(0), 7, 1e-12);
+  }
+}
+
+/// Two triangles with nodes of their own along the diagonal, in one entity and two groups.
+const std::string two_triangles =
+    "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n7\n1 0 0 0\n2 1 0 0\n3 0 1 0\n"
+    "4 1 0 0\n5 0 1 0\n6 2 2 0\n9 99 0 0\n$EndNodes\n$Elements\n2\n"
+    "1 2 2 7 1 1 2 3\n2 2 2 8 1 4 5 6\n$EndElements\n";
+
+TEST_F(GmshMesh, CoincidentNodesStayApartAndGroupsGoByElement)
+{
+  Specimen<2> pair(mesh(write("pair.msh", two_triangles), "|Element = P2") +
+                   section("Body force g", "On = 7|Value = 1, 0"));
+  EXPECT_EQ(pair.structure.n_nodes(), 12);
+  EXPECT_NEAR(pair.total_force(0), 0.5, 1e-14);
+}
+
+TEST_F(GmshMesh, AMeshIsNeverRunAsAScript)
+{
+  const std::string script = "Printf(\"ran\") > \"" + (directory / "ran").string() + "\";\n";
+  write("pair.msh.opt", script);
+  EXPECT_EQ(refusal(mesh(write("pair.msh", two_triangles))), "accepted");
+  EXPECT_THAT(refusal(mesh(write("script.msh", script))), HasSubstr("not a mesh in Gmsh's format"));
+  EXPECT_FALSE(std::filesystem::exists(directory / "ran"));
+}
+
+TEST_F(GmshMesh, RefusesBadFiles)
+{
+  const std::string geometry = write("plate.geo", plate);
+  EXPECT_THAT(refusal(mesh(geometry) + section("Tether a", "On = clamp")),
+              HasSubstr("all (1), right half (2), middle (3), 4, rim (5)"));
+  EXPECT_THAT(refusal(mesh(geometry) + section("Tether a", "On = stray")), HasSubstr("no part"));
+  EXPECT_THAT(refusal(mesh(geometry) + section("Tether a", "On = all, rim")), HasSubstr("both"));
+  EXPECT_THAT(refusal(mesh(geometry) + section("Traction a", "On = all|Value = 1, 0")),
+              HasSubstr("Body force"));
+  EXPECT_THAT(refusal(mesh(geometry, "|Scale = 1000|MFAC = 1")), HasSubstr("Scale = 1 "));
+  EXPECT_THAT(refusal<3>(mesh(geometry) + rubber), HasSubstr("has dimension 2"));
+  EXPECT_THAT(refusal(mesh(save(cube))), HasSubstr("has dimension 3"));
+  EXPECT_THAT(refusal(mesh(save(plate), "|Element = Q1")), HasSubstr("P1 or P2"));
+  EXPECT_THAT(refusal(mesh(save(plate + "Recombine Surface{1};\n"))),
+              HasSubstr("mixed cell types"));
+  EXPECT_THAT(refusal(mesh(save(plate + "Mesh.ElementOrder = 3;\n"))), HasSubstr("order 1 or 2"));
+  EXPECT_THAT(refusal(mesh(write("a.vtk", "# vtk"))), HasSubstr("gmsh a.vtk -save"));
+  EXPECT_THAT(refusal(mesh(write("a.geo", "Line(1) = {1, 2"))), HasSubstr("Gmsh reports"));
+  EXPECT_THAT(refusal(mesh(write("a.geo", "a = 1;\n"))), HasSubstr("no cells"));
+  EXPECT_THAT(refusal(mesh(write("a.msh", ""))), HasSubstr("empty"));
+
+  std::string damaged = two_triangles;
+  EXPECT_THAT(refusal(mesh(write("a.msh", damaged.replace(damaged.find("4 5 6"), 5, "4 5 8")))),
+              HasSubstr("damaged"));
+  for (const double version : {2.2, 4.1})
+    for (const bool binary : {false, true}) {
+      const std::string path = save(plate, version, binary);
+      std::filesystem::resize_file(path, std::filesystem::file_size(path) * 9 / 10);
+      EXPECT_THAT(refusal(mesh(path)), HasSubstr("truncated"));
+    }
+}
+
+} // namespace
+} // namespace isochor::solid_test

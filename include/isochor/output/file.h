@@ -36,7 +36,7 @@ public:
 
   /// False if another holder has the lock. It ends with this object or with the process. On a file
   /// system without locks everyone gets it.
-  bool try_lock();
+  bool try_lock() const;
 
   /// Network file systems may report a failed write only here, and the destructor cannot.
   void close();
@@ -49,12 +49,15 @@ private:
 };
 
 /// Ends the name of a file that is not yet whole.
-inline constexpr const char *unfinished_suffix = ".part";
+inline constexpr const char *unfinished_suffix = ".isochor-part";
 
 std::string read_file(const std::filesystem::path &path);
 
 /// Leaves the old content or the new, whenever the process dies.
 void write_atomically(const std::filesystem::path &path, std::string_view text);
+
+void move_file(const std::filesystem::path &from, const std::filesystem::path &to);
+void make_directories(const std::filesystem::path &path);
 
 /// The shortest text that reads back as the same number.
 std::string exact_text(double value);

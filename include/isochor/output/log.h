@@ -3,7 +3,7 @@
 #include <isochor/output/run_directory.h>
 
 #include <iostream>
-#include <optional>
+#include <memory>
 #include <string>
 
 namespace isochor {
@@ -31,7 +31,7 @@ private:
   bool prints_;
   std::ostream *screen_;
   std::string unwritten_;
-  std::optional<File> file_;
+  std::unique_ptr<File> file_;
 };
 
 } // namespace isochor

@@ -5,7 +5,7 @@
 #include <isochor/output/file.h>
 
 #include <filesystem>
-#include <optional>
+#include <memory>
 #include <set>
 #include <string>
 
@@ -52,14 +52,14 @@ public:
   }
 
 private:
-  void open_and_lock();
-  void move_earlier_run();
+  void lock();
+  void move_earlier_run(bool interrupted);
 
   std::filesystem::path path_;
   MPI_Comm comm_;
   bool resuming_ = false;
   bool moved_earlier_run_ = false;
-  std::optional<File> manifest_; ///< On rank 0, as is claimed_.
+  std::unique_ptr<File> manifest_; ///< On rank 0, as is claimed_.
   std::set<std::string> claimed_;
 };
 

@@ -4,7 +4,7 @@
 #include <isochor/output/run_directory.h>
 
 #include <cstdint>
-#include <optional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -35,7 +35,7 @@ private:
 
   RunDirectory *directory_;
   std::filesystem::path path_;
-  std::optional<File> file_;
+  std::unique_ptr<File> file_;
   std::vector<std::string> columns_;
   std::int64_t last_step_ = -1;
 };

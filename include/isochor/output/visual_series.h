@@ -34,13 +34,14 @@ public:
   void discard_after(std::int64_t step);
 
 private:
+  void drop_entries_after(std::int64_t step);
   void write_index() const;
 
   RunDirectory *directory_;
   std::string name_;
   std::filesystem::path index_;
   std::filesystem::path folder_;
-  std::map<std::int64_t, double> times_; ///< By step.
+  std::map<std::int64_t, double> times_; ///< By step, on rank 0.
 };
 
 } // namespace isochor

@@ -4,6 +4,7 @@
 #include <isochor/input/table.h>
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <cmath>
 
@@ -31,9 +32,11 @@ std::vector<std::string> split_fields(const std::string &line, char separator)
 {
   std::vector<std::string> fields(1);
   bool in_quotes = false;
+  char previous = '\0';
   for (const char c : line) {
-    if (c == '#' && !in_quotes && spelling::trimmed(fields.back()).size() != fields.back().size())
+    if (c == '#' && !in_quotes && (previous == ' ' || previous == '\t'))
       break;
+    previous = c;
     if (c == '"')
       in_quotes = !in_quotes;
     else if (c == separator && !in_quotes)
@@ -98,17 +101,24 @@ void check_decimal_marks(const std::vector<Row> &rows, const std::string &file_n
                                    "with a decimal point and no grouping.");
 }
 
+/// A spreadsheet's "#N/A", "#DIV/0!" or "####", which must not pass for a comment.
+bool is_error_cell(const std::string &field)
+{
+  return field.size() > 2 && std::isdigit(static_cast<unsigned char>(field[1])) == 0 &&
+         field.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ0/!?#") == std::string::npos;
+}
+
 /// Rows before the first that holds a number are a title or a header.
 std::vector<Row> find_rows(const std::vector<std::string> &lines)
 {
   const char separator = find_separator(lines);
   std::vector<Row> rows;
   for (std::size_t i = 0; i < lines.size(); ++i) {
-    if (lines[i].empty() || lines[i][0] == '#')
-      continue;
     auto fields =
         split_fields(separator == ' ' ? spelling::single_spaced(lines[i]) : lines[i], separator);
     if (fields.empty())
+      continue;
+    if (lines[i][0] == '#' && !(fields.size() == 2 && is_error_cell(fields[0])))
       continue;
     const bool has_number = to_number(fields[0]) || (fields.size() == 2 && to_number(fields[1]));
     if (has_number || !rows.empty())
@@ -133,11 +143,11 @@ Table Table::from_csv(const std::vector<std::string> &lines, const std::string &
                     " has ", row.fields.size(), ". ",
                     row.fields.size() > 2
                         ? "Remove the others, and write a point for any decimal comma."
-                        : "Complete the row, or start it with # if it is a remark.");
+                        : "Complete the row, or start it with '# ' if it is a remark.");
     const auto number = [&](const std::string &field) {
       if (const auto value = to_number(field))
         return *value;
-      throw refusal(quote(field), " is not a finite number. Correct it, or start the row with # "
+      throw refusal(quote(field), " is not a finite number. Correct it, or start the row with '# ' "
                                   "if it is a remark.");
     };
     const double time = number(row.fields[0]);

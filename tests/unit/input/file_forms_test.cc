@@ -146,7 +146,7 @@ TEST(FileForms, ATableReadsTheSameHoweverItIsSaved)
                 replaced(clean_csv, ",", " , "), replaced(clean_csv, "\n", ",,\n,,\n\n"),
                 replaced(clean_csv, "\n", "\n,"), replaced(clean_csv, "time,flow\n", ""),
                 "Run 7; inlet, 2 Hz\n# remark\n\n" + std::string(clean_csv),
-                "2024 inlet\n" + semicolons,
+                "2024 inlet\n" + semicolons, "#TIME,FLOW\n0,1.5\n#0.2,9\n####\n0.5,-2.5\n2,1e-3",
                 "\"t, s\",\"q\"\n\"0\",\"1.5\"\n\"0.5\",\"-2.5\"\n\"2\",\"1E-3\"",
                 "0,\"1,5\"\n\"0,5\",\"-2,5\"\n2,\"0,001\"", "0,+1.5 # rest\n.5,-2.5\n2.,1e-3"});
   for (const std::string &form : forms) {
@@ -183,6 +183,7 @@ TEST(Table, RefusesWhatItCouldMisread)
   refuses("0,l\n1,2\n2,3", {"q.csv:1", "'l' is not a finite number"});
   refuses("O,1\n1,2\n2,3", {"q.csv:1", "'O' is not a finite number"});
   refuses("0,1\n1,NaN\n2,3", {"q.csv:2", "'NaN'"});
+  refuses("0,1\n#DIV/0!,2\n2,3", {"q.csv:2", "'#DIV/0!'"});
   refuses("0,1\n1,\n2,3", {"q.csv:2", "Complete the row"});
   refuses("0,1\n1,2\nTotal,3", {"q.csv:3", "'Total'"});
   refuses("t,q\n0,1", {"at least two rows"});

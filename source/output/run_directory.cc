@@ -1,10 +1,13 @@
 #include <isochor/base/text.h>
+#include <isochor/base/timer.h>
 #include <isochor/output/run_directory.h>
 #include <isochor/output/step_files.h>
 
 #include <algorithm>
+#include <chrono>
 #include <csignal>
 #include <sstream>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -16,6 +19,9 @@ constexpr const char *manifest_name = "isochor.manifest";
 constexpr const char *previous_name = "previous";
 constexpr std::string_view heading = "# The files and folders here that Isochor writes.\n";
 constexpr std::string_view moving_note = "# They are on their way to previous/.\n";
+
+/// Ranks outlive a killed mpirun by about a second, and a script may resume sooner.
+constexpr double seconds_for_ranks_to_die = 3;
 
 bool occupied(const fs::path &path)
 {
@@ -150,7 +156,7 @@ RunDirectory::RunDirectory(fs::path path, bool resume, MPI_Comm comm)
   std::signal(SIGXFSZ, SIG_IGN);
 
   on_first_rank([&] {
-    lock();
+    lock(resume ? seconds_for_ranks_to_die : 0);
     const Manifest manifest = read_manifest(path_);
     refuse_foreign_run_files(path_, manifest);
     claimed_ = manifest.names;
@@ -164,16 +170,20 @@ RunDirectory::RunDirectory(fs::path path, bool resume, MPI_Comm comm)
   mpi::broadcast(moved_earlier_run_, 0, comm_);
 }
 
-void RunDirectory::lock()
+void RunDirectory::lock(double patience)
 {
   refuse_unless_directory(path_);
   if (!occupied(path_ / manifest_name))
     refuse_foreign_run_files(path_, Manifest());
   make_directories(path_);
   manifest_ = std::make_unique<File>(path_ / manifest_name, File::Mode::update);
-  if (!manifest_->try_lock())
-    throw InputError(concat("Another run is using ", path_.string(),
-                            ". Wait for it to end, or choose another directory with --output."));
+  const double deadline = wall_seconds() + patience;
+  while (!manifest_->try_lock()) {
+    if (wall_seconds() >= deadline)
+      throw InputError(concat("Another run is using ", path_.string(),
+                              ". Wait for it to end, or choose another directory with --output."));
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
 }
 
 void RunDirectory::move_earlier_run(bool interrupted)

@@ -52,7 +52,7 @@ public:
   }
 
 private:
-  void lock();
+  void lock(double patience);
   void move_earlier_run(bool interrupted);
 
   std::filesystem::path path_;

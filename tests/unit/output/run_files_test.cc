@@ -11,6 +11,7 @@
 #include <cstring>
 #include <random>
 #include <sstream>
+#include <thread>
 
 namespace isochor {
 namespace {
@@ -111,6 +112,17 @@ TEST_F(RunFiles, TwoRunsCannotShareADirectory)
     EXPECT_EQ(get("log.txt"), "first");
   }
   EXPECT_EQ(failure_to_start(), "no error");
+}
+
+TEST_F(RunFiles, ResumingWaitsForARunThatIsDying)
+{
+  auto dying = std::make_unique<RunDirectory>(run, false, comm);
+  std::thread death([&] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    dying.reset();
+  });
+  EXPECT_EQ(failure_of([&] { const RunDirectory directory(run, true, comm); }), "no error");
+  death.join();
 }
 
 TEST_F(RunFiles, ResumingNeedsACheckpoint)

@@ -1,0 +1,33 @@
+"""Reads a run's statistics.csv, also while it is being written."""
+
+import csv
+import io
+import math
+from pathlib import Path
+
+from . import UserError
+
+
+def read_statistics(run: Path) -> dict[str, list[float]]:
+    """Returns each column, with NaN where it has no value."""
+    path = run / "statistics.csv"
+    if not run.is_dir():
+        raise UserError(f"There is no run directory {run}.")
+    if not path.is_file():
+        raise UserError(f"{run} has no statistics.csv: it is not a run, or has not started.")
+    text = path.read_text(encoding="utf-8-sig", errors="replace")
+    whole_lines = text[:text.rfind("\n") + 1]
+
+    rows = csv.reader(io.StringIO(whole_lines))
+    try:
+        columns: dict[str, list[float]] = {title: [] for title in next(rows, [])}
+        for row in filter(None, rows):
+            if len(row) != len(columns):
+                raise ValueError(f"{len(row)} cells under {len(columns)} titles")
+            for column, cell in zip(columns.values(), row):
+                column.append(float(cell) if cell else math.nan)
+    except (ValueError, csv.Error) as error:
+        raise UserError(f"{path}, line {rows.line_num}: {error}.") from error
+    if not any(columns.values()):
+        raise UserError(f"{path} has no rows yet.")
+    return columns

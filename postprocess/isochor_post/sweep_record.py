@@ -1,0 +1,81 @@
+"""What a sweep remembers of its runs, and the table that it leaves."""
+
+import csv
+import dataclasses
+import fcntl
+import json
+import math
+from pathlib import Path
+from typing import IO
+
+from . import UserError
+from .columns import read_statistics
+
+
+@dataclasses.dataclass
+class Attempt:
+    fingerprint: str  # Of the case file and the settings.
+    started: float  # Seconds since 1970.
+    status: str = "started"  # Then finished, stopped or failed.
+    exit_status: int | None = None
+    message: str = ""
+
+
+def lock(directory: Path) -> IO[str]:
+    """The lock lasts while the returned file is open."""
+    directory.mkdir(parents=True, exist_ok=True)
+    if not (directory / "sweep.lock").exists():
+        for name in ("sweep.json", "sweep.csv"):
+            if (directory / name).exists():
+                raise UserError(f"{directory / name} is in the way. Choose another --output.")
+    file = (directory / "sweep.lock").open("a")
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError as error:
+        raise UserError(f"Another sweep is using {directory}.") from error
+    except OSError:
+        pass  # The file system has no locks.
+    return file
+
+
+def load(directory: Path) -> dict[str, Attempt]:
+    path = directory / "sweep.json"
+    if not path.exists():
+        return {}
+    try:
+        return {name: Attempt(**fields) for name, fields in json.loads(path.read_bytes()).items()}
+    except (ValueError, TypeError, AttributeError) as error:
+        raise UserError(f"{path} is damaged. Remove it to run the whole sweep again.") from error
+
+
+def save(directory: Path, attempts: dict[str, Attempt]) -> None:
+    unfinished = directory / "sweep.json.isochor-part"
+    records = {name: dataclasses.asdict(attempt) for name, attempt in attempts.items()}
+    unfinished.write_text(json.dumps(records, indent=2) + "\n")
+    unfinished.replace(directory / "sweep.json")
+
+
+def last_row(run: Path) -> dict[str, str]:
+    try:
+        columns = read_statistics(run)
+    except UserError:
+        return {}
+    return {title: repr(values[-1]).removesuffix(".0")
+            for title, values in columns.items() if not math.isnan(values[-1])}
+
+
+def write_table(directory: Path, points: dict[str, dict[str, str]],
+                attempts: dict[str, Attempt]) -> Path:
+    """Only a finished run has results: the last row of any other is not an answer."""
+    rows = []
+    for name, values in points.items():
+        row = {"run": name, **values, "status": "waiting", "message": ""}
+        if name in attempts:
+            row.update(status=attempts[name].status, message=attempts[name].message)
+        rows.append(row | last_row(directory / name) if row["status"] == "finished" else row)
+    path = directory / "sweep.csv"
+    with path.open("w", newline="", encoding="utf-8", errors="replace") as file:
+        table = csv.DictWriter(file, list(dict.fromkeys(title for row in rows for title in row)))
+        table.writeheader()
+        table.writerows(rows)
+    return path

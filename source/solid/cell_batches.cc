@@ -36,30 +36,49 @@ void with_node_count(int n_nodes, const Work &work)
   one_of(Cube1{}, Cube2{}, Simplex1{}, Simplex2{});
 }
 
-template <int dim, int... lane>
-inline Pack gather(const Vec<dim> *vectors, const int *nodes, int d,
-                   std::integer_sequence<int, lane...> /*lanes*/)
-{
-  return Pack{vectors[nodes[lane]][d]...};
-}
+/// The first two components of a vector, which move to and from memory together.
+using Pair = double __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));
 
+/// `places` are those of the lanes' vectors in an array of components.
 template <int dim>
-inline Tensor<dim, 1> gather(const Vec<dim> *vectors, const int *nodes)
+inline Tensor<dim, 1> gather(const double *components, const int *places)
 {
   Tensor<dim, 1> result;
-  for (int d = 0; d < dim; ++d)
-    result(d, 0) = gather<dim>(vectors, nodes, d, std::make_integer_sequence<int, simd::width>());
+#if defined(__AVX__) && !defined(__AVX512F__)
+  const Pack even = _mm256_loadu2_m128d(components + places[2], components + places[0]);
+  const Pack odd = _mm256_loadu2_m128d(components + places[3], components + places[1]);
+  result(0, 0) = _mm256_unpacklo_pd(even, odd);
+  result(1, 0) = _mm256_unpackhi_pd(even, odd);
+  constexpr int first_single = 2;
+#else
+  constexpr int first_single = 0;
+#endif
+  for (int d = first_single; d < dim; ++d) {
+    Pack pack{};
+    for (int lane = 0; lane < simd::width; ++lane)
+      pack[lane] = components[places[lane] + std::ptrdiff_t{d}];
+    result(d, 0) = pack;
+  }
   return result;
 }
 
 /// One lane after the other, because two of them may share the node.
 template <int dim>
-inline void scatter_add(const Tensor<dim, 1> &values, const int *nodes, Vec<dim> *vectors)
+inline void scatter_add(const Tensor<dim, 1> &values, const int *places, double *components)
 {
-  using Pair = double __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));
+#if defined(__AVX__) && !defined(__AVX512F__)
+  const Pack even = _mm256_unpacklo_pd(values(0, 0), values(1, 0));
+  const Pack odd = _mm256_unpackhi_pd(values(0, 0), values(1, 0));
+  const auto pair = [&](int lane) -> Pair {
+    const Pack both = lane % 2 == 0 ? even : odd;
+    return lane < 2 ? _mm256_castpd256_pd128(both) : _mm256_extractf128_pd(both, 1);
+  };
+#else
+  const auto pair = [&](int lane) { return Pair{values(0, 0)[lane], values(1, 0)[lane]}; };
+#endif
   for (int lane = 0; lane < simd::width; ++lane) {
-    double *vector = vectors[nodes[lane]].data();
-    *reinterpret_cast<Pair *>(vector) += Pair{values(0, 0)[lane], values(1, 0)[lane]};
+    double *vector = components + places[lane];
+    *reinterpret_cast<Pair *>(vector) += pair(lane);
     if constexpr (dim == 3)
       vector[2] += values(2, 0)[lane];
   }
@@ -127,7 +146,7 @@ CellBatches<dim, cell_dim>::CellBatches(const Cells &cells, const std::vector<Po
       const int c = static_cast<int>(pack) * simd::width + lane;
       const int *nodes = cells[std::min(c, n_cells_ - 1)];
       for (int a = 0; a < n_nodes_; ++a)
-        nodes_[(pack * n_nodes_ + a) * simd::width + lane] = nodes[a];
+        nodes_[(pack * n_nodes_ + a) * simd::width + lane] = dim * nodes[a];
       for (int q = 0; q < n_points_; ++q)
         add_point(table, q, nodes, reference.data(), c < n_cells_, lane,
                   &geometry_[(pack * n_points_ + q) * stride]);
@@ -175,10 +194,10 @@ void CellBatches<dim, cell_dim>::gradients_of(int batch, const Vec<dim> *positio
   const Pack *geometry = &geometry_[first_pack * n_points_ * stride];
 
   for (int p = 0; p < packs_per_batch_; ++p, nodes += std::size_t{n_nodes} * simd::width) {
-    const Tensor<dim, 1> origin = gather<dim>(position, nodes);
+    const Tensor<dim, 1> origin = gather<dim>(position->data(), nodes);
     std::array<Tensor<dim, 1>, n_nodes - 1> offsets;
     for (std::size_t a = 1; a < n_nodes; ++a)
-      offsets[a - 1] = gather<dim>(position, nodes + a * simd::width) - origin;
+      offsets[a - 1] = gather<dim>(position->data(), nodes + a * simd::width) - origin;
 
     for (int q = 0; q < n_points_; ++q, geometry += stride) {
       Gradient &F = gradients[q * packs_per_batch_ + p];
@@ -205,6 +224,7 @@ void CellBatches<dim, cell_dim>::forces_of(int batch, const Gradient *stresses,
   for (int p = 0; p < packs_per_batch_; ++p, nodes += std::size_t{n_nodes} * simd::width) {
     std::array<Tensor<dim, 1>, n_nodes - 1> forces{};
     for (int q = 0; q < n_points_; ++q, geometry += stride) {
+
       const Gradient weighted = geometry[0] * stresses[q * packs_per_batch_ + p];
       if constexpr (stores_gradients(n_nodes))
         add_to_nodes(weighted, geometry + 1, forces);
@@ -215,10 +235,10 @@ void CellBatches<dim, cell_dim>::forces_of(int batch, const Gradient *stresses,
 
     Tensor<dim, 1> reaction{};
     for (std::size_t a = 1; a < n_nodes; ++a) {
-      scatter_add<dim>(forces[a - 1], nodes + a * simd::width, force);
+      scatter_add<dim>(forces[a - 1], nodes + a * simd::width, force->data());
       reaction = reaction - forces[a - 1];
     }
-    scatter_add<dim>(reaction, nodes, force);
+    scatter_add<dim>(reaction, nodes, force->data());
   }
 }
 

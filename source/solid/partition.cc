@@ -82,7 +82,12 @@ void triangulate(const Mesh &mesh, const std::vector<int> &element_nodes,
       cells[c].vertices[v] = vertex_of_node[node];
     }
   }
-  triangulation.create_triangulation(vertices, cells, dealii::SubCellData());
+  try {
+    triangulation.create_triangulation(vertices, cells, dealii::SubCellData());
+  } catch (const dealii::ExceptionBase &error) {
+    throw InputError(std::string("deal.II cannot join these cells (") + error.get_exc_name() +
+                     "). A surface that branches or has one side only needs P1 or P2 elements.");
+  }
 }
 
 /// deal.II's parallel numbering of the nodes, in which each rank owns a contiguous range.

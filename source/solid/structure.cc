@@ -35,6 +35,16 @@ bool is_finite(const NodalVectors<dim> &vectors)
   return zero == 0;
 }
 
+/// Collective. Every rank triangulates the whole mesh, so they all fail together.
+Partition divide(const Section &mesh_section, const Mesh &mesh, MPI_Comm comm)
+{
+  try {
+    return {mesh, comm};
+  } catch (const InputError &error) {
+    mesh_section.fail("", error.what());
+  }
+}
+
 } // namespace
 
 template <int dim>
@@ -45,7 +55,7 @@ struct Structure<dim>::Parts {
       : name(section.name()), dx(dx), n_nodes(static_cast<std::int64_t>(mesh.nodes.size())),
         n_cells(mesh.cells.size()), is_filled(mesh.is_filled()),
         mesh_factor(node_spacing(mesh.cells, start) / dx), mesh_hash(fingerprint(mesh)),
-        partition(mesh, comm), is_divided(mpi::size(comm) > 1),
+        partition(divide(section.section("Mesh"), mesh, comm)), is_divided(mpi::size(comm) > 1),
         node_ids(partition.nodes().begin(), partition.nodes().begin() + partition.n_owned_nodes()),
         reference(pick<dim>(mesh.nodes, node_ids)), initial(pick<dim>(start, node_ids))
   {

@@ -45,7 +45,7 @@ private:
   int packs_per_batch_;
   int n_batches_;
 
-  /// By pack, node and lane.
+  /// By pack, node and lane: the node's number times dim, which saves a multiplication per access.
   std::vector<int> nodes_;
 
   /// By pack and point: minus the weight, then ∂φ/∂X for a cell of few nodes. For a larger cell

@@ -88,7 +88,7 @@ Mesh from_geometry(const MeshRequest &request, GmshSession &gmsh, long n_refinem
   const int n_parts = order * (gmsh.option("Mesh.SubdivisionAlgorithm") > 0 ? 2 : 1);
   const double edge =
       std::ldexp(request.spacing.value_or(0) * n_parts, static_cast<int>(n_refinements)) /
-      gmsh.option("Mesh.MeshSizeFactor");
+      (gmsh.option("Mesh.MeshSizeFactor") * gmsh.option("Mesh.ScalingFactor"));
   gmsh.set_option("Mesh.MeshSizeMin", 0);
   double size = std::min(own_size, edge);
   for (int trial = 0; trial < 12 && size > edge / 4; ++trial) {

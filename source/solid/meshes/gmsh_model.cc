@@ -247,6 +247,12 @@ Mesh GmshSession::extract(int dim) const
       mesh.sets.push_back(std::move(set));
     }
   remove_unused_nodes(mesh);
+  if (is_geometry_) {
+    const double factor = option("Mesh.ScalingFactor");
+    for (Point &node : mesh.nodes)
+      for (double &coordinate : node)
+        coordinate *= factor;
+  }
   check_dimension(section_, mesh);
   return mesh;
 }

@@ -44,24 +44,18 @@ private:
   std::map<VertexKey, int> numbers_;
 };
 
-/// Of a cell of order 2. Two vertices of a cube need not share an edge.
-int node_midway(CellType type, int first, int second)
+/// The node of order 2 that is midway between any two vertices, which need not share an edge.
+std::vector<std::vector<int>> midway_nodes(Shape shape)
 {
-  int a = 0;
-  while (difference(type.unit_point(a), type.unit_point(first)) !=
-         difference(type.unit_point(second), type.unit_point(a)))
-    ++a;
-  return a;
-}
-
-/// The child at a vertex is the parent, shrunk by half towards that vertex.
-Children corner_children(CellType type)
-{
-  Children children(type.n_vertices());
-  for (int corner = 0; corner < type.n_vertices(); ++corner)
-    for (int v = 0; v < type.n_vertices(); ++v)
-      children[corner].push_back(node_midway(type, corner, v));
-  return children;
+  const CellType type{shape, 2};
+  std::vector<std::vector<int>> nodes(type.n_vertices());
+  for (int v = 0; v < type.n_vertices(); ++v)
+    for (int w = 0; w < type.n_vertices(); ++w)
+      for (int a = 0; a < type.n_nodes(); ++a)
+        if (difference(type.unit_point(a), type.unit_point(v)) ==
+            difference(type.unit_point(w), type.unit_point(a)))
+          nodes[v].push_back(a);
+  return nodes;
 }
 
 /// A tetrahedron has three ways to be split, one for each diagonal of the octahedron inside it.
@@ -69,7 +63,8 @@ constexpr std::array<std::array<int, 2>, 3> diagonals{{{4, 9}, {5, 7}, {6, 8}}};
 
 std::vector<Children> splittings(CellType type)
 {
-  Children children = corner_children(type);
+  // The child at a vertex is the parent, shrunk by half towards that vertex.
+  Children children = midway_nodes(type.shape);
   if (type.shape == Shape::triangle)
     children.push_back({3, 4, 5});
   if (type.shape != Shape::tetrahedron)
@@ -162,13 +157,14 @@ Cells to_simplices(const Cells &cubes)
   if (cube.is_simplex() || cube.dimension() < 2)
     return cubes;
   Cells cells({cube.dimension() == 2 ? Shape::triangle : Shape::tetrahedron, cube.order});
+  const auto midway = midway_nodes(cube.shape);
   std::vector<int> vertices(cube.n_vertices());
   std::iota(vertices.begin(), vertices.end(), 0);
   for (int c = 0; c < cubes.size(); ++c)
     for (std::vector<int> nodes : simplices_of({cube.shape, 1}, vertices, cubes[c])) {
       for (int a = cells.type().n_vertices(); a < cells.type().n_nodes(); ++a) {
         const std::vector<int> &ends = cells.type().parents(a);
-        nodes.push_back(node_midway(cube, nodes[ends[0]], nodes[ends[1]]));
+        nodes.push_back(midway[nodes[ends[0]]][nodes[ends[1]]]);
       }
       cells.push_back(cubes[c], nodes);
     }

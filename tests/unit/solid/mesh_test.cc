@@ -86,6 +86,11 @@ TEST(GeneratedMesh, FollowsItsCurvedBoundary)
   }
   EXPECT_THAT(refusal(section("Mesh", "Shape = hyper_ball|Arguments = 1")),
               HasSubstr("cannot make"));
+  EXPECT_THAT(refusal(section("Mesh", "Shape = simplex|Arguments = 0, 0")), HasSubstr("3 points"));
+  EXPECT_THAT(refusal(section("Mesh", "Shape = cheese|Arguments = 2")), HasSubstr("2 counts"));
+  EXPECT_THAT(
+      refusal(section("Mesh", "Shape = subdivided_hyper_cube|Arguments = 99999 : 0 : 1 : true")),
+      HasSubstr("limit"));
 }
 
 /// Each rank has a directory of its own, and the files of rank 0 are the ones that are read.
@@ -212,6 +217,11 @@ TEST_F(GmshMesh, RefinementKeepsCurvedCellsAndGroups)
   check_plate(flat);
   EXPECT_THAT(flat.structure.mesh_factor(), AllOf(testing::Le(1), testing::Gt(0.5)));
 
+  Specimen<3> split(mesh(save(cube + "Mesh.SubdivisionAlgorithm = 2;\n"), "|Element = P2") +
+                    section("Traction all", "Value = 1, 0, 0"));
+  EXPECT_NEAR(split.statistic("s.volume"), 1, 1e-12);
+  EXPECT_NEAR(split.total_force(0), 6, 1e-11); // no inner face is left unmatched
+
   const std::string rod = "SetFactory(\"OpenCASCADE\"); Cylinder(1) = {0, 0, 0, 1, 0, 0, 1};\n"
                           "MeshSize{:} = 0.8; Mesh.ElementOrder = 2; Mesh.HighOrderOptimize = 1;\n"
                           "Physical Volume(9) = {1}; Physical Surface(\"end\") = {2};\n";
@@ -234,6 +244,8 @@ TEST_F(GmshMesh, ParametersReachTheGeometry)
   const std::string height = "|Parameter names = H|Parameter values = 30*dx";
   EXPECT_NEAR(Specimen<2>(mesh(path, height)).statistic("s.volume"), 6, 1e-12);
   EXPECT_NEAR(Specimen<2>(mesh(path)).statistic("s.volume"), 2, 1e-12);
+  const std::string halved = write("halved.geo", plate + "Mesh.ScalingFactor = 0.5;\n");
+  EXPECT_NEAR(Specimen<2>(mesh(halved, "|MFAC = 1")).statistic("s.volume"), 0.5, 1e-12);
   EXPECT_THAT(refusal(mesh(path, "|Parameter names = W|Parameter values = 1")),
               HasSubstr("no constant 'W'"));
   EXPECT_THAT(refusal(mesh(write("b.geo", "H = 1;" + plate), height)), HasSubstr("overwrites H"));
@@ -275,6 +287,15 @@ TEST_F(GmshMesh, CoincidentNodesStayApartAndGroupsGoByElement)
                    section("Body force g", "On = 7|Value = 1, 0"));
   EXPECT_EQ(pair.structure.n_nodes(), 12);
   EXPECT_NEAR(pair.total_force(0), 0.5, 1e-14);
+}
+
+TEST_F(GmshMesh, RefusesACellThatLiesOverItsNeighbor)
+{
+  std::string text = two_triangles;
+  text.replace(text.find("4 5 6"), 5, "2 3 6");
+  EXPECT_EQ(refusal(mesh(write("a.msh", text))), "accepted");
+  text.replace(text.find("6 2 2"), 5, "6 0.2 0.2");
+  EXPECT_THAT(refusal(mesh(write("a.msh", text))), HasSubstr("inverted cell"));
 }
 
 TEST_F(GmshMesh, AMeshIsNeverRunAsAScript)

@@ -22,7 +22,7 @@ list(FILTER sources EXCLUDE REGEX "/source/main\\.cc$")
 add_library(isochor_core OBJECT ${sources})
 target_include_directories(isochor_core PUBLIC include)
 target_link_libraries(isochor_core PUBLIC isochor_dependencies)
-target_compile_options(isochor_core PUBLIC -Wall -Wextra -fno-math-errno -fopenmp-simd
+target_compile_options(isochor_core PUBLIC -Wall -Wextra -fopenmp-simd -fno-math-errno -fno-trapping-math
   $<$<BOOL:${ISOCHOR_NATIVE}>:-march=native> $<$<BOOL:${ISOCHOR_WERROR}>:-Werror>)
 
 if(ISOCHOR_TESTS)

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <isochor/base/vec.h>
+#include <isochor/grid/box.h>
+
+namespace isochor {
+
+class Schema;
+class Section;
+
+/// Layers of ghost values around a patch: xsPPM7 needs four.
+inline constexpr int ghost_width = 4;
+
+/// The box of fluid and how it is divided into square cells.
+template <int dim>
+struct Domain {
+  Vec<dim> lower{};
+  Vec<dim> upper{};
+  Index<dim> n_cells{}; ///< of the base level
+  std::array<bool, dim> periodic{};
+  int n_levels = 1;
+  int patch_size = 0; ///< in cells; 0 leaves the choice to the grid
+
+  static void declare_parameters(Schema &grid);
+  static Domain read(const Section &grid);
+
+  Box<dim> cells(int level) const { return Box<dim>{{}, n_cells}.refined(level); }
+  double spacing(int level) const { return (upper[0] - lower[0]) / n_cells[0] / (1 << level); }
+  double finest_spacing() const { return spacing(n_levels - 1); }
+
+  Vec<dim> position(int level, const Index<dim> &index, Centering centering) const
+  {
+    const double h = spacing(level);
+    Vec<dim> x{};
+    for (int d = 0; d < dim; ++d)
+      x[d] = lower[d] + (index[d] + (d == centering ? 0.0 : 0.5)) * h;
+    return x;
+  }
+};
+
+} // namespace isochor

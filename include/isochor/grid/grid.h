@@ -1,0 +1,81 @@
+#pragma once
+
+#include <isochor/grid/domain.h>
+#include <isochor/grid/field.h>
+#include <isochor/grid/level.h>
+
+#include <mpi.h>
+
+#include <vector>
+
+namespace isochor {
+
+/// Cells that the finest level must hold, and the work that they bring beyond their own, in cells.
+template <int dim>
+struct Demand {
+  Box<dim> cells;
+  int extra_cost = 0;
+};
+
+/// A forest of MAC patches. Every rank knows all the patches and stores values for its own. A grid
+/// never changes: to regrid is to build another.
+template <int dim>
+class Grid {
+public:
+  /// Collective, with the same demands on every rank.
+  Grid(const Domain<dim> &domain, MPI_Comm comm, std::vector<Demand<dim>> demands = {});
+  Grid(const Grid &) = delete;
+  Grid &operator=(const Grid &) = delete;
+
+  const Domain<dim> &domain() const { return domain_; }
+  const std::vector<Demand<dim>> &demands() const { return demands_; }
+  MPI_Comm comm() const { return comm_; }
+
+  int n_levels() const { return domain_.n_levels; }
+  const Level<dim> &level(int level) const { return levels_[level]; }
+  const Level<dim> &finest() const { return levels_.back(); }
+  double spacing(const Patch<dim> &patch) const { return levels_[patch.level].spacing(); }
+  double cell_volume(const Patch<dim> &patch) const;
+
+  /// This rank's patches that no finer one covers. Those of all ranks tile the domain.
+  const std::vector<const Patch<dim> *> &leaves() const { return leaves_; }
+  const Patch<dim> &parent(const Patch<dim> &patch) const;
+
+  /// Cells of leaves, on all ranks.
+  std::int64_t n_cells() const;
+  std::int64_t n_cells(int level) const;
+
+  /// The largest cost of a rank over the mean.
+  double imbalance() const { return imbalance_; }
+
+  Offset field_size() const { return field_size_; }
+  Field make_field() const { return Field(field_size_); }
+  FaceField<dim> make_face_field() const;
+
+private:
+  Domain<dim> domain_;
+  MPI_Comm comm_;
+  std::vector<Demand<dim>> demands_;
+  std::vector<Level<dim>> levels_;
+  std::vector<const Patch<dim> *> leaves_;
+  Offset field_size_ = 0;
+  double imbalance_ = 1;
+};
+
+/// Over the own faces of this rank's leaves.
+template <int dim>
+Totals total_of_faces(const Grid<dim> &grid, const FaceField<dim> &field)
+{
+  Totals totals;
+  for (const Patch<dim> *patch : grid.leaves())
+    for (int c = 0; c < dim; ++c)
+      totals += total_over(patch->layout, patch->owned(c),
+                           [values = field[c].data()](Offset o) { return values[o]; });
+  return totals;
+}
+
+/// The levels of a domain, with their lattices and no patches.
+template <int dim>
+std::vector<Level<dim>> make_empty_levels(const Domain<dim> &domain, int n_ranks);
+
+} // namespace isochor

@@ -1,0 +1,48 @@
+#include <isochor/grid/field.h>
+
+#include <algorithm>
+#include <cstdint>
+
+namespace isochor {
+namespace {
+constexpr Offset cache_line = 8; // values
+constexpr Offset page = 512;
+
+/// Large allocations all start at the same place in a page, and a loop over several such fields
+/// would crowd one set of the cache. So each new field starts a few lines after the last.
+Offset next_place_in_page()
+{
+  static Offset n_fields = 0;
+  return (n_fields++ * 11 * cache_line) % page;
+}
+} // namespace
+
+// Vector loads may run past the last row, so a cache line or more always follows it.
+Field::Field(Offset size) : storage_(size + page + 2 * cache_line), size_(size)
+{
+  const auto place = static_cast<Offset>(reinterpret_cast<std::uintptr_t>(storage_.data()) /
+                                         sizeof(double) % page);
+  start_ = (next_place_in_page() - place + page) % page;
+}
+
+Field::Field(const Field &other) : Field(other.size_)
+{
+  std::copy_n(other.data(), size_, data());
+}
+
+Field &Field::operator=(const Field &other)
+{
+  if (this == &other)
+    return *this;
+  if (size_ != other.size_)
+    *this = Field(other.size_);
+  std::copy_n(other.data(), size_, data());
+  return *this;
+}
+
+void Field::fill(double value)
+{
+  std::fill_n(data(), size_, value);
+}
+
+} // namespace isochor

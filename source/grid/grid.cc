@@ -1,0 +1,184 @@
+#include <isochor/base/mpi.h>
+#include <isochor/grid/forest.h>
+#include <isochor/grid/grid.h>
+
+#include <cmath>
+#include <map>
+
+namespace isochor {
+namespace {
+
+/// On one level, ghosts cost least with one tree to each rank. Cuts across the last direction are
+/// preferred, since they match the direct solver's slabs, and cuts across x shorten the rows.
+template <int dim>
+Index<dim> one_tree_per_rank(const Index<dim> &n_cells, int n_ranks)
+{
+  std::vector<int> factors;
+  for (int factor = 2; n_ranks > 1; ++factor)
+    for (; n_ranks % factor == 0; n_ranks /= factor)
+      factors.insert(factors.begin(), factor);
+
+  Index<dim> n_trees{};
+  n_trees.fill(1);
+  for (const int factor : factors) {
+    const auto appeal = [&](int d) { return std::pow(2.5, d) * n_cells[d] / n_trees[d]; };
+    int best = -1;
+    for (int d = 0; d < dim; ++d)
+      if (n_cells[d] >= ghost_width * n_trees[d] * factor && (best < 0 || appeal(d) > appeal(best)))
+        best = d;
+    if (best >= 0)
+      n_trees[best] *= factor;
+  }
+  return n_trees;
+}
+
+template <int dim>
+Index<dim> count_trees(const Domain<dim> &domain, int n_ranks)
+{
+  if (domain.patch_size == 0 && domain.n_levels == 1)
+    return one_tree_per_rank<dim>(domain.n_cells, n_ranks);
+
+  // Wide patches are cheaper per cell, but on a small grid they would refine nearly all of it.
+  const int longest = *std::max_element(domain.n_cells.begin(), domain.n_cells.end());
+  const int automatic = (longest << (domain.n_levels - 1)) >= 256 ? 16 : 8;
+  const int size = domain.patch_size > 0 ? domain.patch_size : automatic;
+  Index<dim> n_trees{};
+  for (int d = 0; d < dim; ++d)
+    n_trees[d] = std::max(domain.n_cells[d] / size, 1);
+  return n_trees;
+}
+
+/// Children split their parent on one of its cell faces, so they are unequal if its width is odd.
+std::vector<int> split_columns(const std::vector<int> &edges)
+{
+  std::vector<int> finer{0};
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    finer.push_back(2 * ((edges[i - 1] + edges[i]) / 2));
+    finer.push_back(2 * edges[i]);
+  }
+  return finer;
+}
+
+template <int dim>
+Index<dim> parent_place(Index<dim> lattice)
+{
+  for (int &i : lattice)
+    i /= 2;
+  return lattice;
+}
+
+} // namespace
+
+template <int dim>
+std::vector<Level<dim>> make_empty_levels(const Domain<dim> &domain, int n_ranks)
+{
+  const Index<dim> n_trees = count_trees(domain, n_ranks);
+  std::array<std::vector<int>, dim> edges;
+  for (int d = 0; d < dim; ++d)
+    for (std::int64_t i = 0; i <= n_trees[d]; ++i)
+      edges[d].push_back(static_cast<int>(i * domain.n_cells[d] / n_trees[d]));
+
+  std::vector<Level<dim>> levels;
+  for (int level = 0; level < domain.n_levels; ++level) {
+    if (level > 0)
+      for (std::vector<int> &columns : edges)
+        columns = split_columns(columns);
+    levels.emplace_back(domain.spacing(level), edges, domain.periodic);
+  }
+  return levels;
+}
+
+template <int dim>
+Grid<dim>::Grid(const Domain<dim> &domain, MPI_Comm comm, std::vector<Demand<dim>> demands)
+    : domain_(domain), comm_(comm), demands_(std::move(demands)),
+      levels_(make_empty_levels(domain, mpi::size(comm)))
+{
+  // For each level, the places at or above a demand; on the finest, with their extra cost.
+  std::vector<std::map<Index<dim>, int>> wanted(levels_.size());
+  for (const Demand<dim> &demand : demands_)
+    for_each_index(finest().lattice_around(demand.cells), [&](const Index<dim> &lattice) {
+      Index<dim> place = finest().wrapped(lattice);
+      wanted.back()[place] += demand.extra_cost;
+      for (int level = n_levels() - 2; level >= 0; --level)
+        wanted[level].emplace(place = parent_place<dim>(place), 0);
+    });
+  const auto split = [&](const Quadrant<dim> &quadrant) {
+    return quadrant.level + 1 < n_levels() && wanted[quadrant.level].count(quadrant.lattice) > 0;
+  };
+  const auto cost = [&](const Quadrant<dim> &quadrant) {
+    const auto extra = wanted[quadrant.level].find(quadrant.lattice);
+    const std::int64_t total = levels_[quadrant.level].cells_at(quadrant.lattice).n_points() +
+                               (extra == wanted[quadrant.level].end() ? 0 : extra->second);
+    return static_cast<int>(std::min<std::int64_t>(total, 1 << 30));
+  };
+
+  Index<dim> n_trees{};
+  for (int d = 0; d < dim; ++d)
+    n_trees[d] = static_cast<int>(levels_[0].edges()[d].size()) - 1;
+  std::vector<double> load(mpi::size(comm));
+  for (const Quadrant<dim> &leaf : grow_forest<dim>(n_trees, domain.periodic, split, cost, comm)) {
+    load[leaf.owner] += cost(leaf);
+    // An ancestor goes to the owner of its first leaf.
+    Index<dim> place = leaf.lattice;
+    for (int level = leaf.level; level >= 0; --level, place = parent_place<dim>(place))
+      levels_[level].add(level, place, leaf.owner, level == leaf.level);
+  }
+  imbalance_ = *std::max_element(load.begin(), load.end()) * static_cast<double>(load.size()) /
+               std::accumulate(load.begin(), load.end(), 0.0);
+
+  std::vector<Offset> field_sizes(load.size());
+  for (Level<dim> &level : levels_) {
+    level.finish(mpi::rank(comm), field_sizes);
+    for (const Patch<dim> *patch : level.local_patches())
+      if (patch->is_leaf)
+        leaves_.push_back(patch);
+  }
+  field_size_ = field_sizes[mpi::rank(comm)];
+}
+
+template <int dim>
+double Grid<dim>::cell_volume(const Patch<dim> &patch) const
+{
+  const double h = spacing(patch);
+  return dim == 2 ? h * h : h * h * h;
+}
+
+template <int dim>
+const Patch<dim> &Grid<dim>::parent(const Patch<dim> &patch) const
+{
+  return *levels_[patch.level - 1].find(parent_place<dim>(patch.lattice));
+}
+
+template <int dim>
+std::int64_t Grid<dim>::n_cells(int level) const
+{
+  std::int64_t n = 0;
+  for (const Patch<dim> &patch : levels_[level].patches())
+    n += patch.is_leaf ? patch.cells.n_points() : 0;
+  return n;
+}
+
+template <int dim>
+std::int64_t Grid<dim>::n_cells() const
+{
+  std::int64_t n = 0;
+  for (int level = 0; level < n_levels(); ++level)
+    n += n_cells(level);
+  return n;
+}
+
+template <int dim>
+FaceField<dim> Grid<dim>::make_face_field() const
+{
+  FaceField<dim> field;
+  for (Field &component : field)
+    component = make_field();
+  return field;
+}
+
+template class Grid<2>;
+template class Grid<3>;
+template std::vector<Level<2>> make_empty_levels(const Domain<2> &, int);
+template std::vector<Level<3>> make_empty_levels(const Domain<3> &, int);
+
+} // namespace isochor

@@ -1,0 +1,121 @@
+#include <isochor/grid/mirror.h>
+
+namespace isochor {
+namespace {
+
+/// Calls work(offset in the field, offset in the rim) for the points of `box`, part of the rim.
+template <int dim, class Work>
+void along_side(const typename Mirror<dim>::Side &side, const Box<dim> &box, Work work)
+{
+  const Layout<dim> &layout = side.patch->layout;
+  const int inner = side.direction == 0 ? 1 : 0;
+  const int outer = dim == 2 ? side.direction : 3 - inner - side.direction;
+  const int n = box.size(inner);
+  const Offset step = layout.stride[inner];
+  for (int j = 0; j < box.size(outer); ++j) {
+    const Offset in_field = layout(box.lo) + j * layout.stride[outer];
+    const Offset in_rim = side.rim(box.lo) + j * side.rim.stride[outer];
+    ISOCHOR_INDEPENDENT_ITERATIONS
+    for (int i = 0; i < n; ++i)
+      work(in_field + i * step, in_rim + i);
+  }
+}
+
+} // namespace
+
+template <int dim>
+Mirror<dim>::Mirror(const Grid<dim> &grid, Centering centering)
+    : grid_(&grid), centering_(centering)
+{
+  for (int level = 0; level < grid.n_levels(); ++level) {
+    first_side_.push_back(static_cast<int>(sides_.size()));
+    for (const Patch<dim> *patch : grid.level(level).local_patches())
+      for (int d = 0; d < dim; ++d)
+        for (const int upper : {0, 1}) {
+          if (patch->neighbors[d][upper] != Neighbor::boundary)
+            continue;
+          const Box<dim> owned = patch->owned(centering);
+          const int layer = upper ? owned.hi[d] - 1 : owned.lo[d];
+          const Layout<dim> rim(patch->layout.box.with_range(d, layer, layer + 1));
+          const std::size_t n = rim.end;
+          const std::size_t n_faces = d == centering ? n : 0;
+          sides_.push_back({patch, d, 2 * upper - 1, rim, std::vector<double>(n, 1),
+                            std::vector<double>(n), std::vector<char>(n_faces),
+                            std::vector<double>(n_faces), owned.with_range(d, layer, layer + 1)});
+        }
+  }
+  first_side_.push_back(static_cast<int>(sides_.size()));
+}
+
+/// In a domain thinner than the halo some images are ghosts themselves, and need further passes.
+template <int dim>
+int Mirror<dim>::n_reflections(const Side &side, Halo halo) const
+{
+  const int width = grid_->domain().cells(side.patch->level).size(side.direction);
+  return halo == Halo::full ? (ghost_width + width - 1) / width : 1;
+}
+
+template <int dim>
+void Mirror<dim>::fill(double *field, int level, Halo halo, Data data) const
+{
+  const Side *begin = sides_.data() + first_side_[level];
+  const Side *end = sides_.data() + first_side_[level + 1];
+  const double scale = data == Data::given ? 1 : 0;
+  const auto reach = [&](const Side &side) -> const Box<dim> & {
+    return halo == Halo::full ? side.rim.box : side.owned;
+  };
+
+  for (const Side *side = begin; side != end; ++side)
+    if (side->direction == centering_)
+      along_side<dim>(*side, reach(*side),
+                      [=, is_fixed = side->is_fixed.data(),
+                       value = side->fixed_value.data()](Offset o, Offset r) {
+                        field[o] = is_fixed[r] ? scale * value[r] : field[o];
+                      });
+
+  // One direction after the other, so that each reflects the earlier ones' ghosts into the corners.
+  for (int d = 0; d < dim; ++d)
+    for (int pass = 0; pass < (halo == Halo::full ? ghost_width : 1); ++pass)
+      for (const Side *side = begin; side != end; ++side) {
+        if (side->direction != d || pass >= n_reflections(*side, halo))
+          continue;
+        const Offset out = side->outward * side->patch->layout.stride[d];
+        const double *parity = side->parity.data();
+        const double *datum = side->datum.data();
+        for (int k = 1; k <= (halo == Halo::full ? ghost_width : 1); ++k) {
+          const int depth = d == centering_ ? k : k - 1;
+          const double odd_weight = 2 * scale;
+          const double even_weight = (k + depth) * scale;
+          along_side<dim>(*side, reach(*side), [=](Offset o, Offset r) {
+            field[o + k * out] = parity[r] * field[o - depth * out] +
+                                 (parity[r] < 0 ? odd_weight : even_weight) * datum[r];
+          });
+        }
+      }
+}
+
+template <int dim>
+void Mirror<dim>::fold(double *field, int level) const
+{
+  for (int d = dim - 1; d >= 0; --d)
+    for (int pass = 0; pass < ghost_width; ++pass)
+      for (int s = first_side_[level + 1] - 1; s >= first_side_[level]; --s) {
+        const Side &side = sides_[s];
+        if (side.direction != d || pass >= n_reflections(side, Halo::full))
+          continue;
+        const Offset out = side.outward * side.patch->layout.stride[d];
+        const double *parity = side.parity.data();
+        for (int k = ghost_width; k >= 1; --k) {
+          const int depth = d == centering_ ? k : k - 1;
+          along_side<dim>(side, side.rim.box, [=](Offset o, Offset r) {
+            field[o - depth * out] += parity[r] * field[o + k * out];
+            field[o + k * out] = 0;
+          });
+        }
+      }
+}
+
+template class Mirror<2>;
+template class Mirror<3>;
+
+} // namespace isochor

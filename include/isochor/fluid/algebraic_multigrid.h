@@ -1,0 +1,27 @@
+#pragma once
+
+#include <isochor/grid/mirror.h>
+
+#include <memory>
+
+namespace isochor {
+
+/// The pressure's equation on the base level as a Trilinos matrix, for any boundary conditions.
+template <int dim>
+class AlgebraicMultigrid {
+public:
+  /// Collective.
+  AlgebraicMultigrid(const Grid<dim> &grid, const Mirror<dim> &mirror);
+  ~AlgebraicMultigrid();
+  AlgebraicMultigrid(const AlgebraicMultigrid &) = delete;
+  AlgebraicMultigrid &operator=(const AlgebraicMultigrid &) = delete;
+
+  /// Conjugate gradients with algebraic multigrid, until the residual falls by `reduction`.
+  void solve(const Field &b, Field &x, double reduction);
+
+private:
+  struct System;
+  std::unique_ptr<System> system_;
+};
+
+} // namespace isochor

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <isochor/fluid/boundary_data.h>
+#include <isochor/fluid/fluid_problem.h>
+#include <isochor/fluid/projection.h>
+#include <isochor/fluid/viscous_solver.h>
+
+#include <memory>
+#include <optional>
+
+namespace isochor {
+
+/// All that the next step needs of the past. Only the leaves' own points count.
+template <int dim>
+struct FluidState {
+  FaceField<dim> velocity;
+  Field pressure;            ///< half a step behind the velocity
+  FaceField<dim> convection; ///< of the step before
+  double last_dt = 0;        ///< 0 before the first step
+  std::optional<double> pressure_time;
+
+  /// Calls work(field, centering) for each field, always in the same order.
+  template <class State, class Work>
+  static void for_each_field(State &state, Work work)
+  {
+    for (int c = 0; c < dim; ++c)
+      work(state.velocity[c], c);
+    work(state.pressure, cell_centers);
+    for (int c = 0; c < dim; ++c)
+      work(state.convection[c], c);
+  }
+};
+
+/// Incompressible Navier-Stokes on one grid: Adams-Bashforth convection, Crank-Nicolson viscosity
+/// and an incremental projection. Every call that changes it is collective.
+template <int dim>
+class Fluid {
+public:
+  /// At rest, until initialize() or restore().
+  Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim> &problem);
+
+  /// Sets the initial velocity, less its divergence.
+  void initialize();
+
+  /// Finds the pressure that goes with the initial velocity, by a trial step.
+  void find_initial_pressure(double dt);
+
+  /// Takes over a state, after `fill` has written it.
+  void restore(double time, const std::function<void(FluidState<dim> &)> &fill);
+
+  /// Takes over the state of a fluid on another grid, which is spoiled.
+  void take_over(Fluid &old, double time);
+
+  /// The force density for the next step, all zeros. Add to it, ghosts included.
+  FaceField<dim> &start_force();
+
+  /// Throws a SimulationError if the velocity stops being finite.
+  void advance(double time, double dt);
+
+  /// Replaces the force of start_force() by the acceleration that it gives to fluid at rest,
+  /// without viscosity, and returns that with its ghosts.
+  const FaceField<dim> &respond_to_force();
+
+  const Grid<dim> &grid() const { return *grid_; }
+  const std::shared_ptr<const Grid<dim>> &shared_grid() const { return grid_; }
+  const FluidProblem<dim> &problem() const { return *problem_; }
+  const BoundaryData<dim> &boundary() const { return boundary_; }
+  const FluidState<dim> &state() const { return state_; }
+
+  /// These two come with their ghosts.
+  const FaceField<dim> &velocity() const { return state_.velocity; }
+  const FaceField<dim> &previous_velocity() const { return other_velocity_; }
+
+  /// A copy of the pressure with its full halo, which lasts until the next call of any kind.
+  Field &pressure_with_ghosts();
+
+  /// The largest velocity component.
+  double max_speed() const { return max_speed_; }
+  int n_pressure_iterations() const { return projection_.n_iterations(); }
+
+private:
+  void gather_force(double time);
+  void step(double time, double dt, double new_weight);
+  void predict(int component, double dt, double new_weight);
+  void complete_velocity(FaceField<dim> &velocity, double time);
+  void measure_speed(const Totals &totals);
+  Ghosts<dim> &pressure_ghosts();
+  void adopt_velocity(double time);
+
+  std::shared_ptr<const Grid<dim>> grid_;
+  const FluidProblem<dim> *problem_;
+  BoundaryData<dim> boundary_;
+  Ghosts<dim> ghosts_;
+  std::optional<Ghosts<dim>> pressure_ghosts_;
+  Convection<dim> convection_;
+  std::vector<ViscousSolver<dim>> viscous_solvers_;
+  Projection<dim> projection_;
+
+  FluidState<dim> state_;
+  FaceField<dim> other_velocity_; ///< the new one during a step, and the old one after it
+  FaceField<dim> new_convection_;
+  FaceField<dim> force_;
+  bool has_force_ = false;
+  FaceField<dim> steady_body_force_;
+  std::array<Field, 2> scratch_;
+  double max_speed_ = 0;
+};
+
+} // namespace isochor

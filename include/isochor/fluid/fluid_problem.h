@@ -1,0 +1,24 @@
+#pragma once
+
+#include <isochor/fluid/boundaries.h>
+#include <isochor/fluid/convection.h>
+#include <isochor/fluid/pressure_solver.h>
+
+namespace isochor {
+
+/// What the `Fluid` section says about the equations, whatever the grid.
+template <int dim>
+struct FluidProblem {
+  static void declare_parameters(Schema &fluid);
+  FluidProblem(const Section &fluid, const Domain<dim> &domain);
+
+  double density;
+  double viscosity;
+  ConvectionScheme convection;
+  Expression initial_velocity; ///< empty at rest
+  Expression body_force;       ///< per volume; may be empty
+  Boundaries<dim> boundaries;
+  PressureSolverSettings pressure_solver;
+};
+
+} // namespace isochor

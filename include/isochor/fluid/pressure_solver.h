@@ -1,0 +1,59 @@
+#pragma once
+
+#include <isochor/base/error.h>
+#include <isochor/fluid/multigrid.h>
+
+#include <string>
+
+namespace isochor {
+
+class Schema;
+class Section;
+
+class NoConvergence : public SimulationError {
+public:
+  using SimulationError::SimulationError;
+};
+
+struct PressureSolverSettings {
+  BaseSolverChoice base = BaseSolverChoice::automatic;
+  double tolerance = 1e-10;
+  long max_iterations = 100;
+  std::string location; ///< in the parameter file
+
+  static void declare_parameters(Schema &fluid);
+  static PressureSolverSettings read(const Section &fluid);
+};
+
+/// Solves -h^2 Laplacian x = b on the leaves, with homogeneous boundary data and each level's own
+/// h. One level goes straight to the direct solver where that applies. Anything else takes
+/// conjugate gradients, preconditioned by multigrid.
+template <int dim>
+class PressureSolver {
+public:
+  /// Collective.
+  PressureSolver(const Grid<dim> &grid, const Mirror<dim> &mirror, PressureGhosts<dim> &ghosts,
+                 const PressureSolverSettings &settings);
+
+  bool is_direct() const { return multigrid_.is_exact(); }
+
+  /// Iterates until every |residual| / h, a divergence times h, is at most the tolerance times
+  /// `speed`, and throws NoConvergence if it cannot. Returns the iterations and spoils `b`.
+  int solve(Field &b, Field &x, double speed);
+
+private:
+  /// Runs work(offset, strides) over the leaves' cells. The sum is weighted such that the operator
+  /// is symmetric, and the largest value is divided by h.
+  template <class Work>
+  Totals over_cells(Work work) const;
+
+  const Grid<dim> *grid_;
+  PressureGhosts<dim> *ghosts_;
+  PressureSolverSettings settings_;
+  Multigrid<dim> multigrid_;
+  Field correction_;
+  Field direction_;
+  Field image_;
+};
+
+} // namespace isochor

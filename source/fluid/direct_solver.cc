@@ -1,0 +1,182 @@
+#include <isochor/base/mpi.h>
+#include <isochor/fluid/direct_solver.h>
+
+namespace isochor {
+namespace {
+
+/// Divides the unknowns among an array of ranks, whole along one direction at a time. In 3D the
+/// array has one column while there are planes enough, which saves the first transpose.
+template <int dim>
+class Pencils {
+public:
+  Pencils(const Box<dim> &unknowns, int n_ranks) : unknowns_(unknowns)
+  {
+    int n_columns = dim == 2 ? n_ranks : 1;
+    while (dim == 3 && (n_ranks % n_columns != 0 || n_ranks / n_columns > unknowns.size(dim - 1)))
+      ++n_columns;
+    n_parts_ = {n_columns, n_ranks / n_columns};
+  }
+
+  Layout<dim> of(int rank, int whole_direction) const
+  {
+    const std::array<std::int64_t, 2> part = {rank % n_parts_[0], rank / n_parts_[0]};
+    Box<dim> box = unknowns_;
+    for (int d = 0, cut = 0; d < dim; ++d)
+      if (d != whole_direction) {
+        const std::int64_t n = unknowns_.size(d);
+        box.lo[d] = unknowns_.lo[d] + static_cast<int>(n * part[cut] / n_parts_[cut]);
+        box.hi[d] = unknowns_.lo[d] + static_cast<int>(n * (part[cut] + 1) / n_parts_[cut]);
+        ++cut;
+      }
+    // Strides that are powers of two would put a whole line into a few sets of the cache.
+    Box<dim> padded = box;
+    padded.hi[0] += 4;
+    padded.hi[1] += 1;
+    Layout<dim> layout(padded, 0, 8);
+    layout.box = box;
+    return layout;
+  }
+
+  /// Whether the pencils along a direction are those along the one before.
+  bool stay(int direction) const { return n_parts_[direction - 1] == 1; }
+
+private:
+  Box<dim> unknowns_;
+  std::array<int, 2> n_parts_{};
+};
+
+} // namespace
+
+template <int dim>
+auto DirectSolver<dim>::lines_of(const Grid<dim> &grid, const Mirror<dim> &mirror)
+    -> std::optional<Lines>
+{
+  const auto slot = [](int d, int upper, bool is_dirichlet) {
+    return 4 * d + 2 * upper + (is_dirichlet ? 1 : 0);
+  };
+  std::array<double, std::size_t{4} * dim> occurs{};
+  for (const auto &side : mirror.sides())
+    for_each_index(side.owned, [&](const Index<dim> &index) {
+      const Offset r = side.rim(index);
+      const bool is_dirichlet =
+          side.direction == mirror.centering() ? side.is_fixed[r] != 0 : side.parity[r] < 0;
+      occurs[slot(side.direction, side.outward > 0, is_dirichlet)] = 1;
+    });
+  mpi::reduce(occurs, MPI_MAX, grid.comm());
+
+  Lines lines;
+  for (int d = 0; d < dim; ++d) {
+    Line &line = lines[d];
+    line.n = grid.domain().n_cells[d];
+    if (grid.domain().periodic[d])
+      continue;
+    line.on_faces = d == mirror.centering();
+    for (const int upper : {0, 1}) {
+      const bool is_dirichlet = occurs[slot(d, upper, true)] > 0;
+      if (is_dirichlet && occurs[slot(d, upper, false)] > 0)
+        return std::nullopt;
+      line.ends[upper] = is_dirichlet ? Line::End::dirichlet : Line::End::neumann;
+    }
+    if (line.on_faces)
+      line.n += 1 - static_cast<int>(
+                        std::count(line.ends.begin(), line.ends.end(), Line::End::dirichlet));
+  }
+  return lines;
+}
+
+template <int dim>
+DirectSolver<dim>::DirectSolver(const Grid<dim> &grid, Centering centering, const Lines &lines)
+    : tridiagonal_(lines[dim - 1])
+{
+  Box<dim> unknowns;
+  for (int d = 0; d < dim; ++d) {
+    unknowns.lo[d] = lines[d].on_faces && lines[d].ends[0] == Line::End::dirichlet ? 1 : 0;
+    unknowns.hi[d] = unknowns.lo[d] + lines[d].n;
+    if (d < dim - 1)
+      transforms_[d] = LineTransform::create(lines[d]);
+  }
+  first_unknown_ = unknowns.lo;
+
+  const int n_ranks = mpi::size(grid.comm());
+  const Pencils<dim> pencils(unknowns, n_ranks);
+  std::array<Offset, 2> sizes{};
+  for (int d = 0; d < dim; ++d) {
+    Stage &stage = stages_[d];
+    stage.pencil = pencils.of(mpi::rank(grid.comm()), d);
+    std::vector<CopyPlan::Link> links;
+    const auto link = [&](const Layout<dim> &layout, const Box<dim> &box, int rank) {
+      const Box<dim> common = stage.pencil.box.intersection(box);
+      if (!common.empty())
+        links.push_back({Region(stage.pencil, common), Region(layout, common), rank});
+    };
+    if (d == 0) {
+      for (const Patch<dim> &patch : grid.level(0).patches())
+        link(patch.layout, patch.owned(centering), patch.owner);
+      from_patches_ = CopyPlan(links, grid.comm());
+    } else if (pencils.stay(d)) {
+      stage.buffer = stages_[d - 1].buffer;
+    } else {
+      stage.buffer = 1 - stages_[d - 1].buffer;
+      for (int rank = 0; rank < n_ranks; ++rank)
+        link(pencils.of(rank, d - 1), pencils.of(rank, d - 1).box, rank);
+      stage.from_previous.emplace(links, grid.comm());
+    }
+    sizes[stage.buffer] = std::max(sizes[stage.buffer], stage.pencil.end);
+  }
+  buffers_ = {Field(sizes[0]), Field(sizes[1])};
+}
+
+template <int dim>
+void DirectSolver<dim>::transform(int direction, bool forward)
+{
+  const Layout<dim> &pencil = stages_[direction].pencil;
+  if (pencil.box.empty())
+    return;
+  double *data = buffers_[stages_[direction].buffer].data();
+  const int across = 1 - direction;
+  for (int k = 0; k < (dim == 3 ? pencil.box.size(dim - 1) : 1); ++k) {
+    const LineTransform::Batch plane{data + k * pencil.stride[dim - 1], pencil.stride[direction],
+                                     pencil.box.size(across), pencil.stride[across]};
+    if (forward)
+      transforms_[direction]->forward(plane);
+    else
+      transforms_[direction]->backward(plane);
+  }
+}
+
+template <int dim>
+void DirectSolver<dim>::solve(double shift, double scale, Field &b, Field &x)
+{
+  from_patches_.pull(buffers_[0], b);
+  for (int d = 0; d < dim - 1; ++d) {
+    transform(d, true);
+    Stage &next = stages_[d + 1];
+    if (next.from_previous)
+      next.from_previous->pull(buffers_[next.buffer], buffers_[1 - next.buffer]);
+  }
+
+  const Layout<dim> &pencil = stages_.back().pencil;
+  const Box<dim> &box = pencil.box;
+  for_each_row(box.with_range(dim - 1, box.lo[dim - 1], box.lo[dim - 1] + 1),
+               [&](const Index<dim> &first) {
+                 const auto eigenvalues = [&](int d) {
+                   return &transforms_[d]->eigenvalues[first[d] - first_unknown_[d]];
+                 };
+                 tridiagonal_.solve(buffers_[stages_.back().buffer].data() + pencil(first),
+                                    pencil.stride[dim - 1], box.size(0), eigenvalues(0),
+                                    shift + (dim == 3 ? *eigenvalues(dim - 2) : 0), scale);
+               });
+
+  for (int d = dim - 2; d >= 0; --d) {
+    Stage &next = stages_[d + 1];
+    if (next.from_previous)
+      next.from_previous->push(buffers_[next.buffer], buffers_[1 - next.buffer]);
+    transform(d, false);
+  }
+  from_patches_.push(buffers_[0], x);
+}
+
+template class DirectSolver<2>;
+template class DirectSolver<3>;
+
+} // namespace isochor

@@ -1,0 +1,264 @@
+#include <isochor/base/error.h>
+#include <isochor/base/mpi.h>
+#include <isochor/base/timer.h>
+#include <isochor/fluid/fluid.h>
+#include <isochor/grid/regridding.h>
+
+#include <cmath>
+
+namespace isochor {
+namespace {
+
+/// Adds a vector expression to the leaves' own faces.
+template <int dim>
+void add_expression(const Grid<dim> &grid, const Expression &expression, double time,
+                    FaceField<dim> &field)
+{
+  for (int c = 0; c < dim; ++c)
+    for (const Patch<dim> *patch : grid.leaves()) {
+      if (!expression.depends_on_position())
+        for_each_offset(
+            patch->layout, patch->owned(c),
+            [f = field[c].data(), value = expression(time, c)](Offset o) { f[o] += value; });
+      else
+        for_each_index(patch->owned(c), [&](const Index<dim> &face) {
+          field[c][patch->layout(face)] +=
+              expression(grid.domain().position(patch->level, face, c), time, c);
+        });
+    }
+}
+
+} // namespace
+
+template <int dim>
+Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim> &problem)
+    : grid_(std::move(grid)), problem_(&problem),
+      boundary_(*grid_, problem.boundaries, problem.viscosity),
+      ghosts_(*grid_, boundary_.velocity_mirrors(), Halo::full), convection_(problem.convection),
+      projection_(*grid_, boundary_.velocity_mirrors(), boundary_.pressure_mirror(),
+                  problem.pressure_solver),
+      state_{grid_->make_face_field(), grid_->make_field(), grid_->make_face_field(), 0, {}},
+      other_velocity_(grid_->make_face_field()), new_convection_(grid_->make_face_field()),
+      force_(grid_->make_face_field()), scratch_{grid_->make_field(), grid_->make_field()}
+{
+  for (int c = 0; c < dim; ++c)
+    viscous_solvers_.emplace_back(*grid_, boundary_.velocity_mirror(c));
+}
+
+template <int dim>
+void Fluid<dim>::initialize()
+{
+  if (problem_->initial_velocity)
+    add_expression(*grid_, problem_->initial_velocity, 0, state_.velocity);
+  raise_deferred_error(grid_->comm());
+  adopt_velocity(0);
+  projection_.apply(state_.velocity, state_.pressure, {}, scratch_);
+  adopt_velocity(0);
+  raise_deferred_error(grid_->comm());
+}
+
+template <int dim>
+void Fluid<dim>::find_initial_pressure(double dt)
+{
+  advance(0, dt);
+  std::swap(state_.velocity, other_velocity_);
+  state_.last_dt = 0;
+  adopt_velocity(0);
+}
+
+template <int dim>
+void Fluid<dim>::restore(double time, const std::function<void(FluidState<dim> &)> &fill)
+{
+  fill(state_);
+  has_force_ = false;
+  adopt_velocity(time);
+}
+
+template <int dim>
+void Fluid<dim>::take_over(Fluid &old, double time)
+{
+  state_.last_dt = old.state_.last_dt;
+  state_.pressure_time = old.state_.pressure_time;
+  boundary_.set_velocity(time, state_.velocity);
+  boundary_.set_pressure(state_.pressure_time);
+  Regridding<dim> faces(*old.grid_, *grid_, ghosts_);
+  faces.move_solenoidal(old.state_.velocity, state_.velocity);
+  faces.move(old.state_.convection, state_.convection, Data::zero);
+  Regridding<dim>(*old.grid_, *grid_, pressure_ghosts()).move(old.state_.pressure, state_.pressure);
+  adopt_velocity(time);
+}
+
+template <int dim>
+void Fluid<dim>::adopt_velocity(double time)
+{
+  boundary_.set_velocity(time, state_.velocity);
+  complete_velocity(state_.velocity, time);
+  measure_speed(total_of_faces(*grid_, state_.velocity));
+}
+
+template <int dim>
+void Fluid<dim>::complete_velocity(FaceField<dim> &velocity, double time)
+{
+  ghosts_.fill(velocity);
+  if (boundary_.follows_velocity()) {
+    boundary_.set_velocity(time, velocity);
+    ghosts_.fill(velocity);
+  }
+}
+
+template <int dim>
+void Fluid<dim>::measure_speed(const Totals &totals)
+{
+  max_speed_ = mpi::max(std::isfinite(totals.sum) ? totals.max : HUGE_VAL, grid_->comm());
+  if (!std::isfinite(max_speed_)) {
+    raise_deferred_error(grid_->comm());
+    throw SimulationError("The velocity is no longer finite.");
+  }
+}
+
+template <int dim>
+FaceField<dim> &Fluid<dim>::start_force()
+{
+  for (Field &component : force_)
+    component.fill(0);
+  has_force_ = true;
+  return force_;
+}
+
+template <int dim>
+void Fluid<dim>::gather_force(double time)
+{
+  if (has_force_) {
+    ghosts_.fold(force_);
+    boundary_.weigh_half_cells(force_);
+  }
+  const Expression &body_force = problem_->body_force;
+  if (!body_force)
+    return;
+  if (!has_force_)
+    start_force();
+  if (body_force.depends_on_time() || body_force.depends_on_step() ||
+      !body_force.depends_on_position()) {
+    add_expression(*grid_, body_force, time, force_);
+    return;
+  }
+  if (steady_body_force_[0].size() != grid_->field_size()) {
+    steady_body_force_ = grid_->make_face_field();
+    add_expression(*grid_, body_force, time, steady_body_force_);
+  }
+  for (int c = 0; c < dim; ++c)
+    for (Offset o = 0; o < grid_->field_size(); ++o)
+      force_[c][o] += steady_body_force_[c][o];
+}
+
+/// The explicit change of one component over a step, into the first scratch field.
+template <int dim>
+void Fluid<dim>::predict(int c, double dt, double new_weight)
+{
+  const Timer timer(Phase::viscosity);
+  const double per_density = dt / problem_->density;
+  for (const Patch<dim> *patch : grid_->leaves()) {
+    const double h = grid_->spacing(*patch);
+    const auto unforced = [stride = patch->layout.stride, below = patch->layout.stride[c],
+                           of_new = dt * new_weight, of_old = dt * (1 - new_weight),
+                           of_pressure = per_density / h,
+                           of_differences = per_density * problem_->viscosity / (h * h),
+                           u = state_.velocity[c].data(), p = state_.pressure.data(),
+                           new_convection = new_convection_[c].data(),
+                           old_convection = state_.convection[c].data()](Offset o) {
+      double differences = -2 * dim * u[o];
+      for (int d = 0; d < dim; ++d)
+        differences += u[o - stride[d]] + u[o + stride[d]];
+      return of_differences * differences - of_pressure * (p[o] - p[o - below]) -
+             of_new * new_convection[o] - of_old * old_convection[o];
+    };
+    double *change = scratch_[0].data();
+    const double *f = force_[c].data();
+    if (has_force_)
+      for_each_offset(patch->layout, patch->owned(c),
+                      [=](Offset o) { change[o] = unforced(o) + per_density * f[o]; });
+    else
+      for_each_offset(patch->layout, patch->owned(c), [=](Offset o) { change[o] = unforced(o); });
+  }
+}
+
+/// Finds the new velocity and pressure, with a weighted mean of the new and the old convection.
+template <int dim>
+void Fluid<dim>::step(double time, double dt, double new_weight)
+{
+  const double density = problem_->density;
+  const double diffusivity = 0.5 * dt * problem_->viscosity / density;
+  boundary_.set_pressure(state_.pressure_time);
+  projection_.ghosts().fill(state_.pressure, Data::given);
+
+  boundary_.set_velocity(time + dt, state_.velocity);
+  for (int c = 0; c < dim; ++c) {
+    predict(c, dt, new_weight);
+    boundary_.add_velocity_change(c, diffusivity, scratch_[0]);
+    viscous_solvers_[c].solve(diffusivity, scratch_[0], scratch_[1], state_.velocity[c],
+                              other_velocity_[c]);
+  }
+
+  state_.pressure_time = time + dt / 2;
+  boundary_.add_pressure_impulse(time + dt / 2, dt / density, other_velocity_, state_.pressure);
+  measure_speed(projection_.apply(other_velocity_, state_.pressure,
+                                  {density / dt, -problem_->viscosity / 2}, scratch_));
+  complete_velocity(other_velocity_, time + dt);
+}
+
+template <int dim>
+void Fluid<dim>::advance(double time, double dt)
+{
+  gather_force(time + dt / 2);
+  convection_.compute(*grid_, state_.velocity, max_speed_, new_convection_);
+  if (state_.last_dt > 0) {
+    step(time, dt, 1 + 0.5 * dt / state_.last_dt);
+  } else {
+    // With no step before, a first pass predicts the convection at the end of this one.
+    step(time, dt, 1);
+    convection_.compute(*grid_, other_velocity_, max_speed_, state_.convection);
+    boundary_.set_velocity(time, state_.velocity);
+    step(time, dt, 0.5);
+  }
+  std::swap(state_.velocity, other_velocity_);
+  std::swap(state_.convection, new_convection_);
+  state_.last_dt = dt;
+  has_force_ = false;
+}
+
+template <int dim>
+const FaceField<dim> &Fluid<dim>::respond_to_force()
+{
+  ghosts_.fold(force_);
+  boundary_.weigh_half_cells(force_);
+  for (Field &component : force_)
+    for (Offset o = 0; o < component.size(); ++o)
+      component[o] /= problem_->density;
+  // With no weights the pressure is left as it is.
+  projection_.apply(force_, state_.pressure, {}, scratch_, Data::zero);
+  ghosts_.fill(force_, Data::zero);
+  has_force_ = false;
+  return force_;
+}
+
+template <int dim>
+Ghosts<dim> &Fluid<dim>::pressure_ghosts()
+{
+  if (!pressure_ghosts_)
+    pressure_ghosts_.emplace(*grid_, std::vector{&boundary_.pressure_mirror()}, Halo::full);
+  return *pressure_ghosts_;
+}
+
+template <int dim>
+Field &Fluid<dim>::pressure_with_ghosts()
+{
+  boundary_.set_pressure(state_.pressure_time);
+  scratch_[0] = state_.pressure;
+  pressure_ghosts().fill(scratch_[0]);
+  return scratch_[0];
+}
+
+template class Fluid<2>;
+template class Fluid<3>;
+
+} // namespace isochor

@@ -1,0 +1,50 @@
+#include <isochor/fluid/fluid_problem.h>
+#include <isochor/input/schema.h>
+
+namespace isochor {
+namespace {
+
+ConvectionScheme read_scheme(const Section &fluid)
+{
+  const std::string name = fluid.choice("Convection");
+  return name == "xsPPM7"     ? ConvectionScheme::xsppm7
+         : name == "centered" ? ConvectionScheme::centered
+                              : ConvectionScheme::none;
+}
+
+Expression read_optional_vector(const Section &fluid, const std::string &entry, int dim)
+{
+  return fluid.has(entry) ? fluid.expression(entry, Variables::space_time, dim, dim) : Expression();
+}
+
+} // namespace
+
+template <int dim>
+void FluidProblem<dim>::declare_parameters(Schema &fluid)
+{
+  fluid.entry("Density", "", "Of the fluid, and of every structure in it.");
+  fluid.entry("Viscosity", "", "The dynamic viscosity. It may be 0.");
+  fluid.choice("Convection", {"xsPPM7", "centered", "none"}, "xsPPM7",
+               "xsPPM7 is upwinded and robust at any Reynolds number, centered is cheaper and has "
+               "no dissipation, and none gives unsteady Stokes flow.");
+  fluid.entry("Initial velocity", "",
+              "In x, y and z; at rest without it. Any divergence is projected away.");
+  fluid.entry("Body force", "", "A force per volume, in x, y, z and t.");
+  Boundaries<dim>::declare_parameters(fluid);
+  PressureSolverSettings::declare_parameters(fluid);
+}
+
+template <int dim>
+FluidProblem<dim>::FluidProblem(const Section &fluid, const Domain<dim> &domain)
+    : density(fluid.number("Density", Range::positive)),
+      viscosity(fluid.number("Viscosity", Range::non_negative)), convection(read_scheme(fluid)),
+      initial_velocity(read_optional_vector(fluid, "Initial velocity", dim)),
+      body_force(read_optional_vector(fluid, "Body force", dim)), boundaries(fluid, domain),
+      pressure_solver(PressureSolverSettings::read(fluid))
+{
+}
+
+template struct FluidProblem<2>;
+template struct FluidProblem<3>;
+
+} // namespace isochor

@@ -1,0 +1,126 @@
+#include <isochor/base/error.h>
+#include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
+#include <isochor/fluid/pressure_solver.h>
+#include <isochor/input/schema.h>
+#include <isochor/input/section.h>
+
+#include <cmath>
+
+namespace isochor {
+
+void PressureSolverSettings::declare_parameters(Schema &fluid)
+{
+  Schema &solver = fluid.section("Pressure solver", "The defaults suit every case.");
+  solver.choice("Base solver", {"auto", "direct", "Trilinos"}, "auto",
+                "How the base level is solved. auto takes the direct solver unless a side is part "
+                "wall and part pressure opening, and then Trilinos's algebraic multigrid.");
+  solver.entry(
+      "Tolerance", "1e-10",
+      "The largest divergence times cell width over speed that an iterative solve leaves.");
+  solver.entry("Maximum iterations", "100", "The run fails if an iterative solve needs more.");
+}
+
+PressureSolverSettings PressureSolverSettings::read(const Section &fluid)
+{
+  const Section solver = fluid.section("Pressure solver");
+  const std::string base = solver.choice("Base solver");
+  return {base == "auto"     ? BaseSolverChoice::automatic
+          : base == "direct" ? BaseSolverChoice::direct
+                             : BaseSolverChoice::trilinos,
+          solver.number("Tolerance", Range::positive),
+          solver.integer("Maximum iterations", Range::positive), solver.locate("Base solver")};
+}
+
+template <int dim>
+PressureSolver<dim>::PressureSolver(const Grid<dim> &grid, const Mirror<dim> &mirror,
+                                    PressureGhosts<dim> &ghosts,
+                                    const PressureSolverSettings &settings)
+    : grid_(&grid), ghosts_(&ghosts), settings_(settings),
+      multigrid_(grid, mirror, ghosts, settings.base)
+{
+  if (settings.base == BaseSolverChoice::direct && !multigrid_.has_direct_base())
+    throw InputError(settings.location + ": The direct solver needs one kind of condition on each "
+                                         "side, and a side here is partly open. Use auto.");
+  if (!is_direct())
+    for (Field *field : {&correction_, &direction_, &image_})
+      *field = grid.make_field();
+}
+
+template <int dim>
+template <class Work>
+Totals PressureSolver<dim>::over_cells(Work work) const
+{
+  Totals totals;
+  for (const Patch<dim> *patch : grid_->leaves()) {
+    const double h = grid_->spacing(*patch);
+    const Totals part =
+        total_over(patch->layout, patch->cells,
+                   [=, stride = patch->layout.stride](Offset o) { return work(o, stride); });
+    totals += {dim == 2 ? part.sum : h * part.sum, part.max / h};
+  }
+  return totals;
+}
+
+template <int dim>
+int PressureSolver<dim>::solve(Field &b, Field &x, double speed)
+{
+  if (is_direct()) {
+    multigrid_.apply(b, x);
+    return 0;
+  }
+
+  MPI_Comm comm = grid_->comm();
+  double *solution = x.data();
+  double *r = b.data();
+  double *z = correction_.data();
+  double *p = direction_.data();
+  double *q = image_.data();
+  const auto largest = [&](const Totals &totals) {
+    return mpi::max(std::isfinite(totals.sum) ? totals.max : HUGE_VAL, comm);
+  };
+  double residual = largest(over_cells([=](Offset o, const auto &) {
+    solution[o] = p[o] = 0;
+    return r[o];
+  }));
+
+  int n_iterations = 0;
+  double curvature = 1;
+  for (; residual > settings_.tolerance * speed || std::isinf(residual); ++n_iterations) {
+    if (std::isinf(residual))
+      throw SimulationError("The velocity is no longer finite.");
+    if (n_iterations == settings_.max_iterations)
+      throw NoConvergence(concat(
+          "The pressure solve has not converged in ", n_iterations, " iterations: its residual is ",
+          residual / speed, " and its tolerance ", settings_.tolerance,
+          ". Raise Maximum iterations or Tolerance in Fluid/Pressure solver."));
+
+    multigrid_.apply(b, correction_);
+    // Making the new direction conjugate explicitly allows for a base solve that is not linear.
+    const double beta =
+        n_iterations == 0
+            ? 0
+            : -mpi::sum(over_cells([=](Offset o, const auto &) { return z[o] * q[o]; }).sum, comm) /
+                  curvature;
+    const double slope =
+        over_cells([=](Offset o, const auto &) { return (p[o] = z[o] + beta * p[o]) * r[o]; }).sum;
+    ghosts_->fill(direction_, Data::zero);
+    const double bend = over_cells([=](Offset o, const auto &stride) {
+                          return (q[o] = minus_laplacian<dim>(p + o, stride)) * p[o];
+                        }).sum;
+    const std::array<double, 2> sums = mpi::sum(std::array{slope, bend}, comm);
+    curvature = sums[1];
+    const double alpha = curvature > 0 ? sums[0] / curvature : 0;
+    curvature = curvature > 0 ? curvature : 1;
+    residual = largest(over_cells([=](Offset o, const auto &) {
+      solution[o] += alpha * p[o];
+      return r[o] -= alpha * q[o];
+    }));
+  }
+  return n_iterations;
+}
+
+template class PressureSolver<2>;
+template class PressureSolver<3>;
+
+} // namespace isochor

@@ -1,0 +1,106 @@
+#include <isochor/base/timer.h>
+#include <isochor/fluid/viscous_solver.h>
+
+#include <cmath>
+
+namespace isochor {
+namespace {
+
+/// Of the increment, for the roughest mode. The error of smoother ones falls with their wavenumber
+/// squared, and a steady state has none.
+constexpr double tolerance = 1e-8;
+
+/// About what a direct solve costs, in sweeps, with the fast transforms and with FFTW's real ones.
+constexpr int cost_of_periodic_solve = 8;
+constexpr int cost_of_bounded_solve = 24;
+
+/// The spectral radius of Jacobi's method.
+template <int dim>
+double jacobi_radius(double alpha)
+{
+  return 2 * dim * alpha / (1 + 2 * dim * alpha);
+}
+
+/// Starting from x = b the error is at most 4 dim alpha, and k sweeps divide it by T_k(1 / radius).
+template <int dim>
+int count_sweeps(double alpha)
+{
+  const double gain = 4 * dim * alpha / tolerance;
+  if (gain <= 1)
+    return 0;
+  return static_cast<int>(std::ceil(std::acosh(gain) / std::acosh(1 / jacobi_radius<dim>(alpha))));
+}
+
+} // namespace
+
+template <int dim>
+ViscousSolver<dim>::ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirror)
+    : grid_(&grid), component_(mirror.centering()), ghosts_(grid, {&mirror}, Halo::sides)
+{
+  if (grid.n_levels() == 1 && grid.domain().n_cells[component_] > 2)
+    lines_ = DirectSolver<dim>::lines_of(grid, mirror);
+}
+
+template <int dim>
+void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, Field &scratch,
+                               const Field &start, Field &result)
+{
+  const double radius = jacobi_radius<dim>(diffusivity / std::pow(grid_->finest().spacing(), 2));
+  // Each sweep overwrites the iterate before the last, and the final one lands in the result.
+  Field *previous = &b;
+  Field *current = &b;
+  double weight = 1;
+  for (int k = 1; k <= n_sweeps; ++k) {
+    Field *next = (n_sweeps - k) % 2 == 0 ? &result : &scratch;
+    ghosts_.fill(*current, Data::zero);
+    for (const Patch<dim> *patch : grid_->leaves()) {
+      const double alpha = diffusivity / std::pow(grid_->spacing(*patch), 2);
+      const double of_b = weight / (1 + 2 * dim * alpha);
+      const auto iterate = [stride = patch->layout.stride, of_b, of_neighbors = of_b * alpha,
+                            of_previous = 1 - weight, b = b.data(), x = current->data(),
+                            previous = previous->data()](Offset o) {
+        double neighbors = x[o - 1] + x[o + 1];
+        for (int d = 1; d < dim; ++d)
+          neighbors += x[o - stride[d]] + x[o + stride[d]];
+        return of_previous * previous[o] + of_b * b[o] + of_neighbors * neighbors;
+      };
+      double *out = next->data();
+      const double *u = start.data();
+      const Box<dim> faces = patch->owned(component_);
+      if (k < n_sweeps)
+        for_each_offset(patch->layout, faces, [=](Offset o) { out[o] = iterate(o); });
+      else
+        for_each_offset(patch->layout, faces, [=](Offset o) { out[o] = u[o] + iterate(o); });
+    }
+    previous = current;
+    current = next;
+    weight = 1 / (1 - radius * radius * (k == 1 ? 0.5 : 0.25 * weight));
+  }
+}
+
+template <int dim>
+void ViscousSolver<dim>::solve(double diffusivity, Field &b, Field &scratch, const Field &start,
+                               Field &result)
+{
+  const Timer timer(Phase::viscosity);
+  const double alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
+  const int n_sweeps = count_sweeps<dim>(alpha);
+  const bool has_fast_transforms = component_ == dim - 1 || grid_->domain().periodic[component_];
+  if (lines_ && n_sweeps > (has_fast_transforms ? cost_of_periodic_solve : cost_of_bounded_solve)) {
+    if (!direct_)
+      direct_.emplace(*grid_, component_, *lines_);
+    direct_->solve(1 / alpha, 1 / alpha, b, b);
+  } else if (n_sweeps > 0) {
+    sweep(n_sweeps, diffusivity, b, scratch, start, result);
+    return;
+  }
+  for (const Patch<dim> *patch : grid_->leaves())
+    for_each_offset(
+        patch->layout, patch->owned(component_),
+        [out = result.data(), u = start.data(), x = b.data()](Offset o) { out[o] = u[o] + x[o]; });
+}
+
+template class ViscousSolver<2>;
+template class ViscousSolver<3>;
+
+} // namespace isochor

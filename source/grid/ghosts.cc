@@ -41,6 +41,26 @@ std::vector<Index<dim>> steps_to_coarser(const Level<dim> &level, const Patch<di
   return steps;
 }
 
+/// The own points of a patch that coarser leaves may have as ghosts. A patch is at least two halos
+/// wide, so these are the points of patches at the interface, and their upper faces.
+template <int dim>
+Box<dim> under_coarse_ghosts(const Level<dim> &level, const Patch<dim> &patch, Centering centering)
+{
+  const auto is_at_interface = [&](const Patch<dim> *other) {
+    return other && !steps_to_coarser(level, *other, Halo::full).empty();
+  };
+  const Box<dim> owned = patch.owned(centering);
+  if (is_at_interface(&patch))
+    return owned;
+  if (centering == cell_centers)
+    return {};
+  Index<dim> below = patch.lattice;
+  --below[centering];
+  const int lowest = owned.lo[centering];
+  return is_at_interface(level.find(below)) ? owned.with_range(centering, lowest, lowest + 1)
+                                            : Box<dim>{};
+}
+
 } // namespace
 
 template <int dim>
@@ -82,9 +102,8 @@ Ghosts<dim>::Ghosts(const Grid<dim> &grid, std::vector<const Mirror<dim> *> mirr
       const auto more = link_ghosts(level, centering, level_halo, a);
       links.insert(links.end(), more.begin(), more.end());
       for (const Patch<dim> *patch : level.local_patches()) {
-        // A patch is at least two halos wide, so those at the interface supply all coarse ghosts.
-        if (!steps_to_coarser(level, *patch, Halo::full).empty())
-          restricted.push_back({patch, patch->owned(centering), centering, a});
+        if (const Box<dim> box = under_coarse_ghosts(level, *patch, centering); !box.empty())
+          restricted.push_back({patch, box, centering, a});
         for (const Index<dim> &step : steps_to_coarser(level, *patch, halo))
           interpolated.push_back(
               {patch, beside(patch->cells.points(centering), step, width), centering, a});
@@ -113,8 +132,10 @@ void Ghosts<dim>::fill_level(int level, Arrays fields, Data data)
 {
   if (level > 0)
     from_coarser_[level - 1].apply(fields);
-  same_level_[level].pull(fields, fields);
   const Halo halo = level + 1 < grid_->n_levels() ? Halo::full : halo_;
+  for (int a = 0; a < static_cast<int>(mirrors_.size()); ++a)
+    mirrors_[a]->fix_faces(fields[a], level, halo, data);
+  same_level_[level].pull(fields, fields);
   for (int a = 0; a < static_cast<int>(mirrors_.size()); ++a)
     mirrors_[a]->fill(fields[a], level, halo, data);
 }

@@ -21,6 +21,12 @@ void along_side(const typename Mirror<dim>::Side &side, const Box<dim> &box, Wor
   }
 }
 
+template <int dim>
+const Box<dim> &reach(const typename Mirror<dim>::Side &side, Halo halo)
+{
+  return halo == Halo::full ? side.rim.box : side.owned;
+}
+
 } // namespace
 
 template <int dim>
@@ -56,22 +62,24 @@ int Mirror<dim>::n_reflections(const Side &side, Halo halo) const
 }
 
 template <int dim>
+void Mirror<dim>::fix_faces(double *field, int level, Halo halo, Data data) const
+{
+  const double scale = data == Data::given ? 1 : 0;
+  for (int s = first_side_[level]; s < first_side_[level + 1]; ++s)
+    if (const Side &side = sides_[s]; side.direction == centering_)
+      along_side<dim>(side, reach<dim>(side, halo),
+                      [=, is_fixed = side.is_fixed.data(),
+                       value = side.fixed_value.data()](Offset o, Offset r) {
+                        field[o] = is_fixed[r] ? scale * value[r] : field[o];
+                      });
+}
+
+template <int dim>
 void Mirror<dim>::fill(double *field, int level, Halo halo, Data data) const
 {
   const Side *begin = sides_.data() + first_side_[level];
   const Side *end = sides_.data() + first_side_[level + 1];
   const double scale = data == Data::given ? 1 : 0;
-  const auto reach = [&](const Side &side) -> const Box<dim> & {
-    return halo == Halo::full ? side.rim.box : side.owned;
-  };
-
-  for (const Side *side = begin; side != end; ++side)
-    if (side->direction == centering_)
-      along_side<dim>(*side, reach(*side),
-                      [=, is_fixed = side->is_fixed.data(),
-                       value = side->fixed_value.data()](Offset o, Offset r) {
-                        field[o] = is_fixed[r] ? scale * value[r] : field[o];
-                      });
 
   // One direction after the other, so that each reflects the earlier ones' ghosts into the corners.
   for (int d = 0; d < dim; ++d)
@@ -86,7 +94,7 @@ void Mirror<dim>::fill(double *field, int level, Halo halo, Data data) const
           const int depth = d == centering_ ? k : k - 1;
           const double odd_weight = 2 * scale;
           const double even_weight = (k + depth) * scale;
-          along_side<dim>(*side, reach(*side), [=](Offset o, Offset r) {
+          along_side<dim>(*side, reach<dim>(*side, halo), [=](Offset o, Offset r) {
             field[o + k * out] = parity[r] * field[o - depth * out] +
                                  (parity[r] < 0 ? odd_weight : even_weight) * datum[r];
           });

@@ -46,7 +46,10 @@ public:
   std::vector<Side> &sides() { return sides_; }
   const std::vector<Side> &sides() const { return sides_; }
 
-  /// Sets the fixed faces and the ghosts of one level. The ghosts within the domain come first.
+  /// Gives the fixed faces of one level their values. This comes before neighbours copy them.
+  void fix_faces(double *field, int level, Halo halo, Data data) const;
+
+  /// Sets the ghosts of one level. The fixed faces and the ghosts within the domain come first.
   void fill(double *field, int level, Halo halo, Data data) const;
 
   /// Adds the ghosts to their images and clears them: the transpose of filling the full halo.

@@ -18,6 +18,17 @@ struct AlgebraicMultigrid<dim>::System {
   trilinos::PreconditionAMG preconditioner;
   trilinos::MPI::Vector b;
   trilinos::MPI::Vector x;
+
+  /// Without an opening the level is free, and the matrix holds its first cell by a spring.
+  bool is_closed = false;
+
+  /// The operator without that spring, which would let a constant pass for a point source's field.
+  void vmult(trilinos::MPI::Vector &image, const trilinos::MPI::Vector &source) const
+  {
+    matrix.vmult(image, source);
+    if (is_closed && source.in_local_range(0))
+      *image.begin() -= *source.begin();
+  }
 };
 
 template <int dim>
@@ -62,8 +73,8 @@ AlgebraicMultigrid<dim>::AlgebraicMultigrid(const Grid<dim> &grid, const Mirror<
       ++row;
     });
   matrix.compress(dealii::VectorOperation::insert);
-  // Without an opening the level is free. Holding one cell changes no solution that exists.
-  if (!mpi::any(is_open, comm) && owned.is_element(0))
+  system_->is_closed = !mpi::any(is_open, comm);
+  if (system_->is_closed && owned.is_element(0))
     matrix.add(0, 0, 1);
   matrix.compress(dealii::VectorOperation::add);
   system_->matrix.copy_from(matrix);
@@ -84,10 +95,12 @@ void AlgebraicMultigrid<dim>::solve(const Field &b, Field &x, double reduction)
   System &system = *system_;
   for (std::size_t i = 0; i < system.cells.size(); ++i)
     system.b.begin()[i] = b[system.cells[i]];
+  if (system.is_closed)
+    system.b.add(-system.b.mean_value());
   system.x = 0;
   // The outer iteration judges convergence, so running out of iterations here is no failure.
   dealii::IterationNumberControl control(50, reduction * system.b.l2_norm(), false, false);
-  dealii::SolverCG<trilinos::MPI::Vector>(control).solve(system.matrix, system.x, system.b,
+  dealii::SolverCG<trilinos::MPI::Vector>(control).solve(system, system.x, system.b,
                                                          system.preconditioner);
   for (std::size_t i = 0; i < system.cells.size(); ++i)
     x[system.cells[i]] = system.x.begin()[i];

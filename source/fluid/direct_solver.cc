@@ -80,6 +80,8 @@ auto DirectSolver<dim>::lines_of(const Grid<dim> &grid, const Mirror<dim> &mirro
     if (line.on_faces)
       line.n += 1 - static_cast<int>(
                         std::count(line.ends.begin(), line.ends.end(), Line::End::dirichlet));
+    if (line.n == 0)
+      return std::nullopt;
   }
   return lines;
 }

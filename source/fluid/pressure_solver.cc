@@ -84,12 +84,15 @@ int PressureSolver<dim>::solve(Field &b, Field &x, double speed)
     return r[o];
   }));
 
+  if (std::isinf(residual)) {
+    raise_deferred_error(comm);
+    throw SimulationError("The velocity is no longer finite.");
+  }
+
   int n_iterations = 0;
   double curvature = 1;
-  for (; residual > settings_.tolerance * speed || std::isinf(residual); ++n_iterations) {
-    if (std::isinf(residual))
-      throw SimulationError("The velocity is no longer finite.");
-    if (n_iterations == settings_.max_iterations)
+  for (; residual > settings_.tolerance * speed; ++n_iterations) {
+    if (n_iterations == settings_.max_iterations || std::isinf(residual))
       throw NoConvergence(concat(
           "The pressure solve has not converged in ", n_iterations, " iterations: its residual is ",
           residual / speed, " and its tolerance ", settings_.tolerance,

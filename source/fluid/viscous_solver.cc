@@ -14,6 +14,10 @@ constexpr double tolerance = 1e-8;
 constexpr int cost_of_periodic_solve = 8;
 constexpr int cost_of_bounded_solve = 24;
 
+/// Interpolation between levels moves eigenvalues off the real axis. Their modes fall behind the
+/// others by up to 2 % a sweep, so many sweeps would lose digits and in the end diverge.
+constexpr int max_sweeps = 100;
+
 /// The spectral radius of Jacobi's method.
 template <int dim>
 double jacobi_radius(double alpha)
@@ -37,7 +41,7 @@ template <int dim>
 ViscousSolver<dim>::ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirror)
     : grid_(&grid), component_(mirror.centering()), ghosts_(grid, {&mirror}, Halo::sides)
 {
-  if (grid.n_levels() == 1 && grid.domain().n_cells[component_] > 2)
+  if (grid.n_levels() == 1)
     lines_ = DirectSolver<dim>::lines_of(grid, mirror);
 }
 
@@ -86,18 +90,25 @@ void ViscousSolver<dim>::solve(double diffusivity, Field &b, Field &scratch, con
   const double alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
   const int n_sweeps = count_sweeps<dim>(alpha);
   const bool has_fast_transforms = component_ == dim - 1 || grid_->domain().periodic[component_];
+  const Field *increment = &b;
   if (lines_ && n_sweeps > (has_fast_transforms ? cost_of_periodic_solve : cost_of_bounded_solve)) {
     if (!direct_)
       direct_.emplace(*grid_, component_, *lines_);
     direct_->solve(1 / alpha, 1 / alpha, b, b);
+  } else if (n_sweeps > max_sweeps) {
+    if (!krylov_)
+      krylov_.emplace(*grid_, *ghosts_.mirrors()[0]);
+    krylov_->solve(ghosts_, diffusivity, b, scratch, tolerance, 4 * n_sweeps);
+    increment = &scratch;
   } else if (n_sweeps > 0) {
     sweep(n_sweeps, diffusivity, b, scratch, start, result);
     return;
   }
   for (const Patch<dim> *patch : grid_->leaves())
-    for_each_offset(
-        patch->layout, patch->owned(component_),
-        [out = result.data(), u = start.data(), x = b.data()](Offset o) { out[o] = u[o] + x[o]; });
+    for_each_offset(patch->layout, patch->owned(component_),
+                    [out = result.data(), u = start.data(), x = increment->data()](Offset o) {
+                      out[o] = u[o] + x[o];
+                    });
 }
 
 template class ViscousSolver<2>;

@@ -17,8 +17,8 @@ class DirectSolver {
 public:
   using Lines = std::array<Line, dim>;
 
-  /// The lines of a field with this mirror, unless one of its sides has two kinds of condition.
-  /// Collective.
+  /// The lines of a field with this mirror, unless one of its sides has two kinds of condition
+  /// or all its faces are fixed. Collective.
   static std::optional<Lines> lines_of(const Grid<dim> &grid, const Mirror<dim> &mirror);
 
   /// Collective.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/fluid/direct_solver.h>
+#include <isochor/fluid/viscous_krylov.h>
 #include <isochor/grid/ghosts.h>
 
 #include <optional>
@@ -12,14 +13,16 @@ namespace isochor {
 ///
 /// The system is usually close to the identity, and a few Chebyshev sweeps are cheapest. Their
 /// number follows from the diffusivity alone, so they need no global sums and give the same result
-/// on any partition. Where they would be many, the direct solver takes over if it applies.
+/// on any partition. Where they would be many, the direct solver takes over if it applies, and
+/// BiCGStab if not.
 template <int dim>
 class ViscousSolver {
 public:
   /// Collective.
   ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirror);
 
-  /// result = start + x on the leaves' own faces. `b` and `scratch` are spoiled.
+  /// result = start + x on the leaves' own faces. `b` and `scratch` are spoiled. Throws
+  /// NoConvergence if BiCGStab fails.
   void solve(double diffusivity, Field &b, Field &scratch, const Field &start, Field &result);
 
 private:
@@ -31,6 +34,7 @@ private:
   Ghosts<dim> ghosts_;
   std::optional<typename DirectSolver<dim>::Lines> lines_;
   std::optional<DirectSolver<dim>> direct_;
+  std::optional<ViscousKrylov<dim>> krylov_;
 };
 
 } // namespace isochor

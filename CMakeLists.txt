@@ -18,12 +18,14 @@ include(cmake/dependencies.cmake)
 # An object library, because materials, loads and boundary types register themselves and a static
 # archive would drop them.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*/*.cc)
-list(FILTER sources EXCLUDE REGEX "/source/main\\.cc$")
 add_library(isochor_core OBJECT ${sources})
 target_include_directories(isochor_core PUBLIC include)
 target_link_libraries(isochor_core PUBLIC isochor_dependencies)
 target_compile_options(isochor_core PUBLIC -Wall -Wextra -fopenmp-simd -fno-math-errno -fno-trapping-math
   $<$<BOOL:${ISOCHOR_NATIVE}>:-march=native> $<$<BOOL:${ISOCHOR_WERROR}>:-Werror>)
+
+add_executable(isochor source/main.cc)
+target_link_libraries(isochor PRIVATE isochor_core)
 
 if(ISOCHOR_TESTS)
   enable_testing()

@@ -27,10 +27,6 @@ foreach(n_ranks 1 2 3)
     COMMAND ${MPIEXEC_EXECUTABLE} -n ${n_ranks} $<TARGET_FILE:unit_tests> --gtest_brief=1)
 endforeach()
 
-if(NOT TARGET isochor)
-  return()
-endif()
-
 # NAME.prm runs once for each NAME.output and NAME.mpirun=N.output. Without any it fails.
 file(GLOB regression_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/regression
   regression/*.prm regression/*.output)

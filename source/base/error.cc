@@ -15,6 +15,11 @@ void defer_error(const Error &error)
     deferred = error;
 }
 
+void discard_deferred_error()
+{
+  deferred.reset();
+}
+
 void raise_deferred_error(MPI_Comm comm)
 {
   const std::optional<Error> mine = std::exchange(deferred, std::nullopt);

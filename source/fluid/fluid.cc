@@ -67,10 +67,9 @@ void Fluid<dim>::find_initial_pressure(double dt)
 }
 
 template <int dim>
-void Fluid<dim>::restore(double time, const std::function<void(FluidState<dim> &)> &fill)
+void Fluid<dim>::restore(const FluidState<dim> &state, double time)
 {
-  fill(state_);
-  has_force_ = false;
+  state_ = state;
   adopt_velocity(time);
 }
 
@@ -227,15 +226,15 @@ void Fluid<dim>::advance(double time, double dt)
 }
 
 template <int dim>
-const FaceField<dim> &Fluid<dim>::respond_to_force()
+const FaceField<dim> &Fluid<dim>::respond_to_force(bool with_pressure)
 {
   ghosts_.fold(force_);
   boundary_.weigh_half_cells(force_);
   for (Field &component : force_)
     for (Offset o = 0; o < component.size(); ++o)
       component[o] /= problem_->density;
-  // With no weights the pressure is left as it is.
-  projection_.apply(force_, state_.pressure, {}, scratch_, Data::zero);
+  if (with_pressure) // With no weights the state's pressure is left as it is.
+    projection_.apply(force_, state_.pressure, {}, scratch_, Data::zero);
   ghosts_.fill(force_, Data::zero);
   has_force_ = false;
   return force_;

@@ -134,6 +134,16 @@ struct Structure<dim>::Parts {
     return {first, first + partition.nodes().size()};
   }
 
+  /// Collective.
+  double slip(const NodalVectors<dim> &position, double time, bool of_all)
+  {
+    double largest = 0;
+    for (Tether<dim> *tether : tethers)
+      if (of_all || tether->follows_step())
+        largest = std::max(largest, tether->slip(position.data(), time));
+    return tethers.empty() ? 0 : mpi::max(largest, partition.comm()) / dx;
+  }
+
   void discard_infinite_forces(double time, NodalVectors<dim> &force) const
   {
     for (std::size_t i = 0; i < force.size(); ++i)
@@ -346,10 +356,13 @@ bool Structure<dim>::has_tethers() const
 template <int dim>
 double Structure<dim>::tether_slip(const NodalVectors<dim> &position, double time)
 {
-  double slip = 0;
-  for (Tether<dim> *tether : parts_->tethers)
-    slip = std::max(slip, tether->slip(position.data(), time));
-  return mpi::max(slip, parts_->partition.comm()) / parts_->dx;
+  return parts_->slip(position, time, /*of_all=*/true);
+}
+
+template <int dim>
+double Structure<dim>::controllable_slip(const NodalVectors<dim> &position, double time)
+{
+  return parts_->slip(position, time, /*of_all=*/false);
 }
 
 template <int dim>

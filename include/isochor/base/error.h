@@ -51,6 +51,9 @@ void defer_error(const Error &error);
 /// class that its status stands for, and forgets the others.
 void raise_deferred_error(MPI_Comm comm);
 
+/// Forgets this rank's deferred error, when the state that caused it is given up.
+void discard_deferred_error();
+
 /// Collective. Runs `work`, which must not communicate, and makes its failure everyone's.
 template <class Work>
 void collectively(MPI_Comm comm, Work &&work)

@@ -19,15 +19,15 @@ struct FluidState {
   double last_dt = 0;        ///< 0 before the first step
   std::optional<double> pressure_time;
 
-  /// Calls work(field, centering) for each field, always in the same order.
+  /// Calls work(name, field, centering) for each field.
   template <class State, class Work>
   static void for_each_field(State &state, Work work)
   {
-    for (int c = 0; c < dim; ++c)
-      work(state.velocity[c], c);
-    work(state.pressure, cell_centers);
-    for (int c = 0; c < dim; ++c)
-      work(state.convection[c], c);
+    work("pressure", state.pressure, cell_centers);
+    for (int c = 0; c < dim; ++c) {
+      work(std::string("velocity_") + axis_names[c], state.velocity[c], c);
+      work(std::string("convection_") + axis_names[c], state.convection[c], c);
+    }
   }
 };
 
@@ -45,8 +45,7 @@ public:
   /// Finds the pressure that goes with the initial velocity, by a trial step.
   void find_initial_pressure(double dt);
 
-  /// Takes over a state, after `fill` has written it.
-  void restore(double time, const std::function<void(FluidState<dim> &)> &fill);
+  void restore(const FluidState<dim> &state, double time);
 
   /// Takes over the state of a fluid on another grid, which is spoiled.
   void take_over(Fluid &old, double time);
@@ -58,8 +57,8 @@ public:
   void advance(double time, double dt);
 
   /// Replaces the force of start_force() by the acceleration that it gives to fluid at rest,
-  /// without viscosity, and returns that with its ghosts.
-  const FaceField<dim> &respond_to_force();
+  /// without viscosity and with or without the pressure, and returns that with its ghosts.
+  const FaceField<dim> &respond_to_force(bool with_pressure);
 
   const Grid<dim> &grid() const { return *grid_; }
   const std::shared_ptr<const Grid<dim>> &shared_grid() const { return grid_; }

@@ -23,7 +23,6 @@ public:
   /// What a structure needs to know of the fluid's domain.
   struct Surroundings {
     double dx = 1; ///< the finest cell width
-    double density = 1;
     Vec<dim> lower{};
     Vec<dim> upper{};
     std::array<bool, static_cast<std::size_t>(dim)> periodic{};
@@ -87,6 +86,9 @@ public:
 
   /// Collective. The largest distance of a tethered node from its target, in cells.
   double tether_slip(const NodalVectors<dim> &position, double time);
+
+  /// Collective. The same for the tethers alone that a smaller automatic step makes stiffer.
+  double controllable_slip(const NodalVectors<dim> &position, double time);
 
   bool has_automatic_tethers() const;
 

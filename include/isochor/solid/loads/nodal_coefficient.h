@@ -14,6 +14,7 @@ public:
   /// Whether it vanishes everywhere and for good; the same on every rank.
   bool is_zero() const;
 
+  bool follows_step() const { return expression_.depends_on_step(); }
   void step_changed(const WeightedNodes &nodes);
 
   double operator[](int i) const { return values_[i]; }

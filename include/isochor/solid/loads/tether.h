@@ -25,6 +25,7 @@ public:
   double slip(const Vec<dim> *position, double time);
 
   bool is_automatic() const { return !stiffness_; }
+  bool follows_step() const { return !stiffness_ || stiffness_->follows_step(); }
 
   /// These two take a value for every owned node; see Structure.
   void add_automatic_weight(NodalVectors<dim> &weight) const;

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <isochor/grid/grid.h>
+
+#include <string>
+
+namespace isochor {
+
+/// Collective. The bytes that a run on this grid will take on all ranks together, beyond the
+/// program's own and the structures'. Throws an InputError that starts with `location` if a
+/// machine has less than its ranks need.
+template <int dim>
+double check_memory(const Grid<dim> &grid, const std::string &location);
+
+/// Collective. The same for a number of cells, before there is a grid: a lower bound.
+template <int dim>
+void check_memory_for_cells(double n_cells, const std::string &location, MPI_Comm comm);
+
+/// "12 MB" or "3.4 GB"
+std::string memory_text(double bytes);
+
+} // namespace isochor

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <isochor/output/statistics_file.h>
+#include <isochor/output/visual_series.h>
+#include <isochor/simulation/simulation.h>
+
+#include <vector>
+
+namespace isochor {
+
+/// When output is due. Intervals are in simulated time, counted from 0.
+struct OutputSchedule {
+  double statistics_interval; ///< 0 is every step
+  double field_interval;      ///< 0 is never, for this and the next
+  double checkpoint_interval;
+
+  static void declare_parameters(Schema &root);
+  static OutputSchedule read(const Section &root, double end);
+
+  /// Whether the last step passed or reached a multiple of an interval.
+  static bool is_due(double interval, const Clock &clock);
+
+  /// The first such multiple that lies ahead.
+  double next_time(const Clock &clock) const;
+};
+
+/// Writes a simulation's statistics and fields into a run directory. Everything is collective.
+template <int dim>
+class Recorder {
+public:
+  Recorder(RunDirectory &directory, Simulation<dim> &simulation, const OutputSchedule &schedule);
+
+  /// Writes what is due; at the first and the last step that is everything that is turned on.
+  void record(bool is_first_or_last);
+  void write_fields();
+
+  /// Drops what was written after the simulation's present step.
+  void discard_later();
+
+  /// Returns when the disk holds the statistics so far.
+  void sync() { statistics_.sync(); }
+
+private:
+  Simulation<dim> *simulation_;
+  OutputSchedule schedule_;
+  StatisticsFile statistics_;
+  VisualSeries fluid_series_;
+  std::vector<VisualSeries> body_series_;
+};
+
+} // namespace isochor

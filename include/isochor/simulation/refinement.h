@@ -1,0 +1,43 @@
+#pragma once
+
+#include <isochor/fluid/fluid.h>
+#include <isochor/simulation/immersed_body.h>
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+namespace isochor {
+
+/// Decides where the finest level must be: around every node, in the user's region, and where the
+/// vorticity is high. Everything here is collective.
+template <int dim>
+class Refinement {
+public:
+  /// In finest cells: how far the flow may carry anything between two reviews of the grid. It is
+  /// no round number, so that round-off never decides the step of a review.
+  static constexpr double travel_between_reviews = 1.93;
+
+  static void declare_parameters(Schema &grid);
+  Refinement(const Section &grid, const Domain<dim> &domain, bool has_bodies, MPI_Comm comm);
+
+  bool follows_vorticity() const { return vorticity_threshold_.has_value(); }
+
+  /// What a new grid should hold. Without a fluid the vorticity does not count.
+  std::vector<Demand<dim>> demands(const std::deque<ImmersedBody<dim>> &bodies,
+                                   const Fluid<dim> *fluid) const;
+
+  /// Whether a grid lacks what is needed until the next review, or holds much more.
+  bool is_unfit(const Grid<dim> &grid, const std::vector<Demand<dim>> &demands) const;
+
+private:
+  void find_region(const Section &refinement);
+
+  Domain<dim> domain_;
+  MPI_Comm comm_;
+  std::vector<Level<dim>> lattices_;
+  std::optional<double> vorticity_threshold_;
+  std::vector<Demand<dim>> region_;
+};
+
+} // namespace isochor

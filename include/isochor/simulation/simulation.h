@@ -1,0 +1,87 @@
+#pragma once
+
+#include <isochor/fluid/diagnostics.h>
+#include <isochor/simulation/clock.h>
+#include <isochor/simulation/immersed_body.h>
+#include <isochor/simulation/refinement.h>
+
+#include <deque>
+#include <memory>
+
+namespace isochor {
+
+/// A whole state between two steps, from which a simulation goes on bit for bit.
+template <int dim>
+struct Snapshot {
+  Clock clock;
+  double travel = 0; ///< since the grid was last reviewed
+  std::shared_ptr<const Grid<dim>> grid;
+  FluidState<dim> fluid;
+  std::vector<BodyState<dim>> bodies;
+};
+
+/// The fluid and the bodies in it. Every call that changes it is collective.
+template <int dim>
+class Simulation {
+public:
+  static void declare_parameters(Schema &root);
+
+  /// Reads the case, and builds the grid and the initial state.
+  Simulation(const Section &root, const Domain<dim> &domain, MPI_Comm comm);
+  Simulation(const Simulation &) = delete;
+  Simulation &operator=(const Simulation &) = delete;
+
+  /// Completes the initial state with the pressure and the forces, once the first step is known.
+  void start(double dt);
+
+  /// One step of the method. After a SimulationError only restore() makes it usable again.
+  void advance(double dt);
+
+  /// Moves to another grid if the structures or the flow have moved on. Returns whether it did.
+  bool adapt_grid();
+
+  void save(Snapshot<dim> &snapshot) const;
+  void restore(const Snapshot<dim> &snapshot);
+
+  StatisticsRow statistics();
+
+  MPI_Comm comm() const { return comm_; }
+  const Clock &clock() const { return clock_; }
+  const Domain<dim> &domain() const { return grid().domain(); }
+  const Grid<dim> &grid() const { return fluid_->grid(); }
+  Fluid<dim> &fluid() { return *fluid_; }
+  const Fluid<dim> &fluid() const { return *fluid_; }
+  std::deque<ImmersedBody<dim>> &bodies() { return bodies_; }
+  const std::deque<ImmersedBody<dim>> &bodies() const { return bodies_; }
+  std::int64_t n_nodes() const;
+
+  /// The estimate of check_memory() for the present grid.
+  double memory() const { return memory_; }
+
+  /// The last step's largest displacement along an axis, in finest cells.
+  double courant_number() const
+  {
+    return fluid_->max_speed() * clock_.dt / domain().finest_spacing();
+  }
+
+private:
+  std::unique_ptr<Fluid<dim>> make_fluid(std::shared_ptr<const Grid<dim>> grid);
+  void place_bodies();
+
+  void move_bodies_to_midpoint(double dt);
+  void spread_forces(double time);
+  void move_bodies_to_end(double dt);
+
+  MPI_Comm comm_;
+  std::string grid_location_;
+  FluidProblem<dim> problem_;
+  FluidDiagnostics<dim> diagnostics_;
+  std::deque<ImmersedBody<dim>> bodies_;
+  Refinement<dim> refinement_;
+  std::unique_ptr<Fluid<dim>> fluid_;
+  Clock clock_;
+  double travel_ = 0;
+  double memory_ = 0;
+};
+
+} // namespace isochor

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <isochor/input/parameter_file.h>
+#include <isochor/simulation/automatic_tethers.h>
+#include <isochor/simulation/load_resolution.h>
+#include <isochor/simulation/spectrum.h>
+
+#include <cmath>
+#include <optional>
+
+namespace isochor {
+
+/// The step would have to shrink without end.
+class NoUsableStep : public SimulationError {
+public:
+  using SimulationError::SimulationError;
+};
+
+struct TimeSettings {
+  double end;
+  std::optional<double> step; ///< none if it is automatic
+  double max_cfl;
+  double allowed_slip;
+  std::int64_t max_steps;
+  std::string step_location; ///< in the parameter file
+
+  static void declare_parameters(Schema &root);
+
+  /// Also defines `dt` for the rest of the file.
+  static TimeSettings read(ParameterFile &file);
+};
+
+/// What the choice of the next step remembers. Counts are doubles too, to be stored alike.
+struct StepHistory {
+  double nominal_step = 0;  ///< `dt` in expressions; steps are shortened from it to meet outputs
+  double last_decrease = 0; ///< the step at which it fell
+  double strain_budget = 0; ///< for all but automatic tethers; see Spectrum
+  double tether_strain = 0;
+
+  double frequency_squared = 0;
+  double damping_rate = 0;
+  double stiffening = 1; ///< of frequency_squared between the last two estimates, at least 1
+  double last_estimate = 0;
+  double estimate_interval = 0;
+
+  double slip_limit = HUGE_VAL;
+  double largest_slip = 0; ///< since slip_window
+  double slip_window = 0;
+  double step_before_slip = 0; ///< and the slip, when the present run of reductions began
+  double slip_before_slip = 0;
+
+  double ceiling = HUGE_VAL; ///< after a rollback
+  double failure_time = 0;
+  double n_rollbacks = 0; ///< in a row
+
+  /// Calls work(name, value) for every member.
+  template <class History, class Work>
+  static void for_each(History &h, Work work)
+  {
+    work("nominal_step", h.nominal_step);
+    work("last_decrease", h.last_decrease);
+    work("strain_budget", h.strain_budget);
+    work("tether_strain", h.tether_strain);
+    work("frequency_squared", h.frequency_squared);
+    work("damping_rate", h.damping_rate);
+    work("stiffening", h.stiffening);
+    work("last_estimate", h.last_estimate);
+    work("estimate_interval", h.estimate_interval);
+    work("slip_limit", h.slip_limit);
+    work("largest_slip", h.largest_slip);
+    work("slip_window", h.slip_window);
+    work("step_before_slip", h.step_before_slip);
+    work("slip_before_slip", h.slip_before_slip);
+    work("ceiling", h.ceiling);
+    work("failure_time", h.failure_time);
+    work("n_rollbacks", h.n_rollbacks);
+  }
+};
+
+/// Chooses each step, and the stiffness of automatic tethers with it. Everything is collective.
+///
+/// Automatic steps are rungs of a ladder, End / 2^(k / 8). So they stay constant for long, and
+/// round-off, which differs between rank counts, does not reach them.
+template <int dim>
+class StepControl {
+public:
+  /// Estimates the initial state's limits and chooses the first step.
+  StepControl(const TimeSettings &settings, ParameterFile &file, Simulation<dim> &simulation);
+
+  const TimeSettings &settings() const { return settings_; }
+  bool is_automatic() const { return !settings_.step; }
+  const StepHistory &history() const { return history_; }
+
+  /// Goes on from an earlier history, which may stem from other settings.
+  void restore(const StepHistory &history);
+
+  /// The next step. Automatic ones divide the time until `next_output` evenly.
+  double next_step(double next_output);
+
+  /// What limits an automatic step now: "convection", "elasticity", "tether slip" and so on.
+  const char *ruling_limit() const { return ruling_limit_; }
+
+  /// After an instability at `failure_time` with the history `failed`, and a restore(): goes on
+  /// with steps at most `factor` times as long. Returns false if that has been tried too often.
+  bool back_off(const StepHistory &failed, double failure_time, double factor);
+
+  /// Of the structures without their automatic tethers, at the last estimate.
+  Spectrum spectrum() const { return {history_.frequency_squared, history_.damping_rate}; }
+
+private:
+  void plan_fixed_step();
+  void plan_automatic_step();
+  void set_nominal_step(double dt);
+  void estimate();
+  void renew_estimate();
+  void watch_slip();
+  double least_limit();
+  double rung_below(double dt) const;
+
+  TimeSettings settings_;
+  ParameterFile *file_;
+  Simulation<dim> *simulation_;
+  AutomaticTethers<dim> tethers_;
+  std::optional<LoadResolution<dim>> loads_;
+  StepHistory history_;
+  const char *ruling_limit_ = "";
+};
+
+} // namespace isochor

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <isochor/base/timer.h>
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace isochor {
+
+/// The median time of a pair: one forward and one backward real FFTW transform of a whole grid,
+/// out of place and with measured plans. Costs in pairs can be compared between machines.
+double time_fft_pair(std::vector<int> n_cells);
+
+/// A table of the cost of a step by phase, in milliseconds and in pairs.
+std::string cost_table(const PhaseSeconds &seconds, std::int64_t n_steps, double pair_seconds);
+
+} // namespace isochor

@@ -1,0 +1,6 @@
+#include <isochor/simulation/program.h>
+
+int main(int argc, char **argv)
+{
+  return isochor::run_program(argc, argv);
+}

@@ -1,0 +1,150 @@
+#include <isochor/base/mpi.h>
+#include <isochor/base/timer.h>
+#include <isochor/simulation/immersed_body.h>
+
+namespace isochor {
+namespace {
+
+/// result = start + dt velocity
+template <int dim>
+void displace(const NodalVectors<dim> &start, const NodalVectors<dim> &velocity, double dt,
+              NodalVectors<dim> &result)
+{
+  result.resize(start.size());
+  const std::size_t n = dim * start.size();
+  const auto *x = reinterpret_cast<const double *>(start.data());
+  const auto *u = reinterpret_cast<const double *>(velocity.data());
+  auto *out = reinterpret_cast<double *>(result.data());
+  ISOCHOR_INDEPENDENT_ITERATIONS
+  for (std::size_t i = 0; i < n; ++i)
+    out[i] = x[i] + dt * u[i];
+}
+
+} // namespace
+
+template <int dim>
+void ImmersedBody<dim>::declare_parameters(Schema &root)
+{
+  root.section("Coupling", "How structures and fluid exchange force and velocity.")
+      .choice(
+          "Kernel", DeltaFunction<dim>::names(), "CBS32",
+          "The regularised delta function. Composite B-splines (CBS) keep a structure's volume.");
+  Schema &structure = root.named_sections(
+      "Structure",
+      "An immersed body. With no material it is rigid if it is tethered, and a passive "
+      "tracer if it is not.");
+  structure.choice("Kernel", DeltaFunction<dim>::names(), "", "Overrides Coupling/Kernel.");
+  Structure<dim>::declare_parameters(structure);
+}
+
+template <int dim>
+ImmersedBody<dim>::ImmersedBody(const Section &section, const std::string &default_kernel,
+                                const Domain<dim> &domain, MPI_Comm comm)
+    : comm_(comm),
+      structure_(section, {domain.finest_spacing(), domain.lower, domain.upper, domain.periodic},
+                 comm),
+      kernel_(&DeltaFunction<dim>::named(section.has("Kernel") ? section.choice("Kernel")
+                                                               : default_kernel)),
+      position_(structure_.initial_position()), velocity_(position_.size()),
+      force_(position_.size())
+{
+}
+
+template <int dim>
+void ImmersedBody<dim>::place(const Grid<dim> &grid, BodyState<dim> state)
+{
+  position_ = std::move(state.position);
+  coupling_.emplace(grid, *kernel_, state.anchors);
+}
+
+template <int dim>
+void ImmersedBody<dim>::locate(const NodalVectors<dim> &positions)
+{
+  try {
+    coupling_->locate(positions);
+  } catch (const OutsideDomain &error) {
+    throw OutsideDomain("Structure '" + name() + "' " + error.what() +
+                        ". Tether it, enlarge the box or end the run sooner.");
+  }
+}
+
+template <int dim>
+void ImmersedBody<dim>::follow(const FaceField<dim> &velocity)
+{
+  locate(position_);
+  coupling_->interpolate(velocity, velocity_);
+}
+
+template <int dim>
+void ImmersedBody<dim>::move_to_midpoint(double dt)
+{
+  displace<dim>(position_, velocity_, dt / 2, midpoint_);
+  locate(midpoint_);
+}
+
+template <int dim>
+void ImmersedBody<dim>::spread_force(double time, FaceField<dim> &density)
+{
+  const Timer timer(Phase::solid);
+  structure_.compute_force(midpoint_, velocity_, time, force_);
+  coupling_->spread(force_, density);
+}
+
+template <int dim>
+void ImmersedBody<dim>::complete_step(const FaceField<dim> &old_velocity,
+                                      const FaceField<dim> &new_velocity, double dt)
+{
+  std::swap(velocity_, previous_velocity_);
+  coupling_->interpolate_mean(old_velocity, new_velocity, velocity_);
+  displace<dim>(position_, velocity_, dt, position_);
+  follow(new_velocity);
+}
+
+template <int dim>
+void ImmersedBody<dim>::update_force(double time)
+{
+  structure_.compute_force(position_, velocity_, time, force_);
+}
+
+template <int dim>
+void ImmersedBody<dim>::add_fluid_force(double time, double dt, double density,
+                                        const Expression &body_force, StatisticsRow &row) const
+{
+  const std::vector<double> &measure = structure_.nodal_measure();
+  std::array<double, dim + 1> moments{};
+  for (std::size_t i = 0; i < position_.size(); ++i) {
+    for (int d = 0; d < dim; ++d)
+      moments[d] += measure[i] * position_[i][d];
+    moments[dim] += measure[i];
+  }
+  mpi::reduce(moments, MPI_SUM, comm_);
+
+  std::array<double, 6> totals{}; // the force, and the torque about the centroid
+  const bool has_mass = structure_.is_filled() && structure_.exerts_force();
+  for (std::size_t i = 0; i < position_.size(); ++i) {
+    Vec<3> arm{};
+    Vec<3> force{};
+    for (int d = 0; d < dim; ++d) {
+      arm[d] = position_[i][d] - moments[d] / moments[dim];
+      force[d] = -force_[i][d];
+      if (has_mass && dt > 0)
+        force[d] += measure[i] * (density * (velocity_[i][d] - previous_velocity_[i][d]) / dt -
+                                  (body_force ? body_force(position_[i], time - dt / 2, d) : 0));
+    }
+    for (int d = 0; d < 3; ++d) {
+      totals[d] += force[d];
+      totals[3 + d] +=
+          arm[(d + 1) % 3] * force[(d + 2) % 3] - arm[(d + 2) % 3] * force[(d + 1) % 3];
+    }
+  }
+  mpi::reduce(totals, MPI_SUM, comm_);
+  for (int d = 0; d < dim; ++d)
+    row.emplace_back(name() + ".force_" + axis_names[d], totals[d]);
+  for (int d = dim == 2 ? 2 : 0; d < 3; ++d)
+    row.emplace_back(name() + ".torque_" + axis_names[d], totals[3 + d]);
+}
+
+template class ImmersedBody<2>;
+template class ImmersedBody<3>;
+
+} // namespace isochor

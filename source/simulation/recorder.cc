@@ -1,0 +1,105 @@
+#include <isochor/base/timer.h>
+#include <isochor/fluid/visualization.h>
+#include <isochor/simulation/recorder.h>
+
+#include <cmath>
+
+namespace isochor {
+namespace {
+
+/// The whole intervals that have passed, allowing for round-off in the time.
+double n_intervals(double interval, double time, double dt)
+{
+  return std::floor((time + 1e-6 * dt) / interval);
+}
+
+} // namespace
+
+void OutputSchedule::declare_parameters(Schema &root)
+{
+  Schema &output = root.section("Output", "Intervals are in simulated time.");
+  output.entry("Statistics interval", "auto",
+               "Between the rows of statistics.csv. auto is End/200, and 0 is every step.");
+  output.entry("Field interval", "auto",
+               "Between the files for ParaView. auto is End/20, and 0 is none.");
+  output.entry("Checkpoint interval", "auto",
+               "Between checkpoints. auto is End/5, and 0 is none but on a request to stop.");
+}
+
+OutputSchedule OutputSchedule::read(const Section &root, double end)
+{
+  const Section output = root.section("Output");
+  const auto interval = [&](const std::string &entry, int n_per_run) {
+    return output.is_auto(entry) ? end / n_per_run : output.number(entry, Range::non_negative);
+  };
+  return {interval("Statistics interval", 200), interval("Field interval", 20),
+          interval("Checkpoint interval", 5)};
+}
+
+bool OutputSchedule::is_due(double interval, const Clock &clock)
+{
+  return interval > 0 && n_intervals(interval, clock.time, clock.dt) >
+                             n_intervals(interval, clock.time - clock.dt, clock.dt);
+}
+
+double OutputSchedule::next_time(const Clock &clock) const
+{
+  double next = HUGE_VAL;
+  for (const double interval : {statistics_interval, field_interval, checkpoint_interval})
+    if (interval > 0)
+      next = std::min(next, (n_intervals(interval, clock.time, clock.dt) + 1) * interval);
+  return next;
+}
+
+template <int dim>
+Recorder<dim>::Recorder(RunDirectory &directory, Simulation<dim> &simulation,
+                        const OutputSchedule &schedule)
+    : simulation_(&simulation), schedule_(schedule), statistics_(directory),
+      fluid_series_(directory, "fluid")
+{
+  for (const ImmersedBody<dim> &body : simulation.bodies())
+    body_series_.emplace_back(directory, series_name(body.name()));
+}
+
+template <int dim>
+void Recorder<dim>::record(bool is_first_or_last)
+{
+  const Timer timer(Phase::output);
+  const auto is_due = [&](double interval) {
+    return is_first_or_last || OutputSchedule::is_due(interval, simulation_->clock());
+  };
+  if (schedule_.statistics_interval == 0 || is_due(schedule_.statistics_interval))
+    statistics_.append(simulation_->statistics());
+  if (schedule_.field_interval > 0 && is_due(schedule_.field_interval))
+    write_fields();
+}
+
+template <int dim>
+void Recorder<dim>::write_fields()
+{
+  const Clock &clock = simulation_->clock();
+  const FluidPicture<dim> picture(simulation_->fluid());
+  fluid_series_.write(clock.step, clock.time, picture.n_pieces(),
+                      [&](std::size_t i) { return picture.piece(i); });
+  for (std::size_t b = 0; b < body_series_.size(); ++b) {
+    ImmersedBody<dim> &body = simulation_->bodies()[b];
+    body_series_[b].write(
+        clock.step, clock.time,
+        body.structure().visualize(body.position(), body.velocity(), body.force(), clock.time));
+  }
+}
+
+template <int dim>
+void Recorder<dim>::discard_later()
+{
+  const std::int64_t step = simulation_->clock().step;
+  statistics_.discard_after(step);
+  fluid_series_.discard_after(step);
+  for (VisualSeries &series : body_series_)
+    series.discard_after(step);
+}
+
+template class Recorder<2>;
+template class Recorder<3>;
+
+} // namespace isochor

@@ -1,0 +1,200 @@
+#include <isochor/base/mpi.h>
+#include <isochor/fluid/visualization.h>
+#include <isochor/simulation/memory.h>
+#include <isochor/simulation/refinement.h>
+
+#include <cmath>
+#include <map>
+#include <set>
+
+namespace isochor {
+namespace {
+
+/// In finest cells, beyond a kernel's reach: the travel until the next review, and one more step.
+constexpr int least_margin = 3;
+
+/// A new grid has this much more, so that it outlasts the next review.
+constexpr int spare_margin = 2;
+
+/// A grid is rebuilt when less than this part of its finest level is still wanted.
+constexpr double least_use = 0.75;
+
+/// Collects finest cells as one bounding box for each patch that they fall in.
+template <int dim>
+class Marks {
+public:
+  explicit Marks(const Level<dim> &finest) : finest_(&finest) {}
+
+  void add(const Box<dim> &cells, int cost)
+  {
+    if (!last_ || last_patch_.intersection(Box<dim>::of_point(cells.lo)).empty()) {
+      const Index<dim> place = finest_->lattice_around(cells).lo;
+      last_patch_ = finest_->cells_at(place);
+      last_ = &marks_.try_emplace(place, Demand<dim>{cells, 0}).first->second;
+    }
+    for (int d = 0; d < dim; ++d) {
+      last_->cells.lo[d] = std::min(last_->cells.lo[d], cells.lo[d]);
+      last_->cells.hi[d] = std::max(last_->cells.hi[d], cells.hi[d]);
+    }
+    last_->extra_cost += cost;
+  }
+
+  /// Collective. Appends the marks of all ranks, in a form that does not depend on their number.
+  void demand(int margin, std::vector<Demand<dim>> &demands, MPI_Comm comm) const
+  {
+    std::vector<Demand<dim>> mine;
+    for (const auto &entry : marks_)
+      mine.push_back(entry.second);
+    Marks all(*finest_);
+    for (const Demand<dim> &mark : mpi::all_gather(mine, comm))
+      all.add(mark.cells, mark.extra_cost);
+    for (const auto &[place, mark] : all.marks_) {
+      demands.push_back({mark.cells.grown(margin), 0});
+      if (mark.extra_cost > 0)
+        demands.push_back({Box<dim>::of_point(mark.cells.lo), mark.extra_cost});
+    }
+  }
+
+private:
+  const Level<dim> *finest_;
+  std::map<Index<dim>, Demand<dim>> marks_;
+  Demand<dim> *last_ = nullptr;
+  Box<dim> last_patch_;
+};
+
+} // namespace
+
+template <int dim>
+void Refinement<dim>::declare_parameters(Schema &grid)
+{
+  Schema &refinement = grid.section("Refinement");
+  refinement.entry("Where", "", "A condition in x, y and z for cells that are always finest.");
+  refinement.entry("Vorticity threshold", "", "Cells with more vorticity than this are finest.");
+}
+
+template <int dim>
+Refinement<dim>::Refinement(const Section &grid, const Domain<dim> &domain, bool has_bodies,
+                            MPI_Comm comm)
+    : domain_(domain), comm_(comm), lattices_(make_empty_levels(domain, mpi::size(comm)))
+{
+  const Section refinement = grid.section("Refinement");
+  if (refinement.has("Vorticity threshold"))
+    vorticity_threshold_ = refinement.number("Vorticity threshold", Range::positive);
+  if (refinement.has("Where"))
+    find_region(refinement);
+  else if (domain.n_levels > 1 && !has_bodies && !vorticity_threshold_)
+    refinement.fail("Levels", "Nothing asks for finer cells. Add a structure, Where or Vorticity "
+                              "threshold, or raise Grid/Cells for a uniform grid.");
+}
+
+/// Tests every cell of the finest level that has few enough, and below that only the patches found.
+template <int dim>
+void Refinement<dim>::find_region(const Section &refinement)
+{
+  const Expression where = refinement.expression("Where", Variables::space, dim);
+  if (domain_.n_levels == 1)
+    return;
+  int level = 0;
+  while (level + 1 < domain_.n_levels && domain_.cells(level + 1).n_points() <= 1 << 23)
+    ++level;
+  std::vector<Index<dim>> places;
+  const auto add = [&](const Index<dim> &place) { places.push_back(place); };
+  for_each_index(lattices_[level].lattice_around(domain_.cells(level)), add);
+
+  for (;; ++level) {
+    const Level<dim> &lattice = lattices_[level];
+    std::vector<Index<dim>> found;
+    for (std::size_t i = mpi::rank(comm_); i < places.size(); i += mpi::size(comm_)) {
+      bool holds = false;
+      for_each_index(lattice.cells_at(places[i]), [&](const Index<dim> &cell) {
+        holds = holds || where(domain_.position(level, cell, cell_centers)) != 0;
+      });
+      if (holds)
+        found.push_back(places[i]);
+    }
+    raise_deferred_error(comm_);
+    found = mpi::all_gather(found, comm_);
+    std::sort(found.begin(), found.end());
+    if (found.empty())
+      refinement.fail("Where", "This holds at no cell's centre. Widen it, or remove it.");
+    const int n_finer = domain_.n_levels - 1 - level;
+    check_memory_for_cells<dim>(
+        static_cast<double>(found.size() * lattice.cells_at({}).n_points()) *
+            std::ldexp(1, n_finer * (dim - 1)),
+        refinement.locate("Where"), comm_);
+    places.clear();
+    for (const Index<dim> &place : found)
+      if (n_finer == 0)
+        region_.push_back({lattice.cells_at(place), 0});
+      else
+        for_each_index(Box<dim>::of_point(place).refined(), add);
+    if (n_finer == 0)
+      return;
+  }
+}
+
+template <int dim>
+std::vector<Demand<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<dim>> &bodies,
+                                                  const Fluid<dim> *fluid) const
+{
+  if (domain_.n_levels == 1)
+    return {};
+  // A resumed run keeps the patches of its checkpoint, whatever the parameter file says now.
+  const Level<dim> &lattice = fluid ? fluid->grid().finest() : lattices_.back();
+  const int finest = domain_.n_levels - 1;
+  const Box<dim> all_cells = domain_.cells(finest);
+  const double per_length = 1 / domain_.finest_spacing();
+  std::vector<Demand<dim>> demands = region_;
+
+  for (const ImmersedBody<dim> &body : bodies) {
+    Marks<dim> marks(lattice);
+    for (const Vec<dim> &x : body.position()) {
+      Index<dim> cell{};
+      for (int d = 0; d < dim; ++d) {
+        // The offset keeps round-off from deciding for a node that rests on a face.
+        cell[d] = static_cast<int>(std::floor((x[d] - domain_.lower[d]) * per_length + 1e-3));
+        if (!domain_.periodic[d])
+          cell[d] = std::clamp(cell[d], 0, all_cells.hi[d] - 1);
+      }
+      marks.add(Box<dim>::of_point(cell), 1); // A node costs about as much as a cell.
+    }
+    marks.demand((body.kernel().width + 1) / 2 + least_margin + spare_margin, demands, comm_);
+  }
+
+  if (fluid && vorticity_threshold_) {
+    Marks<dim> marks(lattice);
+    for (const Patch<dim> *patch : fluid->grid().leaves()) {
+      const double least = std::pow(*vorticity_threshold_ * fluid->grid().spacing(*patch), 2);
+      for_each_index(patch->cells, [&](const Index<dim> &cell) {
+        const Vec<3> curl = circulation(fluid->velocity(), patch->layout, patch->layout(cell));
+        if (curl[0] * curl[0] + curl[1] * curl[1] + curl[2] * curl[2] > least)
+          marks.add(Box<dim>::of_point(cell).refined(finest - patch->level), 0);
+      });
+    }
+    marks.demand(least_margin + spare_margin, demands, comm_);
+  }
+  return demands;
+}
+
+template <int dim>
+bool Refinement<dim>::is_unfit(const Grid<dim> &grid, const std::vector<Demand<dim>> &demands) const
+{
+  const Level<dim> &finest = grid.finest();
+  bool is_lacking = false;
+  std::set<Index<dim>> families;
+  for (const Demand<dim> &demand : demands) {
+    if (const Box<dim> needed = demand.cells.grown(-spare_margin); !needed.empty())
+      for_each_index(finest.lattice_around(needed),
+                     [&](const Index<dim> &place) { is_lacking |= !finest.find(place); });
+    for_each_index(finest.lattice_around(demand.cells), [&](const Index<dim> &place) {
+      families.insert(Box<dim>::of_point(finest.wrapped(place)).coarsened().lo);
+    });
+  }
+  return is_lacking || static_cast<double>(families.size() << dim) <
+                           least_use * static_cast<double>(finest.patches().size());
+}
+
+template class Refinement<2>;
+template class Refinement<3>;
+
+} // namespace isochor

@@ -1,0 +1,332 @@
+#include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
+#include <isochor/base/timer.h>
+#include <isochor/simulation/step_control.h>
+
+#include <limits>
+
+namespace isochor {
+namespace {
+
+constexpr double rungs_per_octave = 8;
+constexpr double least_steps_per_run = 200;
+constexpr double most_steps_per_run = 1e11;
+
+/// A jump in a load cannot be resolved, so loads ask for no more steps than this.
+constexpr double most_steps_for_loads = 1 << 20;
+
+/// Shares of Spectrum::unstable_strain. They leave room for the estimate, which is from below, and
+/// for the structure to stiffen before the next one.
+constexpr double budget_alone = 3;
+constexpr double budget_beside_tethers = 1.5;
+constexpr double most_tether_strain = 2;
+
+/// In steps.
+constexpr double least_estimate_interval = 16;
+constexpr double most_estimate_interval = 512;
+
+constexpr int most_rollbacks = 8;
+
+/// Collective. The largest sum over the directions of |u| / dx, with dx the finest cell width.
+template <int dim>
+double convective_rate(const Fluid<dim> &fluid)
+{
+  std::array<const double *, dim> u{};
+  for (int d = 0; d < dim; ++d)
+    u[d] = fluid.velocity()[d].data();
+  double largest = fluid.max_speed();
+  for (const Patch<dim> *patch : fluid.grid().leaves())
+    largest = std::max(largest, total_over(patch->layout, patch->cells, [=](Offset o) {
+                                  double sum = 0;
+                                  for (int d = 0; d < dim; ++d)
+                                    sum += std::abs(u[d][o]);
+                                  return sum;
+                                }).max);
+  return mpi::max(largest, fluid.grid().comm()) / fluid.grid().finest().spacing();
+}
+
+/// Strains are rounded, so that round-off in an estimate does not reach a stiffness.
+double rounded_up(double strain)
+{
+  return std::ceil(strain * 16 + 0.137) / 16;
+}
+
+} // namespace
+
+void TimeSettings::declare_parameters(Schema &root)
+{
+  Schema &time = root.section("Time", "The run starts at t = 0.");
+  time.entry("End", "", "The time at which the run ends.");
+  time.entry("Step", "auto", "A fixed step, or auto for the longest that is stable and accurate.");
+  time.entry("Maximum CFL", "0.3",
+             "The finest cells that the flow may cross in an automatic step, summed over the "
+             "directions. A fixed step is warned of at twice this.");
+  time.entry("Allowed slip", "0.01",
+             "In cells: how far a tether whose stiffness follows an automatic step may give. Any "
+             "tether is warned of at five times this.");
+  time.entry("Maximum steps", "", "The run also ends after this many steps.");
+}
+
+TimeSettings TimeSettings::read(ParameterFile &file)
+{
+  const Section time = file.root().section("Time");
+  TimeSettings settings{
+      time.number("End", Range::positive),         std::nullopt,
+      time.number("Maximum CFL", Range::positive), time.number("Allowed slip", Range::positive),
+      std::numeric_limits<std::int64_t>::max(),    time.locate("Step")};
+  if (time.has("Maximum steps"))
+    settings.max_steps = time.integer("Maximum steps", Range::non_negative);
+  if (time.is_auto("Step")) {
+    file.vary_dt(settings.end / least_steps_per_run);
+  } else {
+    settings.step = time.number("Step", Range::positive);
+    file.define_dt(*settings.step);
+  }
+  return settings;
+}
+
+template <int dim>
+StepControl<dim>::StepControl(const TimeSettings &settings, ParameterFile &file,
+                              Simulation<dim> &simulation)
+    : settings_(settings), file_(&file), simulation_(&simulation), tethers_(simulation)
+{
+  if (settings.step)
+    plan_fixed_step();
+  else
+    plan_automatic_step();
+  raise_deferred_error(simulation.comm());
+}
+
+template <int dim>
+void StepControl<dim>::plan_fixed_step()
+{
+  history_.nominal_step = *settings_.step;
+  estimate();
+  const double left = Spectrum::unstable_strain - rounded_up(spectrum().strain(*settings_.step));
+  history_.tether_strain = std::clamp(0.75 * left, 0.1, most_tether_strain);
+  set_nominal_step(*settings_.step);
+}
+
+template <int dim>
+void StepControl<dim>::plan_automatic_step()
+{
+  StepHistory &h = history_;
+  loads_.emplace(*simulation_, settings_.end);
+
+  // Coefficients that are written in terms of dt keep their strain however short the step is.
+  set_nominal_step(settings_.end / least_steps_per_run);
+  estimate();
+  set_nominal_step(1e-4 * std::min(h.nominal_step, spectrum().step_for(1)));
+  estimate();
+  const double lasting = rounded_up(spectrum().strain(h.nominal_step));
+  if (lasting >= Spectrum::unstable_strain)
+    throw InputError(concat(settings_.step_location,
+                            ": No step is stable, because a stiffness or damping that is written "
+                            "in terms of dt is too high. Divide it by ",
+                            std::ceil(lasting / most_tether_strain), ", or remove the Stiffness."));
+  h.strain_budget = std::max(tethers_.exist() ? budget_beside_tethers : budget_alone,
+                             lasting + (Spectrum::unstable_strain - lasting) / 3);
+  h.tether_strain =
+      std::min(most_tether_strain, 0.8 * (Spectrum::unstable_strain - h.strain_budget));
+
+  set_nominal_step(rung_below(settings_.end / least_steps_per_run));
+  for (int pass = 0; pass < 20; ++pass) {
+    estimate();
+    const double dt = rung_below(least_limit());
+    if (dt >= h.nominal_step)
+      break;
+    set_nominal_step(dt);
+  }
+  h.estimate_interval = least_estimate_interval;
+  // A start from rest may be abrupt, and it takes few steps to grow back.
+  set_nominal_step(rung_below(h.nominal_step / 8));
+  h.last_decrease = -least_estimate_interval;
+}
+
+template <int dim>
+void StepControl<dim>::restore(const StepHistory &history)
+{
+  const bool was_automatic = history.strain_budget > 0;
+  if (is_automatic() && was_automatic) {
+    // The budgets belong to the case as it is now.
+    const StepHistory planned = std::exchange(history_, history);
+    history_.strain_budget = planned.strain_budget;
+    history_.tether_strain = planned.tether_strain;
+  }
+  set_nominal_step(history_.nominal_step);
+}
+
+template <int dim>
+double StepControl<dim>::rung_below(double dt) const
+{
+  const double top = settings_.end / least_steps_per_run;
+  return top *
+         std::exp2(std::floor(rungs_per_octave * std::log2(dt / top) + 1e-6) / rungs_per_octave);
+}
+
+template <int dim>
+void StepControl<dim>::set_nominal_step(double dt)
+{
+  history_.nominal_step = dt;
+  if (is_automatic()) {
+    file_->vary_dt(dt);
+    for (ImmersedBody<dim> &body : simulation_->bodies())
+      body.structure().step_changed();
+  }
+  tethers_.set(history_.tether_strain / (dt * dt));
+}
+
+template <int dim>
+void StepControl<dim>::estimate()
+{
+  tethers_.set(0);
+  const Spectrum spectrum = estimate_spectrum(*simulation_, history_.nominal_step);
+  tethers_.set(history_.tether_strain / (history_.nominal_step * history_.nominal_step));
+  history_.frequency_squared = spectrum.frequency_squared;
+  history_.damping_rate = spectrum.damping_rate;
+  history_.last_estimate = static_cast<double>(simulation_->clock().step);
+}
+
+/// The estimate is renewed more often while it changes, and a rise is expected to go on.
+template <int dim>
+void StepControl<dim>::renew_estimate()
+{
+  StepHistory &h = history_;
+  const double before = h.frequency_squared;
+  estimate();
+  const double ratio = before > 0 ? h.frequency_squared / before : 1;
+  const double change = std::abs(ratio - 1);
+  h.stiffening = std::clamp(ratio, 1.0, 1.5);
+  h.estimate_interval = std::clamp(h.estimate_interval * (change < 0.07  ? 2
+                                                          : change > 0.2 ? 0.25
+                                                                         : 1),
+                                   least_estimate_interval, most_estimate_interval);
+}
+
+/// Slip grows with the step squared. It takes some steps to respond, and it oscillates, so the
+/// largest over a window counts: a short one to shorten the step, and a long one to lengthen it.
+template <int dim>
+void StepControl<dim>::watch_slip()
+{
+  StepHistory &h = history_;
+  const Clock &clock = simulation_->clock();
+  const ImmersedBody<dim> *loosest = nullptr;
+  double slip = 0;
+  for (ImmersedBody<dim> &body : simulation_->bodies())
+    if (const double own = body.structure().controllable_slip(body.position(), clock.time);
+        own > slip) {
+      slip = own;
+      loosest = &body;
+    }
+  h.largest_slip = std::max(h.largest_slip, slip);
+
+  const double excess = h.largest_slip / settings_.allowed_slip;
+  const double n_steps = static_cast<double>(clock.step) - h.slip_window;
+  if (n_steps < (excess > 3 ? 4 : excess > 1 ? 16 : 128))
+    return;
+  const double factor = excess > 0 ? std::sqrt(0.9 / excess) : HUGE_VAL;
+  h.slip_limit = h.nominal_step * (excess > 1 ? std::max(factor, 0.7) : std::max(factor, 1.0));
+  if (excess <= 1) {
+    h.step_before_slip = 0;
+  } else if (h.step_before_slip == 0) {
+    h.step_before_slip = h.nominal_step;
+    h.slip_before_slip = h.largest_slip;
+  } else if (h.nominal_step < 1e-3 * h.step_before_slip && slip > 0.5 * h.slip_before_slip) {
+    throw NoUsableStep(
+        concat("A tether of structure '", loosest->name(), "' slips by ", slip,
+               " cells however short the step is. Give it a Target that starts where "
+               "the structure is and keeps its volume, give it a Stiffness, or raise "
+               "Time/Allowed slip."));
+  }
+  h.largest_slip = 0;
+  h.slip_window = static_cast<double>(clock.step);
+}
+
+template <int dim>
+double StepControl<dim>::least_limit()
+{
+  const StepHistory &h = history_;
+  double least = HUGE_VAL;
+  const auto limit = [&](const char *name, double dt) {
+    if (dt < least) {
+      least = dt;
+      ruling_limit_ = name;
+    }
+  };
+  limit("the length of the run", 1.05 * settings_.end / least_steps_per_run);
+  if (const double rate = convective_rate(simulation_->fluid()); rate > 0)
+    limit("convection", settings_.max_cfl / rate);
+  const Spectrum expected{h.frequency_squared * h.stiffening, h.damping_rate};
+  const double stable = expected.step_for(h.strain_budget);
+  limit(2 * h.damping_rate > expected.frequency_squared * stable ? "damping" : "elasticity",
+        stable);
+  limit("tether slip", h.slip_limit);
+  limit("a rollback", h.ceiling);
+
+  double resolved = std::min(least, 1.5 * h.nominal_step);
+  const double tried = resolved;
+  while (resolved > settings_.end / most_steps_for_loads &&
+         !loads_->resolves(simulation_->clock().time, resolved))
+    resolved *= 0.8;
+  if (resolved < tried)
+    limit("the change of loads", resolved);
+  return least;
+}
+
+template <int dim>
+double StepControl<dim>::next_step(double next_output)
+{
+  const Clock &clock = simulation_->clock();
+  if (settings_.step)
+    return settings_.end - clock.time < *settings_.step * (1 - 1e-6) ? settings_.end - clock.time
+                                                                     : *settings_.step;
+
+  const Timer timer(Phase::step_control);
+  StepHistory &h = history_;
+  const auto step = static_cast<double>(clock.step);
+  if (step >= h.last_estimate + h.estimate_interval)
+    renew_estimate();
+  watch_slip();
+  if (h.ceiling < HUGE_VAL && clock.time > h.failure_time) {
+    h.ceiling *= 1.002;
+    if (h.ceiling > 2 * h.nominal_step) { // Something else limits the step again.
+      h.ceiling = HUGE_VAL;
+      h.n_rollbacks = 0;
+    }
+  }
+
+  // The step falls at once, and rises with a delay and a margin, so that it does not flutter.
+  const double limit = least_limit();
+  if (limit < settings_.end / most_steps_per_run)
+    throw NoUsableStep(concat("The step has fallen to ", limit, ", limited by ", ruling_limit_,
+                              ". Check the units and the size of the loads."));
+  if (limit < h.nominal_step * (1 - 1e-7)) {
+    set_nominal_step(rung_below(limit));
+    h.last_decrease = step;
+  } else if (const double higher = rung_below(std::min(limit / 1.03, 1.2 * h.nominal_step));
+             higher > h.nominal_step && step >= h.last_decrease + 8) {
+    set_nominal_step(higher);
+  }
+
+  const double remaining = std::min(next_output, settings_.end) - clock.time;
+  const double dt = remaining / std::ceil(remaining / h.nominal_step - 1e-6);
+  return std::abs(dt - clock.dt) < 1e-9 * dt ? clock.dt : dt;
+}
+
+template <int dim>
+bool StepControl<dim>::back_off(const StepHistory &failed, double failure_time, double factor)
+{
+  StepHistory &h = history_;
+  // Trouble that comes after the last has long been passed is a new one.
+  const bool is_new = failure_time > failed.failure_time + 200 * failed.nominal_step;
+  h.n_rollbacks = is_new ? 1 : failed.n_rollbacks + 1;
+  h.failure_time = std::max(failure_time, failed.failure_time);
+  h.ceiling = rung_below(factor * std::min(h.nominal_step, failed.ceiling));
+  h.estimate_interval = least_estimate_interval;
+  return h.n_rollbacks <= most_rollbacks;
+}
+
+template class StepControl<2>;
+template class StepControl<3>;
+
+} // namespace isochor

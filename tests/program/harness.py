@@ -1,0 +1,166 @@
+"""Runs the program as a user would, in a temporary directory, and reads what it leaves."""
+
+import csv
+import json
+import os
+import signal
+import subprocess
+import tempfile
+import time
+import unittest
+from pathlib import Path
+
+SOURCE = Path(os.environ.get("ISOCHOR_SOURCE_DIR", Path(__file__).resolve().parents[2]))
+PROGRAM = os.path.abspath(os.environ.get("ISOCHOR", SOURCE / "build" / "isochor"))
+MPIEXEC = os.environ.get("MPIEXEC", "mpiexec")
+TIMEOUT = 600  # seconds; it is there to catch a hang
+
+# Open MPI may run as root and on more ranks than there are cores. It starts in half the time if it
+# looks for no network and runs one rank without a daemon.
+ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_ess_singleton_isolated": "1",
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    **os.environ,
+}
+
+FIELDS_OFF = "Output/Field interval=0"
+CHECKPOINTS_OFF = "Output/Checkpoint interval=0"
+
+
+def read_rows(path):
+    """The rows of a statistics file as dictionaries of floats, without the empty cells."""
+    with open(path, newline="", encoding="utf-8") as file:
+        return [{name: float(value) for name, value in row.items() if value}
+                for row in csv.DictReader(file)]
+
+
+class Run:
+    """A start of the program. After wait() it has status, stdout, stderr, rows and summary."""
+
+    def __init__(self, command, cwd, directory, **options):
+        self.directory = directory
+        self.status = self.stdout = self.stderr = self.summary = None
+        self.rows = []
+        self._streams = [tempfile.TemporaryFile("w+", errors="replace") for _ in range(2)]
+        self.process = subprocess.Popen(
+            command, cwd=cwd, env=ENVIRONMENT, stdin=subprocess.DEVNULL, stdout=self._streams[0],
+            stderr=self._streams[1], start_new_session=True, **options)
+
+    @property
+    def last(self):
+        return self.rows[-1]
+
+    def column(self, name):
+        return [row[name] for row in self.rows]
+
+    def ranks(self):
+        """The process ids of the ranks: the launcher's children, or else the process itself."""
+        pid = self.process.pid
+        if self.process.args[0] != MPIEXEC:
+            return [pid]
+        return [int(child) for path in Path(f"/proc/{pid}/task").glob("*/children")
+                for child in path.read_text().split()]
+
+    def kill(self):
+        """SIGKILL to every rank. A launcher is left to clean up after them, if it will."""
+        if self.process.poll() is None:
+            for pid in self.ranks():
+                try:
+                    os.kill(pid, signal.SIGKILL)
+                except ProcessLookupError:
+                    pass
+            try:
+                self.process.wait(10)
+            except subprocess.TimeoutExpired:
+                self.process.kill()
+                self.process.wait()
+
+    def wait_until(self, condition, pause=0.002):
+        """Returns whether the condition came true before the program ended."""
+        deadline = time.monotonic() + TIMEOUT
+        while not condition():
+            if self.process.poll() is not None:
+                return False
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"{self.process.args} never got there")
+            time.sleep(pause)
+        return True
+
+    def wait(self, timeout=TIMEOUT):
+        if self.status is not None:
+            return self
+        try:
+            self.process.wait(timeout)
+        finally:
+            self.kill()
+            self.status = self.process.returncode
+            for stream in self._streams:
+                stream.seek(0)
+            self.stdout, self.stderr = (stream.read() for stream in self._streams)
+            for stream in self._streams:
+                stream.close()
+        if self.directory and (self.directory / "statistics.csv").is_file():
+            self.rows = read_rows(self.directory / "statistics.csv")
+        if self.directory and (self.directory / "summary.json").is_file():
+            self.summary = json.loads((self.directory / "summary.json").read_text("utf-8"))
+        return self
+
+
+class ProgramTest(unittest.TestCase):
+    """Each test works in its own empty directory, self.temp."""
+
+    def setUp(self):
+        directory = tempfile.TemporaryDirectory(prefix="isochor test ")
+        self.addCleanup(directory.cleanup)
+        self.temp = Path(directory.name).resolve()
+        self._n_runs = 0
+
+    def start(self, *arguments, ranks=1, directory=None, **options):
+        """Starts the program with just these arguments. The options go to subprocess.Popen."""
+        launcher = [MPIEXEC, "-n", str(ranks)] if ranks > 1 else []
+        run = Run([*launcher, PROGRAM, *map(str, arguments)], self.temp, directory, **options)
+        self.addCleanup(run.wait)
+        self.addCleanup(run.kill)
+        return run
+
+    def start_case(self, case, *sets, ranks=1, flags=(), output=None, **options):
+        """Starts a case: a name in prm/, a Path, or the text of a file, saved as case.prm.
+
+        Each of `sets` is given to --set. Fields and checkpoints are off unless `sets`, or the
+        case if it is not from prm/, has their interval. `output` is relative to self.temp, and
+        is new for each run by default.
+        """
+        own_text = ""
+        if isinstance(case, Path):
+            path, own_text = case, case.read_text("utf-8", "replace")
+        elif "\n" in case:
+            path, own_text = Path("case.prm"), case
+            (self.temp / path).write_text(case, "utf-8")
+        else:
+            path = SOURCE / "prm" / (case.removesuffix(".prm") + ".prm")
+        off = [entry for entry in (FIELDS_OFF, CHECKPOINTS_OFF)
+               if entry.split("/")[1].removesuffix("=0") not in own_text]
+        self._n_runs += 1
+        directory = self.temp / (output or f"run{self._n_runs}")
+        overrides = [word for entry in (*off, *sets) for word in ("--set", entry)]
+        return self.start(path, "--output", directory, *overrides, *flags, ranks=ranks,
+                          directory=directory, **options)
+
+    def finish(self, run, status=0, timeout=TIMEOUT):
+        """Waits for a run and checks its exit status, unless that is None."""
+        run.wait(timeout)
+        if status is not None:
+            self.assertEqual(run.status, status,
+                             f"\n{run.process.args}\n{run.stdout[-3000:]}\n{run.stderr[-3000:]}")
+        return run
+
+    def run_case(self, case, *sets, status=0, timeout=TIMEOUT, **options):
+        """start_case() and finish()."""
+        return self.finish(self.start_case(case, *sets, **options), status, timeout)

@@ -1,14 +1,19 @@
 """Runs the program as a user would, in a temporary directory, and reads what it leaves."""
 
+import collections
 import csv
 import json
+import math
 import os
+import re
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 import unittest
 from pathlib import Path
+from xml.etree import ElementTree
 
 SOURCE = Path(os.environ.get("ISOCHOR_SOURCE_DIR", Path(__file__).resolve().parents[2]))
 PROGRAM = os.path.abspath(os.environ.get("ISOCHOR", SOURCE / "build" / "isochor"))
@@ -41,6 +46,44 @@ def read_rows(path):
                 for row in csv.DictReader(file)]
 
 
+def small_case(name):
+    """The path of a regression test's case, each of which takes a fraction of a second."""
+    return SOURCE / "tests" / "regression" / f"{name}.prm"
+
+
+def largest_difference(rows, reference):
+    """Between two runs' statistics, and the column that has it.
+
+    A difference is relative to the largest value of its column, or of the vector of which that is
+    a component. Measures of error have no scale of their own, so theirs is absolute, and so is that
+    of a net force that is nothing but round-off.
+    """
+    def quantity(name):
+        return re.sub("_[xyz]$", "", name)
+
+    scales = collections.defaultdict(float)
+    for row in reference:
+        for name, value in row.items():
+            scales[quantity(name)] = max(scales[quantity(name)], abs(value))
+    for name, scale in scales.items():
+        if re.search("divergence|_error|jacobian|slip", name) or scale < 1e-12:
+            scales[name] = 1
+    return max((abs(row[name] - value) / scales[quantity(name)], name)
+               for row, expected in zip(rows, reference) for name, value in expected.items())
+
+
+def read_series(path):
+    """The times of a .pvd file, each with the path of its data."""
+    return [(float(entry.get("timestep")), path.parent / entry.get("file"))
+            for entry in ElementTree.parse(path).iter("DataSet")]
+
+
+def contents(directory):
+    """The bytes of every file in a directory and below, by relative name."""
+    return {str(path.relative_to(directory)): path.read_bytes()
+            for path in directory.rglob("*") if path.is_file()}
+
+
 class Run:
     """A start of the program. After wait() it has status, stdout, stderr, rows and summary."""
 
@@ -49,8 +92,11 @@ class Run:
         self.status = self.stdout = self.stderr = self.summary = None
         self.rows = []
         self._streams = [tempfile.TemporaryFile("w+", errors="replace") for _ in range(2)]
+        # Ranks without a daemon would otherwise share, and remove, one directory of Open MPI's.
+        self._session = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        environment = {**ENVIRONMENT, "OMPI_MCA_orte_tmpdir_base": self._session.name}
         self.process = subprocess.Popen(
-            command, cwd=cwd, env=ENVIRONMENT, stdin=subprocess.DEVNULL, stdout=self._streams[0],
+            command, cwd=cwd, env=environment, stdin=subprocess.DEVNULL, stdout=self._streams[0],
             stderr=self._streams[1], start_new_session=True, **options)
 
     @property
@@ -106,6 +152,7 @@ class Run:
             self.stdout, self.stderr = (stream.read() for stream in self._streams)
             for stream in self._streams:
                 stream.close()
+            self._session.cleanup()
         if self.directory and (self.directory / "statistics.csv").is_file():
             self.rows = read_rows(self.directory / "statistics.csv")
         if self.directory and (self.directory / "summary.json").is_file():
@@ -164,3 +211,21 @@ class ProgramTest(unittest.TestCase):
     def run_case(self, case, *sets, status=0, timeout=TIMEOUT, **options):
         """start_case() and finish()."""
         return self.finish(self.start_case(case, *sets, **options), status, timeout)
+
+    def assert_error(self, run, *phrases):
+        """One error was printed, with all these phrases, and every result is finite."""
+        errors = [line for line in run.stderr.splitlines() if line.startswith("Error: ")]
+        self.assertEqual(len(errors), 1, run.stderr)
+        self.assertNotIn("Error: ", run.stdout)
+        for phrase in phrases:
+            self.assertIn(phrase, errors[0])
+        self.assertTrue(all(math.isfinite(value) for row in run.rows for value in row.values()))
+        return errors[0]
+
+    def assert_agree(self, rows, reference, tolerance=1e-9):
+        """Two runs have rows at the same steps, and agree in them. Prints by how much."""
+        self.assertEqual([row["step"] for row in rows], [row["step"] for row in reference])
+        self.assertEqual(list(rows[-1]), list(reference[-1]))
+        difference, column = largest_difference(rows, reference)
+        print(f"[{difference:.1e} in {column}]", end=" ", file=sys.stderr)
+        self.assertLessEqual(difference, tolerance, column)

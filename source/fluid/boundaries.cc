@@ -21,6 +21,11 @@ void Boundaries<dim>::declare_parameters(Schema &fluid)
   for (const auto &[name, type] : Registry<BoundaryType>::all())
     types += concat(types.empty() ? "" : " ", name, ": ", type.description, ".");
   boundary.choice("Type", Registry<BoundaryType>::names(), "", types);
+  boundary.choice(
+      "Backflow damping", {"auto", "always", "never"}, "auto",
+      "Where the pressure or the traction is given: whether fluid that enters loses its "
+      "kinetic energy, as from a reservoir at that pressure. auto does so where flow "
+      "both leaves and enters this boundary and viscosity is too weak to keep it stable.");
   for (const auto &entry : Registry<BoundaryType>::all())
     entry.second.declare_parameters(boundary);
 }
@@ -53,6 +58,12 @@ Boundaries<dim>::Boundaries(const Section &fluid, const Domain<dim> &domain)
     parts_.push_back(
         {section, side, where,
          Registry<BoundaryType>::all().at(section.choice("Type")).create(section, side)});
+    if (!parts_.back().condition->kind.gives_normal_velocity) {
+      const std::string damping = section.choice("Backflow damping");
+      parts_.back().backflow = damping == "auto"     ? BackflowDamping::automatic
+                               : damping == "always" ? BackflowDamping::always
+                                                     : BackflowDamping::never;
+    }
   }
 }
 

@@ -302,7 +302,7 @@ void BoundaryData<dim>::add_velocity_change(int component, double diffusivity, F
 }
 
 template <int dim>
-void BoundaryData<dim>::set_pressure(std::optional<double> time)
+void BoundaryData<dim>::set_pressure(std::optional<double> time, bool at_half_step)
 {
   for (std::size_t s = 0; s < given_.size(); ++s) {
     if (!given_[s].is_open)
@@ -311,10 +311,13 @@ void BoundaryData<dim>::set_pressure(std::optional<double> time)
     Side &side = pressure_.sides()[s];
     const Side &normal = velocity_[side.direction].sides()[s];
     // The normal stress is -p + 2 viscosity du_n/dn.
-    const double viscous = 2 * viscosity_ * side.outward / grid_->spacing(*side.patch);
+    const double viscous = viscosity_ * side.outward / grid_->spacing(*side.patch);
+    const std::vector<double> &earlier =
+        at_half_step && given_[s].has_changed ? given_[s].old_datum[side.direction] : normal.datum;
     for (std::size_t r = 0; r < side.datum.size(); ++r)
       if (!normal.is_fixed[r])
-        side.datum[r] = viscous * normal.datum[r] - given_[s].value[side.direction][r];
+        side.datum[r] =
+            viscous * (earlier[r] + normal.datum[r]) - given_[s].value[side.direction][r];
   }
 }
 

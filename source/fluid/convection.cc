@@ -29,23 +29,25 @@ void reconstruct(const double *q, Offset stride, int n, Pack tolerance, double *
 {
   std::array<int, max_row> rough; // NOLINT(*-member-init): written before read
   int n_rough = 0;
-  for (int i = 0; i < n; i += simd::width) {
-    const Pack own = load(q + i);
-    const auto at = [&](int k) { return load(q + i + k * stride) - own; };
-    const ppm::Arm below{at(-1), at(-2), at(-3)};
-    const ppm::Arm above{at(1), at(2), at(3)};
-    const ppm::Edges edges = ppm::seventh_order(below, above);
-    store(left + i, own + edges.left);
-    store(right + i, own + edges.right);
-    const unsigned lanes = simd::bits(differ(edges, monotone(edges, below, above), tolerance));
-    if (lanes != 0)
-      for (int lane = 0; lane < simd::width; ++lane) {
-        rough[n_rough] = i + lane;
-        n_rough += static_cast<int>((lanes >> lane) & 1U);
-      }
+  for (int begin = 0; begin < n; begin += 64) {
+    const int length = std::min(n - begin, 64);
+    std::uint64_t flags = 0;
+    for (int bit = 0; bit < length; bit += simd::width) {
+      const int i = begin + bit;
+      const auto at = [&](int k) { return load(q + i + k * stride); };
+      const Pack below = at(-1);
+      const Pack own = at(0);
+      const Pack above = at(1);
+      const ppm::Parts parts =
+          ppm::seventh_order({below, at(-2), at(-3)}, own, {above, at(2), at(3)});
+      store(left + i, parts.even - parts.odd);
+      store(right + i, parts.even + parts.odd);
+      flags |= std::uint64_t{simd::bits(may_need_limiting(parts, below, own, above, tolerance))}
+               << bit;
+    }
+    for (flags &= ~std::uint64_t{0} >> (64 - length); flags != 0; flags &= flags - 1)
+      rough[n_rough++] = begin + __builtin_ctzll(flags);
   }
-  while (n_rough > 0 && rough[n_rough - 1] >= n)
-    --n_rough;
 
   for (int first = 0; first < n_rough; first += simd::width) {
     std::array<int, simd::width> cell{};

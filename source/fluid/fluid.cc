@@ -34,6 +34,7 @@ template <int dim>
 Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim> &problem)
     : grid_(std::move(grid)), problem_(&problem),
       boundary_(*grid_, problem.boundaries, problem.viscosity),
+      backflow_(*grid_, problem.boundaries, boundary_, problem.viscosity / problem.density),
       ghosts_(*grid_, boundary_.velocity_mirrors(), Halo::full), convection_(problem.convection),
       projection_(*grid_, boundary_.velocity_mirrors(), boundary_.pressure_mirror(),
                   problem.pressure_solver),
@@ -182,18 +183,20 @@ void Fluid<dim>::predict(int c, double dt, double new_weight)
 }
 
 /// Finds the new velocity and pressure, with a weighted mean of the new and the old convection.
+/// Given stresses take the velocity's gradient at the end of the step from `guess`.
 template <int dim>
-void Fluid<dim>::step(double time, double dt, double new_weight)
+void Fluid<dim>::step(double time, double dt, double new_weight, const FaceField<dim> &guess)
 {
   const double density = problem_->density;
   const double diffusivity = 0.5 * dt * problem_->viscosity / density;
-  boundary_.set_pressure(state_.pressure_time);
+  boundary_.set_velocity(time + dt, guess);
+  boundary_.set_pressure(state_.pressure_time, /*at_half_step=*/true);
   projection_.ghosts().fill(state_.pressure, Data::given);
 
-  boundary_.set_velocity(time + dt, state_.velocity);
   for (int c = 0; c < dim; ++c) {
     predict(c, dt, new_weight);
     boundary_.add_velocity_change(c, diffusivity, scratch_[0]);
+    backflow_.add_change(c, dt, state_.velocity, scratch_[0]);
     viscous_solvers_[c].solve(diffusivity, scratch_[0], scratch_[1], state_.velocity[c],
                               other_velocity_[c]);
   }
@@ -210,14 +213,18 @@ void Fluid<dim>::advance(double time, double dt)
 {
   gather_force(time + dt / 2);
   convection_.compute(*grid_, state_.velocity, max_speed_, new_convection_);
-  if (state_.last_dt > 0) {
-    step(time, dt, 1 + 0.5 * dt / state_.last_dt);
-  } else {
-    // With no step before, a first pass predicts the convection at the end of this one.
-    step(time, dt, 1);
+  backflow_.update(state_.velocity);
+  const bool is_first = state_.last_dt == 0;
+  const double new_weight = is_first ? 1 : 1 + 0.5 * dt / state_.last_dt;
+  step(time, dt, new_weight, state_.velocity);
+
+  // A second pass corrects what the first had to guess: the convection if there is no step before,
+  // and the viscous part of a given stress, which would be unstable if it lagged.
+  if (is_first)
     convection_.compute(*grid_, other_velocity_, max_speed_, state_.convection);
+  if (is_first || boundary_.follows_velocity()) {
     boundary_.set_velocity(time, state_.velocity);
-    step(time, dt, 0.5);
+    step(time, dt, is_first ? 0.5 : new_weight, other_velocity_);
   }
   std::swap(state_.velocity, other_velocity_);
   std::swap(state_.convection, new_convection_);

@@ -78,6 +78,7 @@ template <int dim>
 void Recorder<dim>::write_fields()
 {
   const Clock &clock = simulation_->clock();
+  last_field_step_ = clock.step;
   const FluidPicture<dim> picture(simulation_->fluid());
   fluid_series_.write(clock.step, clock.time, picture.n_pieces(),
                       [&](std::size_t i) { return picture.piece(i); });
@@ -90,9 +91,18 @@ void Recorder<dim>::write_fields()
 }
 
 template <int dim>
+std::int64_t Recorder<dim>::show_present_state()
+{
+  if (simulation_->clock().step > last_field_step_)
+    write_fields();
+  return last_field_step_;
+}
+
+template <int dim>
 void Recorder<dim>::discard_later()
 {
   const std::int64_t step = simulation_->clock().step;
+  last_field_step_ = last_field_step_ > step ? -1 : last_field_step_;
   statistics_.discard_after(step);
   fluid_series_.discard_after(step);
   for (VisualSeries &series : body_series_)

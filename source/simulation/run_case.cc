@@ -91,23 +91,31 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
   file.define_dx(domain.finest_spacing());
   const TimeSettings time = TimeSettings::read(file);
   const OutputSchedule schedule = OutputSchedule::read(root, time.end);
-  Simulation<dim> simulation(root, domain, comm);
-  file.refuse_unread_entries();
-
-  StepControl<dim> control(time, file, simulation);
-  simulation.start(control.history().nominal_step);
-  check_column_names(simulation.statistics());
-  raise_deferred_error(comm);
+  std::optional<Simulation<dim>> simulation;
+  std::optional<StepControl<dim>> control;
+  try {
+    simulation.emplace(root, domain, comm);
+    file.refuse_unread_entries();
+    control.emplace(time, file, *simulation);
+    simulation->start(control->history().nominal_step);
+    check_column_names(simulation->statistics());
+  } catch (const NoConvergence &error) {
+    throw SimulationError(concat("The run failed at step 0. ", error.what()));
+  } catch (const SimulationError &error) {
+    throw SimulationError(
+        concat("The run failed at step 0. ", error.what(),
+               " Check the units and the size of the loads and the initial state."));
+  }
 
   Log log(comm);
   const int n_ranks = mpi::size(comm);
   log.print(concat("Isochor ", version(), ": ", command.case_file, " in ", dim, "D on ", n_ranks,
                    n_ranks == 1 ? " rank" : " ranks"));
-  print_setup(simulation, control, log);
-  warn_of_risks(simulation, control, log);
+  print_setup(*simulation, *control, log);
+  warn_of_risks(*simulation, *control, log);
   if (command.check)
     return ExitStatus::finished;
-  return run_in_directory(command, file.used_values(), simulation, control, schedule, stop, log);
+  return run_in_directory(command, file.used_values(), *simulation, *control, schedule, stop, log);
 }
 
 } // namespace

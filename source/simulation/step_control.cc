@@ -112,6 +112,14 @@ void StepControl<dim>::plan_automatic_step()
 {
   StepHistory &h = history_;
   loads_.emplace(*simulation_, settings_.end);
+  for (ImmersedBody<dim> &body : simulation_->bodies())
+    if (const double slip = body.structure().controllable_slip(body.position(), 0);
+        slip > settings_.allowed_slip)
+      throw InputError(concat(settings_.step_location, ": A tether of structure '", body.name(),
+                              "' starts ", slip,
+                              " cells from its Target, and its stiffness grows as "
+                              "an automatic step shrinks. Give it a Target that starts where the "
+                              "structure is, or a fixed Stiffness."));
 
   // Coefficients that are written in terms of dt keep their strain however short the step is.
   set_nominal_step(settings_.end / least_steps_per_run);

@@ -9,6 +9,9 @@ namespace {
 /// A rollback goes back between this many steps and twice as many.
 constexpr int steps_between_snapshots = 100;
 
+/// An instability is taken to have grown for this many steps before it is seen.
+constexpr int steps_of_warning = 40;
+
 } // namespace
 
 template <int dim>
@@ -80,7 +83,7 @@ bool TimeLoop<dim>::try_step()
     const double dt = control_->next_step(schedule_.next_time(simulation_->clock()));
     attempted_time_ += dt;
     attempted_dt_ = dt;
-    simulation_->advance(dt);
+    take_step(dt);
     watchdog_.check();
     if (simulation_->adapt_grid() && ++n_regrids_ <= 3)
       log_->print(
@@ -135,19 +138,30 @@ void TimeLoop<dim>::recover(const SimulationError &error)
 template <int dim>
 void TimeLoop<dim>::give_up(const std::string &message, bool is_instability)
 {
-  simulation_->restore(newer_.snapshot);
-  control_->restore(newer_.history);
+  // The steps since a snapshot go the same way again.
+  const std::int64_t last_good = attempted_step_ - (is_instability ? steps_of_warning : 1);
+  const RestartPoint<dim> &point =
+      has_older_ && newer_.snapshot.clock.step > last_good ? older_ : newer_;
+  simulation_->restore(point.snapshot);
+  control_->restore(point.history);
   for (ImmersedBody<dim> &body : simulation_->bodies())
     body.update_force(simulation_->clock().time);
-  discard_deferred_error();
-  recorder_.write_fields();
-  const std::string last_good =
-      concat(" The fields end with the last good state, at step ", simulation_->clock().step, ".");
-  if (!is_instability)
-    throw SimulationError(message + last_good);
-  if (has_older_)
-    simulation_->restore(older_.snapshot);
-  throw SimulationError(message + ' ' + likely_cure(*simulation_, *control_) + last_good);
+  while (simulation_->clock().step < last_good) {
+    take_step(control_->next_step(schedule_.next_time(simulation_->clock())));
+    simulation_->adapt_grid();
+  }
+  const std::int64_t shown = recorder_.show_present_state();
+  const std::string cure = is_instability ? ' ' + likely_cure(*simulation_, *control_) : "";
+  throw SimulationError(
+      concat(message, cure, " The last good state, at step ", shown, ", is written for ParaView."));
+}
+
+template <int dim>
+void TimeLoop<dim>::take_step(double dt)
+{
+  const double next = std::min(schedule_.next_time(simulation_->clock()), control_->settings().end);
+  simulation_->advance(dt);
+  simulation_->round_time_to(next);
 }
 
 template <int dim>

@@ -84,14 +84,16 @@ void VolumeMeter<dim>::add_statistics(const std::string &name, const Vec<dim> *p
     return;
 
   double squares = 0;
+  double measure = 0;
   double largest = 0;
   for (std::size_t c = 0; c < volumes.size(); ++c) {
     const double error = volumes[c] / reference_measures_[c] - 1;
-    squares += error * error;
+    squares += reference_measures_[c] * error * error;
+    measure += reference_measures_[c];
     largest = std::max(largest, std::abs(error));
   }
-  row.emplace_back(name + ".jacobian_rms",
-                   std::sqrt(mpi::sum(squares, partition_.comm()) / n_cells_));
+  row.emplace_back(name + ".jacobian_rms", std::sqrt(mpi::sum(squares, partition_.comm()) /
+                                                     mpi::sum(measure, partition_.comm())));
   row.emplace_back(name + ".jacobian_max", mpi::max(largest, partition_.comm()));
 }
 

@@ -10,6 +10,8 @@
 
 namespace isochor {
 
+enum class BackflowDamping { never, automatic, always };
+
 /// The conditions on the whole boundary of the box, whatever grid lies in it.
 template <int dim>
 class Boundaries {
@@ -19,6 +21,7 @@ public:
     BoundarySide side;
     Expression where;
     std::shared_ptr<const BoundaryCondition> condition;
+    BackflowDamping backflow = BackflowDamping::never;
   };
 
   static void declare_parameters(Schema &fluid);

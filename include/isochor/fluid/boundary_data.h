@@ -35,8 +35,9 @@ public:
   /// `diffusivity` over h^2.
   void add_velocity_change(int component, double diffusivity, Field &field) const;
 
-  /// Sets the pressure mirror. Without a time the given stresses count as zero.
-  void set_pressure(std::optional<double> time);
+  /// Sets the pressure mirror. Without a time the given stresses count as zero. Their viscous part
+  /// is that of the last set_velocity(), or the mean of the last two.
+  void set_pressure(std::optional<double> time, bool at_half_step = false);
 
   /// Moves the given normal stresses on to a new time. Their change enters the predicted velocity
   /// as an impulse on the open faces, which leaves the projection with homogeneous conditions.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/fluid/boundary_data.h>
+#include <isochor/fluid/backflow.h>
 #include <isochor/fluid/fluid_problem.h>
 #include <isochor/fluid/projection.h>
 #include <isochor/fluid/viscous_solver.h>
@@ -79,7 +79,7 @@ public:
 
 private:
   void gather_force(double time);
-  void step(double time, double dt, double new_weight);
+  void step(double time, double dt, double new_weight, const FaceField<dim> &guess);
   void predict(int component, double dt, double new_weight);
   void complete_velocity(FaceField<dim> &velocity, double time);
   void measure_speed(const Totals &totals);
@@ -89,6 +89,7 @@ private:
   std::shared_ptr<const Grid<dim>> grid_;
   const FluidProblem<dim> *problem_;
   BoundaryData<dim> boundary_;
+  Backflow<dim> backflow_;
   Ghosts<dim> ghosts_;
   std::optional<Ghosts<dim>> pressure_ghosts_;
   Convection<dim> convection_;

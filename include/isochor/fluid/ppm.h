@@ -18,6 +18,13 @@ struct Edges {
   Pack right;
 };
 
+/// `a` with its sign changed where `b` is negative.
+inline Pack times_sign(Pack a, Pack b)
+{
+  const auto bits = [](Pack pack) { return reinterpret_cast<simd::Mask>(pack); };
+  return reinterpret_cast<Pack>(bits(a) ^ (bits(b) & bits(-Pack{})));
+}
+
 inline Pack median(Pack a, Pack b, Pack c)
 {
   return simd::max(simd::min(a, b), simd::min(simd::max(a, b), c));
@@ -33,13 +40,31 @@ inline Edges median(const Edges &a, const Edges &b, const Edges &c)
   return {median(a.left, b.left, c.left), median(a.right, b.right, c.right)};
 }
 
-inline Edges seventh_order(const Arm &left, const Arm &right)
+/// The seventh-order edges are even - odd and even + odd.
+struct Parts {
+  Pack even;
+  Pack odd;
+};
+
+/// Unlike the rest, this takes and gives plain values.
+inline Parts seventh_order(const Arm &left, Pack own, const Arm &right)
 {
-  const Pack even = (113.0 / 840) * (right[0] + left[0]) - (13.0 / 840) * (right[1] + left[1]) +
-                    (1.0 / 840) * (right[2] + left[2]);
-  const Pack odd = (315.0 / 840) * (right[0] - left[0]) - (63.0 / 840) * (right[1] - left[1]) +
-                   (7.0 / 840) * (right[2] - left[2]);
-  return {even - odd, even + odd};
+  return {((1.0 / 840) * (right[2] + left[2]) - (13.0 / 840) * (right[1] + left[1])) +
+              ((113.0 / 840) * (right[0] + left[0]) + (638.0 / 840) * own),
+          (7.0 / 840) * (right[2] - left[2]) - (63.0 / 840) * (right[1] - left[1]) +
+              (315.0 / 840) * (right[0] - left[0])};
+}
+
+/// A quick test in plain values that misses no cell whose edges need limiting. A parabola is
+/// monotone while its odd part is three times its even one, and each edge must lie before the next
+/// cell. To miss each of these by a third of the tolerance is to be within it.
+inline simd::Mask may_need_limiting(const Parts &parts, Pack left, Pack own, Pack right,
+                                    Pack tolerance)
+{
+  const Pack bulge = simd::abs(parts.odd) - 3 * simd::abs(parts.even - own);
+  const Pack room_left = times_sign((parts.even - parts.odd) - left, parts.odd);
+  const Pack room_right = times_sign(right - (parts.even + parts.odd), parts.odd);
+  return simd::min(bulge, simd::min(room_left, room_right)) < tolerance * (-1.0 / 3);
 }
 
 /// The nearest edges whose parabola is monotone and stays between the neighbours.
@@ -48,11 +73,6 @@ inline Edges monotone(const Edges &edges, const Arm &left, const Arm &right)
   const Pack l = minmod(edges.left, left[0]);
   const Pack r = minmod(edges.right, right[0]);
   return {minmod(l, -2 * r), minmod(r, -2 * l)};
-}
-
-inline simd::Mask differ(const Edges &a, const Edges &b, Pack tolerance)
-{
-  return simd::max(simd::abs(a.left - b.left), simd::abs(a.right - b.right)) > tolerance;
 }
 
 /// Mapped WENO5 at the edge towards `ahead`. The weights of its three stencils, from behind to
@@ -99,10 +119,11 @@ inline Edges fourth_order(const Arm &left, const Arm &right)
           0.5 * right[0] - (slope(right[0], right[1] - right[0]) - middle) * (1.0 / 6)};
 }
 
-/// The edges of cells whose seventh-order ones are not monotone.
+/// The whole reconstruction.
 inline Edges limited(const Arm &left, const Arm &right, Pack tolerance)
 {
-  const Edges e = seventh_order(left, right);
+  const Parts parts = seventh_order(left, Pack{}, right);
+  const Edges e{parts.even - parts.odd, parts.even + parts.odd};
   const Edges m = monotone(e, left, right);
   const simd::Mask is_extremum = simd::min(simd::abs(m.left), simd::abs(m.right)) <= tolerance;
   const auto choose = [&](const Edges &at_extremum, const Edges &elsewhere) {
@@ -112,7 +133,10 @@ inline Edges limited(const Arm &left, const Arm &right, Pack tolerance)
   Edges w = weno(left, right, tolerance);
   w = choose({minmod(w.left, e.left), minmod(w.right, e.right)}, w);
   const Edges bound = monotone(choose(w, median(fourth_order(left, right), w, e)), left, right);
-  return median(w, bound, e);
+  const Edges edges = median(w, bound, e);
+  const simd::Mask is_rough =
+      simd::max(simd::abs(e.left - m.left), simd::abs(e.right - m.right)) > tolerance;
+  return {is_rough ? edges.left : e.left, is_rough ? edges.right : e.right};
 }
 
 } // namespace isochor::ppm

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 namespace isochor {
@@ -18,6 +19,15 @@ struct Clock {
     const double new_time = time + increment;
     lost_time = increment - (new_time - time);
     time = new_time;
+  }
+
+  /// Makes the time `target` exactly if only round-off lies between them.
+  void round_to(double target)
+  {
+    if (std::abs(time - target) <= 1e-6 * dt) {
+      time = target;
+      lost_time = 0;
+    }
   }
 
   /// Whether the time has come to `target`, but for a sliver of a step.

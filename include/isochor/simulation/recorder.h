@@ -32,7 +32,10 @@ public:
 
   /// Writes what is due; at the first and the last step that is everything that is turned on.
   void record(bool is_first_or_last);
-  void write_fields();
+
+  /// Writes the fields, even if they are turned off, unless they go further already. Returns the
+  /// step that they end at.
+  std::int64_t show_present_state();
 
   /// Drops what was written after the simulation's present step.
   void discard_later();
@@ -41,11 +44,14 @@ public:
   void sync() { statistics_.sync(); }
 
 private:
+  void write_fields();
+
   Simulation<dim> *simulation_;
   OutputSchedule schedule_;
   StatisticsFile statistics_;
   VisualSeries fluid_series_;
   std::vector<VisualSeries> body_series_;
+  std::int64_t last_field_step_ = -1;
 };
 
 } // namespace isochor

@@ -37,6 +37,8 @@ public:
   /// One step of the method. After a SimulationError only restore() makes it usable again.
   void advance(double dt);
 
+  void round_time_to(double target) { clock_.round_to(target); }
+
   /// Moves to another grid if the structures or the flow have moved on. Returns whether it did.
   bool adapt_grid();
 

@@ -31,6 +31,7 @@ public:
 private:
   bool is_finished() const;
   bool try_step();
+  void take_step(double dt);
   void recover(const SimulationError &error);
   [[noreturn]] void give_up(const std::string &message, bool is_instability);
   void remember();

@@ -1,0 +1,187 @@
+"""The fluid against exact solutions: every boundary type, on uniform and refined grids."""
+
+import math
+
+from exact_flows import beltrami, kovasznay, poiseuille, section, taylor_green, womersley
+from harness import ProgramTest
+
+PERIODIC = {"x": "periodic", "y": "periodic"}
+PERIODIC_3D = {**PERIODIC, "z": "periodic"}
+
+
+class FlowTest(ProgramTest):
+    def assert_second_order(self, flow, n, sides, *sets, step="0.1*dx", pressure_order=1.7,
+                            divergence=1e-13):
+        coarse, fine = (self.run_case(flow.case(cells, step, **sides), *sets)
+                        for cells in (n, 2 * n))
+        orders = [math.log2(coarse.last[column] / fine.last[column])
+                  for column in ("velocity_error", "pressure_error")]
+        print(f"\norders {orders[0]:.2f} {orders[1]:.2f}, error {fine.last['velocity_error']:.2g}")
+        self.assertGreater(orders[0], 1.8)
+        if fine.last["pressure_error"] > 1e-9:  # A linear pressure is exact.
+            self.assertGreater(orders[1], pressure_order)
+        for row in fine.rows:
+            self.assertLess(row["max_divergence"] / (2 * n), divergence * row["max_velocity"])
+
+
+class Periodic(FlowTest):
+    def test_both_convection_schemes(self):
+        for scheme in ("xsPPM7", "centered"):
+            self.assert_second_order(taylor_green(0.01, 0.5, (1, 0.5)), 24, PERIODIC,
+                                     f"Fluid/Convection={scheme}")
+
+    def test_3d(self):
+        self.assert_second_order(beltrami(0.02, 0.25), 12, PERIODIC_3D)
+
+    def test_high_viscosity(self):
+        self.assert_second_order(taylor_green(1, 0.025), 32, PERIODIC)
+
+    def test_uniform_body_force_accelerates_exactly(self):
+        flow = taylor_green(0.01, 1)
+        flow.velocity, flow.pressure = ("t", "t^2"), "0"
+        run = self.run_case(flow.case(8, 0.01, **PERIODIC), "Fluid/Body force=2, 4*t")
+        self.assertLess(run.last["velocity_error"], 1e-13)
+
+
+class Boundaries(FlowTest):
+    def test_slip(self):
+        self.assert_second_order(taylor_green(0.01, 0.5), 24, {"x": "slip", "y": "slip"})
+
+    def test_wall_and_body_force(self):
+        flow = poiseuille()
+        flow.pressure = "-y^2"
+        self.assert_second_order(flow, 8, {"x": "periodic", "y": "wall"},
+                                 "Fluid/Body force=16*nu, -2*y")
+
+    def test_velocity_in_time(self):
+        self.assert_second_order(taylor_green(0.05, 0.25, (1, 0.5)), 24,
+                                 {"x": "velocity", "y": "velocity"}, pressure_order=1.4)
+
+    def test_velocity_in_time_3d(self):
+        self.assert_second_order(beltrami(0.05, 0.125), 12, dict.fromkeys("xyz", "velocity"),
+                                 pressure_order=1.4)
+
+    def test_velocity_kovasznay(self):
+        self.assert_second_order(kovasznay(), 16, {"x": "velocity", "y": "velocity"})
+
+    def test_pressure_poiseuille(self):
+        self.assert_second_order(poiseuille(), 8, {"x": "pressure", "y": "wall"})
+
+    def test_pressure_womersley(self):
+        self.assert_second_order(womersley(), 16, {"x": "pressure", "y": "wall"})
+        self.assert_second_order(womersley().extruded(), 8,
+                                 {"x": "pressure", "y": "periodic", "z": "wall"})
+
+    def test_traction_kovasznay(self):
+        self.assert_second_order(kovasznay(), 16, {"x": ("velocity", "traction"), "y": "periodic"})
+        self.assert_second_order(kovasznay().extruded(), 12,
+                                 {"x": ("velocity", "traction"), "y": "periodic", "z": "slip"})
+
+    def test_traction_between_walls(self):
+        self.assert_second_order(poiseuille(), 16, {"x": "traction", "y": "wall"},
+                                 pressure_order=1)
+
+    def test_traction_at_high_viscosity(self):
+        flow = poiseuille()
+        flow.nu = 20
+        self.assert_second_order(flow, 16, {"x": ("velocity", "traction"), "y": "wall"},
+                                 pressure_order=1)
+
+    def test_flow_rate_and_pressure(self):
+        last = self.run_case(poiseuille().case(32, "0.2*dx", x=("velocity", "pressure"),
+                                               y="wall")).last
+        self.assertAlmostEqual(last["xmax.flow_rate"], 2 / 3, delta=1e-3)
+        self.assertAlmostEqual(last["xmin.flow_rate"], -last["xmax.flow_rate"], delta=1e-13)
+        self.assertAlmostEqual(last["xmax.pressure"], 3 - 3.2, delta=1e-12)
+        self.assertAlmostEqual(last["xmin.pressure"], 3, delta=0.01)
+
+    def test_vortex_leaves_through_an_outlet(self):
+        """It swirls three times as fast as it drifts, so much of the outlet sees inflow."""
+        flow = poiseuille()
+        swirl = "exp(-((x - 0.5)^2 + (y - 0.5)^2)/0.02)*50"
+        flow.velocity, flow.pressure, flow.nu, flow.end = ("1", "0"), "0", 1e-5, 6
+        for kind in ("pressure", "traction"):
+            run = self.run_case(
+                flow.case(48, "auto", x=("velocity", kind), y="slip"),
+                f"Fluid/Initial velocity=1 - (y - 0.5)*{swirl}, (x - 0.5)*{swirl}",
+                "Output/Statistics interval=0.05")
+            speeds = run.column("max_velocity")
+            print(f"\n{kind}: speed {speeds[0]:.3g}, most {max(speeds):.3g}, "
+                  f"left {run.last['velocity_error']:.2g}")
+            self.assertNotIn("Rolling back", run.stdout)
+            self.assertLess(max(speeds), 1.5 * speeds[0])
+            self.assertLess(run.last["velocity_error"], 0.01)
+
+
+class Refined(FlowTest):
+    BOX = "Grid/Refinement/Where=" + " && ".join(f"abs({x} - 0.25) < 0.2" for x in "xy")
+
+    def test_flow_through_a_refined_box(self):
+        for nu in (0.01, 1e-4):
+            self.assert_second_order(taylor_green(nu, 0.5, (1, 0.5)), 32, PERIODIC, self.BOX,
+                                     "Grid/Refinement/Levels=2", "Grid/Patch size=8",
+                                     pressure_order=1.4, divergence=1e-9)
+
+    def test_flow_through_a_refined_box_3d(self):
+        self.assert_second_order(beltrami(0.02, 0.125), 16, PERIODIC_3D,
+                                 self.BOX + " && abs(z - 0.25) < 0.2", "Grid/Refinement/Levels=2",
+                                 "Grid/Patch size=8", step="0.2*dx", pressure_order=1.4,
+                                 divergence=1e-9)
+
+    def test_levels_that_touch_open_sides(self):
+        self.assert_second_order(kovasznay(), 16, {"x": ("velocity", "traction"), "y": "velocity"},
+                                 "Grid/Refinement/Where=y > 0", "Grid/Refinement/Levels=2",
+                                 "Grid/Patch size=8", pressure_order=1.4, divergence=1e-9)
+
+    def test_vorticity_is_followed(self):
+        """A vortex that drifts for half a box comes out as on the uniform fine grid."""
+        flow = taylor_green(1e-4, 0.5)
+        swirl = "exp(-((x - 0.25)^2 + (y - 0.5)^2)/0.002)*20"
+        case = flow.case(32, "0.1*dx", **PERIODIC) + section(
+            "Fluid", {}, section("Probe rim", {"Point": "0.78, 0.5"}))
+        start = f"Fluid/Initial velocity=1 - (y - 0.5)*{swirl}, (x - 0.25)*{swirl}"
+        uniform = self.run_case(case, start, "Grid/Cells=128, 128")
+        refined = self.run_case(case, start, "Grid/Refinement/Levels=3",
+                                "Grid/Refinement/Vorticity threshold=1")
+        self.assertLess(refined.summary["cells"], 0.4 * uniform.summary["cells"])
+        self.assertAlmostEqual(refined.last["rim.velocity_y"] / uniform.last["rim.velocity_y"], 1,
+                               delta=0.01)
+
+
+class PartialOpenings(FlowTest):
+    def case(self, dim):
+        def opening(name, side, centre, entries):
+            where = " + ".join(f"({x} - {centre})^2" for x in "yz"[:dim - 1]) + " < 0.17^2"
+            return section(f"Boundary {name}", {"Side": side, "Where": where, **entries})
+
+        def each(value):
+            return ", ".join([str(value)] * dim)
+        return "\n".join([
+            f"set Dimension = {dim}",
+            section("Grid", {"Lower corner": each(0), "Upper corner": each(1), "Cells": each(16)}),
+            section("Time", {"End": 0.05, "Step": 0.005}),
+            section("Fluid", {"Density": 1, "Viscosity": 0.02},
+                    opening("in", "xmin", 0.5, {"Type": "velocity",
+                                                "Velocity": "10*t" + ", 0" * (dim - 1)}),
+                    opening("low", "xmax", 0.25, {"Type": "pressure"}),
+                    opening("high", "xmax", 0.75, {"Type": "pressure"}))])
+
+    def test_flow_balances(self):
+        refined = ("Grid/Refinement/Levels=2", "Grid/Refinement/Where=x < 0.2")
+        for dim in (2, 3):
+            for sets in ((), refined):
+                last = self.run_case(self.case(dim), *sets).last
+                flows = [last[name + ".flow_rate"] for name in ("in", "low", "high")]
+                area = 0.34 if dim == 2 else math.pi * 0.17**2
+                self.assertAlmostEqual(-flows[0] / (0.5 * area), 1, delta=0.15)
+                self.assertAlmostEqual(sum(flows), 0, delta=1e-9)
+                self.assertAlmostEqual(flows[1], flows[2], delta=1e-9)  # by symmetry
+
+    def test_trilinos_agrees_with_the_direct_solver(self):
+        for case in (kovasznay().case(16, "0.2*dx", x=("velocity", "traction"), y="velocity"),
+                     beltrami(0.02, 0.1).case(8, "0.2*dx", **PERIODIC_3D)):
+            direct, trilinos = (
+                self.run_case(case, f"Fluid/Pressure solver/Base solver={solver}").last
+                for solver in ("direct", "Trilinos"))
+            for column in ("kinetic_energy", "velocity_error", "pressure_error"):
+                self.assertAlmostEqual(direct[column], trilinos[column], delta=1e-8)

@@ -11,7 +11,7 @@ import signal
 import sys
 import time
 
-from harness import ProgramTest, contents, read_series, small_case
+from harness import SOURCE, ProgramTest, contents, read_rows, read_series, small_case
 
 N_KILLS = int(os.environ.get("ISOCHOR_KILLS", 3))
 RESUME = ["--resume"]
@@ -73,6 +73,16 @@ class Resume(ProgramTest):
                 self.assertTrue(
                     contents(run.directory / "fields") == contents(whole.directory / "fields"))
 
+    def test_is_identical_where_the_clock_makes_up_for_round_off(self):
+        case = (small_case("open-gmsh"), "Output/Statistics interval=0",
+                "Output/Checkpoint interval=1")
+        whole = self.run_case(*case)
+        steps = [int(row["step"]) for before, row in zip(whole.rows, whole.rows[1:])
+                 if before["time"] + row["dt"] != row["time"]]
+        for step in steps[::len(steps) // 3]:
+            self.run_case(*case, f"Time/Maximum steps={step}", output="run", flags=RESUME)
+        self.assert_agree(self.resume(*case).rows, whole.rows, 0)
+
     def test_other_patch_size_and_rank_count(self):
         for name, interval in (("open-gmsh", 0.05), ("refined", 0.05), ("solid-3d", 0.05)):
             with self.subTest(name):
@@ -81,6 +91,13 @@ class Resume(ProgramTest):
                 self.half(*case, "Grid/Patch size=8", ranks=3, output=name)
                 run = self.resume(*case, "Grid/Patch size=16", ranks=2, output=name)
                 self.assert_agree(run.rows, whole.rows)
+
+    def test_is_identical_with_iterative_solvers_between_partial_openings(self):
+        case = (small_case("open-gmsh"), "Grid/Refinement/Levels=2", "Time/End=0.1",
+                "Fluid/Boundary outlet/Where=y < 0.6", "Output/Checkpoint interval=0.04")
+        whole = self.run_case(*case, output="run")
+        checkpoints(whole.directory)[-1].unlink()
+        self.assert_agree(self.resume(*case).rows, whole.rows, 0)
 
     def test_without_a_checkpoint_starts_afresh_and_after_the_end_does_nothing(self):
         first = self.run_case(*PLATE, output="run", flags=RESUME)
@@ -157,6 +174,18 @@ class Resume(ProgramTest):
         self.assertEqual([round(time, 10) for time in run.column("time")], list(range(9)))
         self.assertNotIn("error", run.summary)
 
+    def test_stored_checkpoint_of_format_1(self):
+        stored = SOURCE / "tests" / "program" / "format_1"
+        checkpoint, = stored.glob("*.h5")
+        self.assertTrue(checkpoint.read_bytes().startswith(b"Isochor checkpoint, format 1,"))
+        for ranks in (1, 3):
+            folder = self.temp / str(ranks) / "checkpoints"
+            folder.mkdir(parents=True)
+            shutil.copy(checkpoint, folder)
+            run = self.resume(stored / "case.prm", output=folder.parent, ranks=ranks)
+            self.assert_agree(run.rows, read_rows(stored / "resumed.csv"), 1e-6)
+        self.assertIn("regrids:", run.stdout)
+
 
 class Stop(ProgramTest):
     def start_endless(self, **options):
@@ -219,6 +248,20 @@ class Stop(ProgramTest):
                 self.assertTrue(contents(directory / "checkpoints") == saved)
                 self.assertEqual(self.run_case(*case, output=directory, flags=RESUME).rows,
                                  whole.rows)
+
+    def test_disk_that_fills_under_one_of_several_ranks(self):
+        for interval, size in (("Checkpoint", 20000), ("Checkpoint", 100), ("Field", 100)):
+            with self.subTest(interval, size=size):
+                case = (small_case("curve-tracers"), "Time/End=1e5", "Grid/Patch size=8",
+                        "Output/Checkpoint interval=0.1", f"Output/{interval} interval=0.05")
+                run = self.start_case(*case, ranks=3)
+                self.assertTrue(run.wait_until(lambda: checkpoints(run.directory)))
+                resource.prlimit(run.ranks()[-1], resource.RLIMIT_FSIZE, (size, size))
+                self.assert_error(self.finish(run, 1, timeout=30), "step_")
+                step = step_of(checkpoints(run.directory)[-1])
+                run = self.run_case(*case, f"Time/Maximum steps={step + 1}", flags=RESUME,
+                                    output=run.directory)
+                self.assertIn(f"Resuming from step {step},", run.stdout)
 
 
 class Kill(ProgramTest):

@@ -159,8 +159,8 @@ class AutomaticStep(ProgramTest):
 
     def test_rollback_across_regrids(self):
         run = self.assert_recovers(small_case("refined"), narrow_jet(0.11, 5e4, duration=0.001),
-                                   "Time/End=0.12", "Fluid/Viscosity=0.5", ranks=2,
-                                   finest_cells=64)
+                                   "Time/End=0.12", "Fluid/Viscosity=0.5",
+                                   "Output/Checkpoint interval=0.1", ranks=2, finest_cells=64)
         self.assertIn("regrids:", run.stdout.partition("Rolling back")[0])
 
     def test_rollback_does_not_keep_the_short_steps_of_a_jump(self):

@@ -61,7 +61,7 @@ void Fluid<dim>::initialize()
 template <int dim>
 void Fluid<dim>::find_initial_pressure(double dt)
 {
-  advance(0, dt);
+  advance({0, dt, dt});
   std::swap(state_.velocity, other_velocity_);
   state_.last_dt = 0;
   adopt_velocity(0);
@@ -185,11 +185,12 @@ void Fluid<dim>::predict(int c, double dt, double new_weight)
 /// Finds the new velocity and pressure, with a weighted mean of the new and the old convection.
 /// Given stresses take the velocity's gradient at the end of the step from `guess`.
 template <int dim>
-void Fluid<dim>::step(double time, double dt, double new_weight, const FaceField<dim> &guess)
+void Fluid<dim>::step(const TimeStep &interval, double new_weight, const FaceField<dim> &guess)
 {
+  const auto [time, dt, end] = interval;
   const double density = problem_->density;
   const double diffusivity = 0.5 * dt * problem_->viscosity / density;
-  boundary_.set_velocity(time + dt, guess);
+  boundary_.set_velocity(end, guess);
   boundary_.set_pressure(state_.pressure_time, /*at_half_step=*/true);
   projection_.ghosts().fill(state_.pressure, Data::given);
 
@@ -205,18 +206,20 @@ void Fluid<dim>::step(double time, double dt, double new_weight, const FaceField
   boundary_.add_pressure_impulse(time + dt / 2, dt / density, other_velocity_, state_.pressure);
   measure_speed(projection_.apply(other_velocity_, state_.pressure,
                                   {density / dt, -problem_->viscosity / 2}, scratch_));
-  complete_velocity(other_velocity_, time + dt);
+  complete_velocity(other_velocity_, end);
 }
 
 template <int dim>
-void Fluid<dim>::advance(double time, double dt)
+void Fluid<dim>::advance(const TimeStep &interval)
 {
+  const double time = interval.start;
+  const double dt = interval.length;
   gather_force(time + dt / 2);
   convection_.compute(*grid_, state_.velocity, max_speed_, new_convection_);
   backflow_.update(state_.velocity);
   const bool is_first = state_.last_dt == 0;
   const double new_weight = is_first ? 1 : 1 + 0.5 * dt / state_.last_dt;
-  step(time, dt, new_weight, state_.velocity);
+  step(interval, new_weight, state_.velocity);
 
   // A second pass corrects what the first had to guess: the convection if there is no step before,
   // and the viscous part of a given stress, which would be unstable if it lagged.
@@ -224,7 +227,7 @@ void Fluid<dim>::advance(double time, double dt)
     convection_.compute(*grid_, other_velocity_, max_speed_, state_.convection);
   if (is_first || boundary_.follows_velocity()) {
     boundary_.set_velocity(time, state_.velocity);
-    step(time, dt, is_first ? 0.5 : new_weight, other_velocity_);
+    step(interval, is_first ? 0.5 : new_weight, other_velocity_);
   }
   std::swap(state_.velocity, other_velocity_);
   std::swap(state_.convection, new_convection_);

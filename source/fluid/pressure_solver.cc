@@ -93,10 +93,10 @@ int PressureSolver<dim>::solve(Field &b, Field &x, double speed)
   double curvature = 1;
   for (; residual > settings_.tolerance * speed; ++n_iterations) {
     if (n_iterations == settings_.max_iterations || std::isinf(residual))
-      throw NoConvergence(concat(
-          "The pressure solve has not converged in ", n_iterations, " iterations: its residual is ",
-          residual / speed, " and its tolerance ", settings_.tolerance,
-          ". Raise Maximum iterations or Tolerance in Fluid/Pressure solver."));
+      throw NoConvergence(
+          concat("The pressure solve has not converged by iteration ", n_iterations,
+                 ": its residual is ", residual / speed, " and its tolerance ", settings_.tolerance,
+                 ". Raise Maximum iterations or Tolerance in Fluid/Pressure solver."));
 
     multigrid_.apply(b, correction_);
     // Making the new direction conjugate explicitly allows for a base solve that is not linear.

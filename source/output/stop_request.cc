@@ -38,12 +38,19 @@ std::string describe(StopReason reason)
 StopRequest::StopRequest() : started_(wall_seconds())
 {
   received = StopReason::none;
+  for (std::size_t i = 0; i < signals.size(); ++i)
+    sigaction(signals[i].number, nullptr, &earlier_handlers_[i]);
+  listen();
+}
+
+void StopRequest::listen()
+{
   struct sigaction action {};
   action.sa_handler = note_signal;
   action.sa_flags = SA_RESTART;
   sigemptyset(&action.sa_mask);
-  for (std::size_t i = 0; i < signals.size(); ++i)
-    sigaction(signals[i].number, &action, &earlier_handlers_[i]);
+  for (const Signal &signal : signals)
+    sigaction(signal.number, &action, nullptr);
 }
 
 StopRequest::~StopRequest()

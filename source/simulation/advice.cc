@@ -150,17 +150,24 @@ std::string describe_fastest_flow(const Simulation<dim> &simulation)
 }
 
 template <int dim>
-std::string likely_cure(Simulation<dim> &simulation, const StepControl<dim> &control)
+std::string likely_cure(Simulation<dim> &simulation, const StepControl<dim> &control,
+                        double courant)
 {
+  const bool has_bodies = !simulation.bodies().empty();
+  const std::string loads =
+      concat("Check the loads and the units",
+             has_bodies ? ", and that any Target moves smoothly. If a structure folds, refine the "
+                          "grid and the mesh, or raise its Numerical Poisson ratio."
+                        : ".");
   if (control.is_automatic())
-    return "Shorter steps did not help. Check the loads and the units, and refine the grid and the "
-           "mesh if a structure folds.";
+    return "Shorter steps did not help. " + loads;
   const double dt = *control.settings().step;
-  const std::string stiffness = explain_stiffness(simulation, dt);
-  if (!stiffness.empty())
+  if (std::string stiffness = explain_stiffness(simulation, dt); !stiffness.empty())
     return stiffness;
+  if (has_bodies && courant < control.settings().max_cfl)
+    return "The step seems short enough. " + loads;
   return concat("The step ", dt, " is probably too long for the speed of the flow",
-                simulation.bodies().empty() ? "" : ", or for a structure that has stiffened",
+                has_bodies ? ", or for a structure that has stiffened" : "",
                 ". Lower Time/Step or remove it.");
 }
 
@@ -172,7 +179,7 @@ template void warn_of_risks(Simulation<2> &, const StepControl<2> &, Log &);
 template void warn_of_risks(Simulation<3> &, const StepControl<3> &, Log &);
 template std::string describe_fastest_flow(const Simulation<2> &);
 template std::string describe_fastest_flow(const Simulation<3> &);
-template std::string likely_cure(Simulation<2> &, const StepControl<2> &);
-template std::string likely_cure(Simulation<3> &, const StepControl<3> &);
+template std::string likely_cure(Simulation<2> &, const StepControl<2> &, double);
+template std::string likely_cure(Simulation<3> &, const StepControl<3> &, double);
 
 } // namespace isochor

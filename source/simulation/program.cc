@@ -50,6 +50,7 @@ int run_program(int argc, char **argv)
 {
   StopRequest stop;
   const dealii::Utilities::MPI::MPI_InitFinalize session(argc, argv, 1);
+  StopRequest::listen(); // deal.II has started PETSc, which resets SIGTERM.
   flush_subnormals_to_zero();
   MPI_Comm failures = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &failures);

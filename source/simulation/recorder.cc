@@ -2,54 +2,7 @@
 #include <isochor/fluid/visualization.h>
 #include <isochor/simulation/recorder.h>
 
-#include <cmath>
-
 namespace isochor {
-namespace {
-
-/// The whole intervals that have passed, allowing for round-off in the time.
-double n_intervals(double interval, double time, double dt)
-{
-  return std::floor((time + 1e-6 * dt) / interval);
-}
-
-} // namespace
-
-void OutputSchedule::declare_parameters(Schema &root)
-{
-  Schema &output = root.section("Output", "Intervals are in simulated time.");
-  output.entry("Statistics interval", "auto",
-               "Between the rows of statistics.csv. auto is End/200, and 0 is every step.");
-  output.entry("Field interval", "auto",
-               "Between the files for ParaView. auto is End/20, and 0 is none.");
-  output.entry("Checkpoint interval", "auto",
-               "Between checkpoints. auto is End/5, and 0 is none but on a request to stop.");
-}
-
-OutputSchedule OutputSchedule::read(const Section &root, double end)
-{
-  const Section output = root.section("Output");
-  const auto interval = [&](const std::string &entry, int n_per_run) {
-    return output.is_auto(entry) ? end / n_per_run : output.number(entry, Range::non_negative);
-  };
-  return {interval("Statistics interval", 200), interval("Field interval", 20),
-          interval("Checkpoint interval", 5)};
-}
-
-bool OutputSchedule::is_due(double interval, const Clock &clock)
-{
-  return interval > 0 && n_intervals(interval, clock.time, clock.dt) >
-                             n_intervals(interval, clock.time - clock.dt, clock.dt);
-}
-
-double OutputSchedule::next_time(const Clock &clock) const
-{
-  double next = HUGE_VAL;
-  for (const double interval : {statistics_interval, field_interval, checkpoint_interval})
-    if (interval > 0)
-      next = std::min(next, (n_intervals(interval, clock.time, clock.dt) + 1) * interval);
-  return next;
-}
 
 template <int dim>
 Recorder<dim>::Recorder(RunDirectory &directory, Simulation<dim> &simulation,
@@ -66,7 +19,7 @@ void Recorder<dim>::record(bool is_first_or_last)
 {
   const Timer timer(Phase::output);
   const auto is_due = [&](double interval) {
-    return is_first_or_last || OutputSchedule::is_due(interval, simulation_->clock());
+    return is_first_or_last || schedule_.is_due(interval, simulation_->clock());
   };
   if (schedule_.statistics_interval == 0 || is_due(schedule_.statistics_interval))
     statistics_.append(simulation_->statistics());

@@ -78,6 +78,9 @@ Refinement<dim>::Refinement(const Section &grid, const Domain<dim> &domain, bool
     : domain_(domain), comm_(comm), lattices_(make_empty_levels(domain, mpi::size(comm)))
 {
   const Section refinement = grid.section("Refinement");
+  for (const char *entry : {"Where", "Vorticity threshold"})
+    if (refinement.has(entry) && !refinement.has("Levels"))
+      refinement.fail(entry, "This has no effect on one level. Set Levels too, or remove it.");
   if (refinement.has("Vorticity threshold"))
     vorticity_threshold_ = refinement.number("Vorticity threshold", Range::positive);
   if (refinement.has("Where"))

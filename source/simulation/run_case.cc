@@ -43,6 +43,10 @@ ExitStatus run_in_directory(const CommandLine &command, const std::string &param
   std::optional<RestartPoint<dim>> resumed;
   if (const auto checkpoint = checkpoints.open_latest(log)) {
     resumed = read_restart(*checkpoint, simulation);
+    if (const Clock &clock = resumed->snapshot.clock; clock.time > schedule.end + 1e-6 * clock.dt)
+      throw InputError(concat(command.case_file,
+                              ": Time/End: The checkpoint is at t = ", clock.time,
+                              ", after the end. Raise End, or start afresh without --resume."));
     log.print(concat("Resuming from step ", resumed->snapshot.clock.step,
                      ", t = ", resumed->snapshot.clock.time, "."));
   } else if (command.resume) {
@@ -90,7 +94,7 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
   const auto domain = Domain<dim>::read(root.section("Grid"));
   file.define_dx(domain.finest_spacing());
   const TimeSettings time = TimeSettings::read(file);
-  const OutputSchedule schedule = OutputSchedule::read(root, time.end);
+  const OutputSchedule schedule = OutputSchedule::read(root, time.end, !time.step);
   std::optional<Simulation<dim>> simulation;
   std::optional<StepControl<dim>> control;
   try {

@@ -22,15 +22,16 @@ std::deque<ImmersedBody<dim>> read_bodies(const Section &root, const Domain<dim>
 } // namespace
 
 template <int dim>
-void Simulation<dim>::advance(double dt)
+void Simulation<dim>::advance(double dt, double landing)
 {
+  const Clock next = clock_.after(dt, landing);
   move_bodies_to_midpoint(dt);
   spread_forces(clock_.time + dt / 2);
-  fluid_->advance(clock_.time, dt);
+  fluid_->advance({clock_.time, dt, next.time});
   move_bodies_to_end(dt);
 
   raise_deferred_error(comm_);
-  clock_.tick(dt);
+  clock_ = next;
 }
 
 template <int dim>

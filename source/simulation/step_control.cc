@@ -100,11 +100,11 @@ StepControl<dim>::StepControl(const TimeSettings &settings, ParameterFile &file,
 template <int dim>
 void StepControl<dim>::plan_fixed_step()
 {
-  history_.nominal_step = *settings_.step;
+  history_.nominal_step = history_.stiffness_step = *settings_.step;
   estimate();
   const double left = Spectrum::unstable_strain - rounded_up(spectrum().strain(*settings_.step));
   history_.tether_strain = std::clamp(0.75 * left, 0.1, most_tether_strain);
-  set_nominal_step(*settings_.step);
+  set_stiffness_step(*settings_.step);
 }
 
 template <int dim>
@@ -122,11 +122,11 @@ void StepControl<dim>::plan_automatic_step()
                               "structure is, or a fixed Stiffness."));
 
   // Coefficients that are written in terms of dt keep their strain however short the step is.
-  set_nominal_step(settings_.end / least_steps_per_run);
+  set_stiffness_step(settings_.end / least_steps_per_run);
   estimate();
-  set_nominal_step(1e-4 * std::min(h.nominal_step, spectrum().step_for(1)));
+  set_stiffness_step(1e-4 * std::min(h.stiffness_step, spectrum().step_for(1)));
   estimate();
-  const double lasting = rounded_up(spectrum().strain(h.nominal_step));
+  const double lasting = rounded_up(spectrum().strain(h.stiffness_step));
   if (lasting >= Spectrum::unstable_strain)
     throw InputError(concat(settings_.step_location,
                             ": No step is stable, because a stiffness or damping that is written "
@@ -137,17 +137,18 @@ void StepControl<dim>::plan_automatic_step()
   h.tether_strain =
       std::min(most_tether_strain, 0.8 * (Spectrum::unstable_strain - h.strain_budget));
 
-  set_nominal_step(rung_below(settings_.end / least_steps_per_run));
-  for (int pass = 0; pass < 20; ++pass) {
+  h.goal = rung_below(settings_.end / least_steps_per_run);
+  for (int pass = 0; pass < 20 && h.goal != h.stiffness_step; ++pass) {
+    set_stiffness_step(h.goal);
     estimate();
-    const double dt = rung_below(least_limit());
-    if (dt >= h.nominal_step)
-      break;
-    set_nominal_step(dt);
+    find_stable_limit();
+    h.goal = std::min(h.goal, rung_below(limit_));
   }
+  h.initial_limit = spectrum().step_for(Spectrum::unstable_strain);
+  h.holding_step = h.stiffness_step;
   h.estimate_interval = least_estimate_interval;
   // A start from rest may be abrupt, and it takes few steps to grow back.
-  set_nominal_step(rung_below(h.nominal_step / 8));
+  h.nominal_step = rung_below(h.goal / 8);
   h.last_decrease = -least_estimate_interval;
 }
 
@@ -160,8 +161,11 @@ void StepControl<dim>::restore(const StepHistory &history)
     const StepHistory planned = std::exchange(history_, history);
     history_.strain_budget = planned.strain_budget;
     history_.tether_strain = planned.tether_strain;
+    history_.initial_limit = planned.initial_limit;
+    if (planned.initial_limit < 0.99 * history.initial_limit)
+      history_.estimate_interval = 0;
   }
-  set_nominal_step(history_.nominal_step);
+  set_stiffness_step(history_.stiffness_step);
 }
 
 template <int dim>
@@ -173,23 +177,23 @@ double StepControl<dim>::rung_below(double dt) const
 }
 
 template <int dim>
-void StepControl<dim>::set_nominal_step(double dt)
+void StepControl<dim>::set_stiffness_step(double dt)
 {
-  history_.nominal_step = dt;
+  history_.stiffness_step = dt;
   if (is_automatic()) {
     file_->vary_dt(dt);
     for (ImmersedBody<dim> &body : simulation_->bodies())
       body.structure().step_changed();
   }
-  tethers_.set(history_.tether_strain / (dt * dt));
+  tethers_.set(history_.tether_strain / std::pow(dt, 2));
 }
 
 template <int dim>
 void StepControl<dim>::estimate()
 {
   tethers_.set(0);
-  const Spectrum spectrum = estimate_spectrum(*simulation_, history_.nominal_step);
-  tethers_.set(history_.tether_strain / (history_.nominal_step * history_.nominal_step));
+  const Spectrum spectrum = estimate_spectrum(*simulation_, history_.stiffness_step);
+  tethers_.set(history_.tether_strain / std::pow(history_.stiffness_step, 2));
   history_.frequency_squared = spectrum.frequency_squared;
   history_.damping_rate = spectrum.damping_rate;
   history_.last_estimate = static_cast<double>(simulation_->clock().step);
@@ -211,78 +215,102 @@ void StepControl<dim>::renew_estimate()
                                    least_estimate_interval, most_estimate_interval);
 }
 
-/// Slip grows with the step squared. It takes some steps to respond, and it oscillates, so the
-/// largest over a window counts: a short one to shorten the step, and a long one to lengthen it.
+/// Slip grows with the stiffness step squared. It oscillates, so its peak counts, and fades slowly.
 template <int dim>
 void StepControl<dim>::watch_slip()
 {
   StepHistory &h = history_;
-  const Clock &clock = simulation_->clock();
-  const ImmersedBody<dim> *loosest = nullptr;
-  double slip = 0;
-  for (ImmersedBody<dim> &body : simulation_->bodies())
-    if (const double own = body.structure().controllable_slip(body.position(), clock.time);
-        own > slip) {
-      slip = own;
-      loosest = &body;
-    }
-  h.largest_slip = std::max(h.largest_slip, slip);
-
-  const double excess = h.largest_slip / settings_.allowed_slip;
-  const double n_steps = static_cast<double>(clock.step) - h.slip_window;
-  if (n_steps < (excess > 3 ? 4 : excess > 1 ? 16 : 128))
-    return;
-  const double factor = excess > 0 ? std::sqrt(0.9 / excess) : HUGE_VAL;
-  h.slip_limit = h.nominal_step * (excess > 1 ? std::max(factor, 0.7) : std::max(factor, 1.0));
-  if (excess <= 1) {
-    h.step_before_slip = 0;
-  } else if (h.step_before_slip == 0) {
-    h.step_before_slip = h.nominal_step;
-    h.slip_before_slip = h.largest_slip;
-  } else if (h.nominal_step < 1e-3 * h.step_before_slip && slip > 0.5 * h.slip_before_slip) {
-    throw NoUsableStep(
-        concat("A tether of structure '", loosest->name(), "' slips by ", slip,
-               " cells however short the step is. Give it a Target that starts where "
-               "the structure is and keeps its volume, give it a Stiffness, or raise "
-               "Time/Allowed slip."));
+  h.tether_load *= 0.998;
+  bool do_all_hold = true;
+  for (ImmersedBody<dim> &body : simulation_->bodies()) {
+    const double slip =
+        body.structure().controllable_slip(body.position(), simulation_->clock().time);
+    h.tether_load = std::max(h.tether_load, slip / std::pow(h.stiffness_step, 2));
+    do_all_hold = do_all_hold && slip <= settings_.allowed_slip;
+    if (slip > settings_.allowed_slip && h.stiffness_step < 1e-4 * h.holding_step)
+      throw NoUsableStep(concat("A tether of structure '", body.name(), "' slips by ", slip,
+                                " cells however short the step is. Give it a Target that moves "
+                                "smoothly and keeps the volume, give it a Stiffness, or raise "
+                                "Time/Allowed slip."));
   }
-  h.largest_slip = 0;
-  h.slip_window = static_cast<double>(clock.step);
+  if (do_all_hold)
+    h.holding_step = h.stiffness_step;
+}
+
+/// A jump in a tether's stiffness is a jump in its force, which would ring on. So the stiffness
+/// step creeps, the faster the less the tethers carry or the more they slip.
+template <int dim>
+void StepControl<dim>::move_stiffness_step(double limit, double stable_limit)
+{
+  StepHistory &h = history_;
+  if (limit < h.goal * (1 - 1e-7))
+    h.goal = rung_below(limit);
+  else
+    h.goal = std::max(h.goal, rung_below(limit / 1.03));
+
+  double dt = h.goal;
+  if (h.tether_load > 0) {
+    const double excess = h.tether_load * std::pow(h.stiffness_step, 2) / settings_.allowed_slip;
+    const double rate = 1 + (excess < 1 ? std::min(0.0025 / excess, 0.03)
+                                        : std::min(0.0025 + 0.05 * (excess - 1), 0.2));
+    dt = std::clamp(h.goal, h.stiffness_step / rate, h.stiffness_step * rate);
+    dt = std::min(dt, std::max(h.goal, rung_below(2 * stable_limit)));
+  }
+  if (dt != h.stiffness_step)
+    set_stiffness_step(dt);
 }
 
 template <int dim>
-double StepControl<dim>::least_limit()
+void StepControl<dim>::limit_by(const char *name, double dt)
+{
+  if (dt < limit_) {
+    limit_ = dt;
+    ruling_limit_ = name;
+  }
+}
+
+template <int dim>
+void StepControl<dim>::find_stable_limit()
 {
   const StepHistory &h = history_;
-  double least = HUGE_VAL;
-  const auto limit = [&](const char *name, double dt) {
-    if (dt < least) {
-      least = dt;
-      ruling_limit_ = name;
-    }
-  };
-  limit("the length of the run", 1.05 * settings_.end / least_steps_per_run);
+  limit_ = HUGE_VAL;
+  limit_by("the length of the run", 1.05 * settings_.end / least_steps_per_run);
   if (const double rate = convective_rate(simulation_->fluid()); rate > 0)
-    limit("convection", settings_.max_cfl / rate);
+    limit_by("convection", settings_.max_cfl / rate);
   const Spectrum expected{h.frequency_squared * h.stiffening, h.damping_rate};
   const double stable = expected.step_for(h.strain_budget);
-  limit(2 * h.damping_rate > expected.frequency_squared * stable ? "damping" : "elasticity",
-        stable);
-  limit("tether slip", h.slip_limit);
-  limit("a rollback", h.ceiling);
+  limit_by(2 * h.damping_rate > expected.frequency_squared * stable ? "damping" : "elasticity",
+           stable);
+}
 
-  double resolved = std::min(least, 1.5 * h.nominal_step);
-  const double tried = resolved;
-  while (resolved > settings_.end / most_steps_for_loads &&
-         !loads_->resolves(simulation_->clock().time, resolved))
+/// These leave the tethers as they are.
+template <int dim>
+void StepControl<dim>::add_passing_limits(double shortest_interval)
+{
+  StepHistory &h = history_;
+  const double time = simulation_->clock().time;
+  limit_by("the output intervals", 1.15 * shortest_interval);
+
+  if (h.ceiling < HUGE_VAL && time > h.failure_time) {
+    h.ceiling *= h.ceiling < h.approach_step ? 1.02 : 1.002;
+    if (h.ceiling > std::max(2 * h.approach_step, limit_)) {
+      h.ceiling = HUGE_VAL;
+      h.n_rollbacks = 0;
+    }
+  }
+  limit_by("a rollback",
+           std::max(h.ceiling, std::min((h.failure_time - time) / 16, h.approach_step)));
+
+  const double tried = std::min(limit_, 1.5 * h.nominal_step);
+  double resolved = tried;
+  while (resolved > settings_.end / most_steps_for_loads && !loads_->resolves(time, resolved))
     resolved *= 0.8;
   if (resolved < tried)
-    limit("the change of loads", resolved);
-  return least;
+    limit_by("the change of loads", resolved);
 }
 
 template <int dim>
-double StepControl<dim>::next_step(double next_output)
+double StepControl<dim>::next_step(const OutputSchedule &schedule)
 {
   const Clock &clock = simulation_->clock();
   if (settings_.step)
@@ -295,29 +323,31 @@ double StepControl<dim>::next_step(double next_output)
   if (step >= h.last_estimate + h.estimate_interval)
     renew_estimate();
   watch_slip();
-  if (h.ceiling < HUGE_VAL && clock.time > h.failure_time) {
-    h.ceiling *= 1.002;
-    if (h.ceiling > 2 * h.nominal_step) { // Something else limits the step again.
-      h.ceiling = HUGE_VAL;
-      h.n_rollbacks = 0;
-    }
-  }
+
+  find_stable_limit();
+  const double stable_limit = limit_;
+  if (h.tether_load > 0)
+    limit_by("tether slip", std::sqrt(0.9 * settings_.allowed_slip / h.tether_load));
+  move_stiffness_step(limit_, stable_limit);
+  // Slip asks only for stiffer tethers, and the step need be no shorter than those allow.
+  limit_ = std::min(std::max(limit_, 1.031 * h.stiffness_step), stable_limit);
+  add_passing_limits(schedule.shortest_interval());
+  if (limit_ < settings_.end / most_steps_per_run)
+    throw NoUsableStep(concat("The step has fallen to ", limit_, ", limited by ", ruling_limit_,
+                              ". Check the units and the size of the loads."));
 
   // The step falls at once, and rises with a delay and a margin, so that it does not flutter.
-  const double limit = least_limit();
-  if (limit < settings_.end / most_steps_per_run)
-    throw NoUsableStep(concat("The step has fallen to ", limit, ", limited by ", ruling_limit_,
-                              ". Check the units and the size of the loads."));
-  if (limit < h.nominal_step * (1 - 1e-7)) {
-    set_nominal_step(rung_below(limit));
+  if (const double most = std::min(limit_, h.stiffness_step); most < h.nominal_step * (1 - 1e-7)) {
+    h.nominal_step = rung_below(most);
     h.last_decrease = step;
-  } else if (const double higher = rung_below(std::min(limit / 1.03, 1.2 * h.nominal_step));
-             higher > h.nominal_step && step >= h.last_decrease + 8) {
-    set_nominal_step(higher);
+  } else if (step >= h.last_decrease + 8) {
+    h.nominal_step =
+        std::max(h.nominal_step,
+                 rung_below(std::min({limit_ / 1.03, h.stiffness_step, 1.2 * h.nominal_step})));
   }
 
-  const double remaining = std::min(next_output, settings_.end) - clock.time;
-  const double dt = remaining / std::ceil(remaining / h.nominal_step - 1e-6);
+  const double remaining = schedule.next_time(clock) - clock.time;
+  const double dt = remaining / std::max(std::ceil(remaining / h.nominal_step - 1e-6), 1.0);
   return std::abs(dt - clock.dt) < 1e-9 * dt ? clock.dt : dt;
 }
 
@@ -329,7 +359,8 @@ bool StepControl<dim>::back_off(const StepHistory &failed, double failure_time, 
   const bool is_new = failure_time > failed.failure_time + 200 * failed.nominal_step;
   h.n_rollbacks = is_new ? 1 : failed.n_rollbacks + 1;
   h.failure_time = std::max(failure_time, failed.failure_time);
-  h.ceiling = rung_below(factor * std::min(h.nominal_step, failed.ceiling));
+  h.approach_step = rung_below(failed.nominal_step / 2);
+  h.ceiling = rung_below(factor * failed.nominal_step);
   h.estimate_interval = least_estimate_interval;
   return h.n_rollbacks <= most_rollbacks;
 }

@@ -53,7 +53,7 @@ StopReason TimeLoop<dim>::run(const StopRequest &stop)
 
     recorder_.record(is_finished());
     if (schedule_.checkpoint_interval > 0 &&
-        (is_finished() || OutputSchedule::is_due(schedule_.checkpoint_interval, clock)))
+        (is_finished() || schedule_.is_due(schedule_.checkpoint_interval, clock)))
       write_checkpoint();
     else if (clock.step >= newer_.snapshot.clock.step + steps_between_snapshots)
       remember();
@@ -80,10 +80,10 @@ bool TimeLoop<dim>::try_step()
   attempted_time_ = simulation_->clock().time;
   ++n_steps_taken_;
   try {
-    const double dt = control_->next_step(schedule_.next_time(simulation_->clock()));
+    const double dt = control_->next_step(schedule_);
     attempted_time_ += dt;
     attempted_dt_ = dt;
-    take_step(dt);
+    simulation_->advance(dt, schedule_.next_time(simulation_->clock()));
     watchdog_.check();
     if (simulation_->adapt_grid() && ++n_regrids_ <= 3)
       log_->print(
@@ -139,6 +139,7 @@ template <int dim>
 void TimeLoop<dim>::give_up(const std::string &message, bool is_instability)
 {
   // The steps since a snapshot go the same way again.
+  const double courant = simulation_->courant_number();
   const std::int64_t last_good = attempted_step_ - (is_instability ? steps_of_warning : 1);
   const RestartPoint<dim> &point =
       has_older_ && newer_.snapshot.clock.step > last_good ? older_ : newer_;
@@ -147,21 +148,14 @@ void TimeLoop<dim>::give_up(const std::string &message, bool is_instability)
   for (ImmersedBody<dim> &body : simulation_->bodies())
     body.update_force(simulation_->clock().time);
   while (simulation_->clock().step < last_good) {
-    take_step(control_->next_step(schedule_.next_time(simulation_->clock())));
+    simulation_->advance(control_->next_step(schedule_), schedule_.next_time(simulation_->clock()));
     simulation_->adapt_grid();
   }
   const std::int64_t shown = recorder_.show_present_state();
-  const std::string cure = is_instability ? ' ' + likely_cure(*simulation_, *control_) : "";
+  const std::string cure =
+      is_instability ? ' ' + likely_cure(*simulation_, *control_, courant) : "";
   throw SimulationError(
       concat(message, cure, " The last good state, at step ", shown, ", is written for ParaView."));
-}
-
-template <int dim>
-void TimeLoop<dim>::take_step(double dt)
-{
-  const double next = std::min(schedule_.next_time(simulation_->clock()), control_->settings().end);
-  simulation_->advance(dt);
-  simulation_->round_time_to(next);
 }
 
 template <int dim>

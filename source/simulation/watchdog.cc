@@ -89,10 +89,14 @@ void Watchdog<dim>::warn_of_slip()
     const double slip = has_slipped_[b] ? 0 : body.structure().tether_slip(body.position(), time);
     if (slip > 5 * settings_.allowed_slip) {
       has_slipped_[b] = true;
-      log_->warn(
-          concat("At t = ", time, " a tether of structure '", body.name(), "' slips by ", slip,
-                 " cells. If it should hold still, leave both its Stiffness and Time/Step on "
-                 "auto, or raise the one and lower the other."));
+      const bool is_controlled =
+          !settings_.step && body.structure().controllable_slip(body.position(), time) == slip;
+      log_->warn(concat(
+          "At t = ", time, " a tether of structure '", body.name(), "' slips by ", slip, " cells. ",
+          is_controlled
+              ? "The step is shrinking to hold it; a gentler load or Target would spare that."
+              : "If it should hold still, leave both its Stiffness and Time/Step on auto, or raise "
+                "the one and lower the other."));
     }
   }
 }

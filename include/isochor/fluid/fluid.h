@@ -10,6 +10,13 @@
 
 namespace isochor {
 
+/// The end is the sum of the other two but for round-off, and the next step's start exactly.
+struct TimeStep {
+  double start;
+  double length;
+  double end;
+};
+
 /// All that the next step needs of the past. Only the leaves' own points count.
 template <int dim>
 struct FluidState {
@@ -54,7 +61,7 @@ public:
   FaceField<dim> &start_force();
 
   /// Throws a SimulationError if the velocity stops being finite.
-  void advance(double time, double dt);
+  void advance(const TimeStep &interval);
 
   /// Replaces the force of start_force() by the acceleration that it gives to fluid at rest,
   /// without viscosity and with or without the pressure, and returns that with its ghosts.
@@ -79,7 +86,7 @@ public:
 
 private:
   void gather_force(double time);
-  void step(double time, double dt, double new_weight, const FaceField<dim> &guess);
+  void step(const TimeStep &interval, double new_weight, const FaceField<dim> &guess);
   void predict(int component, double dt, double new_weight);
   void complete_velocity(FaceField<dim> &velocity, double time);
   void measure_speed(const Totals &totals);

@@ -21,6 +21,9 @@ public:
   StopRequest(const StopRequest &) = delete;
   StopRequest &operator=(const StopRequest &) = delete;
 
+  /// Takes the signals back from a library that has set its own handlers.
+  static void listen();
+
   /// Also asks for a stop this many seconds after construction.
   void set_wall_clock_limit(double seconds) { limit_ = seconds; }
 

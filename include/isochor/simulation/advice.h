@@ -24,8 +24,10 @@ std::string describe_grid(const Grid<dim> &grid);
 template <int dim>
 std::string describe_fastest_flow(const Simulation<dim> &simulation);
 
-/// The likely cause of an instability and its cure, judged on a good state shortly before it.
+/// The likely cause of an instability and its cure, judged on a good state shortly before it
+/// and on the Courant number that it reached.
 template <int dim>
-std::string likely_cure(Simulation<dim> &simulation, const StepControl<dim> &control);
+std::string likely_cure(Simulation<dim> &simulation, const StepControl<dim> &control,
+                        double courant);
 
 } // namespace isochor

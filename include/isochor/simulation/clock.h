@@ -11,23 +11,14 @@ struct Clock {
   double dt = 0;        ///< of the last step, or of the first before any
   double lost_time = 0; ///< to rounding, so that a million equal steps still add up exactly
 
-  void tick(double step_length)
+  /// One step later. A time that only round-off parts from `landing` becomes that exactly.
+  Clock after(double length, double landing) const
   {
-    ++step;
-    dt = step_length;
-    const double increment = dt + lost_time;
-    const double new_time = time + increment;
-    lost_time = increment - (new_time - time);
-    time = new_time;
-  }
-
-  /// Makes the time `target` exactly if only round-off lies between them.
-  void round_to(double target)
-  {
-    if (std::abs(time - target) <= 1e-6 * dt) {
-      time = target;
-      lost_time = 0;
-    }
+    const double increment = length + lost_time;
+    const double next = time + increment;
+    if (std::abs(next - landing) <= 1e-6 * length)
+      return {step + 1, landing, length, 0};
+    return {step + 1, next, length, increment - (next - time)};
   }
 
   /// Whether the time has come to `target`, but for a sliver of a step.

@@ -2,27 +2,12 @@
 
 #include <isochor/output/statistics_file.h>
 #include <isochor/output/visual_series.h>
+#include <isochor/simulation/output_schedule.h>
 #include <isochor/simulation/simulation.h>
 
 #include <vector>
 
 namespace isochor {
-
-/// When output is due. Intervals are in simulated time, counted from 0.
-struct OutputSchedule {
-  double statistics_interval; ///< 0 is every step
-  double field_interval;      ///< 0 is never, for this and the next
-  double checkpoint_interval;
-
-  static void declare_parameters(Schema &root);
-  static OutputSchedule read(const Section &root, double end);
-
-  /// Whether the last step passed or reached a multiple of an interval.
-  static bool is_due(double interval, const Clock &clock);
-
-  /// The first such multiple that lies ahead.
-  double next_time(const Clock &clock) const;
-};
 
 /// Writes a simulation's statistics and fields into a run directory. Everything is collective.
 template <int dim>

@@ -34,10 +34,9 @@ public:
   /// Completes the initial state with the pressure and the forces, once the first step is known.
   void start(double dt);
 
-  /// One step of the method. After a SimulationError only restore() makes it usable again.
-  void advance(double dt);
-
-  void round_time_to(double target) { clock_.round_to(target); }
+  /// One step of the method; see Clock::after(). After a SimulationError only restore() makes it
+  /// usable again.
+  void advance(double dt, double landing);
 
   /// Moves to another grid if the structures or the flow have moved on. Returns whether it did.
   bool adapt_grid();

@@ -3,6 +3,7 @@
 #include <isochor/input/parameter_file.h>
 #include <isochor/simulation/automatic_tethers.h>
 #include <isochor/simulation/load_resolution.h>
+#include <isochor/simulation/output_schedule.h>
 #include <isochor/simulation/spectrum.h>
 
 #include <cmath>
@@ -32,24 +33,25 @@ struct TimeSettings {
 
 /// What the choice of the next step remembers. Counts are doubles too, to be stored alike.
 struct StepHistory {
-  double nominal_step = 0;  ///< `dt` in expressions; steps are shortened from it to meet outputs
-  double last_decrease = 0; ///< the step at which it fell
-  double strain_budget = 0; ///< for all but automatic tethers; see Spectrum
+  double nominal_step = 0;   ///< steps are shortened from it to meet output times
+  double stiffness_step = 0; ///< `dt` in expressions and automatic tethers; never the shorter one
+  double goal = 0;           ///< what that is moving towards
+  double last_decrease = 0;  ///< the step at which the nominal one fell
+  double strain_budget = 0;  ///< for all but automatic tethers; see Spectrum
   double tether_strain = 0;
 
+  double initial_limit = 0; ///< the structures' stable step at t = 0, which tells of a changed case
   double frequency_squared = 0;
   double damping_rate = 0;
   double stiffening = 1; ///< of frequency_squared between the last two estimates, at least 1
   double last_estimate = 0;
   double estimate_interval = 0;
 
-  double slip_limit = HUGE_VAL;
-  double largest_slip = 0; ///< since slip_window
-  double slip_window = 0;
-  double step_before_slip = 0; ///< and the slip, when the present run of reductions began
-  double slip_before_slip = 0;
+  double tether_load = 0;  ///< the recent peak of slip / stiffness_step^2
+  double holding_step = 0; ///< the stiffness step when the slip was last allowed
 
-  double ceiling = HUGE_VAL; ///< after a rollback
+  double ceiling = HUGE_VAL; ///< after a rollback, for passing the failure
+  double approach_step = 0;  ///< and on the way there
   double failure_time = 0;
   double n_rollbacks = 0; ///< in a row
 
@@ -58,19 +60,20 @@ struct StepHistory {
   static void for_each(History &h, Work work)
   {
     work("nominal_step", h.nominal_step);
+    work("stiffness_step", h.stiffness_step);
+    work("goal", h.goal);
     work("last_decrease", h.last_decrease);
     work("strain_budget", h.strain_budget);
     work("tether_strain", h.tether_strain);
+    work("initial_limit", h.initial_limit);
     work("frequency_squared", h.frequency_squared);
     work("damping_rate", h.damping_rate);
     work("stiffening", h.stiffening);
     work("last_estimate", h.last_estimate);
     work("estimate_interval", h.estimate_interval);
-    work("slip_limit", h.slip_limit);
-    work("largest_slip", h.largest_slip);
-    work("slip_window", h.slip_window);
-    work("step_before_slip", h.step_before_slip);
-    work("slip_before_slip", h.slip_before_slip);
+    work("tether_load", h.tether_load);
+    work("holding_step", h.holding_step);
+    work("approach_step", h.approach_step);
     work("ceiling", h.ceiling);
     work("failure_time", h.failure_time);
     work("n_rollbacks", h.n_rollbacks);
@@ -94,8 +97,8 @@ public:
   /// Goes on from an earlier history, which may stem from other settings.
   void restore(const StepHistory &history);
 
-  /// The next step. Automatic ones divide the time until `next_output` evenly.
-  double next_step(double next_output);
+  /// The next step. Automatic ones divide the time until the next output evenly.
+  double next_step(const OutputSchedule &schedule);
 
   /// What limits an automatic step now: "convection", "elasticity", "tether slip" and so on.
   const char *ruling_limit() const { return ruling_limit_; }
@@ -110,11 +113,14 @@ public:
 private:
   void plan_fixed_step();
   void plan_automatic_step();
-  void set_nominal_step(double dt);
+  void set_stiffness_step(double dt);
   void estimate();
   void renew_estimate();
   void watch_slip();
-  double least_limit();
+  void move_stiffness_step(double limit, double stable_limit);
+  void limit_by(const char *name, double dt);
+  void find_stable_limit();
+  void add_passing_limits(double shortest_interval);
   double rung_below(double dt) const;
 
   TimeSettings settings_;
@@ -123,6 +129,7 @@ private:
   AutomaticTethers<dim> tethers_;
   std::optional<LoadResolution<dim>> loads_;
   StepHistory history_;
+  double limit_ = 0;
   const char *ruling_limit_ = "";
 };
 

@@ -31,7 +31,6 @@ public:
 private:
   bool is_finished() const;
   bool try_step();
-  void take_step(double dt);
   void recover(const SimulationError &error);
   [[noreturn]] void give_up(const std::string &message, bool is_instability);
   void remember();

@@ -24,6 +24,12 @@ target_link_libraries(isochor_core PUBLIC isochor_dependencies)
 target_compile_options(isochor_core PUBLIC -Wall -Wextra -fopenmp-simd -fno-math-errno -fno-trapping-math
   $<$<BOOL:${ISOCHOR_NATIVE}>:-march=native> $<$<BOOL:${ISOCHOR_WERROR}>:-Werror>)
 
+# Control code gains nothing from more optimisation, and builds in half the time.
+set(cold_sources ${sources})
+list(FILTER cold_sources INCLUDE REGEX "/source/simulation/")
+list(FILTER cold_sources EXCLUDE REGEX "/(immersed_body|refinement|spectrum|watchdog)\\.cc$")
+set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+
 add_executable(isochor source/main.cc)
 target_link_libraries(isochor PRIVATE isochor_core)
 

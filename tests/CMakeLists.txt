@@ -15,7 +15,7 @@ set(mpi_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
-  OMPI_MCA_pml=ob1 OMPI_MCA_ess_singleton_isolated=1)
+  OMPI_MCA_pml=ob1)
 
 function(isochor_add_test name)
   cmake_parse_arguments(PARSE_ARGV 1 test "" "RANKS;TIMEOUT" "COMMAND;ENVIRONMENT")

@@ -38,12 +38,14 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
       ghosts_(*grid_, boundary_.velocity_mirrors(), Halo::full), convection_(problem.convection),
       projection_(*grid_, boundary_.velocity_mirrors(), boundary_.pressure_mirror(),
                   problem.pressure_solver),
-      state_{grid_->make_face_field(), grid_->make_field(), grid_->make_face_field(), 0, {}},
+      state_{grid_->make_face_field(), grid_->make_field(), grid_->make_face_field(), {}, 0, {}},
       other_velocity_(grid_->make_face_field()), new_convection_(grid_->make_face_field()),
       force_(grid_->make_face_field()), scratch_{grid_->make_field(), grid_->make_field()}
 {
   for (int c = 0; c < dim; ++c)
     viscous_solvers_.emplace_back(*grid_, boundary_.velocity_mirror(c));
+  if (!projection_.is_direct())
+    state_.potential = grid_->make_field();
 }
 
 template <int dim>
@@ -71,6 +73,8 @@ template <int dim>
 void Fluid<dim>::restore(const FluidState<dim> &state, double time)
 {
   state_ = state;
+  if (!state_.potential && !projection_.is_direct())
+    state_.potential = grid_->make_field();
   adopt_velocity(time);
 }
 
@@ -84,7 +88,9 @@ void Fluid<dim>::take_over(Fluid &old, double time)
   Regridding<dim> faces(*old.grid_, *grid_, ghosts_);
   faces.move_solenoidal(old.state_.velocity, state_.velocity);
   faces.move(old.state_.convection, state_.convection, Data::zero);
-  Regridding<dim>(*old.grid_, *grid_, pressure_ghosts()).move(old.state_.pressure, state_.pressure);
+  Regridding<dim> cells(*old.grid_, *grid_, pressure_ghosts());
+  cells.move(old.state_.pressure, state_.pressure);
+  cells.move(old.state_.potential.value(), state_.potential.value(), Data::zero);
   adopt_velocity(time);
 }
 
@@ -114,6 +120,23 @@ void Fluid<dim>::measure_speed(const Totals &totals)
     raise_deferred_error(grid_->comm());
     throw SimulationError("The velocity is no longer finite.");
   }
+}
+
+template <int dim>
+double Fluid<dim>::convective_rate() const
+{
+  std::array<const double *, dim> u{};
+  for (int d = 0; d < dim; ++d)
+    u[d] = state_.velocity[d].data();
+  Totals totals{0, max_speed_};
+  for (const Patch<dim> *patch : grid_->leaves())
+    totals += total_over_packs(patch->layout, patch->cells, [=](const auto &at) {
+      simd::Pack sum{};
+      for (int d = 0; d < dim; ++d)
+        sum += simd::abs(at(u[d]));
+      return sum;
+    });
+  return mpi::max(totals.max, grid_->comm()) / grid_->finest().spacing();
 }
 
 template <int dim>
@@ -159,26 +182,23 @@ void Fluid<dim>::predict(int c, double dt, double new_weight)
   const double per_density = dt / problem_->density;
   for (const Patch<dim> *patch : grid_->leaves()) {
     const double h = grid_->spacing(*patch);
-    const auto unforced = [stride = patch->layout.stride, below = patch->layout.stride[c],
-                           of_new = dt * new_weight, of_old = dt * (1 - new_weight),
-                           of_pressure = per_density / h,
+    const auto unforced = [below = patch->layout.stride[c], of_new = dt * new_weight,
+                           of_old = dt * (1 - new_weight), of_pressure = per_density / h,
                            of_differences = per_density * problem_->viscosity / (h * h),
                            u = state_.velocity[c].data(), p = state_.pressure.data(),
                            new_convection = new_convection_[c].data(),
-                           old_convection = state_.convection[c].data()](Offset o) {
-      double differences = -2 * dim * u[o];
-      for (int d = 0; d < dim; ++d)
-        differences += u[o - stride[d]] + u[o + stride[d]];
-      return of_differences * differences - of_pressure * (p[o] - p[o - below]) -
-             of_new * new_convection[o] - of_old * old_convection[o];
+                           old_convection = state_.convection[c].data()](const auto &at) {
+      return of_pressure * (at(p, -below) - at(p)) - of_differences * at.minus_laplacian(u) -
+             of_new * at(new_convection) - of_old * at(old_convection);
     };
     double *change = scratch_[0].data();
     const double *f = force_[c].data();
     if (has_force_)
-      for_each_offset(patch->layout, patch->owned(c),
-                      [=](Offset o) { change[o] = unforced(o) + per_density * f[o]; });
+      for_each_pack(patch->layout, patch->owned(c),
+                    [=](const auto &at) { at.store(change, unforced(at) + per_density * at(f)); });
     else
-      for_each_offset(patch->layout, patch->owned(c), [=](Offset o) { change[o] = unforced(o); });
+      for_each_pack(patch->layout, patch->owned(c),
+                    [=](const auto &at) { at.store(change, unforced(at)); });
   }
 }
 
@@ -205,7 +225,8 @@ void Fluid<dim>::step(const TimeStep &interval, double new_weight, const FaceFie
   state_.pressure_time = time + dt / 2;
   boundary_.add_pressure_impulse(time + dt / 2, dt / density, other_velocity_, state_.pressure);
   measure_speed(projection_.apply(other_velocity_, state_.pressure,
-                                  {density / dt, -problem_->viscosity / 2}, scratch_));
+                                  {density / dt, -problem_->viscosity / 2}, scratch_, Data::given,
+                                  state_.potential ? &*state_.potential : nullptr));
   complete_velocity(other_velocity_, end);
 }
 

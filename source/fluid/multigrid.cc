@@ -46,7 +46,7 @@ Multigrid<dim>::Multigrid(const Grid<dim> &grid, const Mirror<dim> &mirror,
     for (const Patch<dim> *patch : grid.level(level).local_patches()) {
       const Layout<dim> &layout = underlay.layouts.emplace_back(patch->cells.coarsened(), size);
       size = layout.end;
-      row_sums_.resize(std::max<std::size_t>(row_sums_.size(), patch->cells.size(0)));
+      row_sums_.resize(std::max<std::size_t>(row_sums_.size(), patch->cells.size(0) + simd::width));
       const Patch<dim> &parent = grid.parent(*patch);
       links.push_back(
           {Region(layout, layout.box), Region(parent.layout, layout.box), parent.owner});
@@ -69,10 +69,11 @@ void Multigrid<dim>::smooth(int level, int sweep, const Field &b, Field &x)
     ghosts_->fill_level(level, iterate(n_left + 1, x));
   for (const Patch<dim> *patch : grid_->level(level).local_patches())
     if (sweep == 0)
-      for_each_offset(patch->layout, patch->cells, [=](Offset o) { out[o] = step * source[o]; });
+      for_each_pack(patch->layout, patch->cells,
+                    [=](const auto &at) { at.store(out, step * at(source)); });
     else
-      for_each_offset(patch->layout, patch->cells, [=, stride = patch->layout.stride](Offset o) {
-        out[o] = in[o] + step * (source[o] - minus_laplacian<dim>(in + o, stride));
+      for_each_pack(patch->layout, patch->cells, [=](const auto &at) {
+        at.store(out, at(in) + step * (at(source) - at.minus_laplacian(in)));
       });
 }
 
@@ -85,6 +86,9 @@ void Multigrid<dim>::descend(int level, const Field &b, Field &x)
   Field &smoothed = iterate(n_sweeps, x);
   ghosts_->fill_level(level, smoothed);
 
+  const double *source = b.data();
+  const double *in = smoothed.data();
+
   // A coarse equation is scaled by its own h^2: four times the mean of the fine residuals.
   Underlay &underlay = underlays_[level];
   const auto &patches = grid_->level(level).local_patches();
@@ -94,14 +98,16 @@ void Multigrid<dim>::descend(int level, const Field &b, Field &x)
     const Offset n = coarse.box.size(0);
     for_each_row(coarse.box, [&](const Index<dim> &first) {
       const Offset row = patches[i]->layout(Box<dim>::of_point(first).refined().lo);
-      const auto residual = [=, source = b.data() + row, in = smoothed.data() + row](Offset o) {
-        return source[o] - minus_laplacian<dim>(in + o, stride);
-      };
-      const auto pair = [=](Offset o) { return residual(o) + residual(o + stride[1]); };
       double *sums = row_sums_.data();
-      ISOCHOR_INDEPENDENT_ITERATIONS
-      for (Offset o = 0; o < 2 * n; ++o)
-        sums[o] = dim == 2 ? pair(o) : 0.5 * (pair(o) + pair(o + stride[dim - 1]));
+      for (Offset o = 0; o < 2 * n; o += simd::width) {
+        simd::Pack sum{};
+        for (int fine = 0; fine < 1 << (dim - 1); ++fine) {
+          const Lanes<dim, false> at{
+              row + o + (fine % 2) * stride[1] + (fine / 2) * stride[dim - 1], stride, {}};
+          sum += at(source) - at.minus_laplacian(in);
+        }
+        simd::store(sums + o, dim == 2 ? sum : 0.5 * sum);
+      }
       double *out = underlay.values.data() + coarse(first);
       ISOCHOR_INDEPENDENT_ITERATIONS
       for (Offset k = 0; k < n; ++k)

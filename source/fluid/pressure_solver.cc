@@ -54,16 +54,14 @@ Totals PressureSolver<dim>::over_cells(Work work) const
   Totals totals;
   for (const Patch<dim> *patch : grid_->leaves()) {
     const double h = grid_->spacing(*patch);
-    const Totals part =
-        total_over(patch->layout, patch->cells,
-                   [=, stride = patch->layout.stride](Offset o) { return work(o, stride); });
+    const Totals part = total_over_packs(patch->layout, patch->cells, work);
     totals += {dim == 2 ? part.sum : h * part.sum, part.max / h};
   }
   return totals;
 }
 
 template <int dim>
-int PressureSolver<dim>::solve(Field &b, Field &x, double speed)
+int PressureSolver<dim>::solve(Field &b, Field &x, double speed, bool has_guess)
 {
   if (is_direct()) {
     multigrid_.apply(b, x);
@@ -79,18 +77,34 @@ int PressureSolver<dim>::solve(Field &b, Field &x, double speed)
   const auto largest = [&](const Totals &totals) {
     return mpi::max(std::isfinite(totals.sum) ? totals.max : HUGE_VAL, comm);
   };
-  double residual = largest(over_cells([=](Offset o, const auto &) {
-    solution[o] = p[o] = 0;
-    return r[o];
+  double residual = largest(over_cells([=](const auto &at) {
+    at.store(p, has_guess ? at(solution) : simd::Pack{});
+    at.store(solution, simd::Pack{});
+    return at(r);
   }));
-
   if (std::isinf(residual)) {
     raise_deferred_error(comm);
     throw SimulationError("The velocity is no longer finite.");
   }
 
+  // Goes to the best point along p, given this rank's share of p . r.
+  double curvature = 0;
+  const auto search = [&](double slope) {
+    ghosts_->fill(direction_, Data::zero);
+    const double bend =
+        over_cells([=](const auto &at) { return at.store(q, at.minus_laplacian(p)) * at(p); }).sum;
+    const std::array<double, 2> sums = mpi::sum(std::array{slope, bend}, comm);
+    curvature = sums[1];
+    const double alpha = curvature > 0 ? sums[0] / curvature : 0;
+    residual = largest(over_cells([=](const auto &at) {
+      at.store(solution, at(solution) + alpha * at(p));
+      return at.store(r, at(r) - alpha * at(q));
+    }));
+  };
+  if (has_guess)
+    search(over_cells([=](const auto &at) { return at(p) * at(r); }).sum);
+
   int n_iterations = 0;
-  double curvature = 1;
   for (; residual > settings_.tolerance * speed; ++n_iterations) {
     if (n_iterations == settings_.max_iterations || std::isinf(residual))
       throw NoConvergence(
@@ -101,24 +115,12 @@ int PressureSolver<dim>::solve(Field &b, Field &x, double speed)
     multigrid_.apply(b, correction_);
     // Making the new direction conjugate explicitly allows for a base solve that is not linear.
     const double beta =
-        n_iterations == 0
-            ? 0
-            : -mpi::sum(over_cells([=](Offset o, const auto &) { return z[o] * q[o]; }).sum, comm) /
-                  curvature;
-    const double slope =
-        over_cells([=](Offset o, const auto &) { return (p[o] = z[o] + beta * p[o]) * r[o]; }).sum;
-    ghosts_->fill(direction_, Data::zero);
-    const double bend = over_cells([=](Offset o, const auto &stride) {
-                          return (q[o] = minus_laplacian<dim>(p + o, stride)) * p[o];
-                        }).sum;
-    const std::array<double, 2> sums = mpi::sum(std::array{slope, bend}, comm);
-    curvature = sums[1];
-    const double alpha = curvature > 0 ? sums[0] / curvature : 0;
-    curvature = curvature > 0 ? curvature : 1;
-    residual = largest(over_cells([=](Offset o, const auto &) {
-      solution[o] += alpha * p[o];
-      return r[o] -= alpha * q[o];
-    }));
+        n_iterations > 0 && curvature > 0
+            ? -mpi::sum(over_cells([=](const auto &at) { return at(z) * at(q); }).sum, comm) /
+                  curvature
+            : 0;
+    search(
+        over_cells([=](const auto &at) { return at.store(p, at(z) + beta * at(p)) * at(r); }).sum);
   }
   return n_iterations;
 }

@@ -54,8 +54,10 @@ void ViscousKrylov<dim>::apply(Ghosts<dim> &ghosts, double diffusivity, Field &x
   ghosts.fill(x, Data::zero);
   over_faces(diffusivity, [in = x.data(), out = image.data(),
                            flag = is_unknown_.data()](Offset o, double alpha, const auto &stride) {
-    return out[o] = flag[o] * (in[o] + alpha * minus_laplacian<dim>(in + o, stride)) *
-                    (1 / (1 + 2 * dim * alpha));
+    double differences = 0;
+    for (const Offset s : stride)
+      differences += in[o - s] - 2 * in[o] + in[o + s];
+    return out[o] = flag[o] * (in[o] - alpha * differences) * (1 / (1 + 2 * dim * alpha));
   });
 }
 

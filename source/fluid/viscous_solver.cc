@@ -60,21 +60,19 @@ void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, Field
     for (const Patch<dim> *patch : grid_->leaves()) {
       const double alpha = diffusivity / std::pow(grid_->spacing(*patch), 2);
       const double of_b = weight / (1 + 2 * dim * alpha);
-      const auto iterate = [stride = patch->layout.stride, of_b, of_neighbors = of_b * alpha,
-                            of_previous = 1 - weight, b = b.data(), x = current->data(),
-                            previous = previous->data()](Offset o) {
-        double neighbors = x[o - 1] + x[o + 1];
-        for (int d = 1; d < dim; ++d)
-          neighbors += x[o - stride[d]] + x[o + stride[d]];
-        return of_previous * previous[o] + of_b * b[o] + of_neighbors * neighbors;
+      const auto iterate = [of_b, of_neighbors = of_b * alpha, of_previous = 1 - weight,
+                            b = b.data(), x = current->data(),
+                            previous = previous->data()](const auto &at) {
+        return of_previous * at(previous) + of_b * at(b) + of_neighbors * at.sum_of_neighbors(x);
       };
       double *out = next->data();
       const double *u = start.data();
       const Box<dim> faces = patch->owned(component_);
       if (k < n_sweeps)
-        for_each_offset(patch->layout, faces, [=](Offset o) { out[o] = iterate(o); });
+        for_each_pack(patch->layout, faces, [=](const auto &at) { at.store(out, iterate(at)); });
       else
-        for_each_offset(patch->layout, faces, [=](Offset o) { out[o] = u[o] + iterate(o); });
+        for_each_pack(patch->layout, faces,
+                      [=](const auto &at) { at.store(out, at(u) + iterate(at)); });
     }
     previous = current;
     current = next;

@@ -92,7 +92,7 @@ grow_forest(const Index<dim> &n_trees, const std::array<bool, std::size_t{dim}> 
   question = cost;
   // With a tree to each rank there is nothing to gain, and unequal costs could leave a rank idle.
   if (forest->global_num_quadrants > forest->mpisize)
-    P4est::partition(forest, /*keep families together=*/0, ask<dim>);
+    P4est::partition(forest, /*keep families together=*/1, ask<dim>);
 
   std::vector<Quadrant<dim>> mine;
   for (p4est_topidx_t t = forest->first_local_tree; t <= forest->last_local_tree; ++t) {

@@ -41,24 +41,46 @@ std::vector<Index<dim>> steps_to_coarser(const Level<dim> &level, const Patch<di
   return steps;
 }
 
-/// The own points of a patch that coarser leaves may have as ghosts. A patch is at least two halos
-/// wide, so these are the points of patches at the interface, and their upper faces.
+/// The own points of a patch that coarser patches read: the ghosts of leaves, and what the
+/// interpolation of fine ghosts reaches.
 template <int dim>
-Box<dim> under_coarse_ghosts(const Level<dim> &level, const Patch<dim> &patch, Centering centering)
+std::vector<Box<dim>> read_by_coarser(const Level<dim> &level, const Patch<dim> &patch,
+                                      Centering centering, Halo halo)
 {
-  const auto is_at_interface = [&](const Patch<dim> *other) {
-    return other && !steps_to_coarser(level, *other, Halo::full).empty();
-  };
+  const int depth = halo == Halo::full ? 2 * ghost_width : 4;
   const Box<dim> owned = patch.owned(centering);
-  if (is_at_interface(&patch))
-    return owned;
-  if (centering == cell_centers)
-    return {};
-  Index<dim> below = patch.lattice;
-  --below[centering];
-  const int lowest = owned.lo[centering];
-  return is_at_interface(level.find(below)) ? owned.with_range(centering, lowest, lowest + 1)
-                                            : Box<dim>{};
+  const auto strip = [&](Box<dim> cells, const Index<dim> &step) {
+    for (int d = 0; d < dim; ++d)
+      if (step[d] < 0)
+        cells.hi[d] = cells.lo[d] + depth;
+      else if (step[d] > 0)
+        cells.lo[d] = cells.hi[d] - depth;
+    return owned.intersection(cells.points(centering));
+  };
+  std::vector<Box<dim>> strips;
+  const auto add_strips_of = [&](const Patch<dim> &other, const Box<dim> &cells) {
+    for (const Index<dim> &step : steps_to_coarser(level, other, Halo::full))
+      if (const Box<dim> box = strip(cells, step); !box.empty())
+        strips.push_back(box);
+  };
+  add_strips_of(patch, patch.cells);
+  // A strip as deep as the patch below ends with faces of this one.
+  if (centering != cell_centers) {
+    Index<dim> below = patch.lattice;
+    --below[centering];
+    if (const Patch<dim> *other = level.find(below))
+      add_strips_of(*other, level.cells_at(below));
+  }
+
+  // Most strips at edges and corners lie within others.
+  std::sort(strips.begin(), strips.end(),
+            [](const auto &a, const auto &b) { return a.n_points() > b.n_points(); });
+  std::vector<Box<dim>> needed;
+  for (const Box<dim> &box : strips)
+    if (std::none_of(needed.begin(), needed.end(),
+                     [&](const Box<dim> &other) { return other.intersection(box) == box; }))
+      needed.push_back(box);
+  return needed;
 }
 
 } // namespace
@@ -77,7 +99,7 @@ std::vector<CopyPlan::Link> link_ghosts(const Level<dim> &level, Centering cente
                            Region(overlap.patch->layout, overlap.there, array),
                            overlap.patch->owner});
     };
-    if (halo == Halo::full)
+    if (is_full(halo, *patch))
       link(patch->cells.grown(ghost_width).points(centering));
     else
       for_each_neighbor<dim>(halo, [&](const Index<dim> &step) { link(beside(owned, step, 1)); });
@@ -87,22 +109,21 @@ std::vector<CopyPlan::Link> link_ghosts(const Level<dim> &level, Centering cente
 
 template <int dim>
 Ghosts<dim>::Ghosts(const Grid<dim> &grid, std::vector<const Mirror<dim> *> mirrors, Halo halo)
-    : grid_(&grid), mirrors_(std::move(mirrors)), halo_(halo)
+    : grid_(&grid), mirrors_(std::move(mirrors)),
+      halo_(halo == Halo::full ? halo : Halo::sides_and_interfaces)
 {
   const int width = halo == Halo::full ? ghost_width : 1;
   for (int l = 0; l < grid.n_levels(); ++l) {
     const Level<dim> &level = grid.level(l);
-    // The level above interpolates from these ghosts, and its stencil reaches into the corners.
-    const Halo level_halo = l + 1 < grid.n_levels() ? Halo::full : halo;
     std::vector<CopyPlan::Link> links;
     std::vector<Piece<dim>> interpolated;
     std::vector<Piece<dim>> restricted;
     for (int a = 0; a < static_cast<int>(mirrors_.size()); ++a) {
       const Centering centering = mirrors_[a]->centering();
-      const auto more = link_ghosts(level, centering, level_halo, a);
+      const auto more = link_ghosts(level, centering, halo_, a);
       links.insert(links.end(), more.begin(), more.end());
       for (const Patch<dim> *patch : level.local_patches()) {
-        if (const Box<dim> box = under_coarse_ghosts(level, *patch, centering); !box.empty())
+        for (const Box<dim> &box : read_by_coarser(level, *patch, centering, halo))
           restricted.push_back({patch, box, centering, a});
         for (const Index<dim> &step : steps_to_coarser(level, *patch, halo))
           interpolated.push_back(
@@ -132,12 +153,11 @@ void Ghosts<dim>::fill_level(int level, Arrays fields, Data data)
 {
   if (level > 0)
     from_coarser_[level - 1].apply(fields);
-  const Halo halo = level + 1 < grid_->n_levels() ? Halo::full : halo_;
   for (int a = 0; a < static_cast<int>(mirrors_.size()); ++a)
-    mirrors_[a]->fix_faces(fields[a], level, halo, data);
+    mirrors_[a]->fix_faces(fields[a], level, halo_, data);
   same_level_[level].pull(fields, fields);
   for (int a = 0; a < static_cast<int>(mirrors_.size()); ++a)
-    mirrors_[a]->fill(fields[a], level, halo, data);
+    mirrors_[a]->fill(fields[a], level, halo_, data);
 }
 
 template <int dim>

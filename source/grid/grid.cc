@@ -49,18 +49,20 @@ Index<dim> count_trees(const Domain<dim> &domain, int n_ranks)
 }
 
 /// Children split their parent on one of its cell faces, so they are unequal if its width is odd.
-std::vector<int> split_columns(const std::vector<int> &edges)
+std::vector<int> refine_columns(const std::vector<int> &edges, bool splits)
 {
   std::vector<int> finer{0};
   for (std::size_t i = 1; i < edges.size(); ++i) {
-    finer.push_back(2 * ((edges[i - 1] + edges[i]) / 2));
+    if (splits)
+      finer.push_back(2 * ((edges[i - 1] + edges[i]) / 2));
     finer.push_back(2 * edges[i]);
   }
   return finer;
 }
 
+/// The place of what contains a quadrant on the next coarser level.
 template <int dim>
-Index<dim> parent_place(Index<dim> lattice)
+Index<dim> halved(Index<dim> lattice)
 {
   for (int &i : lattice)
     i /= 2;
@@ -82,7 +84,7 @@ std::vector<Level<dim>> make_empty_levels(const Domain<dim> &domain, int n_ranks
   for (int level = 0; level < domain.n_levels; ++level) {
     if (level > 0)
       for (std::vector<int> &columns : edges)
-        columns = split_columns(columns);
+        columns = refine_columns(columns, /*splits=*/level + 1 < domain.n_levels);
     levels.emplace_back(domain.spacing(level), edges, domain.periodic);
   }
   return levels;
@@ -93,22 +95,27 @@ Grid<dim>::Grid(const Domain<dim> &domain, MPI_Comm comm, std::vector<Demand<dim
     : domain_(domain), comm_(comm), demands_(std::move(demands)),
       levels_(make_empty_levels(domain, mpi::size(comm)))
 {
-  // For each level, the places at or above a demand; on the finest, with their extra cost.
+  // For each level but the finest, the places at or above a demand. Those of the last are the
+  // finest level's too, and hold the extra costs.
+  const int last_coarse = n_levels() - 2;
   std::vector<std::map<Index<dim>, int>> wanted(levels_.size());
   for (const Demand<dim> &demand : demands_)
     for_each_index(finest().lattice_around(demand.cells), [&](const Index<dim> &lattice) {
       Index<dim> place = finest().wrapped(lattice);
-      wanted.back()[place] += demand.extra_cost;
-      for (int level = n_levels() - 2; level >= 0; --level)
-        wanted[level].emplace(place = parent_place<dim>(place), 0);
+      for (int level = last_coarse; level >= 0; --level, place = halved<dim>(place))
+        wanted[level][place] += level == last_coarse ? demand.extra_cost : 0;
     });
   const auto split = [&](const Quadrant<dim> &quadrant) {
-    return quadrant.level + 1 < n_levels() && wanted[quadrant.level].count(quadrant.lattice) > 0;
+    return wanted[quadrant.level].count(quadrant.lattice) > 0;
   };
-  const auto cost = [&](const Quadrant<dim> &quadrant) {
-    const auto extra = wanted[quadrant.level].find(quadrant.lattice);
-    const std::int64_t total = levels_[quadrant.level].cells_at(quadrant.lattice).n_points() +
-                               (extra == wanted[quadrant.level].end() ? 0 : extra->second);
+  const auto is_in_family = [&](const Quadrant<dim> &leaf) {
+    return leaf.level > 0 && leaf.level > last_coarse;
+  };
+  const auto cost = [&](const Quadrant<dim> &leaf) {
+    const Index<dim> place = is_in_family(leaf) ? halved<dim>(leaf.lattice) : leaf.lattice;
+    std::int64_t total = levels_[leaf.level].cells_at(place).n_points();
+    if (is_in_family(leaf))
+      total = (total + wanted[last_coarse].at(place)) >> dim;
     return static_cast<int>(std::min<std::int64_t>(total, 1 << 30));
   };
 
@@ -120,11 +127,20 @@ Grid<dim>::Grid(const Domain<dim> &domain, MPI_Comm comm, std::vector<Demand<dim
     load[leaf.owner] += cost(leaf);
     // An ancestor goes to the owner of its first leaf.
     Index<dim> place = leaf.lattice;
-    for (int level = leaf.level; level >= 0; --level, place = parent_place<dim>(place))
-      levels_[level].add(level, place, leaf.owner, level == leaf.level);
+    for (int level = leaf.level; level >= 0; --level, place = halved<dim>(place))
+      levels_[level].add(level,
+                         level == leaf.level && is_in_family(leaf) ? halved<dim>(place) : place,
+                         leaf.owner, level == leaf.level);
   }
   imbalance_ = *std::max_element(load.begin(), load.end()) * static_cast<double>(load.size()) /
                std::accumulate(load.begin(), load.end(), 0.0);
+
+  for (int level = 1; level < n_levels(); ++level)
+    for (const Patch<dim> &patch : levels_[level].patches())
+      for_each_index(Box<dim>::of_point(patch.lattice).grown(1), [&](const Index<dim> &place) {
+        if (levels_[level].is_in_domain(place) && !levels_[level].find(place))
+          levels_[level - 1].mark_under_interface(parent(patch));
+      });
 
   std::vector<Offset> field_sizes(load.size());
   for (Level<dim> &level : levels_) {
@@ -146,7 +162,8 @@ double Grid<dim>::cell_volume(const Patch<dim> &patch) const
 template <int dim>
 const Patch<dim> &Grid<dim>::parent(const Patch<dim> &patch) const
 {
-  return *levels_[patch.level - 1].find(parent_place<dim>(patch.lattice));
+  return *levels_[patch.level - 1].find(patch.level + 1 == n_levels() ? patch.lattice
+                                                                      : halved<dim>(patch.lattice));
 }
 
 template <int dim>

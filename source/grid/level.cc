@@ -110,7 +110,7 @@ template <int dim>
 void Level<dim>::add(int level, const Index<dim> &lattice, int owner, bool is_leaf)
 {
   if (by_place_.emplace(key(lattice), static_cast<int>(patches_.size())).second)
-    patches_.push_back({level, lattice, owner, is_leaf, cells_at(lattice), {}, {}});
+    patches_.push_back({level, lattice, owner, is_leaf, cells_at(lattice), {}, {}, false});
 }
 
 template <int dim>

@@ -24,7 +24,7 @@ void along_side(const typename Mirror<dim>::Side &side, const Box<dim> &box, Wor
 template <int dim>
 const Box<dim> &reach(const typename Mirror<dim>::Side &side, Halo halo)
 {
-  return halo == Halo::full ? side.rim.box : side.owned;
+  return is_full(halo, *side.patch) ? side.rim.box : side.owned;
 }
 
 } // namespace
@@ -58,7 +58,7 @@ template <int dim>
 int Mirror<dim>::n_reflections(const Side &side, Halo halo) const
 {
   const int width = grid_->domain().cells(side.patch->level).size(side.direction);
-  return halo == Halo::full ? (ghost_width + width - 1) / width : 1;
+  return is_full(halo, *side.patch) ? (ghost_width + width - 1) / width : 1;
 }
 
 template <int dim>
@@ -81,16 +81,20 @@ void Mirror<dim>::fill(double *field, int level, Halo halo, Data data) const
   const Side *end = sides_.data() + first_side_[level + 1];
   const double scale = data == Data::given ? 1 : 0;
 
+  const Index<dim> &n_cells = grid_->domain().n_cells;
+  const int n_passes =
+      *std::min_element(n_cells.begin(), n_cells.end()) < ghost_width ? ghost_width : 1;
+
   // One direction after the other, so that each reflects the earlier ones' ghosts into the corners.
   for (int d = 0; d < dim; ++d)
-    for (int pass = 0; pass < (halo == Halo::full ? ghost_width : 1); ++pass)
+    for (int pass = 0; pass < n_passes; ++pass)
       for (const Side *side = begin; side != end; ++side) {
         if (side->direction != d || pass >= n_reflections(*side, halo))
           continue;
         const Offset out = side->outward * side->patch->layout.stride[d];
         const double *parity = side->parity.data();
         const double *datum = side->datum.data();
-        for (int k = 1; k <= (halo == Halo::full ? ghost_width : 1); ++k) {
+        for (int k = 1; k <= (is_full(halo, *side->patch) ? ghost_width : 1); ++k) {
           const int depth = d == centering_ ? k : k - 1;
           const double odd_weight = 2 * scale;
           const double even_weight = (k + depth) * scale;

@@ -136,6 +136,8 @@ private:
       if (mpi::rank(comm_) == 0)
         File(path_, File::Mode::update).reserve(reserved_, end - reserved_);
     });
+    // HDF5 would leave the others waiting for a rank that alone cannot write.
+    collectively(comm_, [&] { File(path_, File::Mode::update).write(end - 1, "", 1); });
     reserved_ = end;
   }
 

@@ -19,7 +19,13 @@ OutputSchedule OutputSchedule::read(const Section &root, double end, bool has_au
 {
   const Section output = root.section("Output");
   const auto interval = [&](const std::string &entry, int n_per_run) {
-    return output.is_auto(entry) ? end / n_per_run : output.number(entry, Range::non_negative);
+    const double value =
+        output.is_auto(entry) ? end / n_per_run : output.number(entry, Range::non_negative);
+    if (has_automatic_step && value > 0 && value < 1e-9 * end)
+      output.fail(entry,
+                  "An automatic step lands on every output time, and these are more than a "
+                  "billion. Raise it; a Statistics interval of 0 gives a row for every step.");
+    return value;
   };
   // An automatic step lands on every output time, and a sliver between two would spoil the next.
   return {interval("Statistics interval", 200), interval("Field interval", 20),

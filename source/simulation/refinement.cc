@@ -130,7 +130,7 @@ void Refinement<dim>::find_region(const Section &refinement)
       if (n_finer == 0)
         region_.push_back({lattice.cells_at(place), 0});
       else
-        for_each_index(Box<dim>::of_point(place).refined(), add);
+        for_each_index(lattices_[level + 1].lattice_around(lattice.cells_at(place).refined()), add);
     if (n_finer == 0)
       return;
   }
@@ -184,16 +184,15 @@ bool Refinement<dim>::is_unfit(const Grid<dim> &grid, const std::vector<Demand<d
 {
   const Level<dim> &finest = grid.finest();
   bool is_lacking = false;
-  std::set<Index<dim>> families;
+  std::set<Index<dim>> wanted;
   for (const Demand<dim> &demand : demands) {
     if (const Box<dim> needed = demand.cells.grown(-spare_margin); !needed.empty())
       for_each_index(finest.lattice_around(needed),
                      [&](const Index<dim> &place) { is_lacking |= !finest.find(place); });
-    for_each_index(finest.lattice_around(demand.cells), [&](const Index<dim> &place) {
-      families.insert(Box<dim>::of_point(finest.wrapped(place)).coarsened().lo);
-    });
+    for_each_index(finest.lattice_around(demand.cells),
+                   [&](const Index<dim> &place) { wanted.insert(finest.wrapped(place)); });
   }
-  return is_lacking || static_cast<double>(families.size() << dim) <
+  return is_lacking || static_cast<double>(wanted.size()) <
                            least_use * static_cast<double>(finest.patches().size());
 }
 

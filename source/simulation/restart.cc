@@ -219,6 +219,8 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
   for_each_number(point,
                   [&](const std::string &name, double &value) { value = in.read_number(name); });
   snapshot.fluid.pressure_time = in.read_number("fluid.pressure_time");
+  if (in.has("fluid.potential"))
+    snapshot.fluid.potential.emplace();
   collectively(simulation.comm(), [&] {
     FluidState<dim>::for_each_field(
         snapshot.fluid, [&](const std::string &name, Field &field, Centering centering) {

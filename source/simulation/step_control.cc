@@ -1,6 +1,7 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
 #include <isochor/base/timer.h>
+#include <isochor/simulation/slip.h>
 #include <isochor/simulation/step_control.h>
 
 #include <limits>
@@ -26,24 +27,6 @@ constexpr double least_estimate_interval = 16;
 constexpr double most_estimate_interval = 512;
 
 constexpr int most_rollbacks = 8;
-
-/// Collective. The largest sum over the directions of |u| / dx, with dx the finest cell width.
-template <int dim>
-double convective_rate(const Fluid<dim> &fluid)
-{
-  std::array<const double *, dim> u{};
-  for (int d = 0; d < dim; ++d)
-    u[d] = fluid.velocity()[d].data();
-  double largest = fluid.max_speed();
-  for (const Patch<dim> *patch : fluid.grid().leaves())
-    largest = std::max(largest, total_over(patch->layout, patch->cells, [=](Offset o) {
-                                  double sum = 0;
-                                  for (int d = 0; d < dim; ++d)
-                                    sum += std::abs(u[d][o]);
-                                  return sum;
-                                }).max);
-  return mpi::max(largest, fluid.grid().comm()) / fluid.grid().finest().spacing();
-}
 
 /// Strains are rounded, so that round-off in an estimate does not reach a stiffness.
 double rounded_up(double strain)
@@ -113,7 +96,7 @@ void StepControl<dim>::plan_automatic_step()
   StepHistory &h = history_;
   loads_.emplace(*simulation_, settings_.end);
   for (ImmersedBody<dim> &body : simulation_->bodies())
-    if (const double slip = body.structure().controllable_slip(body.position(), 0);
+    if (const double slip = body.structure().tether_slip(body.position(), 0, false);
         slip > settings_.allowed_slip)
       throw InputError(concat(settings_.step_location, ": A tether of structure '", body.name(),
                               "' starts ", slip,
@@ -221,10 +204,14 @@ void StepControl<dim>::watch_slip()
 {
   StepHistory &h = history_;
   h.tether_load *= 0.998;
+  // It changes fastest while it is new, and otherwise an occasional look is enough.
+  if (const std::int64_t step = simulation_->clock().step; step > 128 && step % 13 != 0)
+    return;
+  const std::vector<double> slips = felt_slip(*simulation_, false, settings_.allowed_slip / 4);
   bool do_all_hold = true;
-  for (ImmersedBody<dim> &body : simulation_->bodies()) {
-    const double slip =
-        body.structure().controllable_slip(body.position(), simulation_->clock().time);
+  for (std::size_t b = 0; b < slips.size(); ++b) {
+    const ImmersedBody<dim> &body = simulation_->bodies()[b];
+    const double slip = slips[b];
     h.tether_load = std::max(h.tether_load, slip / std::pow(h.stiffness_step, 2));
     do_all_hold = do_all_hold && slip <= settings_.allowed_slip;
     if (slip > settings_.allowed_slip && h.stiffness_step < 1e-4 * h.holding_step)
@@ -252,7 +239,7 @@ void StepControl<dim>::move_stiffness_step(double limit, double stable_limit)
   if (h.tether_load > 0) {
     const double excess = h.tether_load * std::pow(h.stiffness_step, 2) / settings_.allowed_slip;
     const double rate = 1 + (excess < 1 ? std::min(0.0025 / excess, 0.03)
-                                        : std::min(0.0025 + 0.05 * (excess - 1), 0.2));
+                                        : std::min(0.0025 + 0.12 * (excess - 1), 0.2));
     dt = std::clamp(h.goal, h.stiffness_step / rate, h.stiffness_step * rate);
     dt = std::min(dt, std::max(h.goal, rung_below(2 * stable_limit)));
   }
@@ -275,7 +262,7 @@ void StepControl<dim>::find_stable_limit()
   const StepHistory &h = history_;
   limit_ = HUGE_VAL;
   limit_by("the length of the run", 1.05 * settings_.end / least_steps_per_run);
-  if (const double rate = convective_rate(simulation_->fluid()); rate > 0)
+  if (const double rate = simulation_->fluid().convective_rate(); rate > 0)
     limit_by("convection", settings_.max_cfl / rate);
   const Spectrum expected{h.frequency_squared * h.stiffening, h.damping_rate};
   const double stable = expected.step_for(h.strain_budget);

@@ -1,5 +1,6 @@
 #include <isochor/base/text.h>
 #include <isochor/base/timer.h>
+#include <isochor/simulation/slip.h>
 #include <isochor/simulation/watchdog.h>
 
 namespace isochor {
@@ -29,7 +30,7 @@ void Watchdog<dim>::check()
   for (std::size_t b = 0; b < flickers_.size(); ++b)
     if (simulation_->bodies()[b].structure().exerts_force())
       check_flicker(simulation_->bodies()[b], flickers_[b]);
-  if (simulation_->clock().step % (4 * flicker_period) == 0)
+  if (const std::int64_t step = simulation_->clock().step; step % (step < 256 ? 16 : 128) == 0)
     warn_of_slip();
 }
 
@@ -83,21 +84,23 @@ void Watchdog<dim>::check_flicker(const ImmersedBody<dim> &body, Flicker &flicke
 template <int dim>
 void Watchdog<dim>::warn_of_slip()
 {
-  for (std::size_t b = 0; b < has_slipped_.size(); ++b) {
+  const double too_far = 5 * settings_.allowed_slip;
+  const std::vector<double> slips = felt_slip(*simulation_, true, too_far);
+  for (std::size_t b = 0; b < slips.size(); ++b) {
+    if (has_slipped_[b] || slips[b] <= too_far)
+      continue;
+    has_slipped_[b] = true;
     ImmersedBody<dim> &body = simulation_->bodies()[b];
     const double time = simulation_->clock().time;
-    const double slip = has_slipped_[b] ? 0 : body.structure().tether_slip(body.position(), time);
-    if (slip > 5 * settings_.allowed_slip) {
-      has_slipped_[b] = true;
-      const bool is_controlled =
-          !settings_.step && body.structure().controllable_slip(body.position(), time) == slip;
-      log_->warn(concat(
-          "At t = ", time, " a tether of structure '", body.name(), "' slips by ", slip, " cells. ",
-          is_controlled
-              ? "The step is shrinking to hold it; a gentler load or Target would spare that."
-              : "If it should hold still, leave both its Stiffness and Time/Step on auto, or raise "
-                "the one and lower the other."));
-    }
+    const bool is_controlled =
+        !settings_.step && body.structure().tether_slip(body.position(), time, false) >= slips[b];
+    log_->warn(
+        concat("At t = ", time, " a tether of structure '", body.name(), "' slips by ", slips[b],
+               " cells. ",
+               is_controlled
+                   ? "The step is shrinking to hold it; a gentler load or Target would spare that."
+                   : "If it should hold still, leave both its Stiffness and Time/Step on auto, or "
+                     "raise the one and lower the other."));
   }
 }
 

@@ -111,7 +111,7 @@ struct Structure<dim>::Parts {
     NodalVectors<dim> by_component(node_ids.size());
     for (const Tether<dim> *tether : tethers)
       if (tether->is_automatic())
-        tether->add_automatic_weight(by_component);
+        tether->add_weight(by_component);
     for (const Vec<dim> &weights : by_component)
       automatic_weight.push_back(*std::max_element(weights.begin(), weights.end()));
   }
@@ -132,16 +132,6 @@ struct Structure<dim>::Parts {
   {
     const Vec<dim> *first = with_ghosts(owned);
     return {first, first + partition.nodes().size()};
-  }
-
-  /// Collective.
-  double slip(const NodalVectors<dim> &position, double time, bool of_all)
-  {
-    double largest = 0;
-    for (Tether<dim> *tether : tethers)
-      if (of_all || tether->follows_step())
-        largest = std::max(largest, tether->slip(position.data(), time));
-    return tethers.empty() ? 0 : mpi::max(largest, partition.comm()) / dx;
   }
 
   void discard_infinite_forces(double time, NodalVectors<dim> &force) const
@@ -354,15 +344,27 @@ bool Structure<dim>::has_tethers() const
 }
 
 template <int dim>
-double Structure<dim>::tether_slip(const NodalVectors<dim> &position, double time)
+double Structure<dim>::tether_slip(const NodalVectors<dim> &position, double time, bool of_all)
 {
-  return parts_->slip(position, time, /*of_all=*/true);
+  double slip = 0;
+  for (Tether<dim> *tether : parts_->tethers)
+    if (of_all || tether->follows_step())
+      slip = std::max(slip, tether->slip(position.data(), time));
+  return has_tethers() ? mpi::max(slip, parts_->partition.comm()) / parts_->dx : 0;
 }
 
 template <int dim>
-double Structure<dim>::controllable_slip(const NodalVectors<dim> &position, double time)
+void Structure<dim>::weigh_tether_offsets(const NodalVectors<dim> &position, double time,
+                                          bool of_all, NodalVectors<dim> &offsets,
+                                          NodalVectors<dim> &weights)
 {
-  return parts_->slip(position, time, /*of_all=*/false);
+  offsets.assign(position.size(), {});
+  weights.assign(position.size(), {});
+  for (Tether<dim> *tether : parts_->tethers)
+    if (of_all || tether->follows_step()) {
+      tether->add_weight(weights);
+      tether->add_weighted_offset(position.data(), time, offsets);
+    }
 }
 
 template <int dim>

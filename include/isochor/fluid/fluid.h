@@ -21,9 +21,10 @@ struct TimeStep {
 template <int dim>
 struct FluidState {
   FaceField<dim> velocity;
-  Field pressure;            ///< half a step behind the velocity
-  FaceField<dim> convection; ///< of the step before
-  double last_dt = 0;        ///< 0 before the first step
+  Field pressure;                 ///< half a step behind the velocity
+  FaceField<dim> convection;      ///< of the step before
+  std::optional<Field> potential; ///< of the last projection, to start an iterative one from
+  double last_dt = 0;             ///< 0 before the first step
   std::optional<double> pressure_time;
 
   /// Calls work(name, field, centering) for each field.
@@ -31,6 +32,8 @@ struct FluidState {
   static void for_each_field(State &state, Work work)
   {
     work("pressure", state.pressure, cell_centers);
+    if (state.potential)
+      work("potential", *state.potential, cell_centers);
     for (int c = 0; c < dim; ++c) {
       work(std::string("velocity_") + axis_names[c], state.velocity[c], c);
       work(std::string("convection_") + axis_names[c], state.convection[c], c);
@@ -82,6 +85,10 @@ public:
 
   /// The largest velocity component.
   double max_speed() const { return max_speed_; }
+
+  /// Collective. The largest sum over the directions of |u| / dx, with the finest dx.
+  double convective_rate() const;
+
   int n_pressure_iterations() const { return projection_.n_iterations(); }
 
 private:

@@ -10,16 +10,6 @@ namespace isochor {
 
 enum class BaseSolverChoice { automatic, direct, trilinos };
 
-/// Minus the sum of the second differences at a point.
-template <int dim>
-inline double minus_laplacian(const double *x, const std::array<Offset, std::size_t{dim}> &stride)
-{
-  double neighbors = x[-1] + x[1];
-  for (int d = 1; d < dim; ++d)
-    neighbors += x[-stride[d]] + x[stride[d]];
-  return 2 * dim * x[0] - neighbors;
-}
-
 /// One symmetric V-cycle for the pressure's equation. Each level is smoothed only where it has
 /// patches, by a Chebyshev polynomial that gives the same result on any partition, and the base
 /// level is solved.

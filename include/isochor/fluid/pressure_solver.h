@@ -38,11 +38,12 @@ public:
   bool is_direct() const { return multigrid_.is_exact(); }
 
   /// Iterates until every |residual| / h, a divergence times h, is at most the tolerance times
-  /// `speed`, and throws NoConvergence if it cannot. Returns the iterations and spoils `b`.
-  int solve(Field &b, Field &x, double speed);
+  /// `speed`, and throws NoConvergence if it cannot. Returns the iterations and spoils `b`. If x
+  /// has a guess, the best multiple of that is the start.
+  int solve(Field &b, Field &x, double speed, bool has_guess = false);
 
 private:
-  /// Runs work(offset, strides) over the leaves' cells. The sum is weighted such that the operator
+  /// Runs work(lanes) over the leaves' cells. The sum is weighted such that the operator
   /// is symmetric, and the largest value is divided by h.
   template <class Work>
   Totals over_cells(Work work) const;

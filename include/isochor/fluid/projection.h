@@ -20,9 +20,12 @@ public:
   };
 
   /// Projects the leaves' own faces, and returns the totals of this rank's new velocities. The
-  /// scratch fields are spoiled.
+  /// scratch fields are spoiled. A last potential serves as a guess, and is renewed.
   Totals apply(FaceField<dim> &velocity, Field &pressure, const Weights &weights,
-               std::array<Field, 2> &scratch, Data data = Data::given);
+               std::array<Field, 2> &scratch, Data data = Data::given,
+               Field *last_potential = nullptr);
+
+  bool is_direct() const { return solver_.is_direct(); }
 
   PressureGhosts<dim> &ghosts() { return ghosts_; }
 

@@ -3,6 +3,7 @@
 #include <isochor/grid/domain.h>
 #include <isochor/grid/field.h>
 #include <isochor/grid/level.h>
+#include <isochor/grid/stencil.h>
 
 #include <mpi.h>
 
@@ -69,8 +70,8 @@ Totals total_of_faces(const Grid<dim> &grid, const FaceField<dim> &field)
   Totals totals;
   for (const Patch<dim> *patch : grid.leaves())
     for (int c = 0; c < dim; ++c)
-      totals += total_over(patch->layout, patch->owned(c),
-                           [values = field[c].data()](Offset o) { return values[o]; });
+      totals += total_over_packs(patch->layout, patch->owned(c),
+                                 [values = field[c].data()](const auto &at) { return at(values); });
   return totals;
 }
 

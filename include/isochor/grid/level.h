@@ -12,7 +12,8 @@ namespace isochor {
 /// What lies across one side of a patch. A same-level neighbour may be covered by finer ones.
 enum class Neighbor : std::uint8_t { same_level, coarser, boundary };
 
-/// The cells of one p4est quadrant, or of an ancestor of quadrants.
+/// The cells of one p4est quadrant or of an ancestor of quadrants. On the finest of several levels
+/// a family of quadrants is one patch, which halves its ghosts.
 template <int dim>
 struct Patch {
   int level = 0;
@@ -22,6 +23,7 @@ struct Patch {
   Box<dim> cells;
   Layout<dim> layout; ///< in its owner's fields, ghosts included
   std::array<std::array<Neighbor, 2>, dim> neighbors{};
+  bool is_under_interface = false; ///< a child interpolates ghosts from it
 
   /// The points that this patch computes. A face shared on one level belongs to the patch above.
   Box<dim> owned(Centering centering) const
@@ -65,6 +67,11 @@ public:
 
   /// Adds a patch unless its place is taken.
   void add(int level, const Index<dim> &lattice, int owner, bool is_leaf);
+
+  void mark_under_interface(const Patch<dim> &patch)
+  {
+    patches_[&patch - patches_.data()].is_under_interface = true;
+  }
 
   /// Finds the neighbours, and places each patch after what its owner's fields hold so far.
   void finish(int rank, std::vector<Offset> &field_sizes);

@@ -7,7 +7,14 @@
 namespace isochor {
 
 /// How many ghosts a stencil needs: one across each side, or all of them with edges and corners.
-enum class Halo { sides, full };
+/// The last is `sides`, and `full` for the patches that finer ghosts are interpolated from.
+enum class Halo { sides, full, sides_and_interfaces };
+
+template <int dim>
+bool is_full(Halo halo, const Patch<dim> &patch)
+{
+  return halo == Halo::full || (halo == Halo::sides_and_interfaces && patch.is_under_interface);
+}
 
 /// Whether boundary data count, or are taken as zero as for an increment.
 enum class Data { given, zero };

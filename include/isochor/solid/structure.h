@@ -85,10 +85,13 @@ public:
   bool has_tethers() const;
 
   /// Collective. The largest distance of a tethered node from its target, in cells.
-  double tether_slip(const NodalVectors<dim> &position, double time);
+  /// Unless `of_all`, only the tethers count that a smaller automatic step makes stiffer.
+  double tether_slip(const NodalVectors<dim> &position, double time, bool of_all = true);
 
-  /// Collective. The same for the tethers alone that a smaller automatic step makes stiffer.
-  double controllable_slip(const NodalVectors<dim> &position, double time);
+  /// Each node's measure in those tethers, in units of dx and by component, and that times its
+  /// offset from the targets.
+  void weigh_tether_offsets(const NodalVectors<dim> &position, double time, bool of_all,
+                            NodalVectors<dim> &offsets, NodalVectors<dim> &weights);
 
   bool has_automatic_tethers() const;
 

@@ -119,11 +119,24 @@ double Tether<dim>::slip(const Vec<dim> *position, double time)
 }
 
 template <int dim>
-void Tether<dim>::add_automatic_weight(NodalVectors<dim> &weight) const
+void Tether<dim>::add_weight(NodalVectors<dim> &weight) const
 {
   for (int i = 0; i < nodes_.size(); ++i)
     for (int d = 0; d < dim; ++d)
       weight[nodes_.nodes[i]][d] += is_held_[d] * nodes_.weights[i] / cell_measure_;
+}
+
+template <int dim>
+void Tether<dim>::add_weighted_offset(const Vec<dim> *position, double time,
+                                      NodalVectors<dim> &offset)
+{
+  move_target(time);
+  for (int i = 0; i < nodes_.size(); ++i) {
+    const int node = nodes_.nodes[i];
+    for (int d = 0; d < dim; ++d)
+      offset[node][d] +=
+          is_held_[d] * nodes_.weights[i] / cell_measure_ * (position[node][d] - target(i)[d]);
+  }
 }
 
 template <int dim>

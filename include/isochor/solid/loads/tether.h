@@ -27,8 +27,9 @@ public:
   bool is_automatic() const { return !stiffness_; }
   bool follows_step() const { return !stiffness_ || stiffness_->follows_step(); }
 
-  /// These two take a value for every owned node; see Structure.
-  void add_automatic_weight(NodalVectors<dim> &weight) const;
+  /// These take a value for every owned node; see Structure.
+  void add_weight(NodalVectors<dim> &weight) const;
+  void add_weighted_offset(const Vec<dim> *position, double time, NodalVectors<dim> &offset);
   void set_automatic_stiffness(const std::vector<double> &k);
 
 private:

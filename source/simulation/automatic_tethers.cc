@@ -3,6 +3,11 @@
 #include <cmath>
 
 namespace isochor {
+namespace {
+/// The tethers' damping over their stiffness, in steps. Without it they would ring on, and feed on
+/// the jumps of a kernel that is not continuous.
+constexpr double damping_steps = 0.15;
+} // namespace
 
 template <int dim>
 AutomaticTethers<dim>::AutomaticTethers(Simulation<dim> &simulation) : simulation_(&simulation)
@@ -39,13 +44,16 @@ AutomaticTethers<dim>::AutomaticTethers(Simulation<dim> &simulation) : simulatio
 }
 
 template <int dim>
-void AutomaticTethers<dim>::set(double frequency_squared)
+void AutomaticTethers<dim>::set(double strain, double dt)
 {
+  // With a damping rate of damping_time times the squared frequency, the strain is the sum of two.
+  const double damping_time = damping_steps * dt;
+  const double frequency_squared = strain / (dt * (dt + 2 * damping_time));
   for (std::size_t b = 0; b < masses_.size(); ++b) {
     std::vector<double> stiffness = masses_[b];
     for (double &k : stiffness)
       k *= frequency_squared;
-    simulation_->bodies()[b].structure().set_automatic_stiffness(stiffness);
+    simulation_->bodies()[b].structure().set_automatic_stiffness(stiffness, damping_time);
   }
 }
 

@@ -6,16 +6,16 @@
 namespace isochor {
 namespace {
 
-/// Replaces every body's values by J S of them all.
+/// Replaces every body's values by J S of them all, or by J P S.
 template <int dim>
-void smooth(Simulation<dim> &simulation, std::vector<NodalVectors<dim>> &values)
+void smooth(Simulation<dim> &simulation, std::vector<NodalVectors<dim>> &values, bool with_pressure)
 {
   auto &bodies = simulation.bodies();
   FaceField<dim> &density = simulation.fluid().start_force();
   for (std::size_t b = 0; b < bodies.size(); ++b)
     if (bodies[b].structure().has_tethers())
       bodies[b].coupling().spread(values[b], density);
-  const FaceField<dim> &field = simulation.fluid().respond_to_force(false);
+  const FaceField<dim> &field = simulation.fluid().respond_to_force(with_pressure);
   for (std::size_t b = 0; b < bodies.size(); ++b)
     if (bodies[b].structure().has_tethers())
       bodies[b].coupling().interpolate(field, values[b]);
@@ -46,8 +46,8 @@ std::vector<double> felt_slip(Simulation<dim> &simulation, bool of_all_tethers, 
     bodies[b].structure().weigh_tether_offsets(bodies[b].position(), time, of_all_tethers,
                                                offsets[b], weights[b]);
   std::vector<NodalVectors<dim>> totals = weights;
-  smooth(simulation, offsets);
-  smooth(simulation, totals);
+  smooth(simulation, offsets, true);
+  smooth(simulation, totals, false);
 
   for (std::size_t b = 0; b < bodies.size(); ++b) {
     double square = 0;
@@ -59,7 +59,7 @@ std::vector<double> felt_slip(Simulation<dim> &simulation, bool of_all_tethers, 
       }
     const double mean =
         std::sqrt(mpi::max(square, simulation.comm())) / simulation.domain().finest_spacing();
-    slips[b] = std::min(slips[b], std::max(3 * mean, harmless));
+    slips[b] = std::min(slips[b], std::max(4 * mean, harmless));
   }
   return slips;
 }

@@ -168,15 +168,15 @@ void StepControl<dim>::set_stiffness_step(double dt)
     for (ImmersedBody<dim> &body : simulation_->bodies())
       body.structure().step_changed();
   }
-  tethers_.set(history_.tether_strain / std::pow(dt, 2));
+  tethers_.set(history_.tether_strain, dt);
 }
 
 template <int dim>
 void StepControl<dim>::estimate()
 {
-  tethers_.set(0);
+  tethers_.set(0, history_.stiffness_step);
   const Spectrum spectrum = estimate_spectrum(*simulation_, history_.stiffness_step);
-  tethers_.set(history_.tether_strain / std::pow(history_.stiffness_step, 2));
+  tethers_.set(history_.tether_strain, history_.stiffness_step);
   history_.frequency_squared = spectrum.frequency_squared;
   history_.damping_rate = spectrum.damping_rate;
   history_.last_estimate = static_cast<double>(simulation_->clock().step);
@@ -203,16 +203,19 @@ template <int dim>
 void StepControl<dim>::watch_slip()
 {
   StepHistory &h = history_;
-  h.tether_load *= 0.998;
+  h.tether_load *= 0.9995;
+  h.lagging_step = std::max(h.stiffness_step, 0.995 * h.lagging_step + 0.005 * h.stiffness_step);
   // It changes fastest while it is new, and otherwise an occasional look is enough.
-  if (const std::int64_t step = simulation_->clock().step; step > 128 && step % 13 != 0)
+  if (const std::int64_t step = simulation_->clock().step; step > 128 && step % 23 != 0)
     return;
   const std::vector<double> slips = felt_slip(*simulation_, false, settings_.allowed_slip / 4);
   bool do_all_hold = true;
   for (std::size_t b = 0; b < slips.size(); ++b) {
     const ImmersedBody<dim> &body = simulation_->bodies()[b];
     const double slip = slips[b];
-    h.tether_load = std::max(h.tether_load, slip / std::pow(h.stiffness_step, 2));
+    // In a viscous fluid the slip is slow to answer, and a small excess is given time to.
+    const double cause = slip < 1.3 * settings_.allowed_slip ? h.lagging_step : h.stiffness_step;
+    h.tether_load = std::max(h.tether_load, slip / (cause * cause));
     do_all_hold = do_all_hold && slip <= settings_.allowed_slip;
     if (slip > settings_.allowed_slip && h.stiffness_step < 1e-4 * h.holding_step)
       throw NoUsableStep(concat("A tether of structure '", body.name(), "' slips by ", slip,

@@ -381,10 +381,10 @@ const std::vector<double> &Structure<dim>::automatic_tether_weight() const
 }
 
 template <int dim>
-void Structure<dim>::set_automatic_stiffness(const std::vector<double> &k)
+void Structure<dim>::set_automatic_stiffness(const std::vector<double> &k, double damping_time)
 {
   for (Tether<dim> *tether : parts_->tethers)
-    tether->set_automatic_stiffness(k);
+    tether->set_automatic_stiffness(k, damping_time);
 }
 
 template <int dim>

@@ -19,8 +19,8 @@ public:
 
   bool exist() const { return exist_; }
 
-  /// Makes them as stiff as this bound on their squared frequency allows; 0 lets go.
-  void set(double frequency_squared);
+  /// Makes them as stiff as this bound on their Spectrum::strain() allows; 0 lets go.
+  void set(double strain, double dt);
 
 private:
   Simulation<dim> *simulation_;

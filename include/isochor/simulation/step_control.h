@@ -48,6 +48,7 @@ struct StepHistory {
   double estimate_interval = 0;
 
   double tether_load = 0;  ///< the recent peak of slip / stiffness_step^2
+  double lagging_step = 0; ///< follows a falling stiffness step at a distance
   double holding_step = 0; ///< the stiffness step when the slip was last allowed
 
   double ceiling = HUGE_VAL; ///< after a rollback, for passing the failure
@@ -72,6 +73,7 @@ struct StepHistory {
     work("last_estimate", h.last_estimate);
     work("estimate_interval", h.estimate_interval);
     work("tether_load", h.tether_load);
+    work("lagging_step", h.lagging_step);
     work("holding_step", h.holding_step);
     work("approach_step", h.approach_step);
     work("ceiling", h.ceiling);

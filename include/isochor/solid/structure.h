@@ -99,8 +99,9 @@ public:
   /// the largest such sum if it differs between components.
   const std::vector<double> &automatic_tether_weight() const;
 
-  /// An automatic tether's spring constant at node i becomes k[i] times its weight there.
-  void set_automatic_stiffness(const std::vector<double> &k);
+  /// An automatic tether's spring constant at node i becomes k[i] times its weight there. It gains
+  /// a damping of that times `damping_time`.
+  void set_automatic_stiffness(const std::vector<double> &k, double damping_time = 0);
 
   /// Collective. Volume, Jacobian and slip where they apply, then the probes.
   void add_statistics(const NodalVectors<dim> &position, double time, StatisticsRow &row);

@@ -47,7 +47,7 @@ Tether<dim>::Tether(const Section &section, const Body &body, const Selection &s
   else
     for (const int i : nodes_.nodes)
       start_.push_back(body.initial_position[body.partition.nodes()[i]]);
-  if (is_damped_)
+  if (is_damped_ || is_automatic())
     earlier_target_ = target_;
 }
 
@@ -67,9 +67,10 @@ void Tether<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
     const double k = stiffness_ ? (*stiffness_)[i] : automatic_stiffness_[i];
     for (int d = 0; d < dim; ++d)
       force[node][d] += is_held_[d] * (k * (target(i)[d] - state.position[node][d]) -
-                                       damping_[i] * state.velocity[node][d]);
+                                       damping(i) * state.velocity[node][d]);
   }
-  if (is_damped_ && target_.expression() && target_.expression().depends_on_time())
+  if ((is_damped_ || damping_time_ > 0) && target_.expression() &&
+      target_.expression().depends_on_time())
     add_target_drag(state.time, force);
 }
 
@@ -83,7 +84,7 @@ void Tether<dim>::add_target_drag(double time, Vec<dim> *force)
   for (int i = 0; i < nodes_.size(); ++i)
     for (int d = 0; d < dim; ++d)
       force[nodes_.nodes[i]][d] +=
-          is_held_[d] * damping_[i] * (target_[i][d] - earlier_target_[i][d]) / (time - earlier);
+          is_held_[d] * damping(i) * (target_[i][d] - earlier_target_[i][d]) / (time - earlier);
 }
 
 template <int dim>
@@ -140,8 +141,9 @@ void Tether<dim>::add_weighted_offset(const Vec<dim> *position, double time,
 }
 
 template <int dim>
-void Tether<dim>::set_automatic_stiffness(const std::vector<double> &k)
+void Tether<dim>::set_automatic_stiffness(const std::vector<double> &k, double damping_time)
 {
+  damping_time_ = is_automatic() ? damping_time : 0;
   for (int i = 0; i < nodes_.size(); ++i)
     automatic_stiffness_[i] = k[nodes_.nodes[i]] * nodes_.weights[i] / cell_measure_;
 }

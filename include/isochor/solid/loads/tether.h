@@ -30,9 +30,10 @@ public:
   /// These take a value for every owned node; see Structure.
   void add_weight(NodalVectors<dim> &weight) const;
   void add_weighted_offset(const Vec<dim> *position, double time, NodalVectors<dim> &offset);
-  void set_automatic_stiffness(const std::vector<double> &k);
+  void set_automatic_stiffness(const std::vector<double> &k, double damping_time);
 
 private:
+  double damping(int i) const { return damping_[i] + damping_time_ * automatic_stiffness_[i]; }
   Tether(const Section &section, const Body &body, const Selection &selection);
 
   const double *target(int i) const { return target_.expression() ? target_[i] : start_[i].data(); }
@@ -44,6 +45,7 @@ private:
   Vec<dim> is_held_{};  ///< 1 or 0 for each component
   std::optional<NodalCoefficient> stiffness_;
   std::vector<double> automatic_stiffness_;
+  double damping_time_ = 0; ///< of the automatic stiffness
   NodalCoefficient damping_;
   bool is_damped_;
   std::vector<Point> start_;

@@ -1,0 +1,132 @@
+"""Fluid-structure cases against their exact limits and published values."""
+
+import math
+import re
+
+from exact_flows import section
+from harness import SOURCE, ProgramTest
+
+COOK_LIMIT = 0.671
+BLOCK_LIMIT = -3.921
+
+
+def automatic(name):
+    """A case of prm/ without its step and its tether stiffnesses."""
+    text = (SOURCE / "prm" / f"{name}.prm").read_text().replace("= ../", f"= {SOURCE}/")
+    return re.sub(r"(?m)^ *set (Step *=.*|Stiffness *=.*dt.*)$", "", text)
+
+
+class AccuracyTest(ProgramTest):
+    def assert_within(self, value, reference, share):
+        self.assertAlmostEqual(value / reference, 1, delta=share)
+
+
+class Membrane(AccuracyTest):
+    def test_composite_kernels_keep_the_area_and_others_do_not(self):
+        for kernel, least, most in (("CBS32", 0, 1e-10), ("CBS43", 0, 1e-12), ("BS3", 1e-5, 1e-4)):
+            last = self.run_case("membrane", f"Coupling/Kernel={kernel}").last
+            self.assertTrue(least <= abs(last["tracers.volume_error"]) < most, last)
+            self.assert_within(last["inside.pressure"] - last["outside.pressure"], 1, 1e-3)
+
+    def test_three_levels(self):
+        run = self.run_case("membrane", "Coupling/Kernel=CBS43", "Grid/Cells=32, 32",
+                            "Grid/Refinement/Levels=3", "Time/End=0.25")
+        self.assertLess(run.summary["cells"], 128**2)
+        self.assertLess(abs(run.last["tracers.volume_error"]), 1e-8)
+
+
+class Cook(AccuracyTest):
+    def assert_tip(self, run, share=0.01):
+        self.assert_within(run.last["tip.displacement_y"], COOK_LIMIT, share)
+
+    def test_as_written(self):
+        self.assert_tip(self.run_case("cook"))
+
+    def test_stabilised_isotropic_kernel(self):
+        self.assert_tip(self.run_case("cook", "Coupling/Kernel=BS3",
+                                      "Structure plate/Material/Invariants=modified",
+                                      "Structure plate/Material/Numerical Poisson ratio=0.4"))
+
+    def test_every_element(self):
+        for element in ("P1", "P2", "Q1", "Q2"):
+            self.assert_tip(self.run_case("cook-p2", f"Structure plate/Mesh/Element={element}"),
+                            0.015)
+
+    def test_automatic_step_in_any_units(self):
+        run = self.run_case(automatic("cook"))
+        self.assert_tip(run)
+        self.assertLessEqual(run.summary["steps"], 8000)
+        si = self.run_case(
+            automatic("cook"), "Constants/G=8.3333", "Grid/Upper corner=0.13, 0.13",
+            "Fluid/Density=1000", "Fluid/Viscosity=0.016", "Structure plate/Damping=500*G",
+            "Structure plate/Mesh/Map=(3.25 + 4.8*s1)/100, (3.5 + 4.4*s1 + (4.4 - 2.8*s1)*s2)/100",
+            "Structure plate/Traction load/Value=0, 0.625*min(t/20, 1)",
+            "Structure plate/Probe tip/Point=0.0805, 0.095")
+        self.assert_within(100 * si.last["tip.displacement_y"], run.last["tip.displacement_y"],
+                           1e-6)
+
+    def test_automatic_step_with_every_kernel(self):
+        kernels = ([f"IB{n}" for n in range(3, 7)] + [f"BS{n}" for n in range(2, 7)]
+                   + [f"CBS{n}{n - 1}" for n in range(2, 7)])
+        for kernel in kernels:
+            run = self.run_case(automatic("cook"), f"Coupling/Kernel={kernel}", "Constants/M=16")
+            self.assertNotIn("Rolling back", run.stdout, kernel)
+            if kernel != "CBS21":  # It has no shear within a cell, and locks.
+                self.assert_tip(run, 0.15)
+
+
+class Others(AccuracyTest):
+    def test_block(self):
+        for case in ("block", automatic("block")):
+            last = self.run_case(case).last
+            self.assert_within(last["top.displacement_y"], BLOCK_LIMIT, 0.01)
+            self.assertLess(abs(last["block.volume_error"]), 1e-4)
+
+    def test_stretched_bar(self):
+        last = self.run_case("bar-3d", "Constants/N=8").last
+        self.assert_within(last["end.displacement_x"], 0.4, 0.03)
+
+    def test_slanted_channel_converges(self):
+        def error(n):
+            heights = [-0.25 + (j + 0.5) / n for j in range(round(2.25 * n))]
+            last = self.run_case("slanted-channel", f"Constants/N={n}", "Time/End=2.5", *(
+                f"Fluid/Probe p{j}/Point=0.5, {y}" for j, y in enumerate(heights))).last
+            across = [y * math.sqrt(0.75) - 0.25 for y in heights]
+            exact = [math.sqrt(0.75) * max(n * (1 - n), 0) for n in across]
+            computed = [last[f"p{j}.velocity_x"] for j in range(len(heights))]
+            return math.dist(computed, exact) / math.hypot(*exact)
+        coarse, fine = error(32), error(64)
+        print(f"\nerrors {coarse:.4f} {fine:.4f}")
+        self.assertLess(coarse, 0.04)
+        self.assertGreater(coarse / fine, 1.8)
+
+
+class Forces(AccuracyTest):
+    """A disc in a periodic box, where nothing else takes momentum from the fluid."""
+
+    def case(self, target="X, Y", **fluid):
+        return "\n".join([
+            "set Dimension = 2",
+            section("Grid", {"Lower corner": "0, 0", "Upper corner": "1, 1", "Cells": "48, 48",
+                             "Periodic": "x, y"}),
+            section("Time", {"End": 3}),
+            section("Fluid", {"Density": 3, "Viscosity": 1,
+                              **{name.replace("_", " "): v for name, v in fluid.items()}}),
+            section("Structure disc", {},
+                    section("Mesh", {"Shape": "hyper_ball", "Arguments": "0.5, 0.5 : 0.15 : false",
+                                     "MFAC": 0.6}),
+                    section("Tether hold", {"Target": target}))])
+
+    def test_drag_balances_the_body_force_on_the_fluid_around_it(self):
+        last = self.run_case(self.case(Body_force="2, -1"), "Time/Step=0.002").last
+        around = 1 - last["disc.volume"]
+        self.assert_within(last["disc.force_x"], 2 * around, 2e-3)
+        self.assert_within(last["disc.force_y"], -around, 2e-3)
+
+    def test_torque_on_a_turning_disc(self):
+        """In open fluid it is -4 pi viscosity R^2 omega; the kernel adds most of a cell to R."""
+        turned = ("0.5 + (X - 0.5)*cos(t/4) - (Y - 0.5)*sin(t/4), "
+                  "0.5 + (X - 0.5)*sin(t/4) + (Y - 0.5)*cos(t/4)")
+        last = self.run_case(self.case(turned), "Time/End=1").last
+        area = math.pi * (0.15 + 0.5 / 48)**2
+        self.assert_within(last["disc.torque_z"], -area / (1 - area), 0.1)

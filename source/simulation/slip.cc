@@ -59,7 +59,7 @@ std::vector<double> felt_slip(Simulation<dim> &simulation, bool of_all_tethers, 
       }
     const double mean =
         std::sqrt(mpi::max(square, simulation.comm())) / simulation.domain().finest_spacing();
-    slips[b] = std::min(slips[b], std::max(4 * mean, harmless));
+    slips[b] = std::min(slips[b], std::max(8 * mean, harmless));
   }
   return slips;
 }

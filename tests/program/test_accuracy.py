@@ -34,6 +34,16 @@ class Membrane(AccuracyTest):
         self.assertLess(run.summary["cells"], 128**2)
         self.assertLess(abs(run.last["tracers.volume_error"]), 1e-8)
 
+    def test_carried_round_the_box_through_regrids(self):
+        sets = ("Coupling/Kernel=CBS43", "Constants/N=128", "Fluid/Initial velocity=1, 0",
+                "Structure tracers/Mesh/Cells=4000")
+        uniform = self.run_case("membrane", *sets)
+        refined = self.run_case("membrane", *sets, "Grid/Cells=32, 32", "Grid/Refinement/Levels=3")
+        errors = [abs(run.last["tracers.volume_error"]) for run in (uniform, refined)]
+        print(f"\nerrors {errors[0]:.2g} {errors[1]:.2g}")
+        self.assertGreaterEqual(refined.stdout.count("regrids:"), 3)
+        self.assertLess(errors[1], max(1e-8, 2 * errors[0]))
+
 
 class Cook(AccuracyTest):
     def assert_tip(self, run, share=0.01):
@@ -64,6 +74,20 @@ class Cook(AccuracyTest):
             "Structure plate/Probe tip/Point=0.0805, 0.095")
         self.assert_within(100 * si.last["tip.displacement_y"], run.last["tip.displacement_y"],
                            1e-6)
+
+    def test_refined_as_uniform(self):
+        uniform = self.run_case("cook", "Constants/M=64", "Time/End=10")
+        refined = self.run_case("cook", "Constants/M=64", "Time/End=10", "Grid/Cells=32, 32",
+                                "Grid/Refinement/Levels=2")
+        self.assertLess(refined.summary["cells"], uniform.summary["cells"])
+        self.assert_within(refined.last["tip.displacement_y"], uniform.last["tip.displacement_y"],
+                           0.005)
+
+    def test_automatic_step_with_a_thousand_times_the_modulus_and_load(self):
+        run = self.run_case(automatic("cook"), "Constants/G=83333", "Constants/M=16",
+                            "Time/End=2", "Structure plate/Damping=130",
+                            "Structure plate/Traction load/Value=0, 6250*min(t/0.7, 1)")
+        self.assert_tip(run, 0.03)
 
     def test_automatic_step_with_every_kernel(self):
         kernels = ([f"IB{n}" for n in range(3, 7)] + [f"BS{n}" for n in range(2, 7)]
@@ -99,6 +123,33 @@ class Others(AccuracyTest):
         print(f"\nerrors {coarse:.4f} {fine:.4f}")
         self.assertLess(coarse, 0.04)
         self.assertGreater(coarse / fine, 1.8)
+
+
+class StabilityLimit(AccuracyTest):
+    CLAMP = "Structure plate/Tether clamp/Stiffness="
+    CASES = {
+        "solid": ("cook", CLAMP + "100"),
+        "tether": ("cook-p2", CLAMP + "1e5", "Coupling/Kernel=IB4"),
+        "damping": ("cook", CLAMP + "100", "Structure plate/Damping=500"),
+        "curve": ("membrane", "Constants/N=32", "Structure tracers/Mesh/Cells=10"),
+        "3D": ("bar-3d", "Constants/N=8", "Structure bar/Tether support/Stiffness=100",
+               "Structure bar/Traction pull/Value=1, 0, 0"),
+    }
+
+    def estimate(self, case):
+        printed = self.run_case(*case, "Time/Step=1e-4", flags=["--check"]).stdout
+        return float(re.search(r"Stable step: (\S+) for the structures", printed)[1])
+
+    def is_stable(self, case, step):
+        run = self.run_case(*case, f"Time/Step={step}", f"Time/End={600 * step}", status=None)
+        self.assertIn(run.status, (0, 3), run.stderr)
+        return run.status == 0
+
+    def test_estimate_is_close(self):
+        for name, case in self.CASES.items():
+            step = self.estimate(case)
+            self.assertTrue(self.is_stable(case, 0.8 * step), name)
+            self.assertFalse(self.is_stable(case, 1.5 * step), name)
 
 
 class Forces(AccuracyTest):

@@ -130,12 +130,21 @@ class AutomaticStep(ProgramTest):
         self.assertIn("limited by damping", run.stdout)
         self.assertNotIn("Rolling back", run.stdout)
 
-    def test_keeps_to_the_allowed_slip(self):
+    def test_clamp_keeps_to_the_allowed_slip(self):
+        for allowed in (0.01, 0.001):
+            run = self.run_case("cook", "Constants/M=16", "Time/Step=", EVERY_STEP, "Time/End=25",
+                                "Structure plate/Tether clamp/Stiffness=",
+                                f"Time/Allowed slip={allowed}")
+            self.assertIn("limited by tether slip", run.stdout)
+            self.assertAlmostEqual(max(run.column("plate.tether_slip")) / allowed, 1, delta=0.5)
+
+    def test_rigid_body_keeps_to_the_allowed_slip_within_its_rim(self):
         for allowed in (0.01, 0.001):
             run = self.run_case(BLOCK, "Structure block/Tether hold/Stiffness=auto", EVERY_STEP,
+                                "Structure block/Probe corner/Point=0.5, 0.5",
                                 "Fluid/Body force=10*t, 0", f"Time/Allowed slip={allowed}")
             self.assertIn("limited by tether slip", run.stdout)
-            self.assertAlmostEqual(max(run.column("block.tether_slip")) / allowed, 1.25, delta=0.75)
+            self.assertLess(16 * max(map(abs, run.column("corner.displacement_x"))), allowed)
 
     def assert_recovers(self, *sets, ranks, finest_cells):
         sets = (*sets, EVERY_STEP, "Output/Field interval=0.01")

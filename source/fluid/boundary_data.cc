@@ -209,7 +209,7 @@ void BoundaryData<dim>::set_velocity(double time, const FaceField<dim> &velocity
     set_slopes(s, velocity);
   }
   if (balances)
-    balance_inflow(time);
+    balance_inflow(time, is_first || time == 0);
 }
 
 template <int dim>
@@ -237,7 +237,7 @@ double BoundaryData<dim>::finely_summed_outflow(double time) const
 /// A closed box must lose what it gains, exactly. Flows that balance in the continuum miss that by
 /// the error of the midpoint rule, which is scaled away; a finer rule tells them from the others.
 template <int dim>
-void BoundaryData<dim>::balance_inflow(double time)
+void BoundaryData<dim>::balance_inflow(double time, bool is_first)
 {
   std::array<double, 2> flows{};
   for_each_face([&](const Side &side, const Index<dim> &face, int) {
@@ -258,9 +258,13 @@ void BoundaryData<dim>::balance_inflow(double time)
         fastest = std::max(fastest, side.parity[r] < 0 ? std::abs(side.datum[r]) : 0);
   const double area = std::pow(grid_->level(0).spacing(), dim - 1);
   largest_flow_ = std::max({largest_flow_, in + out, mpi::max(fastest, grid_->comm()) * area});
-  if (std::abs(excess) > 1.5 * accepted_imbalance_ && in + out > 1e-10 * largest_flow_) {
+  // Data that vary may pass through zero at the first look, when there is no scale yet. The next
+  // step looks again.
+  const bool has_scale = !is_first || !boundaries_->depends_on_time();
+  if (has_scale && std::abs(excess - accepted_imbalance_) > 5e-4 &&
+      in + out > 1e-10 * largest_flow_) {
     const double finer = finely_summed_outflow(time);
-    if (std::abs(finer) > 1e-3 * (in + out) + 0.5 * std::abs(finer - (out - in))) {
+    if (std::abs(finer) > 1e-3 * (in + out) + 0.25 * std::abs(finer - (out - in))) {
       const auto &parts = boundaries_->parts();
       const auto open = std::find_if(parts.begin(), parts.end(),
                                      [](const auto &part) { return part.condition->kind.is_open; });
@@ -270,7 +274,7 @@ void BoundaryData<dim>::balance_inflow(double time)
                                  " per unit of time, but the fluid is incompressible. Make "
                                  "the two equal, or make one boundary of Type pressure."));
     }
-    accepted_imbalance_ = std::abs(excess);
+    accepted_imbalance_ = excess;
   }
   for (int d = 0; d < dim; ++d)
     for (Side &side : velocity_[d].sides())

@@ -109,6 +109,11 @@ void warn_of_risks(Simulation<dim> &simulation, const StepControl<dim> &control,
   if (control.spectrum().strain(*time.step) > Spectrum::unstable_strain / 2)
     if (const std::string stiffness = explain_stiffness(simulation, *time.step); !stiffness.empty())
       log.warn(time.step_location + ": The run will be unstable. " + stiffness);
+  if (const double limit = traction_corner_limit(simulation); *time.step > 2 * limit)
+    log.warn(concat(time.step_location,
+                    ": At this viscosity the corner between two traction sides may be unstable. "
+                    "Lower Time/Step to ",
+                    limit, ", or remove it."));
   if (simulation.courant_number() > 2 * time.max_cfl)
     log.warn(concat(time.step_location, ": The initial flow crosses ", simulation.courant_number(),
                     " cells in a step, which will be unstable unless it is very viscous. Lower "

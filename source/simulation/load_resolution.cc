@@ -9,6 +9,7 @@ namespace {
 constexpr double largest_change = 0.025;
 
 constexpr int n_points = 5;
+constexpr int n_candidates = 1000;
 constexpr int n_times = 16384;
 constexpr double golden = 0.6180339887498949;
 
@@ -24,6 +25,29 @@ Vec<dim> scattered_point(const Domain<dim> &domain, int i)
   return domain.position(finest, cell, cell_centers);
 }
 
+/// The few points at which value(point, time, component) varies most.
+template <int dim, class Point, class Value>
+std::vector<Point> liveliest(const std::vector<Point> &candidates, double end, Value value)
+{
+  std::vector<std::pair<double, Point>> ranked;
+  for (const Point &point : candidates) {
+    double change = 0;
+    for (int c = 0; c < dim; ++c) {
+      const double first = value(point, 0, c);
+      for (int k = 1; k <= 16; ++k)
+        change += std::abs(value(point, end * std::fmod(k * golden, 1.0), c) - first);
+    }
+    ranked.emplace_back(change, point);
+  }
+  std::stable_sort(ranked.begin(), ranked.end(),
+                   [](const auto &a, const auto &b) { return a.first > b.first; });
+  // The first candidates stay too, for a pulse that fell between those times.
+  std::vector<Point> points;
+  for (std::size_t i = 0; i < std::min<std::size_t>(n_points, ranked.size()); ++i)
+    points.insert(points.end(), {ranked[i].second, candidates[i]});
+  return points;
+}
+
 } // namespace
 
 template <int dim>
@@ -35,20 +59,26 @@ LoadResolution<dim>::LoadResolution(const Simulation<dim> &simulation, double en
   const auto &parts = problem.boundaries.parts();
   for (int p = 0; p < static_cast<int>(parts.size()); ++p) {
     const BoundarySide &side = parts[p].side;
-    for (int i = 0, n = 0; parts[p].condition->depends_on_time() && n < n_points && i < 100000;
+    const BoundaryCondition *condition = parts[p].condition.get();
+    std::vector<Vec<3>> candidates;
+    for (int i = 0; condition->depends_on_time() && candidates.size() < n_candidates && i < 100000;
          ++i) {
       Vec<3> point{};
       std::copy_n(scattered_point(domain, i).begin(), dim, point.begin());
       point[side.direction] = (side.outward < 0 ? domain.lower : domain.upper)[side.direction];
-      if (problem.boundaries.part_at(side.direction, side.outward, point) == p) {
-        boundary_points_.push_back({parts[p].condition.get(), point});
-        ++n;
-      }
+      if (problem.boundaries.part_at(side.direction, side.outward, point) == p)
+        candidates.push_back(point);
     }
+    const auto value = [&](const Vec<3> &x, double t, int c) { return condition->value(x, t, c); };
+    for (const Vec<3> &point : liveliest<dim>(candidates, end, value))
+      boundary_points_.push_back({condition, point});
   }
-  if (problem.body_force && problem.body_force.depends_on_time())
-    for (int i = 0; i < (problem.body_force.depends_on_position() ? 4 * n_points : 1); ++i)
-      fluid_points_.push_back(scattered_point(domain, i));
+  if (problem.body_force && problem.body_force.depends_on_time()) {
+    std::vector<Vec<dim>> candidates(problem.body_force.depends_on_position() ? n_candidates : 1);
+    for (std::size_t i = 0; i < candidates.size(); ++i)
+      candidates[i] = scattered_point(domain, static_cast<int>(i));
+    fluid_points_ = liveliest<dim>(candidates, end, problem.body_force);
+  }
 
   sample(0, now_);
   std::vector<double> least = now_;

@@ -73,8 +73,8 @@ void Refinement<dim>::declare_parameters(Schema &grid)
 }
 
 template <int dim>
-Refinement<dim>::Refinement(const Section &grid, const Domain<dim> &domain, bool has_bodies,
-                            MPI_Comm comm)
+Refinement<dim>::Refinement(const Section &grid, const Domain<dim> &domain,
+                            const Boundaries<dim> &boundaries, bool has_bodies, MPI_Comm comm)
     : domain_(domain), comm_(comm), lattices_(make_empty_levels(domain, mpi::size(comm)))
 {
   const Section refinement = grid.section("Refinement");
@@ -88,6 +88,43 @@ Refinement<dim>::Refinement(const Section &grid, const Domain<dim> &domain, bool
   else if (domain.n_levels > 1 && !has_bodies && !vorticity_threshold_)
     refinement.fail("Levels", "Nothing asks for finer cells. Add a structure, Where or Vorticity "
                               "threshold, or raise Grid/Cells for a uniform grid.");
+  if (domain.n_levels > 1)
+    find_rims(boundaries);
+}
+
+/// An opening is made of whole faces, so its size would jump if its rim changed level.
+template <int dim>
+void Refinement<dim>::find_rims(const Boundaries<dim> &boundaries)
+{
+  const int finest = domain_.n_levels - 1;
+  Marks<dim> marks(lattices_.back());
+  for (const auto &part : boundaries.parts()) {
+    if (!part.where)
+      continue;
+    const int d = part.side.direction;
+    const auto cells_on_side = [&](int level) {
+      const int layer = part.side.outward < 0 ? 0 : domain_.cells(level).hi[d] - 1;
+      return domain_.cells(level).with_range(d, layer, layer + 1);
+    };
+    int level = finest;
+    while (level > 0 && cells_on_side(level).n_points() > 1 << 22)
+      --level;
+    const auto is_in = [&](const Index<dim> &cell) {
+      Vec<dim> x = domain_.position(level, cell, cell_centers);
+      x[d] = (part.side.outward < 0 ? domain_.lower : domain_.upper)[d];
+      return part.where(x) != 0;
+    };
+    const Box<dim> side = cells_on_side(level);
+    for_each_index(side, [&](const Index<dim> &cell) {
+      if (is_in(cell))
+        for_each_index(Box<dim>::of_point(cell).grown(1).intersection(side),
+                       [&](const Index<dim> &next) {
+                         if (!is_in(next))
+                           marks.add(Box<dim>::of_point(cell).refined(finest - level), 0);
+                       });
+    });
+  }
+  marks.demand(1 + spare_margin, region_, comm_);
 }
 
 /// Tests every cell of the finest level that has few enough, and below that only the patches found.

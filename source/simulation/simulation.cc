@@ -77,7 +77,7 @@ Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, MPI_
     : comm_(comm), grid_location_(root.section("Grid").locate("Cells")),
       problem_(root.section("Fluid"), domain), diagnostics_(root.section("Fluid"), domain),
       bodies_(read_bodies(root, domain, comm)),
-      refinement_(root.section("Grid"), domain, !bodies_.empty(), comm)
+      refinement_(root.section("Grid"), domain, problem_.boundaries, !bodies_.empty(), comm)
 {
   // Each finer grid may show more of the initial vorticity.
   for (int pass = 0; pass < (refinement_.follows_vorticity() ? domain.n_levels : 1); ++pass) {

@@ -28,6 +28,15 @@ constexpr double most_estimate_interval = 512;
 
 constexpr int most_rollbacks = 8;
 
+/// The time in which viscosity crosses a finest cell.
+template <int dim>
+double viscous_time(const Simulation<dim> &simulation)
+{
+  const FluidProblem<dim> &problem = simulation.fluid().problem();
+  const double dx = simulation.domain().finest_spacing();
+  return problem.viscosity > 0 ? problem.density * dx * dx / problem.viscosity : HUGE_VAL;
+}
+
 /// Strains are rounded, so that round-off in an estimate does not reach a stiffness.
 double rounded_up(double strain)
 {
@@ -66,6 +75,19 @@ TimeSettings TimeSettings::read(ParameterFile &file)
     file.define_dt(*settings.step);
   }
   return settings;
+}
+
+template <int dim>
+double traction_corner_limit(const Simulation<dim> &simulation)
+{
+  std::array<bool, dim> has_traction{};
+  for (const auto &part : simulation.fluid().problem().boundaries.parts())
+    if (part.condition->kind.is_open && !part.condition->kind.gives_tangential_velocity)
+      has_traction[part.side.direction] = true;
+  // Measured in 2D: stable at 5 viscous times, and not at 13.
+  return std::count(has_traction.begin(), has_traction.end(), true) > 1
+             ? 8 * viscous_time(simulation) / dim
+             : HUGE_VAL;
 }
 
 template <int dim>
@@ -130,8 +152,9 @@ void StepControl<dim>::plan_automatic_step()
   h.initial_limit = spectrum().step_for(Spectrum::unstable_strain);
   h.holding_step = h.stiffness_step;
   h.estimate_interval = least_estimate_interval;
-  // A start from rest may be abrupt, and it takes few steps to grow back.
-  h.nominal_step = rung_below(h.goal / 8);
+  // A start from rest may be abrupt, and it takes few steps to grow back. On the way it passes each
+  // mode's viscous time, which damps what Crank-Nicolson would leave ringing.
+  h.nominal_step = rung_below(std::min(h.goal, viscous_time(*simulation_)) / 8);
   h.last_decrease = -least_estimate_interval;
 }
 
@@ -267,6 +290,7 @@ void StepControl<dim>::find_stable_limit()
   limit_by("the length of the run", 1.05 * settings_.end / least_steps_per_run);
   if (const double rate = simulation_->fluid().convective_rate(); rate > 0)
     limit_by("convection", settings_.max_cfl / rate);
+  limit_by("viscosity between traction sides", traction_corner_limit(*simulation_));
   const Spectrum expected{h.frequency_squared * h.stiffening, h.damping_rate};
   const double stable = expected.step_for(h.strain_budget);
   limit_by(2 * h.damping_rate > expected.frequency_squared * stable ? "damping" : "elasticity",
@@ -355,6 +379,8 @@ bool StepControl<dim>::back_off(const StepHistory &failed, double failure_time, 
   return h.n_rollbacks <= most_rollbacks;
 }
 
+template double traction_corner_limit(const Simulation<2> &);
+template double traction_corner_limit(const Simulation<3> &);
 template class StepControl<2>;
 template class StepControl<3>;
 

@@ -87,6 +87,38 @@ class Boundaries(FlowTest):
         self.assert_second_order(flow, 16, {"x": ("velocity", "traction"), "y": "wall"},
                                  pressure_order=1)
 
+    def test_corner_between_traction_sides_at_high_viscosity(self):
+        flow = poiseuille()
+        flow.velocity, flow.pressure, flow.nu, flow.end = ("y", "0"), "0", 50, 0.5
+        run = self.run_case(flow.case(16, "auto", x="traction", y=("wall", "traction")))
+        self.assertLess(run.last["velocity_error"], 1e-6)
+
+    def test_creeping_flow_does_not_ring(self):
+        flow = poiseuille()
+        flow.nu = 1e5
+        run = self.run_case(flow.case(16, "auto", x="pressure", y="wall"),
+                            "Fluid/Initial velocity=0, 0")
+        self.assertLess(run.last["velocity_error"], 0.005)
+
+    def closed_channel(self, inflow, outflow, step=0.01, **options):
+        flow = poiseuille()
+        flow.velocity, flow.end = ("0", "0"), 1
+        return self.run_case(flow.case(16, step, x="velocity", y="wall"),
+                             f"Fluid/Boundary xmin/Velocity={inflow}, 0",
+                             f"Fluid/Boundary xmax/Velocity={outflow}, 0", **options)
+
+    def test_imbalance_that_hides_behind_a_rough_profile(self):
+        run = self.closed_channel("abs(y - 0.5) < 0.1", "0.2*(1 + 0.1*t)", status=2)
+        self.assertIn("incompressible", run.stderr)
+
+    def test_flows_that_balance_but_for_round_off_at_the_start(self):
+        run = self.closed_channel("cos(pi*(t - 0.5))", "sin(pi*t)")
+        self.assertAlmostEqual(max(run.column("xmax.flow_rate")), 1)
+
+    def test_automatic_step_follows_a_narrow_jet(self):
+        jet = "(abs(y - 0.25) < 0.05)*sin(400*pi*t)/100"
+        self.assertGreater(self.closed_channel(jet, jet, "auto").summary["steps"], 200 * 50)
+
     def test_flow_rate_and_pressure(self):
         last = self.run_case(poiseuille().case(32, "0.2*dx", x=("velocity", "pressure"),
                                                y="wall")).last
@@ -176,6 +208,15 @@ class PartialOpenings(FlowTest):
                 self.assertAlmostEqual(-flows[0] / (0.5 * area), 1, delta=0.15)
                 self.assertAlmostEqual(sum(flows), 0, delta=1e-9)
                 self.assertAlmostEqual(flows[1], flows[2], delta=1e-9)  # by symmetry
+
+    def test_regrids_leave_the_inflow_as_it_is(self):
+        run = self.run_case(self.case(2), "Fluid/Boundary in/Velocity=1, 0", "Time/End=0.6",
+                            "Grid/Cells=32, 32", "Grid/Refinement/Levels=2", "Time/Step=0.003",
+                            "Grid/Refinement/Vorticity threshold=5", "Output/Statistics interval=0")
+        self.assertIn("regrids", run.stdout)
+        for row in run.rows:
+            self.assertAlmostEqual(row["in.flow_rate"], run.last["in.flow_rate"], delta=1e-12)
+            self.assertLess(row["max_divergence"], 1e-7)
 
     def test_trilinos_agrees_with_the_direct_solver(self):
         for case in (kovasznay().case(16, "0.2*dx", x=("velocity", "traction"), y="velocity"),

@@ -79,7 +79,7 @@ private:
   void evaluate(std::size_t s, double time);
   void evaluate_normal_stress(std::size_t s, std::optional<double> time);
   void set_slopes(std::size_t s, const FaceField<dim> &velocity);
-  void balance_inflow(double time);
+  void balance_inflow(double time, bool is_first);
   double finely_summed_outflow(double time) const;
 
   const Grid<dim> *grid_;
@@ -90,7 +90,7 @@ private:
   std::vector<Given> given_;
   std::optional<double> velocity_time_;
   bool follows_velocity_ = false;
-  double accepted_imbalance_ = 1e-6;
+  double accepted_imbalance_ = 0;
   double largest_flow_ = 0;
 };
 

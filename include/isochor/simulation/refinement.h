@@ -9,8 +9,8 @@
 
 namespace isochor {
 
-/// Decides where the finest level must be: around every node, in the user's region, and where the
-/// vorticity is high. Everything here is collective.
+/// Decides where the finest level must be: around every node, in the user's region, at the rims of
+/// openings, and where the vorticity is high. Everything here is collective.
 template <int dim>
 class Refinement {
 public:
@@ -19,7 +19,8 @@ public:
   static constexpr double travel_between_reviews = 1.93;
 
   static void declare_parameters(Schema &grid);
-  Refinement(const Section &grid, const Domain<dim> &domain, bool has_bodies, MPI_Comm comm);
+  Refinement(const Section &grid, const Domain<dim> &domain, const Boundaries<dim> &boundaries,
+             bool has_bodies, MPI_Comm comm);
 
   bool follows_vorticity() const { return vorticity_threshold_.has_value(); }
 
@@ -32,6 +33,7 @@ public:
 
 private:
   void find_region(const Section &refinement);
+  void find_rims(const Boundaries<dim> &boundaries);
 
   Domain<dim> domain_;
   MPI_Comm comm_;

@@ -31,6 +31,11 @@ struct TimeSettings {
   static TimeSettings read(ParameterFile &file);
 };
 
+/// The longest stable step where two traction sides meet, since each takes the other's velocity
+/// from a first pass. Infinite where none do.
+template <int dim>
+double traction_corner_limit(const Simulation<dim> &simulation);
+
 /// What the choice of the next step remembers. Counts are doubles too, to be stored alike.
 struct StepHistory {
   double nominal_step = 0;   ///< steps are shortened from it to meet output times

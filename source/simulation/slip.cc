@@ -35,6 +35,7 @@ std::vector<double> felt_slip(Simulation<dim> &simulation, bool of_all_tethers, 
   auto &bodies = simulation.bodies();
   const double time = simulation.clock().time;
   std::vector<double> slips;
+  slips.reserve(bodies.size());
   for (ImmersedBody<dim> &body : bodies)
     slips.push_back(body.structure().tether_slip(body.position(), time, of_all_tethers));
   if (std::all_of(slips.begin(), slips.end(), [&](double slip) { return slip <= harmless; }))

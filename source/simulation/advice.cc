@@ -102,6 +102,11 @@ void warn_of_risks(Simulation<dim> &simulation, const StepControl<dim> &control,
         factor > leaking_mesh_factor && body.structure().exerts_force())
       log.warn(concat("The nodes of structure '", body.name(), "' are up to ", factor,
                       " cells apart, so it will leak. Refine its mesh: Mesh/MFAC = 0.5 is safe."));
+  for (const ImmersedBody<dim> &body : simulation.bodies())
+    if (body.kernel().name == "CBS21" && body.structure().is_filled() &&
+        body.structure().has_material())
+      log.warn(concat("CBS21 has no shear within a cell, so structure '", body.name(),
+                      "' will be far too stiff. Use CBS32."));
 
   const TimeSettings &time = control.settings();
   if (!time.step)

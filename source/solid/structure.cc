@@ -338,6 +338,12 @@ void Structure<dim>::sample_loads(double time, std::vector<double> &values) cons
 }
 
 template <int dim>
+bool Structure<dim>::has_material() const
+{
+  return !parts_->stresses.empty();
+}
+
+template <int dim>
 bool Structure<dim>::has_tethers() const
 {
   return !parts_->tethers.empty();

@@ -95,7 +95,8 @@ class Cook(AccuracyTest):
         for kernel in kernels:
             run = self.run_case(automatic("cook"), f"Coupling/Kernel={kernel}", "Constants/M=16")
             self.assertNotIn("Rolling back", run.stdout, kernel)
-            if kernel != "CBS21":  # It has no shear within a cell, and locks.
+            self.assertEqual("far too stiff" in run.stdout, kernel == "CBS21")
+            if kernel != "CBS21":
                 self.assert_tip(run, 0.15)
 
 

@@ -82,6 +82,7 @@ public:
   /// same on every rank, without communication.
   void sample_loads(double time, std::vector<double> &values) const;
 
+  bool has_material() const;
   bool has_tethers() const;
 
   /// Collective. The largest distance of a tethered node from its target, in cells.

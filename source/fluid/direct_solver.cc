@@ -1,6 +1,8 @@
 #include <isochor/base/mpi.h>
 #include <isochor/fluid/direct_solver.h>
 
+#include <utility>
+
 namespace isochor {
 namespace {
 
@@ -48,8 +50,8 @@ private:
 } // namespace
 
 template <int dim>
-auto DirectSolver<dim>::lines_of(const Grid<dim> &grid, const Mirror<dim> &mirror)
-    -> std::optional<Lines>
+auto DirectSolver<dim>::lines_of(const Grid<dim> &grid, const Mirror<dim> &mirror,
+                                 int mixed_direction) -> std::optional<Lines>
 {
   const auto slot = [](int d, int upper, bool is_dirichlet) {
     return 4 * d + 2 * upper + (is_dirichlet ? 1 : 0);
@@ -73,7 +75,7 @@ auto DirectSolver<dim>::lines_of(const Grid<dim> &grid, const Mirror<dim> &mirro
     line.on_faces = d == mirror.centering();
     for (const int upper : {0, 1}) {
       const bool is_dirichlet = occurs[slot(d, upper, true)] > 0;
-      if (is_dirichlet && occurs[slot(d, upper, false)] > 0)
+      if (is_dirichlet && occurs[slot(d, upper, false)] > 0 && d != mixed_direction)
         return std::nullopt;
       line.ends[upper] = is_dirichlet ? Line::End::dirichlet : Line::End::neumann;
     }
@@ -113,7 +115,11 @@ DirectSolver<dim>::DirectSolver(const Grid<dim> &grid, Centering centering, cons
     };
     if (d == 0) {
       for (const Patch<dim> &patch : grid.level(0).patches())
-        link(patch.layout, patch.owned(centering), patch.owner);
+        if (patch.owner == mpi::rank(grid.comm()) &&
+            patch.owned(centering).intersection(stage.pencil.box) == stage.pencil.box)
+          home_ = &patch;
+        else
+          link(patch.layout, patch.owned(centering), patch.owner);
       from_patches_ = CopyPlan(links, grid.comm());
     } else if (pencils.stay(d)) {
       stage.buffer = stages_[d - 1].buffer;
@@ -128,35 +134,35 @@ DirectSolver<dim>::DirectSolver(const Grid<dim> &grid, Centering centering, cons
   buffers_ = {Field(sizes[0]), Field(sizes[1])};
 }
 
+/// Directions that share their pencils are transformed together, while a plane is in the cache.
 template <int dim>
-void DirectSolver<dim>::transform(int direction, bool forward)
+void DirectSolver<dim>::transform(int first_direction, int last_direction, bool forward,
+                                  Field &field)
 {
-  const Layout<dim> &pencil = stages_[direction].pencil;
-  if (pencil.box.empty())
+  const Stage &stage = stages_[first_direction];
+  const Box<dim> &box = stage.pencil.box;
+  if (box.empty())
     return;
-  double *data = buffers_[stages_[direction].buffer].data();
-  const int across = 1 - direction;
-  for (int k = 0; k < (dim == 3 ? pencil.box.size(dim - 1) : 1); ++k) {
-    const LineTransform::Batch plane{data + k * pencil.stride[dim - 1], pencil.stride[direction],
-                                     pencil.box.size(across), pencil.stride[across]};
-    if (forward)
-      transforms_[direction]->forward(plane);
-    else
-      transforms_[direction]->backward(plane);
-  }
+  for_each_row(box.with_range(1, box.lo[1], box.lo[1] + 1), [&](const Index<dim> &corner) {
+    for (int i = first_direction; i <= last_direction; ++i) {
+      const int d = forward ? i : last_direction + first_direction - i;
+      const auto plane = [&](Field &values, const Layout<dim> &layout) {
+        return LineTransform::Batch{values.data() + layout(corner), layout.stride[d],
+                                    layout.stride[1 - d]};
+      };
+      const LineTransform::Batch modes = plane(buffers_[stage.buffer], stage.pencil);
+      const LineTransform::Batch values = d == 0 && home_ ? plane(field, home_->layout) : modes;
+      if (forward)
+        transforms_[d]->forward(box.size(1 - d), values, modes);
+      else
+        transforms_[d]->backward(box.size(1 - d), modes, values);
+    }
+  });
 }
 
 template <int dim>
-void DirectSolver<dim>::solve(double shift, double scale, Field &b, Field &x)
+void DirectSolver<dim>::solve_lines(double shift, double scale)
 {
-  from_patches_.pull(buffers_[0], b);
-  for (int d = 0; d < dim - 1; ++d) {
-    transform(d, true);
-    Stage &next = stages_[d + 1];
-    if (next.from_previous)
-      next.from_previous->pull(buffers_[next.buffer], buffers_[1 - next.buffer]);
-  }
-
   const Layout<dim> &pencil = stages_.back().pencil;
   const Box<dim> &box = pencil.box;
   for_each_row(box.with_range(dim - 1, box.lo[dim - 1], box.lo[dim - 1] + 1),
@@ -168,12 +174,25 @@ void DirectSolver<dim>::solve(double shift, double scale, Field &b, Field &x)
                                     pencil.stride[dim - 1], box.size(0), eigenvalues(0),
                                     shift + (dim == 3 ? *eigenvalues(dim - 2) : 0), scale);
                });
+}
 
-  for (int d = dim - 2; d >= 0; --d) {
-    Stage &next = stages_[d + 1];
+template <int dim>
+void DirectSolver<dim>::solve(double shift, double scale, Field &b, Field &x)
+{
+  from_patches_.pull(buffers_[0], b);
+  for (int first = 0, d = 1; d < dim; ++d) {
+    Stage &next = stages_[d];
+    if (next.from_previous || d == dim - 1)
+      transform(std::exchange(first, d), d - 1, true, b);
     if (next.from_previous)
+      next.from_previous->pull(buffers_[next.buffer], buffers_[1 - next.buffer]);
+  }
+  solve_lines(shift, scale);
+  for (int last = dim - 2, d = dim - 2; d >= 0; --d) {
+    if (Stage &next = stages_[d + 1]; next.from_previous)
       next.from_previous->push(buffers_[next.buffer], buffers_[1 - next.buffer]);
-    transform(d, false);
+    if (stages_[d].from_previous || d == 0)
+      transform(d, std::exchange(last, d - 1), false, x);
   }
   from_patches_.push(buffers_[0], x);
 }

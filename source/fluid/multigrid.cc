@@ -29,10 +29,13 @@ Multigrid<dim>::Multigrid(const Grid<dim> &grid, const Mirror<dim> &mirror,
                           PressureGhosts<dim> &ghosts, BaseSolverChoice choice)
     : grid_(&grid), ghosts_(&ghosts), underlays_(grid.n_levels())
 {
-  const auto lines = DirectSolver<dim>::lines_of(grid, mirror);
-  if (lines && choice != BaseSolverChoice::trilinos)
-    direct_.emplace(grid, cell_centers, *lines);
-  else
+  if (choice != BaseSolverChoice::trilinos) {
+    if (const auto lines = DirectSolver<dim>::lines_of(grid, mirror))
+      direct_.emplace(grid, cell_centers, *lines);
+    else
+      capacitance_ = CapacitanceSolver<dim>::create(grid, mirror);
+  }
+  if (!direct_ && !capacitance_)
     algebraic_.emplace(grid, mirror);
   if (grid.n_levels() == 1)
     return;
@@ -158,9 +161,12 @@ void Multigrid<dim>::apply(Field &b, Field &x)
 
   for (int level = finest; level > 0; --level)
     descend(level, b_of(level), x);
+  // What iterates is no more exact than the rest of the cycle, unless there is no rest.
   if (direct_)
     direct_->solve(0, 1, b_of(0), x);
-  else // No more exactly than the rest of the cycle, unless there is no rest.
+  else if (capacitance_)
+    capacitance_->solve(b_of(0), x, finest > 0 ? 1e-3 : 1e-13);
+  else
     algebraic_->solve(b_of(0), x, finest > 0 ? 1e-2 : 1e-4);
   for (int level = 1; level <= finest; ++level)
     ascend(level, b_of(level), x);

@@ -13,8 +13,8 @@ void PressureSolverSettings::declare_parameters(Schema &fluid)
 {
   Schema &solver = fluid.section("Pressure solver", "The defaults suit every case.");
   solver.choice("Base solver", {"auto", "direct", "Trilinos"}, "auto",
-                "How the base level is solved. auto takes the direct solver unless a side is part "
-                "wall and part pressure opening, and then Trilinos's algebraic multigrid.");
+                "How the base level is solved. auto takes the direct solver unless sides that meet "
+                "are each part wall and part opening, and then Trilinos's algebraic multigrid.");
   solver.entry(
       "Tolerance", "1e-10",
       "The largest divergence times cell width over speed that an iterative solve leaves.");
@@ -40,8 +40,10 @@ PressureSolver<dim>::PressureSolver(const Grid<dim> &grid, const Mirror<dim> &mi
       multigrid_(grid, mirror, ghosts, settings.base)
 {
   if (settings.base == BaseSolverChoice::direct && !multigrid_.has_direct_base())
-    throw InputError(settings.location + ": The direct solver needs one kind of condition on each "
-                                         "side, and a side here is partly open. Use auto.");
+    throw InputError(
+        settings.location +
+        ": The direct solver allows partly open sides only opposite each other, and each "
+        "opening must hold a face of the base level. Use auto.");
   if (!is_direct())
     for (Field *field : {&correction_, &direction_, &image_})
       *field = grid.make_field();

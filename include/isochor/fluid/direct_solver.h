@@ -18,8 +18,10 @@ public:
   using Lines = std::array<Line, dim>;
 
   /// The lines of a field with this mirror, unless one of its sides has two kinds of condition
-  /// or all its faces are fixed. Collective.
-  static std::optional<Lines> lines_of(const Grid<dim> &grid, const Mirror<dim> &mirror);
+  /// or all its faces are fixed. Across `mixed_direction` such a side counts as a Dirichlet one.
+  /// Collective.
+  static std::optional<Lines> lines_of(const Grid<dim> &grid, const Mirror<dim> &mirror,
+                                       int mixed_direction = -1);
 
   /// Collective.
   DirectSolver(const Grid<dim> &grid, Centering centering, const Lines &lines);
@@ -34,7 +36,8 @@ private:
     std::optional<CopyPlan> from_previous; ///< none if the pencils are the same
   };
 
-  void transform(int direction, bool forward);
+  void transform(int first_direction, int last_direction, bool forward, Field &field);
+  void solve_lines(double shift, double scale);
 
   std::array<Stage, dim> stages_;
   std::array<Field, 2> buffers_;
@@ -42,6 +45,9 @@ private:
   TridiagonalSolver tridiagonal_;
   Index<dim> first_unknown_{};
   CopyPlan from_patches_;
+
+  /// A patch of this rank that holds its whole first pencil, and is transformed with no copy.
+  const Patch<dim> *home_ = nullptr;
 };
 
 } // namespace isochor

@@ -27,15 +27,15 @@ public:
   struct Batch {
     double *data;
     Offset stride;
-    int n_lines;
     Offset line_stride;
   };
 
   static std::unique_ptr<LineTransform> create(const Line &line);
   virtual ~LineTransform() = default;
 
-  virtual void forward(const Batch &batch) = 0;
-  virtual void backward(const Batch &batch) = 0;
+  /// The two batches may be the same.
+  virtual void forward(int n_lines, const Batch &from, const Batch &to) = 0;
+  virtual void backward(int n_lines, const Batch &from, const Batch &to) = 0;
 
   /// Of minus the second difference, in the order that forward() leaves.
   std::vector<double> eigenvalues;

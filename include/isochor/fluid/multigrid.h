@@ -1,7 +1,7 @@
 #pragma once
 
 #include <isochor/fluid/algebraic_multigrid.h>
-#include <isochor/fluid/direct_solver.h>
+#include <isochor/fluid/capacitance_solver.h>
 #include <isochor/fluid/pressure_ghosts.h>
 
 #include <optional>
@@ -20,8 +20,8 @@ public:
   Multigrid(const Grid<dim> &grid, const Mirror<dim> &mirror, PressureGhosts<dim> &ghosts,
             BaseSolverChoice choice);
 
-  bool has_direct_base() const { return direct_.has_value(); }
-  bool is_exact() const { return direct_ && grid_->n_levels() == 1; }
+  bool has_direct_base() const { return !algebraic_; }
+  bool is_exact() const { return has_direct_base() && grid_->n_levels() == 1; }
 
   /// Leaves `b` as it is.
   void apply(Field &b, Field &x);
@@ -42,6 +42,7 @@ private:
   const Grid<dim> *grid_;
   PressureGhosts<dim> *ghosts_;
   std::optional<DirectSolver<dim>> direct_;
+  std::unique_ptr<CapacitanceSolver<dim>> capacitance_;
   std::optional<AlgebraicMultigrid<dim>> algebraic_;
   std::vector<Underlay> underlays_;
   Field coarse_b_;

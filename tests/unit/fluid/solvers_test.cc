@@ -69,6 +69,22 @@ void check_direct_solver(const GridCase<dim> &c)
   }
 }
 
+template <int dim>
+void check_capacitance_solver(const GridCase<dim> &c)
+{
+  const FlowGrid<dim> flow(c);
+  PressureGhosts<dim> ghosts(flow.grid, flow.pressure);
+  const auto solver = CapacitanceSolver<dim>::create(flow.grid, flow.pressure);
+  ASSERT_TRUE(solver);
+  const Field exact = flow.random_field(cell_centers, 1);
+  const Field source = laplacian(flow, ghosts, exact);
+  Field b = source;
+  Field x = flow.grid.make_field();
+  solver->solve(b, x, 1e-13);
+  EXPECT_LT(distance(flow, cell_centers, x, exact), 1e-11);
+  EXPECT_EQ(distance(flow, cell_centers, b, source), 0);
+}
+
 /// The error of an increment of size one, rough or smooth.
 template <int dim>
 double viscous_error(const FlowGrid<dim> &flow, int c, double alpha, bool is_smooth)
@@ -115,6 +131,7 @@ void on_pressure_grids(Check check)
                  {{32, 32}, "pppp", 8, 4},
                  {{47, 19}, "ppow", 9, 4},
                  {{43, 32}, "hwwh", 8, 3},
+                 {{32, 24}, "hhww", 8, 3},
                  {{128, 96}, "woss", 16, 4}},
                 {{{7, 11, 13}, "wwpphw"},
                  {{25, 17, 16}, "wwwwww", 8, 3},
@@ -147,7 +164,7 @@ void check_symmetry(const GridCase<dim> &c)
   EXPECT_NEAR(dot(flow, y, image_of_x), dot(flow, x, image_of_y), 1e-13 * energy);
 
   Multigrid<dim> cycle(flow.grid, flow.pressure, ghosts, BaseSolverChoice::automatic);
-  if (!cycle.has_direct_base())
+  if (c.sides.find('h') != std::string::npos) // The base level is solved only roughly.
     return;
   Field near_x = flow.grid.make_field();
   Field near_y = flow.grid.make_field();
@@ -198,8 +215,6 @@ void check_pressure_solver(const GridCase<dim> &c)
       EXPECT_LE(n, 12);
       EXPECT_LT(size(laplacian(flow, ghosts, x), b), 1.5e-10 * size(b, zero));
     }
-    if (c.sides.find('h') != std::string::npos)
-      return;
   }
 
   // In a closed box two solutions may differ by a constant, so compare energies.
@@ -309,9 +324,16 @@ TEST(PressureSolver, ThrowsWhatItCannotSolve)
                SimulationError);
 }
 
-TEST(PressureSolver, RefusesTheDirectSolverOnAPartlyOpenSide)
+TEST(CapacitanceSolver, LeavesRoundOffWithOneOrTwoPartlyOpenSides)
 {
-  const FlowGrid<2> flow({{8, 8}, "hwww"});
+  for_each_case({{{23, 19}, "hwww"}, {{40, 9}, "pphh", 4}, {{1, 12}, "hhwo"}, {{16, 7}, "wwoh"}},
+                {{{9, 14, 10}, "wwhhww"}, {{6, 8, 11}, "whppow", 4}, {{12, 5, 4}, "oowwho"}},
+                [](const auto &c) { check_capacitance_solver(c); });
+}
+
+TEST(PressureSolver, RefusesTheDirectSolverWherePartlyOpenSidesMeet)
+{
+  const FlowGrid<2> flow({{8, 8}, "hwhw"});
   PressureGhosts<2> ghosts(flow.grid, flow.pressure);
   EXPECT_THROW(PressureSolver<2>(flow.grid, flow.pressure, ghosts,
                                  {BaseSolverChoice::direct, 1e-10, 100, ""}),

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <isochor/base/simd.h>
+
+#include <array>
+
+/// Moves between packs and memory where each lane has a place of its own. Two neighbouring values
+/// at a time take half the instructions of a gather or a scatter.
+namespace isochor::simd {
+
+using Two = double __attribute__((vector_size(16)));
+using UnalignedTwo = double __attribute__((vector_size(16), aligned(8)));
+
+/// For each lane, its place from a common start.
+using Places = std::array<std::ptrdiff_t, width>;
+
+/// Lane i of pack k is from[places[i] + k].
+inline std::array<Pack, 2> load_pairs(const double *from, const Places &places)
+{
+#if defined(__AVX__) && !defined(__AVX512F__)
+  const Pack even = _mm256_loadu2_m128d(from + places[2], from + places[0]);
+  const Pack odd = _mm256_loadu2_m128d(from + places[3], from + places[1]);
+  return {_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd)};
+#else
+  std::array<Pack, 2> packs{};
+  for (int lane = 0; lane < width; ++lane)
+    for (int k = 0; k < 2; ++k)
+      packs[k][lane] = from[places[lane] + k];
+  return packs;
+#endif
+}
+
+/// Each lane's two values.
+inline std::array<Two, width> to_pairs(Pack first, Pack second)
+{
+#if defined(__AVX__) && !defined(__AVX512F__)
+  const Pack even = _mm256_unpacklo_pd(first, second);
+  const Pack odd = _mm256_unpackhi_pd(first, second);
+  return {_mm256_castpd256_pd128(even), _mm256_castpd256_pd128(odd), _mm256_extractf128_pd(even, 1),
+          _mm256_extractf128_pd(odd, 1)};
+#else
+  std::array<Two, width> pairs{};
+  for (int lane = 0; lane < width; ++lane)
+    pairs[lane] = Two{first[lane], second[lane]};
+  return pairs;
+#endif
+}
+
+inline void store_pairs(double *to, const Places &places, Pack first, Pack second)
+{
+  const auto pairs = to_pairs(first, second);
+  for (int lane = 0; lane < width; ++lane)
+    *reinterpret_cast<UnalignedTwo *>(to + places[lane]) = pairs[lane];
+}
+
+/// The places may overlap.
+inline void add_pairs(double *to, const Places &places, Pack first, Pack second)
+{
+  const auto pairs = to_pairs(first, second);
+  for (int lane = 0; lane < width; ++lane)
+    *reinterpret_cast<UnalignedTwo *>(to + places[lane]) += pairs[lane];
+}
+
+} // namespace isochor::simd

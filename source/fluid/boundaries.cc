@@ -93,6 +93,16 @@ bool Boundaries<dim>::depends_on_time() const
                      [](const Part &part) { return part.condition->depends_on_time(); });
 }
 
+template <int dim>
+std::vector<LumpedState> Boundaries<dim>::initial_lumped_states() const
+{
+  std::vector<LumpedState> states(parts_.size());
+  for (std::size_t p = 0; p < parts_.size(); ++p)
+    if (const LumpedModel *model = parts_[p].condition->lumped_model())
+      states[p].variables = model->initial_variables();
+  return states;
+}
+
 template class Boundaries<2>;
 template class Boundaries<3>;
 

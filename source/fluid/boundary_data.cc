@@ -32,7 +32,6 @@ std::vector<const Mirror<dim> *> BoundaryData<dim>::velocity_mirrors() const
   return mirrors;
 }
 
-/// The point of the side that belongs to a point of the rim. Expressions see none outside the box.
 template <int dim>
 Vec<3> BoundaryData<dim>::position(const Side &side, const Index<dim> &index, int component) const
 {
@@ -60,7 +59,9 @@ void BoundaryData<dim>::classify(std::size_t s)
       const int part = boundaries_->part_at(side.direction, side.outward, position(side, index, c));
       const BoundaryCondition::Kind &kind = condition(part).kind;
       given.part[c].push_back(part);
-      given.depends_on_time |= condition(part).depends_on_time();
+      const bool is_normal_stress = c == side.direction && !kind.gives_normal_velocity;
+      (is_normal_stress ? given.stress_depends_on_time : given.depends_on_time) |=
+          condition(part).component_depends_on_time(c);
       given.follows_velocity |= kind.is_open && !kind.gives_tangential_velocity;
       if (c != side.direction) {
         side.parity[r] = kind.gives_tangential_velocity ? -1 : 1;
@@ -97,20 +98,36 @@ void BoundaryData<dim>::check_parts() const
                                       "or refine the grid there.");
 }
 
+/// Calls store(place in the rim, value) for the normal stresses, or for all other values.
+template <int dim>
+template <class Store>
+void BoundaryData<dim>::evaluate_component(std::size_t s, int component, double time,
+                                           bool normal_stresses, Store store) const
+{
+  const Side &side = velocity_[component].sides()[s];
+  std::vector<std::optional<double>> uniform(boundaries_->parts().size());
+  for_each_index(side.rim.box, [&](const Index<dim> &index) {
+    const Offset r = side.rim(index);
+    const int part = given_[s].part[component][r];
+    if (normal_stresses != (component == side.direction && !side.is_fixed[r]))
+      return;
+    if (uniform[part])
+      return store(r, *uniform[part]);
+    const double value = condition(part).value(position(side, index, component), time, component);
+    if (!condition(part).depends_on_position())
+      uniform[part] = value;
+    store(r, value);
+  });
+}
+
 /// Everything but the normal stresses, which belong to the half steps.
 template <int dim>
 void BoundaryData<dim>::evaluate(std::size_t s, double time)
 {
-  Given &given = given_[s];
   for (int c = 0; c < dim; ++c) {
     Side &side = velocity_[c].sides()[s];
-    const bool is_normal = c == side.direction;
-    std::vector<double> &values = is_normal ? side.fixed_value : given.value[c];
-    for_each_index(side.rim.box, [&](const Index<dim> &index) {
-      const Offset r = side.rim(index);
-      if (!is_normal || side.is_fixed[r])
-        values[r] = condition(given.part[c][r]).value(position(side, index, c), time, c);
-    });
+    std::vector<double> &values = c == side.direction ? side.fixed_value : given_[s].value[c];
+    evaluate_component(s, c, time, false, [&](Offset r, double value) { values[r] = value; });
   }
 }
 
@@ -118,21 +135,19 @@ template <int dim>
 void BoundaryData<dim>::evaluate_normal_stress(std::size_t s, std::optional<double> time)
 {
   Given &given = given_[s];
-  const bool is_current = given.depends_on_time ? given.stress_time == time
-                                                : given.stress_time.has_value() == time.has_value();
+  const bool is_current = given.stress_depends_on_time
+                              ? given.stress_time == time
+                              : given.stress_time.has_value() == time.has_value();
   given.stress_time = time;
   if (is_current)
     return;
-  const int d = pressure_.sides()[s].direction;
-  const Side &side = velocity_[d].sides()[s];
-  for_each_index(side.rim.box, [&](const Index<dim> &index) {
-    const Offset r = side.rim(index);
-    if (!side.is_fixed[r])
-      given.value[d][r] =
-          time
-              ? side.outward * condition(given.part[d][r]).value(position(side, index, d), *time, d)
-              : 0;
-  });
+  const Side &side = pressure_.sides()[s];
+  std::vector<double> &values = given.value[side.direction];
+  if (time)
+    evaluate_component(s, side.direction, *time, true,
+                       [&](Offset r, double value) { values[r] = side.outward * value; });
+  else
+    std::fill(values.begin(), values.end(), 0);
 }
 
 template <int dim>
@@ -213,71 +228,11 @@ void BoundaryData<dim>::set_velocity(double time, const FaceField<dim> &velocity
 }
 
 template <int dim>
-double BoundaryData<dim>::finely_summed_outflow(double time) const
-{
-  constexpr int n = 8; // points along each side of a face
-  double outflow = 0;
-  for_each_face([&](const Side &side, const Index<dim> &face, int part) {
-    const int d = side.direction;
-    const double h = grid_->spacing(*side.patch);
-    const Box<dim> points = Box<dim>::of_point({}).refined(3).with_range(d, 0, 1);
-    for_each_index(points, [&](const Index<dim> &point) {
-      Vec<3> x = position(side, face, d);
-      for (int c = 0; c < dim; ++c)
-        x[c] += c == d ? 0 : ((point[c] + 0.5) / n - 0.5) * h;
-      const int there = boundaries_->parts()[part].where || part == 0
-                            ? boundaries_->part_at(d, side.outward, x)
-                            : part;
-      outflow += side.outward * condition(there).value(x, time, d) * std::pow(h / n, dim - 1);
-    });
-  });
-  return mpi::sum(outflow, grid_->comm());
-}
-
-/// A closed box must lose what it gains, exactly. Flows that balance in the continuum miss that by
-/// the error of the midpoint rule, which is scaled away; a finer rule tells them from the others.
-template <int dim>
 void BoundaryData<dim>::balance_inflow(double time, bool is_first)
 {
-  std::array<double, 2> flows{};
-  for_each_face([&](const Side &side, const Index<dim> &face, int) {
-    const double flow = side.outward * side.fixed_value[side.rim(face)] *
-                        grid_->cell_volume(*side.patch) / grid_->spacing(*side.patch);
-    flows[flow > 0 ? 1 : 0] += std::abs(flow);
-  });
-  const auto [in, out] = mpi::sum(flows, grid_->comm());
-  if (in == out)
-    return;
-
-  const double excess = (out - in) / (out + in);
-  // Round-off in a formula, such as the sine of pi on a moving lid's neighbour, is no flow.
-  double fastest = 0;
-  for (const Mirror<dim> &mirror : velocity_)
-    for (const Side &side : mirror.sides())
-      for (std::size_t r = 0; r < side.datum.size(); ++r)
-        fastest = std::max(fastest, side.parity[r] < 0 ? std::abs(side.datum[r]) : 0);
-  const double area = std::pow(grid_->level(0).spacing(), dim - 1);
-  largest_flow_ = std::max({largest_flow_, in + out, mpi::max(fastest, grid_->comm()) * area});
-  // Data that vary may pass through zero at the first look, when there is no scale yet. The next
-  // step looks again.
-  const bool has_scale = !is_first || !boundaries_->depends_on_time();
-  if (has_scale && std::abs(excess - accepted_imbalance_) > 5e-4 &&
-      in + out > 1e-10 * largest_flow_) {
-    const double finer = finely_summed_outflow(time);
-    if (std::abs(finer) > 1e-3 * (in + out) + 0.25 * std::abs(finer - (out - in))) {
-      const auto &parts = boundaries_->parts();
-      const auto open = std::find_if(parts.begin(), parts.end(),
-                                     [](const auto &part) { return part.condition->kind.is_open; });
-      open->section->fail("Velocity",
-                          concat("At t = ", time, " the boundaries bring in ", in, " and take out ",
-                                 out,
-                                 " per unit of time, but the fluid is incompressible. Make "
-                                 "the two equal, or make one boundary of Type pressure."));
-    }
-    accepted_imbalance_ = excess;
-  }
-  for (int d = 0; d < dim; ++d)
-    for (Side &side : velocity_[d].sides())
+  const double excess = balance_.find_excess(*this, time, is_first);
+  for (Mirror<dim> &mirror : velocity_)
+    for (Side &side : mirror.sides())
       for (double &value : side.fixed_value)
         value -= side.outward * excess * std::abs(value);
 }
@@ -306,7 +261,8 @@ void BoundaryData<dim>::add_velocity_change(int component, double diffusivity, F
 }
 
 template <int dim>
-void BoundaryData<dim>::set_pressure(std::optional<double> time, bool at_half_step)
+void BoundaryData<dim>::set_pressure(std::optional<double> time,
+                                     const std::vector<LumpedState> &lumped, bool at_half_step)
 {
   for (std::size_t s = 0; s < given_.size(); ++s) {
     if (!given_[s].is_open)
@@ -320,8 +276,9 @@ void BoundaryData<dim>::set_pressure(std::optional<double> time, bool at_half_st
         at_half_step && given_[s].has_changed ? given_[s].old_datum[side.direction] : normal.datum;
     for (std::size_t r = 0; r < side.datum.size(); ++r)
       if (!normal.is_fixed[r])
-        side.datum[r] =
-            viscous * (earlier[r] + normal.datum[r]) - given_[s].value[side.direction][r];
+        side.datum[r] = viscous * (earlier[r] + normal.datum[r]) -
+                        given_[s].value[side.direction][r] +
+                        lumped[given_[s].part[side.direction][r]].applied_pressure.value_or(0);
   }
 }
 
@@ -331,7 +288,7 @@ void BoundaryData<dim>::add_pressure_impulse(double time, double dt_over_density
 {
   for (std::size_t s = 0; s < given_.size(); ++s) {
     Given &given = given_[s];
-    if (!given.is_open || (given.stress_time && !given.depends_on_time))
+    if (!given.is_open || (given.stress_time && !given.stress_depends_on_time))
       continue;
     const int d = pressure_.sides()[s].direction;
     given.old_normal_stress = given.value[d];

@@ -202,11 +202,20 @@ void FluidDiagnostics<dim>::add_probes_and_boundaries(Fluid<dim> &fluid, Statist
     sums[3 * part + 2] += area * (on_face - level);
   });
   mpi::reduce(sums, MPI_SUM, grid.comm());
-  for (std::size_t p = 0; p < parts.size(); ++p)
-    if (parts[p].condition->kind.is_open) {
-      row.emplace_back(parts[p].section->name() + ".flow_rate", sums[3 * p + 1]);
-      row.emplace_back(parts[p].section->name() + ".pressure", sums[3 * p + 2] / sums[3 * p]);
-    }
+  for (std::size_t p = 0; p < parts.size(); ++p) {
+    if (!parts[p].condition->kind.is_open)
+      continue;
+    const std::string &name = parts[p].section->name();
+    const double flow = sums[3 * p + 1];
+    const LumpedModel *model = parts[p].condition->lumped_model();
+    const LumpedModel::Values &variables = fluid.state().lumped[p].variables;
+    row.emplace_back(name + ".flow_rate", flow);
+    // A model knows its pressure at the end of the step, where the field is half a step behind.
+    row.emplace_back(name + ".pressure",
+                     model ? model->pressure(variables, flow) : sums[3 * p + 2] / sums[3 * p]);
+    for (std::size_t v = 0; model && v < variables.size(); ++v)
+      row.emplace_back(name + '.' + model->variable_names()[v], variables[v]);
+  }
 }
 
 template double pressure_level(const Fluid<2> &);

@@ -38,7 +38,14 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
       ghosts_(*grid_, boundary_.velocity_mirrors(), Halo::full), convection_(problem.convection),
       projection_(*grid_, boundary_.velocity_mirrors(), boundary_.pressure_mirror(),
                   problem.pressure_solver),
-      state_{grid_->make_face_field(), grid_->make_field(), grid_->make_face_field(), {}, 0, {}},
+      openings_(*grid_, problem.boundaries, boundary_, problem.density),
+      state_{grid_->make_face_field(),
+             grid_->make_field(),
+             grid_->make_face_field(),
+             {},
+             0,
+             {},
+             problem.boundaries.initial_lumped_states()},
       other_velocity_(grid_->make_face_field()), new_convection_(grid_->make_face_field()),
       force_(grid_->make_face_field()), scratch_{grid_->make_field(), grid_->make_field()}
 {
@@ -46,6 +53,7 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
     viscous_solvers_.emplace_back(*grid_, boundary_.velocity_mirror(c));
   if (!projection_.is_direct())
     state_.potential = grid_->make_field();
+  openings_.prepare(projection_, force_, scratch_);
 }
 
 template <int dim>
@@ -63,7 +71,11 @@ void Fluid<dim>::initialize()
 template <int dim>
 void Fluid<dim>::find_initial_pressure(double dt)
 {
+  std::vector<LumpedState> lumped = state_.lumped;
   advance({0, dt, dt});
+  for (std::size_t p = 0; p < lumped.size(); ++p)
+    lumped[p].applied_pressure = state_.lumped[p].applied_pressure;
+  state_.lumped = std::move(lumped);
   std::swap(state_.velocity, other_velocity_);
   state_.last_dt = 0;
   adopt_velocity(0);
@@ -75,6 +87,7 @@ void Fluid<dim>::restore(const FluidState<dim> &state, double time)
   state_ = state;
   if (!state_.potential && !projection_.is_direct())
     state_.potential = grid_->make_field();
+  openings_.adopt_pressure(state_.pressure, state_.lumped);
   adopt_velocity(time);
 }
 
@@ -83,8 +96,9 @@ void Fluid<dim>::take_over(Fluid &old, double time)
 {
   state_.last_dt = old.state_.last_dt;
   state_.pressure_time = old.state_.pressure_time;
+  state_.lumped = old.state_.lumped;
   boundary_.set_velocity(time, state_.velocity);
-  boundary_.set_pressure(state_.pressure_time);
+  boundary_.set_pressure(state_.pressure_time, state_.lumped);
   Regridding<dim> faces(*old.grid_, *grid_, ghosts_);
   faces.move_solenoidal(old.state_.velocity, state_.velocity);
   faces.move(old.state_.convection, state_.convection, Data::zero);
@@ -213,7 +227,7 @@ void Fluid<dim>::step(const TimeStep &interval, double new_weight, const FaceFie
   const double density = problem_->density;
   const double diffusivity = 0.5 * dt * problem_->viscosity / density;
   boundary_.set_velocity(end, guess);
-  boundary_.set_pressure(state_.pressure_time, /*at_half_step=*/true);
+  boundary_.set_pressure(state_.pressure_time, state_.lumped, /*at_half_step=*/true);
   projection_.ghosts().fill(state_.pressure, Data::given);
 
   for (int c = 0; c < dim; ++c) {
@@ -226,9 +240,13 @@ void Fluid<dim>::step(const TimeStep &interval, double new_weight, const FaceFie
 
   state_.pressure_time = time + dt / 2;
   boundary_.add_pressure_impulse(time + dt / 2, dt / density, other_velocity_, state_.pressure);
-  measure_speed(projection_.apply(other_velocity_, state_.pressure,
-                                  {density / dt, -problem_->viscosity / 2}, scratch_, Data::given,
-                                  state_.potential ? &*state_.potential : nullptr));
+  Totals totals =
+      projection_.apply(other_velocity_, state_.pressure, {density / dt, -problem_->viscosity / 2},
+                        scratch_, Data::given, state_.potential ? &*state_.potential : nullptr);
+  if (!openings_.empty())
+    totals = openings_.correct(interval, state_.velocity, other_velocity_, state_.pressure,
+                               state_.lumped, scratch_[0]);
+  measure_speed(totals);
   complete_velocity(other_velocity_, end);
 }
 
@@ -254,6 +272,7 @@ void Fluid<dim>::advance(const TimeStep &interval)
   }
   std::swap(state_.velocity, other_velocity_);
   std::swap(state_.convection, new_convection_);
+  openings_.complete_step(state_.lumped);
   state_.last_dt = dt;
   has_force_ = false;
 }
@@ -284,7 +303,7 @@ Ghosts<dim> &Fluid<dim>::pressure_ghosts()
 template <int dim>
 Field &Fluid<dim>::pressure_with_ghosts()
 {
-  boundary_.set_pressure(state_.pressure_time);
+  boundary_.set_pressure(state_.pressure_time, state_.lumped);
   scratch_[0] = state_.pressure;
   pressure_ghosts().fill(scratch_[0]);
   return scratch_[0];

@@ -106,6 +106,9 @@ void LoadResolution<dim>::sample(double time, std::vector<double> &values) const
     for (const Vec<dim> &point : fluid_points_)
       values.push_back(simulation_->fluid().problem().body_force(point, time, c));
   }
+  for (const auto &part : simulation_->fluid().problem().boundaries.parts())
+    if (const LumpedModel *model = part.condition->lumped_model())
+      values.push_back(model->drive(time));
   for (const ImmersedBody<dim> &body : simulation_->bodies())
     body.structure().sample_loads(time, values);
 }

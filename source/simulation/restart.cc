@@ -1,5 +1,6 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
+#include <isochor/simulation/lumped_restart.h>
 #include <isochor/simulation/restart.h>
 
 namespace isochor {
@@ -193,6 +194,7 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
       snapshot.fluid, [&](const std::string &name, const Field &field, Centering centering) {
         write_field(grid, field, centering, "fluid." + name, out);
       });
+  write_lumped_states(snapshot.fluid.lumped, simulation.fluid().problem().boundaries, out);
 
   out.write_text("structures", structure_names(simulation));
   for (std::size_t b = 0; b < snapshot.bodies.size(); ++b) {
@@ -219,6 +221,7 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
   for_each_number(point,
                   [&](const std::string &name, double &value) { value = in.read_number(name); });
   snapshot.fluid.pressure_time = in.read_number("fluid.pressure_time");
+  snapshot.fluid.lumped = read_lumped_states(in, simulation.fluid().problem().boundaries);
   if (in.has("fluid.potential"))
     snapshot.fluid.potential.emplace();
   collectively(simulation.comm(), [&] {

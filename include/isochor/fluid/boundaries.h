@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/fluid/boundary_condition.h>
+#include <isochor/fluid/lumped_model.h>
 #include <isochor/grid/domain.h>
 #include <isochor/input/section.h>
 
@@ -36,6 +37,9 @@ public:
   /// Whether every normal velocity is given, which leaves the level of the pressure free.
   bool is_closed() const;
   bool depends_on_time() const;
+
+  /// One for each part.
+  std::vector<LumpedState> initial_lumped_states() const;
 
 private:
   std::vector<Part> parts_;

@@ -9,6 +9,7 @@
 
 namespace isochor {
 
+class LumpedModel;
 class Schema;
 class Section;
 
@@ -31,7 +32,12 @@ public:
     return 0;
   }
 
+  virtual bool depends_on_position() const { return false; }
   virtual bool depends_on_time() const { return false; }
+  virtual bool component_depends_on_time(int /*component*/) const { return depends_on_time(); }
+
+  /// A circuit whose pressure adds to the given normal stress, if there is one.
+  virtual const LumpedModel *lumped_model() const { return nullptr; }
 
   const Kind kind;
 };
@@ -61,6 +67,8 @@ public:
   {
     return values_(point, time, component);
   }
+
+  bool depends_on_position() const override { return values_.depends_on_position(); }
 
   bool depends_on_time() const override
   {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <isochor/fluid/boundaries.h>
+#include <isochor/fluid/inflow_balance.h>
+#include <isochor/fluid/lumped_model.h>
 #include <isochor/grid/mirror.h>
 
 #include <optional>
@@ -16,11 +18,15 @@ namespace isochor {
 template <int dim>
 class BoundaryData {
 public:
+  using Side = typename Mirror<dim>::Side;
+
   /// Collective.
   BoundaryData(const Grid<dim> &grid, const Boundaries<dim> &boundaries, double viscosity);
   BoundaryData(const BoundaryData &) = delete;
   BoundaryData &operator=(const BoundaryData &) = delete;
 
+  const Grid<dim> &grid() const { return *grid_; }
+  const Boundaries<dim> &boundaries() const { return *boundaries_; }
   const Mirror<dim> &velocity_mirror(int component) const { return velocity_[component]; }
   std::vector<const Mirror<dim> *> velocity_mirrors() const;
   const Mirror<dim> &pressure_mirror() const { return pressure_; }
@@ -36,8 +42,10 @@ public:
   void add_velocity_change(int component, double diffusivity, Field &field) const;
 
   /// Sets the pressure mirror. Without a time the given stresses count as zero. Their viscous part
-  /// is that of the last set_velocity(), or the mean of the last two.
-  void set_pressure(std::optional<double> time, bool at_half_step = false);
+  /// is that of the last set_velocity(), or the mean of the last two. Each part adds the pressure
+  /// that its lumped model applies.
+  void set_pressure(std::optional<double> time, const std::vector<LumpedState> &lumped,
+                    bool at_half_step = false);
 
   /// Moves the given normal stresses on to a new time. Their change enters the predicted velocity
   /// as an impulse on the open faces, which leaves the projection with homogeneous conditions.
@@ -52,13 +60,18 @@ public:
   template <class Work>
   void for_each_face(Work work) const;
 
+  /// The point of the side that belongs to a point of the rim. Expressions see none outside the
+  /// box.
+  Vec<3> position(const Side &side, const Index<dim> &index, int component) const;
+
 private:
   /// What the conditions give on one side of a patch, by component and place in the rim.
   struct Given {
     std::array<std::vector<int>, dim> part;
     std::array<std::vector<double>, dim> value;
-    bool is_open = false; ///< has faces with a given normal stress
-    bool depends_on_time = false;
+    bool is_open = false;         ///< has faces with a given normal stress
+    bool depends_on_time = false; ///< in anything but the normal stresses
+    bool stress_depends_on_time = false;
     bool follows_velocity = false;
     bool has_changed = false; ///< in the last set_velocity()
     std::array<std::vector<double>, dim> old_datum;
@@ -67,20 +80,19 @@ private:
     std::optional<double> stress_time; ///< of the normal stresses; none while they count as zero
   };
 
-  using Side = typename Mirror<dim>::Side;
-
   const BoundaryCondition &condition(int part) const
   {
     return *boundaries_->parts()[part].condition;
   }
-  Vec<3> position(const Side &side, const Index<dim> &index, int component) const;
   void classify(std::size_t s);
   void check_parts() const;
+  template <class Store>
+  void evaluate_component(std::size_t s, int component, double time, bool normal_stresses,
+                          Store store) const;
   void evaluate(std::size_t s, double time);
   void evaluate_normal_stress(std::size_t s, std::optional<double> time);
   void set_slopes(std::size_t s, const FaceField<dim> &velocity);
   void balance_inflow(double time, bool is_first);
-  double finely_summed_outflow(double time) const;
 
   const Grid<dim> *grid_;
   const Boundaries<dim> *boundaries_;
@@ -90,8 +102,7 @@ private:
   std::vector<Given> given_;
   std::optional<double> velocity_time_;
   bool follows_velocity_ = false;
-  double accepted_imbalance_ = 0;
-  double largest_flow_ = 0;
+  InflowBalance<dim> balance_;
 };
 
 template <int dim>

@@ -2,20 +2,15 @@
 
 #include <isochor/fluid/backflow.h>
 #include <isochor/fluid/fluid_problem.h>
+#include <isochor/fluid/lumped_openings.h>
 #include <isochor/fluid/projection.h>
+#include <isochor/fluid/time_step.h>
 #include <isochor/fluid/viscous_solver.h>
 
 #include <memory>
 #include <optional>
 
 namespace isochor {
-
-/// The end is the sum of the other two but for round-off, and the next step's start exactly.
-struct TimeStep {
-  double start;
-  double length;
-  double end;
-};
 
 /// All that the next step needs of the past. Only the leaves' own points count.
 template <int dim>
@@ -26,6 +21,7 @@ struct FluidState {
   std::optional<Field> potential; ///< of the last projection, to start an iterative one from
   double last_dt = 0;             ///< 0 before the first step
   std::optional<double> pressure_time;
+  std::vector<LumpedState> lumped; ///< for each part of the boundary
 
   /// Calls work(name, field, centering) for each field.
   template <class State, class Work>
@@ -109,6 +105,7 @@ private:
   Convection<dim> convection_;
   std::vector<ViscousSolver<dim>> viscous_solvers_;
   Projection<dim> projection_;
+  LumpedOpenings<dim> openings_;
 
   FluidState<dim> state_;
   FaceField<dim> other_velocity_; ///< the new one during a step, and the old one after it

@@ -19,9 +19,16 @@ public:
     return component == side_.direction ? -side_.outward * pressure_(point, time) : 0;
   }
 
+  bool depends_on_position() const override { return pressure_.depends_on_position(); }
+
   bool depends_on_time() const override
   {
     return pressure_.depends_on_time() || pressure_.depends_on_step();
+  }
+
+  bool component_depends_on_time(int component) const override
+  {
+    return component == side_.direction && depends_on_time();
   }
 
 private:

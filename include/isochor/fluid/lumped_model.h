@@ -1,0 +1,47 @@
+#pragma once
+
+#include <isochor/fluid/time_step.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace isochor {
+
+/// A circuit beyond an opening, whose uniform pressure answers to the flow out through it. It is
+/// linear in that flow, and holds no state itself.
+class LumpedModel {
+public:
+  using Values = std::vector<double>;
+
+  virtual ~LumpedModel() = default;
+
+  /// These become columns of the statistics.
+  virtual std::vector<std::string> variable_names() const = 0;
+  virtual Values initial_variables() const = 0;
+
+  /// The variables after a step in which the flow changes linearly.
+  virtual Values advance(const Values &variables, const TimeStep &step, double old_flow,
+                         double new_flow) const = 0;
+
+  virtual double pressure(const Values &variables, double flow) const = 0;
+
+  /// The derivative of the pressure after a step by the new flow. It is not negative.
+  virtual double resistance(double dt) const = 0;
+
+  /// What the user prescribes in time, which an automatic step must resolve.
+  virtual double drive(double time) const = 0;
+};
+
+/// What one part of the boundary remembers of its LumpedModel. Without one, nothing changes.
+struct LumpedState {
+  LumpedModel::Values variables;
+
+  /// The boundary value of the fluid's pressure field; none if the field has not known this model.
+  std::optional<double> applied_pressure = 0;
+
+  /// The rate of change of the model's pressure in the last step; none before the first.
+  std::optional<double> trend;
+};
+
+} // namespace isochor

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from . import UserError, plot, render, sweep
+from . import UserError, plot, render, reproduce, sweep
 
 
 def main() -> int:
@@ -14,6 +14,7 @@ def main() -> int:
         ("plot", plot.declare, plot.run, "plot columns of one run or several"),
         ("sweep", sweep.declare, sweep.run, "run a case over lists of values"),
         ("render", render.declare, render.run, "make pictures or an animation with ParaView"),
+        ("reproduce", reproduce.declare, reproduce.run, "run the paper's 2D studies"),
     ):
         command = commands.add_parser(name, help=purpose, description=purpose)
         declare(command)

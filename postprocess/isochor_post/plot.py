@@ -5,6 +5,7 @@ import fnmatch
 import math
 import os
 from pathlib import Path
+from typing import Any
 
 from . import UserError
 from .columns import read_statistics
@@ -40,26 +41,35 @@ def select_columns(runs: Runs, patterns: list[str]) -> list[str]:
     return list(dict.fromkeys(selected))
 
 
-def draw(runs: Runs, x: str, titles: list[str], log: bool, output: Path) -> None:
+def new_figure(width: float, height: float) -> Any:
+    """In inches."""
     try:
         import matplotlib
         from matplotlib.figure import Figure
     except ImportError as error:
         raise UserError("Plotting needs Matplotlib: install python3-matplotlib.") from error
     matplotlib.rcParams.update({"text.parse_math": False, "svg.fonttype": "none"})
+    return Figure(figsize=(width, height), layout="constrained")
 
+
+def use_log_scale(axes: Any) -> None:
+    from matplotlib.ticker import LogFormatter
+    axes.set_yscale("log", nonpositive="mask")
+    axes.yaxis.set_major_formatter(LogFormatter())
+    axes.yaxis.set_minor_formatter(LogFormatter())
+
+
+def draw(runs: Runs, x: str, titles: list[str], log: bool, output: Path) -> None:
     n_across = math.ceil(math.sqrt(len(titles) / 2))
     n_down = math.ceil(len(titles) / n_across)
-    figure = Figure(figsize=(6.4 * n_across, 1.6 + 2.4 * n_down), layout="constrained")
+    figure = new_figure(6.4 * n_across, 1.6 + 2.4 * n_down)
     shared = os.path.commonpath([path.absolute().parent for path in runs])
     for place, title in enumerate(titles):
         axes = figure.add_subplot(n_down, n_across, place + 1, xlabel=x,
                                   ylabel=f"|{title}|" if log else title)
         axes.grid(alpha=0.3)
         if log:
-            axes.set_yscale("log", nonpositive="mask")
-            axes.yaxis.set_major_formatter(matplotlib.ticker.LogFormatter())
-            axes.yaxis.set_minor_formatter(matplotlib.ticker.LogFormatter())
+            use_log_scale(axes)
         for columns in runs.values():
             values = columns.get(title, [math.nan] * len(columns[x]))
             axes.plot(columns[x], [abs(value) for value in values] if log else values,

@@ -1,4 +1,4 @@
-"""Runs postprocess/isochor-post as a user would, with a script in place of the solver."""
+"""Runs postprocess/isochor-post as a user would, with the solver and with a script in its place."""
 
 import csv
 import shutil
@@ -10,6 +10,8 @@ import unittest
 from pathlib import Path
 
 from PIL import Image  # type: ignore
+
+from harness import ENVIRONMENT, MPIEXEC, PROGRAM, SOURCE, read_rows
 
 COMMAND = Path(__file__).resolve().parents[2] / "postprocess" / "isochor-post"
 
@@ -55,10 +57,15 @@ class InScratchDirectory(unittest.TestCase):
 
     def post(self, *words: str, status: int = 0) -> str:
         result = subprocess.run([str(COMMAND), *words], cwd=self.root, text=True, timeout=300,
-                                stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
+                                stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False,
+                                env=ENVIRONMENT)
         self.assertNotIn("Traceback", result.stdout)
         self.assertEqual(result.returncode, status, result.stdout)
         return result.stdout
+
+    def column(self, title: str) -> list[str]:
+        with (self.root / "out" / "sweep.csv").open() as file:
+            return [row[title] for row in csv.DictReader(file)]
 
 
 class Plot(InScratchDirectory):
@@ -98,10 +105,6 @@ class Sweep(InScratchDirectory):
         self.put("calls", "")
         return sorted(calls)
 
-    def column(self, title: str) -> list[str]:
-        with (self.root / "out" / "sweep.csv").open() as file:
-            return [row[title] for row in csv.DictReader(file)]
-
     def test_records_a_failure_and_repeats_only_what_is_new(self) -> None:
         self.assertIn("M=0: failed: an element is inverted",
                       self.post(*self.WORDS, "2", "0", "3", "-j", "2", status=3))
@@ -139,6 +142,37 @@ class Sweep(InScratchDirectory):
     def test_names_what_is_missing(self) -> None:
         self.assertIn("its values", self.post(*self.WORDS, status=2))
         self.assertIn("./other", self.post(*self.WORDS, "1", "--isochor", "./other", status=2))
+
+
+class SweepOfTheProgram(InScratchDirectory):
+    WORDS = ("sweep", str(SOURCE / "prm" / "cook.prm"), "--isochor", PROGRAM, "-o", "out",
+             "--set", "Constants/M=8", "--set", "Output/Field interval=0")
+
+    def test_failures_have_the_solvers_message(self) -> None:
+        self.post(*self.WORDS, "--vary", "Time/Step", "0.02*dx", "2*dx", "soon", "--ranks", "2",
+                  "--launcher", MPIEXEC, status=3)
+        self.assertEqual(self.column("status"), ["finished", "failed", "failed"])
+        self.assertEqual(self.column("time"), ["50", "", ""])
+        _, unstable, misspelt = self.column("message")
+        self.assertIn("plate", unstable)
+        self.assertIn("soon", misspelt)
+        self.assertNotIn("mpi", (unstable + misspelt).lower())
+
+    def test_a_stopped_run_is_plotted_and_then_resumed_exactly(self) -> None:
+        words = (*self.WORDS, "--set", "Time/Step=0.001*dx", "--vary", "Coupling/Kernel", "BS3")
+        run = self.root / "out" / "Kernel=BS3"
+        with subprocess.Popen([str(COMMAND), *words], cwd=self.root, env=ENVIRONMENT,
+                              stdout=subprocess.DEVNULL) as sweep:
+            while sweep.poll() is None and not any(run.glob("checkpoints/step_*.h5")):
+                time.sleep(0.005)
+            sweep.send_signal(signal.SIGINT)
+        self.assertEqual((sweep.returncode, self.column("status")), (4, ["stopped"]))
+        self.post("plot", str(run), "-y", "tip.*")
+        self.post(*words)
+        self.assertFalse((run / "previous").exists())
+        self.post(*words, "-o", "unbroken")
+        self.assertEqual(read_rows(run / "statistics.csv")[-1],
+                         read_rows(self.root / "unbroken" / run.name / "statistics.csv")[-1])
 
 
 class Render(InScratchDirectory):

@@ -1,17 +1,23 @@
 cmake_minimum_required(VERSION 3.18)
 project(Isochor VERSION 0.1.0 LANGUAGES C CXX)
 
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
+
 option(ISOCHOR_NATIVE "Use every instruction of the building machine" ON)
 option(ISOCHOR_WERROR "Treat compiler warnings as errors" OFF)
-option(ISOCHOR_TESTS "Build the tests" ON)
+option(ISOCHOR_TESTS "Build the tests" ${is_top_level})
 
-if(NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+if(is_top_level)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+  endif()
+elseif(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  message(WARNING "Isochor will be slow without optimisation: set CMAKE_BUILD_TYPE to Release.")
 endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(cmake/dependencies.cmake)
 
@@ -32,6 +38,14 @@ set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFI
 
 add_executable(isochor source/main.cc)
 target_link_libraries(isochor PRIVATE isochor_core)
+
+include(cmake/library.cmake)
+if(is_top_level)
+  include(cmake/install.cmake)
+  include(cmake/package.cmake)
+else()
+  set_target_properties(isochor PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
 
 if(ISOCHOR_TESTS)
   enable_testing()

@@ -5,6 +5,11 @@ add_executable(unit_tests ${unit_sources})
 target_link_libraries(unit_tests PRIVATE isochor_core GTest::gtest GTest::gmock)
 target_compile_options(unit_tests PRIVATE -O1)
 
+# test_install builds these against an installation. Here they get compile commands for clang-tidy.
+file(GLOB extension_sources CONFIGURE_DEPENDS ../examples/*/*.cc program/extension/*.cc)
+add_library(isochor_extensions OBJECT EXCLUDE_FROM_ALL ${extension_sources})
+target_link_libraries(isochor_extensions PRIVATE Isochor::isochor)
+
 find_program(MPIEXEC_EXECUTABLE NAMES mpiexec mpirun REQUIRED)
 find_program(NUMDIFF_EXECUTABLE numdiff REQUIRED)
 set(ISOCHOR_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python with NumPy, Matplotlib and VTK")
@@ -62,6 +67,6 @@ foreach(file IN LISTS program_tests)
   isochor_add_test(program/${module} RANKS 3 TIMEOUT 1200
     COMMAND ${ISOCHOR_PYTHON} -B -m unittest --verbose ${module}
     ENVIRONMENT ISOCHOR=$<TARGET_FILE:isochor> MPIEXEC=${MPIEXEC_EXECUTABLE}
-      ISOCHOR_SOURCE_DIR=${PROJECT_SOURCE_DIR}
+      ISOCHOR_SOURCE_DIR=${PROJECT_SOURCE_DIR} CMAKE=${CMAKE_COMMAND} CXX=${CMAKE_CXX_COMPILER}
       PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/program:${PROJECT_SOURCE_DIR})
 endforeach()

@@ -1,0 +1,24 @@
+# The Debian package. scripts/package builds it.
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME isochor)
+set(CPACK_PACKAGE_CONTACT "The Isochor project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Fluid-structure solver for immersed elastic and rigid bodies")
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+  "Isochor runs 2D and 3D cases from one parameter file, on any number of MPI
+ranks. Example cases are in /usr/share/isochor/prm.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_VERBATIM_VARIABLES ON)
+
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3 (>= 3.10), python3-matplotlib")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS
+  "gmsh, paraview, python3-paraview, xvfb, xauth, g++, cmake, libdeal.ii-dev, libfftw3-dev, libgmsh-dev")
+
+set(CPACK_ISOCHOR_NATIVE ${ISOCHOR_NATIVE})
+if(CMAKE_CXX_FLAGS MATCHES "-march=|-mavx")
+  set(CPACK_ISOCHOR_NATIVE ON)
+endif()
+set(CPACK_PROJECT_CONFIG_FILE ${CMAKE_CURRENT_LIST_DIR}/refuse_native.cmake)
+include(CPack)

@@ -1,0 +1,130 @@
+#include <isochor/extension/argument.h>
+#include <isochor/solid/loads/load.h>
+#include <isochor/solid/structure.h>
+
+#include <deque>
+#include <stdexcept>
+
+namespace isochor::extension::detail {
+namespace {
+
+/// Keeps a batch for each run of its nodes, so that what is steady is written once.
+template <int dim>
+class UserLoad : public ForceContribution<dim> {
+public:
+  UserLoad(const Law &law, const Section &section, const Body &body)
+      : UserLoad(law, section, body, Selection(section, body.mesh, Selection::Whole::cells))
+  {
+  }
+
+  void add_force(const NodalState<dim> &state, Vec<dim> *force) override
+  {
+    std::array<double, 3 * batch_size> results;
+    for (std::size_t b = 0; b < batches_.size(); ++b) {
+      double *batch = batches_[b].data();
+      const int *nodes = &nodes_.nodes[b * batch_size];
+      const double *weights = &nodes_.weights[b * batch_size];
+      const std::size_t n = n_nodes_in(b);
+      for (const Argument &argument : arguments_)
+        if (!argument.is_steady())
+          evaluate(argument, b, state.time);
+      for (int d = 0; d < dim; ++d)
+        for (std::size_t i = 0; i < n; ++i) {
+          batch[(3 + d) * batch_size + i] = state.position[nodes[i]][d];
+          batch[(6 + d) * batch_size + i] = state.velocity[nodes[i]][d];
+        }
+      law_.apply(n, batch, results.data());
+      for (int d = 0; d < dim; ++d)
+        for (std::size_t i = 0; i < n; ++i)
+          force[nodes[i]][d] += weights[i] * results[d * batch_size + i];
+    }
+  }
+
+  bool depends_on_position() const override { return true; }
+  bool depends_on_velocity() const override { return true; }
+
+  void sample_loads(double time, std::vector<double> &values) const override
+  {
+    for (const Argument &argument : arguments_)
+      for (std::size_t i = 0; i < samples_.size() && !argument.is_steady(); ++i)
+        std::copy_n(argument.value(samples_[i], time).begin(), argument.n_rows(),
+                    std::back_inserter(values));
+  }
+
+private:
+  UserLoad(const Law &law, const Section &section, const Body &body, const Selection &selection)
+      : law_(law), arguments_(read_arguments(law, section, dim)), nodes_(selection.cells, body),
+        samples_(sample_points(selection.cells, body.mesh)),
+        batches_((nodes_.nodes.size() + batch_size - 1) / batch_size,
+                 std::vector<double>(batch_length(arguments_)))
+  {
+    for (std::size_t b = 0; b < batches_.size(); ++b) {
+      for (int d = 0; d < dim; ++d)
+        for (std::size_t i = 0; i < n_nodes_in(b); ++i)
+          batches_[b][d * batch_size + i] = nodes_.reference[b * batch_size + i][d];
+      for (const Argument &argument : arguments_)
+        evaluate(argument, b, 0);
+    }
+  }
+
+  std::size_t n_nodes_in(std::size_t b) const
+  {
+    return std::min(batch_size, nodes_.nodes.size() - b * batch_size);
+  }
+
+  void evaluate(const Argument &argument, std::size_t b, double time)
+  {
+    const std::size_t stride = argument.is_uniform() ? n_nodes_in(b) : 1;
+    for (std::size_t i = 0; i < n_nodes_in(b); i += stride)
+      argument.fill(argument.value(nodes_.reference[b * batch_size + i], time), batches_[b].data(),
+                    i, i + stride);
+  }
+
+  const Law &law_;
+  std::vector<Argument> arguments_;
+  WeightedNodes nodes_;
+  std::vector<Point> samples_;
+  std::vector<std::vector<double>> batches_;
+};
+
+std::deque<Law> &laws()
+{
+  static std::deque<Law> in_order;
+  return in_order;
+}
+
+/// A LoadKind holds plain function pointers, so each place in laws() has its own pair.
+constexpr std::size_t most_laws = 32;
+
+template <int dim, std::size_t... places>
+LoadKind<dim> kind_of_last_law(const std::string &description, std::index_sequence<places...>)
+{
+  const auto kind_at = [&](auto place) {
+    using Place = decltype(place);
+    return LoadKind<dim>{
+        description, [](Schema &load) { declare_entries(laws()[Place::value], load); },
+        [](const Section &section, const Body &body) -> std::unique_ptr<ForceContribution<dim>> {
+          return std::make_unique<UserLoad<dim>>(laws()[Place::value], section, body);
+        }};
+  };
+  return std::array{kind_at(std::integral_constant<std::size_t, places>())...}[laws().size() - 1];
+}
+
+} // namespace
+
+void add_load(const std::string &section, const std::string &description, Law law)
+{
+  Schema structure;
+  Structure<2>::declare_parameters(structure);
+  if (structure.find_section(section) != nullptr)
+    throw std::invalid_argument("A structure already has sections '" + section +
+                                "'. Choose another name.");
+  if (laws().size() == most_laws)
+    throw std::length_error("At most " + std::to_string(most_laws) + " loads can be added.");
+  laws().push_back(std::move(law));
+  const std::make_index_sequence<most_laws> places;
+  Registry<LoadKind<2>>::add(section, kind_of_last_law<2>(description, places));
+  Registry<LoadKind<3>>::add(section, kind_of_last_law<3>(description, places));
+}
+
+} // namespace isochor::extension::detail

@@ -1,0 +1,72 @@
+"""The source and the manual keep to what they say of each other."""
+
+import re
+import unittest
+
+from harness import SOURCE, ProgramTest
+
+# What each folder may include, beside itself and whatever those may.
+KNOWS = {
+    "base": [],
+    "input": ["base"],
+    "output": ["base"],
+    "grid": ["input"],
+    "fluid": ["grid"],
+    "coupling": ["grid"],
+    "solid": ["input"],
+    "extension": ["solid"],
+    "simulation": ["output", "fluid", "coupling", "solid"],
+}
+
+
+def reach(folder):
+    return {folder}.union(*map(reach, KNOWS[folder]))
+
+
+def includes(path):
+    return re.findall(r'(?m)^\s*#\s*include\s*([<"][^>"]*)', path.read_text("utf-8"))
+
+
+class Includes(unittest.TestCase):
+    def test_point_one_way(self):
+        for top in (SOURCE / "include" / "isochor", SOURCE / "source"):
+            self.assertEqual({path.name for path in top.iterdir() if path.is_dir()}, set(KNOWS))
+            for path in (*top.glob("*/**/*.h"), *top.glob("*/**/*.cc")):
+                allowed = reach(path.relative_to(top).parts[0])
+                for name in includes(path):
+                    with self.subTest(file=str(path), include=name[1:]):
+                        if name.startswith('"'):
+                            self.assertNotIn("/", name)
+                        elif match := re.match(r"<isochor/([^/.]*)", name):
+                            self.assertIn(match[1], allowed)
+
+    def test_installed_header_needs_only_the_standard_library(self):
+        for name in includes(SOURCE / "include" / "isochor" / "extension.h"):
+            self.assertRegex(name, r"^<\w+$")
+
+
+class Manual(ProgramTest):
+    def test_parameter_reference_is_current(self):
+        printed = self.finish(self.start("--parameters", "markdown")).stdout
+        self.assertEqual((SOURCE / "docs" / "parameters.md").read_text("utf-8"), printed,
+                         "Renew it with scripts/reference.")
+
+    def test_links_lead_somewhere(self):
+        for page in (SOURCE / "README.md", *(SOURCE / "docs").glob("*.md")):
+            prose = re.sub(r"(?s)```.*?```|`.*?`", "", page.read_text("utf-8"))
+            for file, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)", prose):
+                with self.subTest(page=page.name, link=f"{file}#{anchor}"):
+                    target = page.parent / file if file else page
+                    self.assertTrue(target.exists())
+                    if anchor:
+                        headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+                        self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading).lower()
+                                               .replace(" ", "-") for heading in headings])
+
+    def test_tutorial_runs_as_printed(self):
+        text = (SOURCE / "docs" / "tutorial.md").read_text("utf-8")
+        for name, content in re.findall(r"(?s)as `([\w.]+)`:\n\n```\n(.*?)```", text):
+            (self.temp / name).write_text(content, "utf-8")
+        run = self.run_case(self.temp / "flap.prm", "Time/End=0.2")
+        self.assertNotIn("Warning", run.stdout)
+        self.assertGreater(run.last["tip.displacement_x"], 0)

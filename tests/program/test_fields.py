@@ -166,6 +166,7 @@ class Fields(ProgramTest):
 
     def test_every_element_shows_a_uniform_stretch(self):
         for dim, element, vtk_type, ranks in ((2, "Q1", 9, 1), (2, "P2", 22, 2), (2, "Q2", 28, 1),
+                                              (2, "P1", 5, 1), (3, "Q1", 12, 1),
                                               (3, "P1", 10, 1), (3, "P2", 24, 1), (3, "Q2", 29, 3)):
             with self.subTest(dim=dim, element=element):
                 run = self.run_case(STRETCHED.format(
@@ -191,6 +192,18 @@ class Fields(ProgramTest):
                 self.assertGreater(sizes.min(), 0)
                 simplex_share = {2: 1 / 2, 3: 1 / 6}[dim] if element[0] == "P" else 1
                 self.assertAlmostEqual(sizes.sum() * simplex_share, 1.25 * 0.5**dim, 5)
+
+    def test_a_curve_shows_its_circle_and_its_tension(self):
+        for element, vtk_type in (("Q1", 3), ("Q2", 21)):
+            run = self.run_case("membrane", "Constants/N=32", "Structure tracers/Mesh/Cells=10",
+                                f"Structure membrane/Mesh/Element={element}",
+                                "Time/Maximum steps=0", "Output/Field interval=1")
+            curve = last_picture(run, "membrane")
+            self.assertEqual(curve.types, {vtk_type})
+            np.testing.assert_allclose(np.linalg.norm(curve.points - [0.5, 0.5, 0], axis=1), 0.25,
+                                       rtol=1e-6)
+            self.assertAlmostEqual(curve.length.sum(), np.pi / 2, 2)
+            np.testing.assert_allclose(curve.stress[:, 0] + curve.stress[:, 4], 0.25, rtol=1e-5)
 
     def test_structure_matches_the_statistics_on_any_number_of_ranks(self):
         pictures = []

@@ -1,174 +1,172 @@
+#include <isochor/base/lane_pairs.h>
+#include <isochor/base/static_loop.h>
 #include <isochor/coupling/delta_function.h>
 #include <isochor/coupling/kernels.h>
 
 #include <cstring>
 #include <stdexcept>
+#include <tuple>
 
 namespace isochor {
 namespace {
 
-/// Nodes are worked in blocks: first the weights, with a node to each SIMD lane, and then each
-/// node's stencil, with a row along x to a register.
+using simd::Pack;
+
+/// Nodes are worked with one to each SIMD lane, in blocks whose weights are found first.
 constexpr int block_size = 32;
+using Block = std::array<double, block_size>;
 
 /// One kernel's weights along one direction, for a block of nodes.
 template <class Kernel>
 struct Weights {
   static constexpr int width = Kernel::width;
 
-  std::array<std::array<double, block_size>, width> of_point;
-  std::array<int, block_size> first_point;
+  std::array<Block, width> of_point;
+  Block first_point;
 
   /// `place` is in cells, and the points lie at whole numbers plus `stagger`.
-  void compute(const std::array<double, block_size> &place, double stagger)
+  [[gnu::noinline]] void compute(const Block &__restrict place, double stagger) __restrict
   {
     for (int n = 0; n < block_size; ++n) {
       const double shifted = place[n] - (stagger + 0.5 * width - 1);
-      const double first = std::floor(shifted);
-      const auto weights = Kernel::weights(shifted - first);
-      first_point[n] = static_cast<int>(first);
+      first_point[n] = std::floor(shifted);
+      const auto weights = Kernel::weights(shifted - first_point[n]);
       for (int k = 0; k < width; ++k)
         of_point[k][n] = weights[k];
     }
   }
+
+  Pack operator()(int point, int node) const { return simd::load(&of_point[point][node]); }
 };
 
-using Two = double __attribute__((vector_size(16)));
-using Four = double __attribute__((vector_size(32)));
-using UnalignedTwo = double __attribute__((vector_size(16), aligned(8)));
-using UnalignedFour = double __attribute__((vector_size(32), aligned(8)));
+/// The stencils of one velocity component for a block of nodes.
+template <int dim, class X, class Y, class Z>
+struct Stencils {
+  const Weights<X> &x;
+  const Weights<Y> &y;
+  const Weights<Z> &z;
+  std::array<Offset, dim> stride;
 
-/// The values along x under a kernel, as one or two short vectors. A spare lane has weight zero.
-template <int width>
-struct Row {
-#ifdef __AVX__
-  using Part = std::conditional_t<(width > 2), Four, Two>;
-#else
-  using Part = Two;
-#endif
-  static constexpr int n_lanes = sizeof(Part) / sizeof(double);
-  static constexpr int n_parts = (width + n_lanes - 1) / n_lanes;
-
-  static Part load(const double *from)
+  /// Of each node's first point. Doubles hold them exactly, and are multiplied in packs.
+  simd::Places places(Offset origin, int node) const
   {
-    Part part;
-    std::memcpy(&part, from, sizeof(Part));
-    return part;
+    Pack sum = simd::load(&x.first_point[node]) +
+               static_cast<double>(stride[1]) * simd::load(&y.first_point[node]);
+    if constexpr (dim == 3)
+      sum += static_cast<double>(stride[2]) * simd::load(&z.first_point[node]);
+    constexpr double shift = 0x1p52; // A whole number added to this appears in the low bits.
+    const auto bits = reinterpret_cast<simd::Mask>(sum + (static_cast<double>(origin) + shift)) ^
+                      reinterpret_cast<simd::Mask>(simd::broadcast(shift));
+    simd::Places places{};
+    std::memcpy(places.data(), &bits, sizeof(bits));
+    return places;
   }
 
-  static void add(double *to, Part part)
-  {
-    part += load(to);
-    if constexpr (n_lanes == 4)
-      *reinterpret_cast<UnalignedFour *>(to) = part;
-    else
-      *reinterpret_cast<UnalignedTwo *>(to) = part;
-  }
-
-  template <class Kernel>
-  static Part weights(const Weights<Kernel> &along_x, int node, int part)
-  {
-    Part weights{};
-    for (int lane = 0; lane < n_lanes; ++lane)
-      if (part * n_lanes + lane < width)
-        weights[lane] = along_x.of_point[part * n_lanes + lane][node];
-    return weights;
-  }
-};
-
-template <int dim, class Along, class Across>
-class Stencils {
-public:
-  /// Calls work(component, node in the block, node) for all components of all nodes, in which the
-  /// component is a compile-time constant.
+  /// Calls work(offset from the first point, weights of the row) for each row along x.
   template <class Work>
-  void for_each(const NodeGroup<dim> &group, const Vec<dim> *positions, Work work)
-  {
-    const int n_nodes = static_cast<int>(group.nodes.size());
-    const double per_length = 1 / group.spacing;
-    origin_ = group.layout.origin;
-    stride_ = group.layout.stride;
-    for (int begin = 0; begin < n_nodes; begin += block_size) {
-      const int *nodes = group.nodes.data() + begin;
-      const int n = std::min(block_size, n_nodes - begin);
-      std::array<std::array<double, block_size>, dim> place{};
-      for (int i = 0; i < n; ++i)
-        for (int d = 0; d < dim; ++d)
-          place[d][i] = (positions[nodes[i]][d] - group.lower[d]) * per_length;
-      for (int d = 0; d < dim; ++d) {
-        along_[d].compute(place[d], 0);
-        across_[d].compute(place[d], 0.5);
-      }
-      for (int i = 0; i < n; ++i) {
-        work(std::integral_constant<int, 0>(), i, nodes[i]);
-        work(std::integral_constant<int, 1>(), i, nodes[i]);
-        if constexpr (dim == 3)
-          work(std::integral_constant<int, 2>(), i, nodes[i]);
-      }
-    }
-  }
-
-  template <int component, int direction>
-  const auto &weights() const
-  {
-    if constexpr (component == direction)
-      return along_[direction];
-    else
-      return across_[direction];
-  }
-
-  /// Calls work(offset of the row's first point, weight of the row).
-  template <int component, class Work>
   void for_each_row(int node, Work work) const
   {
-    const auto &y = weights<component, 1>();
-    const auto &z = weights<component, dim - 1>();
-    Offset first =
-        origin_ + weights<component, 0>().first_point[node] + y.first_point[node] * stride_[1];
-    if constexpr (dim == 3)
-      first += z.first_point[node] * stride_[2];
-#pragma GCC unroll 6
-    for (int k = 0; k < (dim == 3 ? z.width : 1); ++k)
-#pragma GCC unroll 6
-      for (int j = 0; j < y.width; ++j)
-        work(first + j * stride_[1] + k * stride_[dim - 1],
-             dim == 3 ? y.of_point[j][node] * z.of_point[k][node] : y.of_point[j][node]);
+#pragma GCC unroll 1 // Wide kernels would take minutes to compile.
+    for (int k = 0; k < (dim == 3 ? Z::width : 1); ++k)
+      for (int j = 0; j < Y::width; ++j)
+        work(j * stride[1] + k * stride[dim - 1], dim == 3 ? y(j, node) * z(k, node) : y(j, node));
   }
-
-private:
-  Offset origin_;
-  std::array<Offset, dim> stride_;
-  std::array<Weights<Along>, dim> along_;
-  std::array<Weights<Across>, dim> across_;
 };
+
+/// Calls work(each component's stencils, first node in the block, places of the nodes' vectors, how
+/// many nodes are left) for each pack of nodes. Spare lanes repeat the last node.
+template <int dim, class Along, class Across, class Work>
+[[gnu::flatten]] void for_each_pack(const NodeGroup<dim> &group, const Vec<dim> *positions,
+                                    Work work)
+{
+  const int n_nodes = static_cast<int>(group.nodes.size());
+  const double per_length = 1 / group.spacing;
+  const Vec<dim> lower = group.lower;
+  // NOLINTBEGIN(*-member-init): written before read
+  std::array<Weights<Along>, dim> along;
+  std::array<Weights<Across>, dim> across;
+  std::array<Block, dim> place;
+  std::array<simd::Places, block_size / simd::width> nodes;
+  // NOLINTEND(*-member-init)
+  for (int begin = 0; begin < n_nodes; begin += block_size) {
+    const int n = std::min(block_size, n_nodes - begin);
+    for (int i = 0; i < block_size; i += simd::width) {
+      simd::Places &pack = nodes[i / simd::width];
+      for (int lane = 0; lane < simd::width; ++lane)
+        pack[lane] = Offset{dim} * group.nodes[begin + std::min(i + lane, n - 1)];
+      const auto position = simd::load_vectors(positions, pack);
+      for (int d = 0; d < dim; ++d)
+        simd::store(&place[d][i], (position[d] - lower[d]) * per_length);
+    }
+    for (int d = 0; d < dim; ++d) {
+      along[d].compute(place[d], 0);
+      across[d].compute(place[d], 0.5);
+    }
+    constexpr int z = dim - 1;
+    const std::array<Offset, dim> stride = group.layout.stride;
+    const std::tuple stencils{
+        Stencils<dim, Along, Across, Across>{along[0], across[1], across[z], stride},
+        Stencils<dim, Across, Along, Across>{across[0], along[1], across[z], stride},
+        Stencils<dim, Across, Across, Along>{across[0], across[1], along[z], stride}};
+    for (int i = 0; i < n; i += simd::width)
+      work(stencils, i, nodes[i / simd::width], n - i);
+  }
+}
+
+template <int dim, class X, class Y, class Z>
+Pack sum_under(const Stencils<dim, X, Y, Z> &stencils, Offset origin, int node, const double *field)
+{
+  const simd::Places places = stencils.places(origin, node);
+  std::array<Pack, X::width> columns{};
+  stencils.for_each_row(node, [&](Offset row, Pack weight) {
+    for (int i = 0; i < X::width; i += 2) {
+      const std::array<Pack, 2> pair = simd::load_pairs(field + row + i, places);
+      columns[i] += weight * pair[0];
+      if (i + 1 < X::width)
+        columns[i + 1] += weight * pair[1];
+    }
+  });
+  Pack sum = columns[0] * stencils.x(0, node);
+  for (int i = 1; i < X::width; ++i)
+    sum += columns[i] * stencils.x(i, node);
+  return sum;
+}
 
 template <int dim, class Along, class Across>
 void interpolate(const NodeGroup<dim> &group, const Vec<dim> *positions, const FaceField<dim> &a,
                  const FaceField<dim> &b, Vec<dim> *values)
 {
-  std::array<const double *, dim> first{};
-  std::array<const double *, dim> second{};
+  const Offset origin = group.layout.origin;
+  const int n_fields = &a == &b ? 1 : 2;
+  const double share = 1.0 / n_fields;
+  std::array<std::array<const double *, dim>, 2> fields{};
   for (int c = 0; c < dim; ++c) {
-    first[c] = a[c].data();
-    second[c] = b[c].data();
+    fields[0][c] = a[c].data();
+    fields[1][c] = b[c].data();
   }
-  Stencils<dim, Along, Across> stencils; // NOLINT(*-member-init): written before read
-  stencils.for_each(group, positions, [&](auto component, int i, int node) {
-    constexpr int c = decltype(component)::value;
-    using R = Row<(c == 0 ? Along::width : Across::width)>;
-    typename R::Part total{};
-    for (int part = 0; part < R::n_parts; ++part) {
-      typename R::Part sum{};
-      stencils.template for_each_row<c>(i, [&](Offset row, double weight) {
-        const Offset o = row + part * R::n_lanes;
-        sum += weight * (R::load(first[c] + o) + R::load(second[c] + o));
+  for_each_pack<dim, Along, Across>(
+      group, positions, [&](const auto &stencils, int node, const simd::Places &nodes, int) {
+        std::array<Pack, dim> mean{};
+        for (int f = 0; f < n_fields; ++f)
+          static_loop<dim>([&](auto c) {
+            mean[c] += share * sum_under(std::get<c>(stencils), origin, node, fields[f][c]);
+          });
+        simd::store_vectors(values, nodes, mean);
       });
-      total += sum * R::weights(stencils.template weights<c, 0>(), i, part);
-    }
-    if constexpr (R::n_lanes == 4)
-      values[node][c] = 0.5 * ((total[0] + total[2]) + (total[1] + total[3]));
-    else
-      values[node][c] = 0.5 * (total[0] + total[1]);
+}
+
+template <int dim, class X, class Y, class Z>
+void add_under(const Stencils<dim, X, Y, Z> &stencils, Offset origin, int node, Pack amount,
+               double *field)
+{
+  const simd::Places places = stencils.places(origin, node);
+  std::array<Pack, X::width + 1> columns{};
+  for (int i = 0; i < X::width; ++i)
+    columns[i] = amount * stencils.x(i, node);
+  stencils.for_each_row(node, [&](Offset row, Pack weight) {
+    for (int i = 0; i < X::width; i += 2)
+      simd::add_pairs(field + row + i, places, weight * columns[i],
+                      i + 1 < X::width ? weight * columns[i + 1] : Pack{});
   });
 }
 
@@ -176,20 +174,20 @@ template <int dim, class Along, class Across>
 void spread(const NodeGroup<dim> &group, const Vec<dim> *positions, const Vec<dim> *forces,
             FaceField<dim> &density)
 {
-  const Arrays f(density);
-  const double per_volume = std::pow(group.spacing, -dim);
-  Stencils<dim, Along, Across> stencils; // NOLINT(*-member-init): written before read
-  stencils.for_each(group, positions, [&](auto component, int i, int node) {
-    constexpr int c = decltype(component)::value;
-    using R = Row<(c == 0 ? Along::width : Across::width)>;
-    for (int part = 0; part < R::n_parts; ++part) {
-      const auto along_x =
-          per_volume * forces[node][c] * R::weights(stencils.template weights<c, 0>(), i, part);
-      stencils.template for_each_row<c>(i, [&](Offset row, double weight) {
-        R::add(f[c] + row + part * R::n_lanes, weight * along_x);
+  const Arrays fields(density);
+  const Offset origin = group.layout.origin;
+  const Pack per_volume = simd::broadcast(std::pow(group.spacing, -dim));
+  Pack lanes{};
+  for (int lane = 0; lane < simd::width; ++lane)
+    lanes[lane] = lane;
+  for_each_pack<dim, Along, Across>(
+      group, positions, [&](const auto &stencils, int node, const simd::Places &nodes, int n) {
+        const auto force = simd::load_vectors(forces, nodes);
+        const Pack scale = lanes < static_cast<double>(n) ? per_volume : Pack{};
+        static_loop<dim>([&](auto c) {
+          add_under(std::get<c>(stencils), origin, node, scale * force[c], fields[c]);
+        });
       });
-    }
-  });
 }
 
 template <int dim, class Along, class Across = Along>

@@ -16,6 +16,20 @@ constexpr double farthest_cell = 1 << 30;
 
 constexpr int tag = 2;
 
+/// Neighbours in a mesh spread onto the same points, and each would wait for the last one's sums.
+/// So the nodes take turns from several stretches of their list.
+std::vector<int> interleaved(const std::vector<int> &nodes)
+{
+  constexpr std::size_t n_stretches = 8;
+  const std::size_t length = (nodes.size() + n_stretches - 1) / n_stretches;
+  std::vector<int> turns;
+  turns.reserve(nodes.size());
+  for (std::size_t first = 0; first < length; ++first)
+    for (std::size_t i = first; i < nodes.size(); i += length)
+      turns.push_back(nodes[i]);
+  return turns;
+}
+
 } // namespace
 
 template <int dim>
@@ -134,7 +148,7 @@ void NodeRouting<dim>::route(const NodalVectors<dim> &positions)
       const Patch<dim> &patch = *level.find(lattice);
       Layout<dim> layout = patch.layout;
       layout.origin -= layout(level.cells_at(lattice).lo) - layout(patch.cells.lo);
-      groups.push_back({layout, grid_->domain().lower, level.spacing(), std::move(nodes)});
+      groups.push_back({layout, grid_->domain().lower, level.spacing(), interleaved(nodes)});
     }
     return groups;
   };

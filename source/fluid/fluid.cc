@@ -46,7 +46,7 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
              0,
              {},
              problem.boundaries.initial_lumped_states()},
-      other_velocity_(grid_->make_face_field()), new_convection_(grid_->make_face_field()),
+      other_velocity_(grid_->make_face_field()),
       force_(grid_->make_face_field()), scratch_{grid_->make_field(), grid_->make_field()}
 {
   for (int c = 0; c < dim; ++c)
@@ -190,52 +190,47 @@ void Fluid<dim>::gather_force(double time)
       force_[c][o] += steady_body_force_[c][o];
 }
 
-/// The explicit change of one component over a step, into the first scratch field.
+/// The explicit change of the velocity over a step, into the other velocity.
 template <int dim>
-void Fluid<dim>::predict(int c, double dt, double new_weight)
+void Fluid<dim>::predict(double dt, double new_weight, bool renews_history)
 {
-  const Timer timer(Phase::viscosity);
   const double per_density = dt / problem_->density;
-  for (const Patch<dim> *patch : grid_->leaves()) {
-    const double h = grid_->spacing(*patch);
-    const auto unforced = [below = patch->layout.stride[c], of_new = dt * new_weight,
-                           of_old = dt * (1 - new_weight), of_pressure = per_density / h,
-                           of_differences = per_density * problem_->viscosity / (h * h),
-                           u = state_.velocity[c].data(), p = state_.pressure.data(),
-                           new_convection = new_convection_[c].data(),
-                           old_convection = state_.convection[c].data()](const auto &at) {
-      return of_pressure * (at(p, -below) - at(p)) - of_differences * at.minus_laplacian(u) -
-             of_new * at(new_convection) - of_old * at(old_convection);
+  convection_.compute(*grid_, state_.velocity, max_speed_, [&](const Patch<dim> &patch, int c) {
+    const double h = grid_->spacing(patch);
+    return [=, below = patch.layout.stride[c], of_new = dt * new_weight,
+            of_old = dt * (1 - new_weight), of_pressure = per_density / h,
+            of_differences = per_density * problem_->viscosity / (h * h),
+            u = state_.velocity[c].data(), p = state_.pressure.data(),
+            force = has_force_ ? force_[c].data() : nullptr, history = state_.convection[c].data(),
+            out = other_velocity_[c].data()](const auto &at, simd::Pack convection) {
+      const simd::Pack change = of_pressure * (at(p, -below) - at(p)) -
+                                of_differences * at.minus_laplacian(u) - of_old * at(history) -
+                                of_new * convection;
+      at.store(out, force ? change + per_density * at(force) : change);
+      if (renews_history)
+        at.store(history, convection);
     };
-    double *change = scratch_[0].data();
-    const double *f = force_[c].data();
-    if (has_force_)
-      for_each_pack(patch->layout, patch->owned(c),
-                    [=](const auto &at) { at.store(change, unforced(at) + per_density * at(f)); });
-    else
-      for_each_pack(patch->layout, patch->owned(c),
-                    [=](const auto &at) { at.store(change, unforced(at)); });
-  }
+  });
 }
 
-/// Finds the new velocity and pressure, with a weighted mean of the new and the old convection.
-/// Given stresses take the velocity's gradient at the end of the step from `guess`.
+/// Finds the new velocity and pressure, with a weighted mean of the present convection and the one
+/// in the state. Given stresses take the velocity's gradient from the pass before, if there is one.
 template <int dim>
-void Fluid<dim>::step(const TimeStep &interval, double new_weight, const FaceField<dim> &guess)
+void Fluid<dim>::step(const TimeStep &interval, double new_weight, bool is_second_pass,
+                      bool is_last_pass)
 {
   const auto [time, dt, end] = interval;
   const double density = problem_->density;
   const double diffusivity = 0.5 * dt * problem_->viscosity / density;
-  boundary_.set_velocity(end, guess);
+  boundary_.set_velocity(end, is_second_pass ? other_velocity_ : state_.velocity);
   boundary_.set_pressure(state_.pressure_time, state_.lumped, /*at_half_step=*/true);
   projection_.ghosts().fill(state_.pressure, Data::given);
 
+  predict(dt, new_weight, is_last_pass);
   for (int c = 0; c < dim; ++c) {
-    predict(c, dt, new_weight);
-    boundary_.add_velocity_change(c, diffusivity, scratch_[0]);
-    backflow_.add_change(c, dt, state_.velocity, scratch_[0]);
-    viscous_solvers_[c].solve(diffusivity, scratch_[0], scratch_[1], state_.velocity[c],
-                              other_velocity_[c]);
+    boundary_.add_velocity_change(c, diffusivity, other_velocity_[c]);
+    backflow_.add_change(c, dt, state_.velocity, other_velocity_[c]);
+    viscous_solvers_[c].solve(diffusivity, other_velocity_[c], state_.velocity[c], scratch_);
   }
 
   state_.pressure_time = time + dt / 2;
@@ -256,22 +251,22 @@ void Fluid<dim>::advance(const TimeStep &interval)
   const double time = interval.start;
   const double dt = interval.length;
   gather_force(time + dt / 2);
-  convection_.compute(*grid_, state_.velocity, max_speed_, new_convection_);
   backflow_.update(state_.velocity);
   const bool is_first = state_.last_dt == 0;
   const double new_weight = is_first ? 1 : 1 + 0.5 * dt / state_.last_dt;
-  step(interval, new_weight, state_.velocity);
-
   // A second pass corrects what the first had to guess: the convection if there is no step before,
   // and the viscous part of a given stress, which would be unstable if it lagged.
-  if (is_first)
-    convection_.compute(*grid_, other_velocity_, max_speed_, state_.convection);
-  if (is_first || boundary_.follows_velocity()) {
+  const bool has_two_passes = is_first || boundary_.follows_velocity();
+  const double speed = max_speed_;
+  step(interval, new_weight, false, !has_two_passes);
+  if (has_two_passes) {
+    if (is_first)
+      convection_.store(*grid_, other_velocity_, max_speed_, state_.convection);
+    max_speed_ = speed;
     boundary_.set_velocity(time, state_.velocity);
-    step(interval, is_first ? 0.5 : new_weight, other_velocity_);
+    step(interval, is_first ? 0.5 : new_weight, true, true);
   }
   std::swap(state_.velocity, other_velocity_);
-  std::swap(state_.convection, new_convection_);
   openings_.complete_step(state_.lumped);
   state_.last_dt = dt;
   has_force_ = false;

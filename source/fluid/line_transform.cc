@@ -8,6 +8,7 @@
 
 namespace isochor {
 namespace {
+using simd::Pack;
 using End = Line::End;
 using Plan = std::unique_ptr<fftw_plan_s, decltype(&fftw_destroy_plan)>;
 
@@ -19,6 +20,67 @@ double eigenvalue(double phase_per_point)
   return std::pow(2 * std::sin(phase_per_point / 2), 2);
 }
 
+/// The points of lines that lie side by side.
+struct Packs {
+  double *data;
+  Offset stride = simd::width;
+
+  Pack operator[](int i) const { return simd::load(data + i * stride); }
+  std::array<Pack, 2> pair(int i) const { return {(*this)[i], (*this)[i + 1]}; }
+  void set(int i, Pack pack) const { simd::store(data + i * stride, pack); }
+
+  void set_pair(int i, Pack first, Pack second) const
+  {
+    set(i, first);
+    set(i + 1, second);
+  }
+};
+
+/// The same for a pack of any lines. Spare lanes repeat the last one.
+template <bool are_contiguous>
+struct Lines {
+  double *data;
+  Offset stride;
+  simd::Places starts{};
+
+  Lines(const LineTransform::Batch &batch, int first, int n_lines)
+      : data(batch.data), stride(batch.stride)
+  {
+    for (int lane = 0; lane < simd::width; ++lane)
+      starts[lane] = std::min(first + lane, n_lines - 1) * batch.line_stride;
+  }
+
+  Pack operator[](int i) const
+  {
+    Pack pack{};
+    for (int lane = 0; lane < simd::width; ++lane)
+      pack[lane] = data[starts[lane] + i * stride];
+    return pack;
+  }
+
+  std::array<Pack, 2> pair(int i) const
+  {
+    return are_contiguous ? simd::load_pairs(data + i, starts)
+                          : std::array{(*this)[i], (*this)[i + 1]};
+  }
+
+  void set(int i, Pack pack) const
+  {
+    for (int lane = 0; lane < simd::width; ++lane)
+      data[starts[lane] + i * stride] = pack[lane];
+  }
+
+  void set_pair(int i, Pack first, Pack second) const
+  {
+    if constexpr (are_contiguous) {
+      simd::store_pairs(data + i, starts, first, second);
+    } else {
+      set(i, first);
+      set(i + 1, second);
+    }
+  }
+};
+
 /// Fourier, cosine and sine transforms of cell values, with a line to each lane of a pack. Two
 /// lanes are the real and the imaginary part of a complex transform, since FFTW vectorises only
 /// those.
@@ -29,79 +91,78 @@ double eigenvalue(double phase_per_point)
 class PairedTransform : public LineTransform {
 public:
   explicit PairedTransform(const Line &line)
-      : n_(line.n), is_mixed_(line.ends[0] != line.ends[1]),
-        n_ascending_(line.is_periodic() ? n_ : (n_ + 1) / 2), skip_(line.is_periodic() ? 1 : 2),
+      : n_(line.n), is_periodic_(line.is_periodic()), is_mixed_(line.ends[0] != line.ends[1]),
         odd_sign_(line.ends[1] == End::dirichlet ? -1 : 1), input_(Offset{n_} * simd::width),
         output_(input_.size()), forward_(plan(FFTW_FORWARD)), backward_(plan(FFTW_BACKWARD))
   {
+    const auto phase = [&](int k) { return M_PI * (k + (is_mixed_ ? 0.5 : 0)) / n_; };
     for (int k = 0; k < n_; ++k) {
-      const double phase = M_PI * (k + (is_mixed_ ? 0.5 : 0)) / n_;
-      const double angle = line.is_periodic() ? 0 : -phase / 2;
+      const double angle = is_periodic_ ? 0 : -phase(k) / 2;
       rotations_.push_back({std::cos(angle), std::sin(angle)});
       half_wave_.push_back({std::cos(M_PI * k / n_), std::sin(M_PI * k / n_)});
-      eigenvalues.push_back(eigenvalue(line.is_periodic()               ? 2 * phase
-                                       : line.ends[0] == End::dirichlet ? M_PI - phase
-                                                                        : phase));
     }
+    const auto add_mode = [&](int k) {
+      eigenvalues.push_back(eigenvalue(is_periodic_                     ? 2 * phase(k)
+                                       : line.ends[0] == End::dirichlet ? M_PI - phase(k)
+                                                                        : phase(k)));
+    };
+    for_each_mode([&](int, int k) { add_mode(k); },
+                  [&](int, int k, int partner, Rotation) {
+                    add_mode(k);
+                    add_mode(partner);
+                  });
   }
 
   void forward(int n_lines, const Batch &from, const Batch &to) override
   {
-    for_each_pack(
-        n_lines, from, to, forward_,
-        [&](Packs lines, Packs values) {
-          for_each_point([=](int m, int i, double sign) { values.set(m, sign * lines[i]); });
-          add_half_wave(values, -1);
-        },
-        [&](Packs modes, Packs lines) {
-          for_each_mode([=](int k) { lines.set(k, modes[k]); },
-                        [=](int k, int partner, Rotation r) {
-                          const Pack sum = modes[k] + modes[partner];
-                          const Pack difference = times_i(modes[k] - modes[partner]);
-                          lines.set(k, r.cos * sum + r.sin * difference);
-                          lines.set(partner, r.cos * difference - r.sin * sum);
-                        });
-        });
+    const Packs values{input_.data()};
+    const Packs modes{output_.data()};
+    for_each_pack(n_lines, from, to, [&](const auto in, const auto out) {
+      for_each_point([=](int i, int m) { values.set(m, in[i]); },
+                     [=, sign = odd_sign_](int i, int m, int next) {
+                       const auto [even, odd] = in.pair(i);
+                       values.set(m, even);
+                       values.set(next, sign * odd);
+                     });
+      add_half_wave(values, -1);
+      fftw_execute(forward_.get());
+      for_each_mode([=](int i, int k) { out.set(i, modes[k]); },
+                    [=](int i, int k, int partner, Rotation r) {
+                      const Pack sum = modes[k] + modes[partner];
+                      const Pack difference = times_i(modes[k] - modes[partner]);
+                      out.set_pair(i, r.cos * sum + r.sin * difference,
+                                   r.cos * difference - r.sin * sum);
+                    });
+    });
   }
 
   void backward(int n_lines, const Batch &from, const Batch &to) override
   {
+    const Packs modes{input_.data()};
+    const Packs values{output_.data()};
     const double scale = 0.5 / n_;
-    for_each_pack(
-        n_lines, from, to, backward_,
-        [&](Packs lines, Packs modes) {
-          for_each_mode([=](int k) { modes.set(k, 2 * lines[k]); },
-                        [=](int k, int partner, Rotation r) {
-                          const Pack a = lines[k];
-                          const Pack b = lines[partner];
-                          const Pack sum = r.cos * a - r.sin * b;
-                          const Pack difference = times_i(r.sin * a + r.cos * b);
-                          modes.set(k, sum - difference);
-                          modes.set(partner, sum + difference);
-                        });
-        },
-        [&](Packs values, Packs lines) {
-          add_half_wave(values, 1);
-          for_each_point(
-              [=](int m, int i, double sign) { lines.set(i, (sign * scale) * values[m]); });
-        });
+    for_each_pack(n_lines, from, to, [&](const auto in, const auto out) {
+      for_each_mode([=](int i, int k) { modes.set(k, 2 * in[i]); },
+                    [=](int i, int k, int partner, Rotation r) {
+                      const auto [a, b] = in.pair(i);
+                      const Pack sum = r.cos * a - r.sin * b;
+                      const Pack difference = times_i(r.sin * a + r.cos * b);
+                      modes.set(k, sum - difference);
+                      modes.set(partner, sum + difference);
+                    });
+      fftw_execute(backward_.get());
+      add_half_wave(values, 1);
+      for_each_point([=](int i, int m) { out.set(i, scale * values[m]); },
+                     [=, odd_scale = odd_sign_ * scale](int i, int m, int next) {
+                       out.set_pair(i, scale * values[m], odd_scale * values[next]);
+                     });
+    });
   }
 
 private:
-  using Pack = simd::Pack;
-
   struct Rotation {
     double cos;
     double sin;
-  };
-
-  /// The points of lines that lie side by side.
-  struct Packs {
-    double *data;
-    Offset stride = simd::width;
-
-    Pack operator[](int i) const { return simd::load(data + i * stride); }
-    void set(int i, Pack pack) const { simd::store(data + i * stride, pack); }
   };
 
   static Pack times_i(Pack z)
@@ -125,88 +186,50 @@ private:
             fftw_destroy_plan};
   }
 
-  /// A pack of lines from `first` on. Spare lanes repeat the last line.
-  static simd::Places places_of(int first, int n_lines, const Batch &batch)
-  {
-    simd::Places places{};
-    for (int lane = 0; lane < simd::width; ++lane)
-      places[lane] = std::min(first + lane, n_lines - 1) * batch.line_stride;
-    return places;
-  }
-
-  void gather(Batch from, simd::Places places, Packs to) const
-  {
-    const int n = n_;
-    int i = 0;
-    for (; from.stride == 1 && i + 1 < n; i += 2) {
-      const auto [first, second] = simd::load_pairs(from.data + i, places);
-      to.set(i, first);
-      to.set(i + 1, second);
-    }
-    for (; i < n; ++i)
-      for (int lane = 0; lane < simd::width; ++lane)
-        to.data[i * to.stride + lane] = from.data[places[lane] + i * from.stride];
-  }
-
-  void scatter(Packs from, Batch to, simd::Places places) const
-  {
-    const int n = n_;
-    int i = 0;
-    for (; to.stride == 1 && i + 1 < n; i += 2)
-      simd::store_pairs(to.data + i, places, from[i], from[i + 1]);
-    for (; i < n; ++i)
-      for (int lane = 0; lane < simd::width; ++lane)
-        to.data[places[lane] + i * to.stride] = from[i][lane];
-  }
-
-  /// Lines that do not lie side by side pass through whichever of FFTW's arrays is idle.
-  template <class Before, class After>
-  [[gnu::flatten]] void for_each_pack(int n_lines, const Batch &from, const Batch &to,
-                                      const Plan &plan, Before before, After after)
-  {
-    const Packs input{input_.data()};
-    const Packs output{output_.data()};
-    for (int first = 0; first < n_lines; first += simd::width) {
-      const bool are_side_by_side =
-          first + simd::width <= n_lines && from.line_stride == 1 && to.line_stride == 1;
-      if (!are_side_by_side)
-        gather(from, places_of(first, n_lines, from), output);
-      before(are_side_by_side ? Packs{from.data + first, from.stride} : output, input);
-      fftw_execute(plan.get());
-      after(output, are_side_by_side ? Packs{to.data + first, to.stride} : input);
-      if (!are_side_by_side)
-        scatter(input, to, places_of(first, n_lines, to));
-    }
-  }
-
-  /// Calls work(place in the transform, place in the line, sign).
+  /// Calls work(lines to read, lines to write) for each pack of lines.
   template <class Work>
-  void for_each_point(Work work) const
+  [[gnu::flatten]] static void for_each_pack(int n_lines, const Batch &from, const Batch &to,
+                                             Work work)
   {
-    const int n = n_;
-    const int n_ascending = n_ascending_;
-    const int skip = skip_;
-    const double odd_sign = odd_sign_;
-#pragma GCC unroll 4
-    for (int m = 0; m < n_ascending; ++m)
-      work(m, skip * m, 1.0);
-#pragma GCC unroll 4
-    for (int m = n_ascending; m < n; ++m)
-      work(m, 2 * (n - m) - 1, odd_sign);
+    for (int first = 0; first < n_lines; first += simd::width)
+      if (first + simd::width <= n_lines && from.line_stride == 1 && to.line_stride == 1)
+        work(Packs{from.data + first, from.stride}, Packs{to.data + first, to.stride});
+      else if (from.stride == 1 && to.stride == 1)
+        work(Lines<true>(from, first, n_lines), Lines<true>(to, first, n_lines));
+      else
+        work(Lines<false>(from, first, n_lines), Lines<false>(to, first, n_lines));
   }
 
+  /// Calls paired(place in the line, the places of that point and the next in the transform), and
+  /// alone() for a last odd one.
+  template <class Alone, class Paired>
+  void for_each_point(Alone alone, Paired paired) const
+  {
+    const int n = n_;
+    const int step = is_periodic_ ? 2 : 1;
+    const int next_step = is_periodic_ ? 2 : -1;
+    int i = 0;
+    int m = 0;
+    for (int next = is_periodic_ ? 1 : n - 1; i + 1 < n; i += 2, m += step, next += next_step)
+      paired(i, m, next);
+    if (i < n)
+      alone(i, m);
+  }
+
+  /// The same for the modes, which a line holds with each beside its partner.
   template <class Alone, class Paired>
   void for_each_mode(Alone alone, Paired paired) const
   {
     const Rotation *rotations = rotations_.data();
+    int i = 0;
     int k = 0;
     int partner = n_ - 1;
     if (!is_mixed_)
-      alone(k++);
-    for (; k < partner; ++k, --partner)
-      paired(k, partner, rotations[k]);
+      alone(i++, k++);
+    for (; k < partner; i += 2, ++k, --partner)
+      paired(i, k, partner, rotations[k]);
     if (k == partner)
-      alone(k);
+      alone(i, k);
   }
 
   void add_half_wave(Packs v, double sign) const
@@ -217,9 +240,8 @@ private:
   }
 
   int n_;
+  bool is_periodic_;
   bool is_mixed_;
-  int n_ascending_;
-  int skip_;
   double odd_sign_;
   Field input_;
   Field output_;

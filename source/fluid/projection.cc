@@ -38,34 +38,43 @@ Totals Projection<dim>::apply(FaceField<dim> &velocity, Field &pressure, const W
     });
   }
 
-  // An iterative solve spoils the source.
-  const auto raise_pressure = [&](double of_source, double of_potential) {
-    for (const Patch<dim> *patch : grid_->leaves())
-      for_each_pack(patch->layout, patch->cells,
-                    [=, weight = -of_source / std::pow(grid_->spacing(*patch), 2)](const auto &at) {
-                      at.store(p, at(p) + weight * at(source) + of_potential * at(potential));
-                    });
+  // An iterative solve spoils the source, so its share of the pressure comes first.
+  const auto source_weight = [&](const Patch<dim> &patch) {
+    return -weights.of_divergence / std::pow(grid_->spacing(patch), 2);
   };
   if (is_direct()) {
     solver_.solve(scratch[0], solution, 0);
-    raise_pressure(weights.of_divergence, weights.of_potential);
   } else {
-    raise_pressure(weights.of_divergence, 0);
+    for (const Patch<dim> *patch : grid_->leaves())
+      for_each_pack(patch->layout, patch->cells,
+                    [=, weight = source_weight(*patch)](const auto &at) {
+                      at.store(p, at(p) + weight * at(source));
+                    });
     const double speed = mpi::max(total_of_faces(*grid_, velocity).max, grid_->comm());
     n_iterations_ = solver_.solve(scratch[0], solution, speed, last_potential != nullptr);
-    raise_pressure(0, weights.of_potential);
   }
   ghosts_.fill(solution, Data::zero);
 
   Totals totals;
-  for (const Patch<dim> *patch : grid_->leaves())
+  for (const Patch<dim> *patch : grid_->leaves()) {
+    const auto correct = [=, scale = 1 / grid_->spacing(*patch)](const auto &at, int d) {
+      return at.store(u[d], at(u[d]) - scale * (at(potential) - at(potential, -at.stride[d])));
+    };
+    totals += total_over_packs(
+        patch->layout, patch->cells,
+        [=, of_source = is_direct() ? source_weight(*patch) : 0](const auto &at) {
+          at.store(p, at(p) + of_source * at(source) + weights.of_potential * at(potential));
+          // A value that is not finite has spread to the potential, and so to every component.
+          simd::Pack largest{};
+          for (int d = 0; d < dim; ++d)
+            largest = simd::max(largest, simd::abs(correct(at, d)));
+          return largest;
+        });
     for (int d = 0; d < dim; ++d)
-      totals += total_over_packs(
-          patch->layout, patch->owned(d),
-          [=, u_d = u[d], below = patch->layout.stride[d],
-           scale = 1 / grid_->spacing(*patch)](const auto &at) {
-            return at.store(u_d, at(u_d) - scale * (at(potential) - at(potential, -below)));
-          });
+      if (const Box<dim> faces = patch->owned(d); faces.hi[d] > patch->cells.hi[d])
+        totals += total_over_packs(patch->layout, faces.with_range(d, faces.hi[d] - 1, faces.hi[d]),
+                                   [=](const auto &at) { return correct(at, d); });
+  }
   return totals;
 }
 

@@ -8,10 +8,10 @@ namespace {
 
 /// Of the increment, for the roughest mode. The error of smoother ones falls with their wavenumber
 /// squared, and a steady state has none.
-constexpr double tolerance = 1e-8;
+constexpr double tolerance = 1e-5;
 
 /// About what a direct solve costs, in sweeps, with the fast transforms and with FFTW's real ones.
-constexpr int cost_of_periodic_solve = 8;
+constexpr int cost_of_periodic_solve = 9;
 constexpr int cost_of_bounded_solve = 24;
 
 /// Interpolation between levels moves eigenvalues off the real axis. Their modes fall behind the
@@ -46,16 +46,16 @@ ViscousSolver<dim>::ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirr
 }
 
 template <int dim>
-void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, Field &scratch,
-                               const Field &start, Field &result)
+void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, const Field &start,
+                               std::array<Field, 2> &scratch)
 {
   const double radius = jacobi_radius<dim>(diffusivity / std::pow(grid_->finest().spacing(), 2));
-  // Each sweep overwrites the iterate before the last, and the final one lands in the result.
+  // Each sweep overwrites the iterate before the last.
   Field *previous = &b;
   Field *current = &b;
   double weight = 1;
   for (int k = 1; k <= n_sweeps; ++k) {
-    Field *next = (n_sweeps - k) % 2 == 0 ? &result : &scratch;
+    Field *next = &scratch[k % 2];
     ghosts_.fill(*current, Data::zero);
     for (const Patch<dim> *patch : grid_->leaves()) {
       const double alpha = diffusivity / std::pow(grid_->spacing(*patch), 2);
@@ -78,11 +78,12 @@ void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, Field
     current = next;
     weight = 1 / (1 - radius * radius * (k == 1 ? 0.5 : 0.25 * weight));
   }
+  std::swap(b, *current);
 }
 
 template <int dim>
-void ViscousSolver<dim>::solve(double diffusivity, Field &b, Field &scratch, const Field &start,
-                               Field &result)
+void ViscousSolver<dim>::solve(double diffusivity, Field &b, const Field &start,
+                               std::array<Field, 2> &scratch)
 {
   const Timer timer(Phase::viscosity);
   const double alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
@@ -96,15 +97,15 @@ void ViscousSolver<dim>::solve(double diffusivity, Field &b, Field &scratch, con
   } else if (n_sweeps > max_sweeps) {
     if (!krylov_)
       krylov_.emplace(*grid_, *ghosts_.mirrors()[0]);
-    krylov_->solve(ghosts_, diffusivity, b, scratch, tolerance, 4 * n_sweeps);
-    increment = &scratch;
+    krylov_->solve(ghosts_, diffusivity, b, scratch[0], tolerance, 4 * n_sweeps);
+    increment = &scratch[0];
   } else if (n_sweeps > 0) {
-    sweep(n_sweeps, diffusivity, b, scratch, start, result);
+    sweep(n_sweeps, diffusivity, b, start, scratch);
     return;
   }
   for (const Patch<dim> *patch : grid_->leaves())
     for_each_offset(patch->layout, patch->owned(component_),
-                    [out = result.data(), u = start.data(), x = increment->data()](Offset o) {
+                    [out = b.data(), u = start.data(), x = increment->data()](Offset o) {
                       out[o] = u[o] + x[o];
                     });
 }

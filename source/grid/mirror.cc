@@ -15,9 +15,14 @@ void along_side(const typename Mirror<dim>::Side &side, const Box<dim> &box, Wor
   for (int j = 0; j < box.size(outer); ++j) {
     const Offset in_field = layout(box.lo) + j * layout.stride[outer];
     const Offset in_rim = side.rim(box.lo) + j * side.rim.stride[outer];
-    ISOCHOR_INDEPENDENT_ITERATIONS
-    for (int i = 0; i < n; ++i)
-      work(in_field + i * step, in_rim + i);
+    if (step == 1) {
+      ISOCHOR_INDEPENDENT_ITERATIONS
+      for (int i = 0; i < n; ++i)
+        work(in_field + i, in_rim + i);
+    } else {
+      for (int i = 0; i < n; ++i)
+        work(in_field + i * step, in_rim + i);
+    }
   }
 }
 
@@ -94,15 +99,22 @@ void Mirror<dim>::fill(double *field, int level, Halo halo, Data data) const
         const Offset out = side->outward * side->patch->layout.stride[d];
         const double *parity = side->parity.data();
         const double *datum = side->datum.data();
-        for (int k = 1; k <= (is_full(halo, *side->patch) ? ghost_width : 1); ++k) {
-          const int depth = d == centering_ ? k : k - 1;
-          const double odd_weight = 2 * scale;
-          const double even_weight = (k + depth) * scale;
+        const int first_depth = d == centering_ ? 1 : 0;
+        // All layers at once, since across x they share their cache lines.
+        const auto reflect = [&](auto n_layers) {
           along_side<dim>(*side, reach<dim>(*side, halo), [=](Offset o, Offset r) {
-            field[o + k * out] = parity[r] * field[o - depth * out] +
-                                 (parity[r] < 0 ? odd_weight : even_weight) * datum[r];
+            const double sign = parity[r];
+            const double given = scale * datum[r];
+            const double growth = (1 + sign) * given;
+            double added = (1 - sign) * given + 0.5 * (1 + first_depth) * growth;
+            for (int k = 0; k < n_layers; ++k, added += growth)
+              field[o + (k + 1) * out] = sign * field[o - (k + first_depth) * out] + added;
           });
-        }
+        };
+        if (is_full(halo, *side->patch))
+          reflect(std::integral_constant<int, ghost_width>());
+        else
+          reflect(std::integral_constant<int, 1>());
       }
 }
 
@@ -117,13 +129,13 @@ void Mirror<dim>::fold(double *field, int level) const
           continue;
         const Offset out = side.outward * side.patch->layout.stride[d];
         const double *parity = side.parity.data();
-        for (int k = ghost_width; k >= 1; --k) {
-          const int depth = d == centering_ ? k : k - 1;
-          along_side<dim>(side, side.rim.box, [=](Offset o, Offset r) {
-            field[o - depth * out] += parity[r] * field[o + k * out];
-            field[o + k * out] = 0;
-          });
-        }
+        const int first_depth = d == centering_ ? 1 : 0;
+        along_side<dim>(side, side.rim.box, [=](Offset o, Offset r) {
+          for (int k = ghost_width - 1; k >= 0; --k) {
+            field[o - (k + first_depth) * out] += parity[r] * field[o + (k + 1) * out];
+            field[o + (k + 1) * out] = 0;
+          }
+        });
       }
 }
 

@@ -1,3 +1,4 @@
+#include <isochor/base/lane_pairs.h>
 #include <isochor/solid/cell_batches.h>
 #include <isochor/solid/frame.h>
 
@@ -36,52 +37,19 @@ void with_node_count(int n_nodes, const Work &work)
   one_of(Cube1{}, Cube2{}, Simplex1{}, Simplex2{});
 }
 
-/// The first two components of a vector, which move to and from memory together.
-using Pair = double __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));
+inline simd::Places widened(const int *places)
+{
+  simd::Places wide{};
+  for (int lane = 0; lane < simd::width; ++lane)
+    wide[lane] = places[lane];
+  return wide;
+}
 
 /// `places` are those of the lanes' vectors in an array of components.
 template <int dim>
-inline Tensor<dim, 1> gather(const double *components, const int *places)
+inline Tensor<dim, 1> gather(const Vec<dim> *vectors, const int *places)
 {
-  Tensor<dim, 1> result;
-#if defined(__AVX__) && !defined(__AVX512F__)
-  const Pack even = _mm256_loadu2_m128d(components + places[2], components + places[0]);
-  const Pack odd = _mm256_loadu2_m128d(components + places[3], components + places[1]);
-  result(0, 0) = _mm256_unpacklo_pd(even, odd);
-  result(1, 0) = _mm256_unpackhi_pd(even, odd);
-  constexpr int first_single = 2;
-#else
-  constexpr int first_single = 0;
-#endif
-  for (int d = first_single; d < dim; ++d) {
-    Pack pack{};
-    for (int lane = 0; lane < simd::width; ++lane)
-      pack[lane] = components[places[lane] + std::ptrdiff_t{d}];
-    result(d, 0) = pack;
-  }
-  return result;
-}
-
-/// One lane after the other, because two of them may share the node.
-template <int dim>
-inline void scatter_add(const Tensor<dim, 1> &values, const int *places, double *components)
-{
-#if defined(__AVX__) && !defined(__AVX512F__)
-  const Pack even = _mm256_unpacklo_pd(values(0, 0), values(1, 0));
-  const Pack odd = _mm256_unpackhi_pd(values(0, 0), values(1, 0));
-  const auto pair = [&](int lane) -> Pair {
-    const Pack both = lane % 2 == 0 ? even : odd;
-    return lane < 2 ? _mm256_castpd256_pd128(both) : _mm256_extractf128_pd(both, 1);
-  };
-#else
-  const auto pair = [&](int lane) { return Pair{values(0, 0)[lane], values(1, 0)[lane]}; };
-#endif
-  for (int lane = 0; lane < simd::width; ++lane) {
-    double *vector = components + places[lane];
-    *reinterpret_cast<Pair *>(vector) += pair(lane);
-    if constexpr (dim == 3)
-      vector[2] += values(2, 0)[lane];
-  }
+  return {simd::load_vectors(vectors, widened(places))};
 }
 
 /// Σ vectors[a] ⊗ gradients[a]
@@ -143,7 +111,7 @@ CellBatches<dim, cell_dim>::CellBatches(const Cells &cells, const std::vector<Po
   geometry_.resize(n_packs * n_points_ * stride);
   for (std::size_t pack = 0; pack < n_packs; ++pack)
     for (int lane = 0; lane < simd::width; ++lane) {
-      const int c = static_cast<int>(pack) * simd::width + lane;
+      const int c = static_cast<int>(lane * n_packs + pack);
       const int *nodes = cells[std::min(c, n_cells_ - 1)];
       for (int a = 0; a < n_nodes_; ++a)
         nodes_[(pack * n_nodes_ + a) * simd::width + lane] = dim * nodes[a];
@@ -176,11 +144,12 @@ void CellBatches<dim, cell_dim>::add_point(const ShapeTable &table, int q, const
         (*geometry++)[lane] = inverse[k][j];
 }
 
+/// Each lane has its own stretch of the cells, so that its sums seldom wait for another's.
 template <int dim, int cell_dim>
 int CellBatches<dim, cell_dim>::cell(int batch, int index, int lane) const
 {
   const int pack = batch * packs_per_batch_ + index % packs_per_batch_;
-  return std::min(pack * simd::width + lane, n_cells_ - 1);
+  return std::min(lane * n_batches_ * packs_per_batch_ + pack, n_cells_ - 1);
 }
 
 template <int dim, int cell_dim>
@@ -194,10 +163,10 @@ void CellBatches<dim, cell_dim>::gradients_of(int batch, const Vec<dim> *positio
   const Pack *geometry = &geometry_[first_pack * n_points_ * stride];
 
   for (int p = 0; p < packs_per_batch_; ++p, nodes += std::size_t{n_nodes} * simd::width) {
-    const Tensor<dim, 1> origin = gather<dim>(position->data(), nodes);
+    const Tensor<dim, 1> origin = gather<dim>(position, nodes);
     std::array<Tensor<dim, 1>, n_nodes - 1> offsets;
     for (std::size_t a = 1; a < n_nodes; ++a)
-      offsets[a - 1] = gather<dim>(position->data(), nodes + a * simd::width) - origin;
+      offsets[a - 1] = gather<dim>(position, nodes + a * simd::width) - origin;
 
     for (int q = 0; q < n_points_; ++q, geometry += stride) {
       Gradient &F = gradients[q * packs_per_batch_ + p];
@@ -235,10 +204,10 @@ void CellBatches<dim, cell_dim>::forces_of(int batch, const Gradient *stresses,
 
     Tensor<dim, 1> reaction{};
     for (std::size_t a = 1; a < n_nodes; ++a) {
-      scatter_add<dim>(forces[a - 1], nodes + a * simd::width, force->data());
+      simd::add_vectors(force, widened(nodes + a * simd::width), forces[a - 1].entries);
       reaction = reaction - forces[a - 1];
     }
-    scatter_add<dim>(reaction, nodes, force->data());
+    simd::add_vectors(force, widened(nodes), reaction.entries);
   }
 }
 

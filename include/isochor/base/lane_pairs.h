@@ -61,4 +61,39 @@ inline void add_pairs(double *to, const Places &places, Pack first, Pack second)
     *reinterpret_cast<UnalignedTwo *>(to + places[lane]) += pairs[lane];
 }
 
+/// The components of a vector for each lane. Its place is its number times n, which is 2 or 3.
+template <std::size_t n>
+std::array<Pack, n> load_vectors(const std::array<double, n> *vectors, const Places &places)
+{
+  const auto *from = reinterpret_cast<const double *>(vectors);
+  const auto [x, y] = load_pairs(from, places);
+  if constexpr (n == 2)
+    return {x, y};
+  else
+    return {x, y, load_pairs(from + 1, places)[1]};
+}
+
+template <std::size_t n>
+void store_vectors(std::array<double, n> *vectors, const Places &places,
+                   const std::array<Pack, n> &components)
+{
+  auto *to = reinterpret_cast<double *>(vectors);
+  store_pairs(to, places, components[0], components[1]);
+  if constexpr (n == 3)
+    for (int lane = 0; lane < width; ++lane)
+      to[places[lane] + 2] = components[2][lane];
+}
+
+/// The places may repeat.
+template <std::size_t n>
+void add_vectors(std::array<double, n> *vectors, const Places &places,
+                 const std::array<Pack, n> &components)
+{
+  auto *to = reinterpret_cast<double *>(vectors);
+  add_pairs(to, places, components[0], components[1]);
+  if constexpr (n == 3)
+    for (int lane = 0; lane < width; ++lane)
+      to[places[lane] + 2] += components[2][lane];
+}
+
 } // namespace isochor::simd

@@ -1,35 +1,106 @@
 #pragma once
 
+#include <isochor/base/static_loop.h>
+#include <isochor/base/timer.h>
+#include <isochor/fluid/convection_tile.h>
 #include <isochor/grid/grid.h>
-
-#include <array>
-#include <vector>
+#include <isochor/grid/stencil.h>
 
 namespace isochor {
-
-enum class ConvectionScheme { xsppm7, centered, none };
 
 /// The term (u . grad) u in advective form, on control volumes centred on the faces.
 template <int dim>
 class Convection {
 public:
-  explicit Convection(ConvectionScheme scheme);
+  explicit Convection(ConvectionScheme scheme) : scheme_(scheme) {}
 
-  /// Fills the leaves' own faces. The velocity needs its full halo; `max_speed` scales the
-  /// limiter's tolerances, so that they do not depend on units.
+  /// Calls use(lanes, term) for the leaves' own faces while the velocity around them is in the
+  /// cache, with use = make_use(patch, component). A row's last pack runs on into the ghosts.
+  ///
+  /// The velocity needs its full halo. `max_speed` scales the limiter's tolerances, so that they do
+  /// not depend on units.
+  template <class MakeUse>
   void compute(const Grid<dim> &grid, const FaceField<dim> &velocity, double max_speed,
-               FaceField<dim> &result);
+               MakeUse make_use);
+
+  /// Stores the term.
+  void store(const Grid<dim> &grid, const FaceField<dim> &velocity, double max_speed,
+             FaceField<dim> &result)
+  {
+    compute(grid, velocity, max_speed, [&](const Patch<dim> &, int c) {
+      return [out = result[c].data()](const auto &at, simd::Pack term) { at.store(out, term); };
+    });
+  }
 
 private:
-  struct Tile;
+  using Tile = ConvectionTile<dim>;
 
-  void compute_tile(const Tile &tile, const FaceField<dim> &velocity, FaceField<dim> &result);
-  void compute_edges(const Tile &tile, const FaceField<dim> &velocity, int component, int direction,
-                     const Box<dim> &box, double *edges) const;
+  template <int c, class Use>
+  static void combine(const Tile &tile, const Layout<dim> &layout, double spacing, int layer,
+                      Use use);
 
   ConvectionScheme scheme_;
-  double tolerance_ = 0;
-  std::array<Field, 2> edges_;
+  Field sheets_;
 };
+
+/// Each direction's share is the mean advecting velocity times the difference, over h.
+template <int dim>
+template <int c, class Use>
+[[gnu::flatten]] void Convection<dim>::combine(const Tile &tile, const Layout<dim> &layout,
+                                               double spacing, int layer, Use use)
+{
+  const Box<dim> faces = tile.faces(c);
+  if (layer < faces.lo[Tile::last] || layer >= faces.hi[Tile::last])
+    return;
+  std::array<std::array<const double *, 2>, dim> advected{};
+  std::array<std::array<const double *, 2>, dim> advecting{};
+  for (int d = 0; d < dim; ++d) {
+    advected[d] = tile.around(c, d, layer, d);
+    advecting[d] = tile.around(d, c, layer, d);
+  }
+  const std::array<Offset, dim> stride = layout.stride;
+  const Offset row_size = tile.row_size();
+  const Offset n = faces.size(0);
+  const double scale = 0.5 / spacing;
+  Offset row = layout(faces.with_range(Tile::last, layer, layer + 1).lo);
+  for (int j = 0; j < (dim == 3 ? faces.size(1) : 1); ++j, row += stride[1])
+    for (Offset i = 0; i < n; i += simd::width) {
+      const auto share = [&, e = j * row_size + i](int d) {
+        return (simd::load(advecting[d][0] + e) + simd::load(advecting[d][1] + e)) *
+               (simd::load(advected[d][1] + e) - simd::load(advected[d][0] + e));
+      };
+      simd::Pack sum = share(0);
+      for (int d = 1; d < dim; ++d)
+        sum += share(d);
+      use(Lanes<dim, false>{row + i, stride, {}}, scale * sum);
+    }
+}
+
+template <int dim>
+template <class MakeUse>
+void Convection<dim>::compute(const Grid<dim> &grid, const FaceField<dim> &velocity,
+                              double max_speed, MakeUse make_use)
+{
+  const Timer timer(Phase::convection);
+  // The floor keeps the tolerance's fourth power, in the WENO weights, from underflowing.
+  const double tolerance = std::max(1e-6 * max_speed, 1e-70);
+  for (const Patch<dim> *patch : grid.leaves()) {
+    const std::array uses{make_use(*patch, 0), make_use(*patch, 1), make_use(*patch, dim - 1)};
+    const Box<dim> &all = patch->cells;
+    const Index<dim> size = Tile::size(all);
+    for (int j = all.lo[1]; j < all.hi[1]; j += size[1])
+      for (int i = all.lo[0]; i < all.hi[0]; i += size[0]) {
+        Tile tile(*patch,
+                  all.intersection(all.with_range(0, i, i + size[0]).with_range(1, j, j + size[1])),
+                  sheets_);
+        for (int layer = all.lo[Tile::last] - 1; layer <= all.hi[Tile::last]; ++layer) {
+          tile.advance_to(layer, velocity, scheme_, tolerance);
+          static_loop<dim>([&](auto c) {
+            combine<decltype(c)::value>(tile, patch->layout, grid.spacing(*patch), layer, uses[c]);
+          });
+        }
+      }
+  }
+}
 
 } // namespace isochor

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/fluid/backflow.h>
+#include <isochor/fluid/convection.h>
 #include <isochor/fluid/fluid_problem.h>
 #include <isochor/fluid/lumped_openings.h>
 #include <isochor/fluid/projection.h>
@@ -89,8 +90,8 @@ public:
 
 private:
   void gather_force(double time);
-  void step(const TimeStep &interval, double new_weight, const FaceField<dim> &guess);
-  void predict(int component, double dt, double new_weight);
+  void step(const TimeStep &interval, double new_weight, bool is_second_pass, bool is_last_pass);
+  void predict(double dt, double new_weight, bool renews_history);
   void complete_velocity(FaceField<dim> &velocity, double time);
   void measure_speed(const Totals &totals);
   Ghosts<dim> &pressure_ghosts();
@@ -109,7 +110,6 @@ private:
 
   FluidState<dim> state_;
   FaceField<dim> other_velocity_; ///< the new one during a step, and the old one after it
-  FaceField<dim> new_convection_;
   FaceField<dim> force_;
   bool has_force_ = false;
   FaceField<dim> steady_body_force_;

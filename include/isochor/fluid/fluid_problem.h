@@ -1,7 +1,7 @@
 #pragma once
 
 #include <isochor/fluid/boundaries.h>
-#include <isochor/fluid/convection.h>
+#include <isochor/fluid/convection_tile.h>
 #include <isochor/fluid/pressure_solver.h>
 
 namespace isochor {

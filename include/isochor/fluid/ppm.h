@@ -87,13 +87,13 @@ inline Pack weno(const Arm &behind, const Arm &ahead, const std::array<Pack, 3> 
   std::array<Pack, 3> below{};
   for (int k = 0; k < 3; ++k) {
     const double d = ideal[k];
-    const Pack w = d * smoothness[k] * scale;
-    above[k] = w * (d + d * d + w * (w - 3 * d));
-    below[k] = d * d + w * (1 - 2 * d);
+    const Pack t = smoothness[k] * scale; // the weight over its ideal
+    above[k] = t * (d + d * d + t * (d * d * t - 3 * d * d));
+    below[k] = d + t * (1 - 2 * d);
   }
   const Pack w0 = above[0] * below[1] * below[2];
   const Pack w1 = above[1] * below[0] * below[2];
-  const Pack w2 = above[2] * below[0] * below[1];
+  const Pack w2 = above[2] * (below[0] * below[1]);
   return (w0 * (2 * behind[1] - 7 * behind[0]) + w1 * (2 * ahead[0] - behind[0]) +
           w2 * (5 * ahead[0] - ahead[1])) /
          (6 * (w0 + w1 + w2));

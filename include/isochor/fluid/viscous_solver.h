@@ -21,13 +21,13 @@ public:
   /// Collective.
   ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirror);
 
-  /// result = start + x on the leaves' own faces. `b` and `scratch` are spoiled. Throws
-  /// NoConvergence if BiCGStab fails.
-  void solve(double diffusivity, Field &b, Field &scratch, const Field &start, Field &result);
+  /// Replaces b by start + x on the leaves' own faces. The scratch fields are spoiled, and may
+  /// change places with b. Throws NoConvergence if BiCGStab fails.
+  void solve(double diffusivity, Field &b, const Field &start, std::array<Field, 2> &scratch);
 
 private:
-  void sweep(int n_sweeps, double diffusivity, Field &b, Field &scratch, const Field &start,
-             Field &result);
+  void sweep(int n_sweeps, double diffusivity, Field &b, const Field &start,
+             std::array<Field, 2> &scratch);
 
   const Grid<dim> *grid_;
   Centering component_;

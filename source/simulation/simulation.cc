@@ -69,6 +69,7 @@ void Simulation<dim>::declare_parameters(Schema &root)
   Schema &fluid = root.section("Fluid", "The fluid, its boundaries and what is measured in it.");
   FluidProblem<dim>::declare_parameters(fluid);
   FluidDiagnostics<dim>::declare_parameters(fluid);
+  Meters<dim>::declare_parameters(fluid);
   ImmersedBody<dim>::declare_parameters(root);
 }
 
@@ -76,7 +77,7 @@ template <int dim>
 Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, MPI_Comm comm)
     : comm_(comm), grid_location_(root.section("Grid").locate("Cells")),
       problem_(root.section("Fluid"), domain), diagnostics_(root.section("Fluid"), domain),
-      bodies_(read_bodies(root, domain, comm)),
+      bodies_(read_bodies(root, domain, comm)), meters_(root.section("Fluid"), domain, bodies_),
       refinement_(root.section("Grid"), domain, problem_.boundaries, !bodies_.empty(), comm)
 {
   // Each finer grid may show more of the initial vorticity.
@@ -181,6 +182,7 @@ StatisticsRow Simulation<dim>::statistics()
                          problem_.body_force, row);
   }
   diagnostics_.add_probes_and_boundaries(*fluid_, row);
+  meters_.add_statistics(*fluid_, bodies_, row);
   raise_deferred_error(comm_);
   return row;
 }

@@ -139,9 +139,12 @@ struct Structure<dim>::Parts {
     for (std::size_t i = 0; i < force.size(); ++i)
       if (!std::all_of(force[i].begin(), force[i].end(),
                        [](double f) { return std::isfinite(f); })) {
-        defer_error(SimulationError(concat("The force on structure '", name,
-                                           "' is not finite at the reference point ", reference[i],
-                                           " at t = ", time, ".")));
+        defer_error(SimulationError(
+            concat("The force on structure '", name, "' is not finite at the reference point ",
+                   reference[i], " at t = ", time, ".",
+                   stresses.empty()
+                       ? ""
+                       : " The stress of a material overflows where it is strained too far.")));
         std::fill(force.begin(), force.end(), Vec<dim>{});
         return;
       }
@@ -171,6 +174,7 @@ struct Structure<dim>::Parts {
   std::vector<Tether<dim> *> tethers;
   std::unique_ptr<VolumeMeter<dim>> volume_meter;
   std::vector<DisplacementProbe> probes;
+  std::unique_ptr<Contour<dim>> contour; ///< once it has been asked for
 };
 
 template <int dim>
@@ -256,6 +260,12 @@ template <int dim>
 const std::vector<double> &Structure<dim>::nodal_measure() const
 {
   return parts_->nodal_measure;
+}
+
+template <int dim>
+int Structure<dim>::cell_dimension() const
+{
+  return parts_->partition.cells().type().dimension();
 }
 
 template <int dim>
@@ -402,6 +412,15 @@ void Structure<dim>::add_statistics(const NodalVectors<dim> &position, double ti
     row.emplace_back(name() + ".tether_slip", tether_slip(position, time));
   for (const DisplacementProbe &probe : parts_->probes)
     probe.add_statistics<dim>(position, parts_->reference, parts_->partition.comm(), row);
+}
+
+template <int dim>
+std::vector<ContourEdge> Structure<dim>::contour(const NodalVectors<dim> &position,
+                                                 const Vec<3> &direction)
+{
+  if (!parts_->contour)
+    parts_->contour = std::make_unique<Contour<dim>>(parts_->partition);
+  return parts_->contour->compute(parts_->with_ghosts(position), direction);
 }
 
 template <int dim>

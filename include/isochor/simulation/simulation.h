@@ -3,6 +3,7 @@
 #include <isochor/fluid/diagnostics.h>
 #include <isochor/simulation/clock.h>
 #include <isochor/simulation/immersed_body.h>
+#include <isochor/simulation/meters.h>
 #include <isochor/simulation/refinement.h>
 
 #include <deque>
@@ -78,6 +79,7 @@ private:
   FluidProblem<dim> problem_;
   FluidDiagnostics<dim> diagnostics_;
   std::deque<ImmersedBody<dim>> bodies_;
+  Meters<dim> meters_;
   Refinement<dim> refinement_;
   std::unique_ptr<Fluid<dim>> fluid_;
   Clock clock_;

@@ -5,6 +5,7 @@
 #include <isochor/base/visual_mesh.h>
 #include <isochor/input/schema.h>
 #include <isochor/input/section.h>
+#include <isochor/solid/contour.h>
 
 #include <mpi.h>
 
@@ -49,6 +50,8 @@ public:
 
   /// Each node's share of the reference length, area or volume.
   const std::vector<double> &nodal_measure() const;
+
+  int cell_dimension() const;
 
   /// Whether the cells have the dimension of space.
   bool is_filled() const;
@@ -106,6 +109,9 @@ public:
 
   /// Collective. Volume, Jacobian and slip where they apply, then the probes.
   void add_statistics(const NodalVectors<dim> &position, double time, StatisticsRow &row);
+
+  /// Collective. This rank's share of the loops that bound its shadow along a direction.
+  std::vector<ContourEdge> contour(const NodalVectors<dim> &position, const Vec<3> &direction);
 
   /// Collective. This rank's cells, deformed. The time is for stresses that depend on it.
   VisualMesh visualize(const NodalVectors<dim> &position, const NodalVectors<dim> &velocity,

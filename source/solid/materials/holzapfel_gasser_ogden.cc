@@ -1,10 +1,18 @@
-#include <isochor/solid/frame.h>
 #include <isochor/solid/materials/material.h>
 #include <isochor/solid/meshes/mesh.h>
 #include <isochor/solid/pack_functions.h>
 
+#include <cmath>
+
 namespace isochor {
 namespace {
+
+/// Infinite from where the stress drowns all other forces in round-off. A stress that stayed finite
+/// there would overflow later, in a solver or a file, with no word of its origin.
+inline simd::Pack stiffening(simd::Pack exponent)
+{
+  return exponent > 40 ? simd::broadcast(HUGE_VAL) : simd::exp(exponent);
+}
 
 /// One family of dispersed fibres, which bear no compression, in an exponential matrix:
 /// W = C₁₀ {exp[C₀₁(Ī₁ − 3)] − 1} + (k₁/2k₂) {exp(k₂E²) − 1}, E = κĪ₁ + (1 − 3κ) max(Ī₄, 1) − 1.
@@ -28,8 +36,10 @@ public:
         k2_(section.number("K2", Range::non_negative)), dispersion_(section.number("Dispersion")),
         direction_(section.expression("Fibre direction", Variables::reference, dim, dim))
   {
-    if (dispersion_ < 0 || dispersion_ > 1.0 / 3)
+    if (dispersion_ < 0 || dispersion_ > 1.0 / 3 + 1e-15)
       section.fail("Dispersion", "The dispersion must lie between 0 and 1/3.");
+    if (k1_ == 0) // Fibres that are not there must not overflow.
+      k2_ = 0;
   }
 
   int n_fields() const override { return dim; }
@@ -39,7 +49,7 @@ public:
     Point direction{};
     for (int d = 0; d < dim; ++d)
       direction[d] = direction_(reference, 0, d);
-    const double length = norm(direction);
+    const double length = std::hypot(direction[0], direction[1], direction[2]);
     if (length == 0)
       section_.fail("Fibre direction", "The direction has zero length at " +
                                            format_point(reference, dim) +
@@ -67,8 +77,8 @@ public:
       const Pack E = dispersion_ * I1 + aligned * simd::max(I4, simd::broadcast(1)) - 1;
 
       // The derivatives of W by E, Ī₁ and Ī₄.
-      const Pack W_E = k1_ * E * simd::exp(k2_ * E * E);
-      const Pack W_1 = c10_ * c01_ * simd::exp(c01_ * (I1 - 3)) + dispersion_ * W_E;
+      const Pack W_E = k1_ * E * stiffening(k2_ * E * E);
+      const Pack W_1 = c10_ * c01_ * stiffening(c01_ * (I1 - 3)) + dispersion_ * W_E;
       const Pack W_4 = I4 > 1 ? aligned * W_E : Pack{};
 
       stress[q] = (2 * scale * W_1) * F + product((2 * scale * W_4) * stretched, transpose(fibre)) -

@@ -290,6 +290,40 @@ TEST(Material, FibresVaryFromPointToPoint)
               HasSubstr("zero length"));
   EXPECT_THAT(refusal(mesh + fibres("Material", "Fibre direction = 1, 0|Dispersion = 0.4")),
               HasSubstr("1/3"));
+  EXPECT_THAT(refusal(mesh + fibres("Material", "Fibre direction = 1, 0|Dispersion = -0.01")),
+              HasSubstr("1/3"));
+  EXPECT_THAT(refusal(mesh + fibres("Material", "Fibre direction = 1, sqrt(X - 0.1)")),
+              HasSubstr("not finite"));
+}
+
+/// Under the isochoric stretches (L, 1/√L, 1/√L), the difference of the first two Cauchy stresses.
+double uniaxial_stress(const std::string &entries, double L)
+{
+  Specimen<3> bar(
+      unit_box<3>("P2") +
+      section("Material", "Model = Holzapfel-Gasser-Ogden|C10 = 0.5|C01 = 3|K2 = 5|" + entries));
+  const double lateral = 1 / std::sqrt(L);
+  deform_uniformly(bar, {{{L, 0, 0}, {0, lateral, 0}, {0, 0, lateral}}});
+  return bar.stress_integral(0, 0) * L - bar.stress_integral(1, 1) * lateral;
+}
+
+TEST(Material, FibresMatchTheirClosedFormsAlongAndAcross)
+{
+  for (const double L : {0.8, 1.3})
+    for (const auto &[text, kappa] : {std::pair{"0", 0.0}, {"0.1", 0.1}, {"1/3", 1.0 / 3}}) {
+      // σ₁ − σ₂ = 2 W₁ (L² − 1/L) + 2 W₄ I₄ for fibres along x, and − 2 W₄ I₄ for fibres along y.
+      const auto closed_form = [L, kappa = kappa](double I4, double sign) {
+        const double I1 = L * L + 2 / L;
+        const double E = kappa * I1 + (1 - 3 * kappa) * std::max(I4, 1.0) - 1;
+        const double W_E = 4 * E * std::exp(5 * E * E);
+        return 2 * (1.5 * std::exp(3 * (I1 - 3)) + kappa * W_E) * (L * L - 1 / L) +
+               (I4 > 1 ? sign * 2 * (1 - 3 * kappa) * W_E * I4 : 0);
+      };
+      const std::string fibres = concat("K1 = 4|Dispersion = ", text, "|Fibre direction = ");
+      EXPECT_NEAR(uniaxial_stress(fibres + "1e200, 0, 0", L), closed_form(L * L, 1), 1e-9);
+      EXPECT_NEAR(uniaxial_stress(fibres + "0, -1e-200, 0", L), closed_form(1 / L, -1), 1e-9);
+    }
+  EXPECT_NEAR(uniaxial_stress("K1 = 0|Fibre direction = 1, 0, 0", 2) / std::exp(6), 10.5, 1e-9);
 }
 
 TEST(Material, RefusesWhatCannotBe)

@@ -227,7 +227,7 @@ class BadInput(ProgramTest):
                  ["mixed", "Triangle", "Quadrilateral"]),
                 ("solid.msh", LEAFLET.replace("5 2 2 2 1 3 6 5", "5 4 2 2 1 1 2 3 6")
                  .replace("0.68 0.62 0", "0.68 0.62 1"), ["dimension 3", "Dimension = 3"]),
-                ("part.stl", "solid part\nendsolid part\n", ["gmsh", "-save"])):
+                ("part.obj", "o part\n", ["gmsh", "-save"])):
             (self.temp / name).write_text(text)
             self.refused(MAPPED_MESH, f"set File = {name}", *phrases,
                          at="set On" if text == LEAFLET else None, ranks=1 + (name == "cut.msh"))

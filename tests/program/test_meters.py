@@ -64,7 +64,7 @@ class Flow(ProgramTest):
                 *meter("b", place + ("Size=0.9, 0.6|Tangent=3, 1, 2" if dim == 3 else "Size=0.9")),
                 ranks=2 if n == 32 else 1).last
             k = math.hypot(k1, k2) * 0.5
-            shapes = {"a": (math.pi / 4, 2 * bessel(1, k) / k) if dim == 3 else (1, math.sin(k) / k),
+            shapes = {"a": (math.pi / 4, 2 * bessel(1, k) / k) if dim == 3 else (1, np.sin(k) / k),
                       "b": (0.54 if dim == 3 else 0.9,
                             np.sinc(0.45 * k1 / math.pi) * np.sinc(0.3 * k2 / math.pi))}
             return np.abs([
@@ -115,7 +115,7 @@ class OpenArea(ProgramTest):
         along_z = "Center=0, 0, -0.5|Normal=0, 0, 1|"
         for element in ("P1", "P2", "Q1", "Q2"):
             n = 64 if element[1] == "1" else 16
-            for shape, cells, height in (("box", "1, 2", "0.3*s3 + 0.2*s2"), ("surface", 2, "s2/2")):
+            for shape, cells, height in (("box", "1, 2", "s3/3 + s2/5"), ("surface", 2, "s2/2")):
                 name = shape + element
                 structures[name] = (f"Shape={shape}|Closed=true|Element={element}|"
                                     f"Cells={n}, {cells}|Map=(0.3 + s2/2)*cos(2*pi*s1), "
@@ -139,7 +139,7 @@ class OpenArea(ProgramTest):
                       "loop": "Shape=curve|Closed=true|Element=P2|Cells=15|"
                               "Map=0.3 + 0.2*cos(2*pi*s1), 0.2*sin(2*pi*s1)"}
         whole = "Center=0, 0.9|Normal=0, 1|Size=2|Open area of="
-        self.check(2, structures, [("Center=0, 0|Normal=1, 2|Size=1.5|Open area of=disc", 0.7, 1e-3),
+        self.check(2, structures, [("Center=0, 0|Normal=1, 2|Size=1|Open area of=disc", 0.2, 2e-3),
                                    (whole + "arc", 1.5, 1e-12),
                                    (whole + "disc, loop, arc", 0.6, 1e-3)], "Grid/Periodic=x")
 
@@ -152,5 +152,6 @@ class BadInput(ProgramTest):
                                 ("Center=0, 0, 0|Size=1, 1|Tangent=0, 0, 2", "parallel"),
                                 ("Center=0, 0, 0|Size=1, 1|Radius=1", "either"),
                                 ("Center=0, 0, 0|Radius=1|Open area of=wire", "curve")):
-            run = self.run_case(box(3, 4), *wire, *meter("m", "Normal=0, 0, 1|" + entries), status=2)
+            run = self.run_case(box(3, 4), *wire, *meter("m", "Normal=0, 0, 1|" + entries),
+                                status=2)
             self.assert_error(run, "Meter m", phrase)

@@ -5,17 +5,10 @@
 #include <isochor/solid/meshes/refinement.h>
 #include <isochor/solid/meshes/sources.h>
 
-#include <strings.h>
-
 #include <cmath>
 
 namespace isochor {
 namespace {
-
-bool has_extension(const std::filesystem::path &path, const char *extension)
-{
-  return strcasecmp(path.extension().c_str(), extension) == 0;
-}
 
 void check_element(const MeshRequest &request, const Mesh &mesh)
 {
@@ -116,9 +109,9 @@ Mesh read_gmsh_mesh(const MeshRequest &request, MPI_Comm comm)
   Mesh mesh;
   collectively(comm, [&] {
     const std::filesystem::path path = section.path("File");
-    const bool is_geometry = has_extension(path, ".geo");
-    if (!is_geometry && !has_extension(path, ".msh"))
-      section.fail("File", concat("Only Gmsh's .msh and .geo files are read. Convert a mesh with "
+    const bool is_geometry = request.has_extension(".geo");
+    if (!is_geometry && !request.has_extension(".msh"))
+      section.fail("File", concat("Only .msh, .geo and .stl files are read. Convert a mesh with "
                                   "'gmsh ",
                                   path.filename().string(),
                                   " -save -o mesh.msh' or 'meshio convert', and bring in a "

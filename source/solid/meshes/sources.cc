@@ -3,7 +3,10 @@
 #include <isochor/solid/meshes/orientation.h>
 #include <isochor/solid/meshes/sources.h>
 
+#include <strings.h>
+
 #include <cmath>
+#include <filesystem>
 
 namespace isochor {
 namespace {
@@ -32,8 +35,8 @@ void declare_mesh_parameters(Schema &mesh)
   std::vector<std::string> shapes = grid_generator_names();
   shapes.insert(shapes.begin(), {"box", "curve", "surface"});
   mesh.entry("File", "",
-             "A Gmsh mesh (.msh) or geometry (.geo). A .geo file is a program: run only one that "
-             "you trust.");
+             "A Gmsh mesh (.msh) or geometry (.geo), or a surface (.stl). A .geo file is a "
+             "program: run only one that you trust.");
   mesh.choice("Shape", shapes, "",
               "In place of a file: a mapped box, curve or surface, or a function of deal.II's "
               "GridGenerator.");
@@ -83,7 +86,8 @@ Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck 
 
   Mesh mesh;
   if (section.has("File"))
-    mesh = read_gmsh_mesh(request, comm);
+    mesh = request.has_extension(".stl") ? read_stl_mesh(request, comm)
+                                         : read_gmsh_mesh(request, comm);
   collectively(comm, [&] {
     if (section.has("Shape"))
       mesh = make_shape(request);
@@ -111,6 +115,12 @@ void MeshRequest::check_refinement(const Mesh &mesh, double factor) const
 {
   check_placement(mesh.nodes);
   check_size(mesh.cells.size() * std::pow(factor, mesh.cell_dim()));
+}
+
+bool MeshRequest::has_extension(const char *extension) const
+{
+  const std::filesystem::path path = section.path("File");
+  return strcasecmp(path.extension().c_str(), extension) == 0;
 }
 
 void MeshRequest::orient(Mesh &mesh) const

@@ -45,6 +45,9 @@ struct MeshRequest {
   /// Refuses a mesh that is too large once its edges are shorter by `factor`.
   void check_refinement(const Mesh &mesh, double factor) const;
 
+  /// Whether the name of the `File` ends so, in any letter case.
+  bool has_extension(const char *extension) const;
+
   /// Refuses a mesh with an inverted cell.
   void orient(Mesh &mesh) const;
 };
@@ -57,5 +60,8 @@ Mesh make_generated_mesh(const MeshRequest &request, const std::string &name);
 
 /// Collective. From a `.msh` or `.geo` file, which only rank 0 opens.
 Mesh read_gmsh_mesh(const MeshRequest &request, MPI_Comm comm);
+
+/// Collective.
+Mesh read_stl_mesh(const MeshRequest &request, MPI_Comm comm);
 
 } // namespace isochor

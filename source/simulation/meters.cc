@@ -67,6 +67,7 @@ Meters<dim>::Meters(const Section &fluid, const Domain<dim> &domain,
                     const std::deque<ImmersedBody<dim>> &bodies)
 {
   std::vector<std::string> names;
+  names.reserve(bodies.size());
   for (const ImmersedBody<dim> &body : bodies)
     names.push_back(body.name());
   for (const Section &section : fluid.sections("Meter")) {

@@ -32,8 +32,7 @@ ConvectionTile<dim>::ConvectionTile(const Patch<dim> &patch, const Box<dim> &cel
 
 template <int dim>
 template <int component, int direction>
-void ConvectionTile<dim>::compute_edges(int layer, const FaceField<dim> &velocity,
-                                        ConvectionScheme scheme, double tolerance)
+void ConvectionTile<dim>::compute_edges(int layer, const Input &input)
 {
   const Box<dim> &box = edges_[component][direction];
   if (layer < box.lo[last] || layer >= box.hi[last])
@@ -41,16 +40,26 @@ void ConvectionTile<dim>::compute_edges(int layer, const FaceField<dim> &velocit
   const Layout<dim> &layout = patch_->layout;
   const Offset first = layout(box.lo) + (layer - box.lo[last]) * layout.stride[last];
   const Offset stride = layout.stride[direction];
+  const double *values = (*input.velocity)[component].data();
+  const double *speed = (*input.velocity)[direction].data();
+  const auto companion = [&](int i) {
+    const Offset back = spans_layers(component, direction) ? layout.stride[last] : 0;
+    return (*input.companions[i])[component].data() - back;
+  };
+  const std::array<const double *, 2> upcoming =
+      direction == last ? std::array{values + 4 * stride, companion(2)}
+      : direction == 0  ? std::array{companion(0), companion(dim == 2 ? 1 : 0)}
+                        : std::array{companion(1), companion(1)};
   const auto row_at = [&](Offset o) {
-    return edge_values::Row{velocity[component].data() + o, velocity[direction].data() + o,
-                            layout.stride[component], box.size(0), tolerance};
+    return edge_values::Row{values + o,  speed + o,       layout.stride[component],
+                            box.size(0), input.tolerance, {upcoming[0] + o, upcoming[1] + o}};
   };
 
   for (int j = 0; j < (dim == 3 ? box.size(1) : 1); ++j) {
     const Offset o = first + j * layout.stride[1];
     const edge_values::Row row = row_at(o);
     double *out = sheet(component, direction, layer) + j * row_size_;
-    if (scheme == ConvectionScheme::centered) {
+    if (input.scheme == ConvectionScheme::centered) {
       for (int i = 0; i < row.length; i += simd::width)
         simd::store(out + i,
                     0.5 * (simd::load(row.values + i) + simd::load(row.values + i - stride)));
@@ -72,14 +81,13 @@ void ConvectionTile<dim>::compute_edges(int layer, const FaceField<dim> &velocit
 }
 
 template <int dim>
-void ConvectionTile<dim>::advance_to(int layer, const FaceField<dim> &velocity,
-                                     ConvectionScheme scheme, double tolerance)
+void ConvectionTile<dim>::advance_to(int layer, const Input &input)
 {
-  if (scheme != ConvectionScheme::none)
+  if (input.scheme != ConvectionScheme::none)
     static_loop<dim * dim>([&](auto i) {
       constexpr int c = decltype(i)::value / dim;
       constexpr int d = last - decltype(i)::value % dim;
-      compute_edges<c, d>(spans_layers(c, d) ? layer + 1 : layer, velocity, scheme, tolerance);
+      compute_edges<c, d>(spans_layers(c, d) ? layer + 1 : layer, input);
     });
 }
 

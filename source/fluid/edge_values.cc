@@ -27,9 +27,11 @@ struct RoughCells {
 /// The unlimited edge values of n cells, each with its neighbours at distances of `stride`. Calls
 /// use(i, left edges) for each pack.
 template <class Use>
-void reconstruct(const double *q, Offset stride, int n, Pack tolerance, double *left, double *right,
+void reconstruct(const double *q, Offset stride, int n, const Row &row, double *left, double *right,
                  RoughCells &rough, Use use)
 {
+  const Pack tolerance = simd::broadcast(row.tolerance);
+  const std::array<const double *, 2> upcoming = row.upcoming;
   int n_rough = 0;
   for (int begin = 0; begin < n; begin += 64) {
     const int length = std::min(n - begin, 64);
@@ -47,6 +49,8 @@ void reconstruct(const double *q, Offset stride, int n, Pack tolerance, double *
       flags |= std::uint64_t{simd::bits(may_need_limiting(parts, below, own, above, tolerance))}
                << bit;
       use(i, parts.even - parts.odd);
+      for (const double *ahead : upcoming)
+        __builtin_prefetch(ahead + i, 0, 2);
     }
     for (flags &= ~std::uint64_t{0} >> (64 - length); flags != 0; flags &= flags - 1)
       rough.cells[n_rough++] = begin + __builtin_ctzll(flags);
@@ -99,7 +103,7 @@ void along(const Row &row, double *edges)
   const Pack tolerance = simd::broadcast(row.tolerance);
   const double *q = row.values - 1;
   const int n = row.length;
-  reconstruct(q, 1, n + 1, tolerance, left.data(), right.data(), rough, [](int, Pack) {});
+  reconstruct(q, 1, n + 1, row, left.data(), right.data(), rough, [](int, Pack) {});
   if (rough.n > 0)
     limit(q, 1, rough, tolerance, left.data(), right.data());
   const auto upwind = upwinding(row, right.data(), edges);
@@ -113,7 +117,7 @@ void across(const Row &row, Offset stride, const double *right_below, double *ri
   RoughCells rough;
   const Pack tolerance = simd::broadcast(row.tolerance);
   const auto upwind = upwinding(row, right_below, edges);
-  reconstruct(row.values, stride, row.length, tolerance, left.data(), right, rough, upwind);
+  reconstruct(row.values, stride, row.length, row, left.data(), right, rough, upwind);
   if (rough.n == 0)
     return;
   limit(row.values, stride, rough, tolerance, left.data(), right);

@@ -195,22 +195,26 @@ template <int dim>
 void Fluid<dim>::predict(double dt, double new_weight, bool renews_history)
 {
   const double per_density = dt / problem_->density;
-  convection_.compute(*grid_, state_.velocity, max_speed_, [&](const Patch<dim> &patch, int c) {
-    const double h = grid_->spacing(patch);
-    return [=, below = patch.layout.stride[c], of_new = dt * new_weight,
-            of_old = dt * (1 - new_weight), of_pressure = per_density / h,
-            of_differences = per_density * problem_->viscosity / (h * h),
-            u = state_.velocity[c].data(), p = state_.pressure.data(),
-            force = has_force_ ? force_[c].data() : nullptr, history = state_.convection[c].data(),
-            out = other_velocity_[c].data()](const auto &at, simd::Pack convection) {
-      const simd::Pack change = of_pressure * (at(p, -below) - at(p)) -
-                                of_differences * at.minus_laplacian(u) - of_old * at(history) -
-                                of_new * convection;
-      at.store(out, force ? change + per_density * at(force) : change);
-      if (renews_history)
-        at.store(history, convection);
-    };
-  });
+  const std::array<const FaceField<dim> *, 3> companions{&state_.convection, &other_velocity_,
+                                                         has_force_ ? &force_ : &other_velocity_};
+  convection_.compute(
+      *grid_, state_.velocity, max_speed_, companions, [&](const Patch<dim> &patch, int c) {
+        const double h = grid_->spacing(patch);
+        return
+            [=, below = patch.layout.stride[c], of_new = dt * new_weight,
+             of_old = dt * (1 - new_weight), of_pressure = per_density / h,
+             of_differences = per_density * problem_->viscosity / (h * h),
+             u = state_.velocity[c].data(), p = state_.pressure.data(),
+             force = has_force_ ? force_[c].data() : nullptr, history = state_.convection[c].data(),
+             out = other_velocity_[c].data()](const auto &at, simd::Pack convection) {
+              const simd::Pack change = of_pressure * (at(p, -below) - at(p)) -
+                                        of_differences * at.minus_laplacian(u) -
+                                        of_old * at(history) - of_new * convection;
+              at.store(out, force ? change + per_density * at(force) : change);
+              if (renews_history)
+                at.store(history, convection);
+            };
+      });
 }
 
 /// Finds the new velocity and pressure, with a weighted mean of the present convection and the one

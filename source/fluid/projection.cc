@@ -21,7 +21,7 @@ Totals Projection<dim>::apply(FaceField<dim> &velocity, Field &pressure, const W
                               std::array<Field, 2> &scratch, Data data, Field *last_potential)
 {
   const Timer timer(Phase::projection);
-  velocity_ghosts_.fill(velocity, data);
+  velocity_ghosts_.share_faces(velocity, data);
   const Arrays u(velocity);
   double *p = pressure.data();
   double *source = scratch[0].data();

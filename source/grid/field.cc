@@ -4,7 +4,10 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <memory>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace isochor {
 namespace {
@@ -19,13 +22,19 @@ Offset next_place_in_page()
   return (n_fields++ * 11 * cache_line) % page;
 }
 
-/// A 3D stencil touches a new small page with almost every row.
+/// A stencil touches a new small page every few rows, and prefetching stops at each. Most fields
+/// are too small to fill huge pages alone, so they come from the heap and share them.
 void ask_for_huge_pages([[maybe_unused]] void *begin, [[maybe_unused]] std::size_t n_bytes)
 {
-#ifdef MADV_HUGEPAGE
+#if defined(MADV_HUGEPAGE) && defined(__GLIBC__)
   constexpr std::size_t huge_page = 2 << 20;
-  if (std::align(huge_page, huge_page, begin, n_bytes))
-    madvise(begin, n_bytes - n_bytes % huge_page, MADV_HUGEPAGE);
+  [[maybe_unused]] static const bool uses_heap =
+      mallopt(M_MMAP_THRESHOLD, 16 * huge_page) + mallopt(M_TOP_PAD, 2 * huge_page) > 0;
+  if (n_bytes < huge_page / 16)
+    return;
+  const std::size_t lead = reinterpret_cast<std::uintptr_t>(begin) % huge_page;
+  madvise(static_cast<char *>(begin) - lead,
+          (lead + n_bytes + huge_page - 1) / huge_page * huge_page, MADV_HUGEPAGE);
 #endif
 }
 } // namespace

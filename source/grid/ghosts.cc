@@ -149,13 +149,29 @@ void Ghosts<dim>::fill(Arrays fields, Data data)
 }
 
 template <int dim>
+void Ghosts<dim>::share_faces(Arrays fields, Data data)
+{
+  const Timer timer(Phase::ghosts);
+  for (auto restriction = to_coarser_.rbegin(); restriction != to_coarser_.rend(); ++restriction)
+    restriction->apply(fields);
+  for (int level = 0; level < grid_->n_levels(); ++level)
+    share_level(level, fields, data);
+}
+
+template <int dim>
+void Ghosts<dim>::share_level(int level, Arrays fields, Data data)
+{
+  for (int a = 0; a < static_cast<int>(mirrors_.size()); ++a)
+    mirrors_[a]->fix_faces(fields[a], level, halo_, data);
+  same_level_[level].pull(fields, fields);
+}
+
+template <int dim>
 void Ghosts<dim>::fill_level(int level, Arrays fields, Data data)
 {
   if (level > 0)
     from_coarser_[level - 1].apply(fields);
-  for (int a = 0; a < static_cast<int>(mirrors_.size()); ++a)
-    mirrors_[a]->fix_faces(fields[a], level, halo_, data);
-  same_level_[level].pull(fields, fields);
+  share_level(level, fields, data);
   for (int a = 0; a < static_cast<int>(mirrors_.size()); ++a)
     mirrors_[a]->fill(fields[a], level, halo_, data);
 }

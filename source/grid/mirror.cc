@@ -50,7 +50,7 @@ Mirror<dim>::Mirror(const Grid<dim> &grid, Centering centering)
           const Layout<dim> rim(patch->layout.box.with_range(d, layer, layer + 1));
           const std::size_t n = rim.end;
           const std::size_t n_faces = d == centering ? n : 0;
-          sides_.push_back({patch, d, 2 * upper - 1, rim, std::vector<double>(n, 1),
+          sides_.push_back({patch, d, 2 * upper - 1, rim, std::vector<float>(n, 1),
                             std::vector<double>(n), std::vector<char>(n_faces),
                             std::vector<double>(n_faces), owned.with_range(d, layer, layer + 1)});
         }
@@ -97,7 +97,7 @@ void Mirror<dim>::fill(double *field, int level, Halo halo, Data data) const
         if (side->direction != d || pass >= n_reflections(*side, halo))
           continue;
         const Offset out = side->outward * side->patch->layout.stride[d];
-        const double *parity = side->parity.data();
+        const float *parity = side->parity.data();
         const double *datum = side->datum.data();
         const int first_depth = d == centering_ ? 1 : 0;
         // All layers at once, since across x they share their cache lines.
@@ -113,6 +113,10 @@ void Mirror<dim>::fill(double *field, int level, Halo halo, Data data) const
         };
         if (is_full(halo, *side->patch))
           reflect(std::integral_constant<int, ghost_width>());
+        else if (data == Data::zero)
+          along_side<dim>(*side, side->owned, [=](Offset o, Offset r) {
+            field[o + out] = parity[r] * field[o - first_depth * out];
+          });
         else
           reflect(std::integral_constant<int, 1>());
       }
@@ -128,7 +132,7 @@ void Mirror<dim>::fold(double *field, int level) const
         if (side.direction != d || pass >= n_reflections(side, Halo::full))
           continue;
         const Offset out = side.outward * side.patch->layout.stride[d];
-        const double *parity = side.parity.data();
+        const float *parity = side.parity.data();
         const int first_depth = d == centering_ ? 1 : 0;
         along_side<dim>(side, side.rim.box, [=](Offset o, Offset r) {
           for (int k = ghost_width - 1; k >= 0; --k) {

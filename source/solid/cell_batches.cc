@@ -189,11 +189,14 @@ void CellBatches<dim, cell_dim>::forces_of(int batch, const Gradient *stresses,
   const std::size_t first_pack = std::size_t(batch) * packs_per_batch_;
   const int *nodes = &nodes_[first_pack * n_nodes * simd::width];
   const Pack *geometry = &geometry_[first_pack * n_points_ * stride];
+  const std::size_t next_batch = batch + 1 < n_batches_ ? stride * n_points_ * packs_per_batch_ : 0;
 
   for (int p = 0; p < packs_per_batch_; ++p, nodes += std::size_t{n_nodes} * simd::width) {
     std::array<Tensor<dim, 1>, n_nodes - 1> forces{};
     for (int q = 0; q < n_points_; ++q, geometry += stride) {
-
+      // The next batch arrives behind this one's arithmetic.
+      for (std::size_t i = 0; i < stride; i += 64 / sizeof(Pack))
+        __builtin_prefetch(geometry + next_batch + i, 0, 2);
       const Gradient weighted = geometry[0] * stresses[q * packs_per_batch_ + p];
       if constexpr (stores_gradients(n_nodes))
         add_to_nodes(weighted, geometry + 1, forces);

@@ -18,16 +18,16 @@ public:
   /// cache, with use = make_use(patch, component). A row's last pack runs on into the ghosts.
   ///
   /// The velocity needs its full halo. `max_speed` scales the limiter's tolerances, so that they do
-  /// not depend on units.
+  /// not depend on units. The companions are the fields that the uses will touch.
   template <class MakeUse>
   void compute(const Grid<dim> &grid, const FaceField<dim> &velocity, double max_speed,
-               MakeUse make_use);
+               const std::array<const FaceField<dim> *, 3> &companions, MakeUse make_use);
 
   /// Stores the term.
   void store(const Grid<dim> &grid, const FaceField<dim> &velocity, double max_speed,
              FaceField<dim> &result)
   {
-    compute(grid, velocity, max_speed, [&](const Patch<dim> &, int c) {
+    compute(grid, velocity, max_speed, {&result, &result, &result}, [&](const Patch<dim> &, int c) {
       return [out = result[c].data()](const auto &at, simd::Pack term) { at.store(out, term); };
     });
   }
@@ -79,11 +79,14 @@ template <int c, class Use>
 template <int dim>
 template <class MakeUse>
 void Convection<dim>::compute(const Grid<dim> &grid, const FaceField<dim> &velocity,
-                              double max_speed, MakeUse make_use)
+                              double max_speed,
+                              const std::array<const FaceField<dim> *, 3> &companions,
+                              MakeUse make_use)
 {
   const Timer timer(Phase::convection);
   // The floor keeps the tolerance's fourth power, in the WENO weights, from underflowing.
-  const double tolerance = std::max(1e-6 * max_speed, 1e-70);
+  const typename Tile::Input input{&velocity, scheme_, std::max(1e-6 * max_speed, 1e-70),
+                                   companions};
   for (const Patch<dim> *patch : grid.leaves()) {
     const std::array uses{make_use(*patch, 0), make_use(*patch, 1), make_use(*patch, dim - 1)};
     const Box<dim> &all = patch->cells;
@@ -94,7 +97,7 @@ void Convection<dim>::compute(const Grid<dim> &grid, const FaceField<dim> &veloc
                   all.intersection(all.with_range(0, i, i + size[0]).with_range(1, j, j + size[1])),
                   sheets_);
         for (int layer = all.lo[Tile::last] - 1; layer <= all.hi[Tile::last]; ++layer) {
-          tile.advance_to(layer, velocity, scheme_, tolerance);
+          tile.advance_to(layer, input);
           static_loop<dim>([&](auto c) {
             combine<decltype(c)::value>(tile, patch->layout, grid.spacing(*patch), layer, uses[c]);
           });

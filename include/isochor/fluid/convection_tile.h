@@ -15,6 +15,15 @@ class ConvectionTile {
 public:
   static constexpr int last = dim - 1;
 
+  struct Input {
+    const FaceField<dim> *velocity;
+    ConvectionScheme scheme;
+    double tolerance;
+
+    /// Fields that will be read or written along with each component's term. They may repeat.
+    std::array<const FaceField<dim> *, 3> companions;
+  };
+
   /// The tiles of a patch.
   static Index<dim> size(const Box<dim> &patch);
 
@@ -23,8 +32,7 @@ public:
 
   /// Completes the edges around the faces of a layer. The layers come in order, from the one below
   /// the cells to the one above.
-  void advance_to(int layer, const FaceField<dim> &velocity, ConvectionScheme scheme,
-                  double tolerance);
+  void advance_to(int layer, const Input &input);
 
   Box<dim> faces(int c) const
   {
@@ -54,8 +62,7 @@ private:
   }
 
   template <int component, int direction>
-  void compute_edges(int layer, const FaceField<dim> &velocity, ConvectionScheme scheme,
-                     double tolerance);
+  void compute_edges(int layer, const Input &input);
 
   const Patch<dim> *patch_;
   Box<dim> cells_;

@@ -14,6 +14,9 @@ struct Row {
   Offset beside;
   int length;
   double tolerance;
+
+  /// Rows that the caller will need soon. They are fetched behind the arithmetic.
+  std::array<const double *, 2> upcoming;
 };
 
 /// For edges between the cells of the row.

@@ -26,6 +26,9 @@ public:
   /// Needs the leaves' own points only. Faces between two levels take the finer one's flux.
   void fill(Arrays fields, Data data = Data::given);
 
+  /// As much of that as completes the faces of the leaves' cells, for a divergence.
+  void share_faces(Arrays fields, Data data);
+
   /// Needs all points of this level's patches, and the level below with its ghosts.
   void fill_level(int level, Arrays fields, Data data);
 
@@ -33,6 +36,8 @@ public:
   void fold(Arrays fields);
 
 private:
+  void share_level(int level, Arrays fields, Data data);
+
   const Grid<dim> *grid_;
   std::vector<const Mirror<dim> *> mirrors_;
   Halo halo_;

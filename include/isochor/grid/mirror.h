@@ -34,7 +34,7 @@ public:
 
     /// The layer of points on the boundary or just inside it, with its ghosts along the boundary.
     Layout<dim> rim;
-    std::vector<double> parity;
+    std::vector<float> parity;
     std::vector<double> datum;
 
     /// For the faces that lie on the boundary: which are prescribed, and at what value.

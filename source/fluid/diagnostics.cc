@@ -17,16 +17,15 @@ double volume_of(const Domain<dim> &domain)
   return volume;
 }
 
-/// Collective. The integral and the largest magnitude of value(strides, h, offset) over the cells.
+/// Collective. The integral and the largest magnitude of value(lanes, h) over the cells.
 template <int dim, class Value>
 Totals integrate(const Grid<dim> &grid, Value value)
 {
   Totals totals;
   for (const Patch<dim> *patch : grid.leaves()) {
-    const Totals part = total_over(patch->layout, patch->cells,
-                                   [=, layout = patch->layout, h = grid.spacing(*patch)](Offset o) {
-                                     return value(layout.stride, h, o);
-                                   });
+    const Totals part =
+        total_over_packs(patch->layout, patch->cells,
+                         [=, h = grid.spacing(*patch)](const auto &at) { return value(at, h); });
     totals += {part.sum * grid.cell_volume(*patch), part.max};
   }
   return {mpi::sum(totals.sum, grid.comm()), mpi::max(totals.max, grid.comm())};
@@ -95,7 +94,7 @@ double pressure_level(const Fluid<dim> &fluid)
   if (!fluid.problem().boundaries.is_closed())
     return 0;
   const double *p = fluid.state().pressure.data();
-  return integrate(fluid.grid(), [=](const auto &, double, Offset o) { return p[o]; }).sum /
+  return integrate(fluid.grid(), [=](const auto &at, double) { return at(p); }).sum /
          volume_of(fluid.grid().domain());
 }
 
@@ -134,16 +133,16 @@ void FluidDiagnostics<dim>::add_norms(Fluid<dim> &fluid, double time, Statistics
   for (int d = 0; d < dim; ++d)
     u[d] = fluid.velocity()[d].data();
 
-  const Totals speed_squared = integrate(grid, [=](const auto &stride, double, Offset o) {
-    double sum = 0;
+  const Totals speed_squared = integrate(grid, [=](const auto &at, double) {
+    simd::Pack sum{};
     for (int d = 0; d < dim; ++d)
-      sum += 0.5 * (u[d][o] * u[d][o] + u[d][o + stride[d]] * u[d][o + stride[d]]);
+      sum += 0.5 * (at(u[d]) * at(u[d]) + at(u[d], at.stride[d]) * at(u[d], at.stride[d]));
     return sum;
   });
-  const Totals divergence = integrate(grid, [=](const auto &stride, double h, Offset o) {
-    double outflow = 0;
+  const Totals divergence = integrate(grid, [=](const auto &at, double h) {
+    simd::Pack outflow{};
     for (int d = 0; d < dim; ++d)
-      outflow += u[d][o + stride[d]] - u[d][o];
+      outflow += at(u[d], at.stride[d]) - at(u[d]);
     return outflow / h;
   });
   row.emplace_back("max_velocity", std::max(fluid.max_speed(), std::sqrt(speed_squared.max)));

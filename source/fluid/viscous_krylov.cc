@@ -40,9 +40,8 @@ Totals ViscousKrylov<dim>::over_faces(double diffusivity, Work work) const
   Totals totals;
   for (const Patch<dim> *patch : grid_->leaves()) {
     const double alpha = diffusivity / std::pow(grid_->spacing(*patch), 2);
-    totals +=
-        total_over(patch->layout, patch->owned(component_),
-                   [=, stride = patch->layout.stride](Offset o) { return work(o, alpha, stride); });
+    totals += total_over_packs(patch->layout, patch->owned(component_),
+                               [=](const auto &at) { return work(at, alpha); });
   }
   return totals;
 }
@@ -53,25 +52,27 @@ void ViscousKrylov<dim>::apply(Ghosts<dim> &ghosts, double diffusivity, Field &x
 {
   ghosts.fill(x, Data::zero);
   over_faces(diffusivity, [in = x.data(), out = image.data(),
-                           flag = is_unknown_.data()](Offset o, double alpha, const auto &stride) {
-    double differences = 0;
-    for (const Offset s : stride)
-      differences += in[o - s] - 2 * in[o] + in[o + s];
-    return out[o] = flag[o] * (in[o] - alpha * differences) * (1 / (1 + 2 * dim * alpha));
+                           flag = is_unknown_.data()](const auto &at, double alpha) {
+    simd::Pack differences{};
+    for (const Offset s : at.stride)
+      differences += at(in, -s) - 2 * at(in) + at(in, s);
+    return at.store(out, at(flag) * (at(in) - alpha * differences) * (1 / (1 + 2 * dim * alpha)));
   });
 }
 
 template <int dim>
 double ViscousKrylov<dim>::dot(const Field &a, const Field &b) const
 {
-  const auto product = [x = a.data(), y = b.data()](Offset o, auto...) { return x[o] * y[o]; };
+  const auto product = [x = a.data(), y = b.data()](const auto &at, double) {
+    return at(x) * at(y);
+  };
   return mpi::sum(over_faces(0, product).sum, grid_->comm());
 }
 
 template <int dim>
 double ViscousKrylov<dim>::largest(const Field &a) const
 {
-  const Totals totals = over_faces(0, [x = a.data()](Offset o, auto...) { return x[o]; });
+  const Totals totals = over_faces(0, [x = a.data()](const auto &at, double) { return at(x); });
   return mpi::max(std::isfinite(totals.sum) ? totals.max : HUGE_VAL, grid_->comm());
 }
 
@@ -91,9 +92,9 @@ void ViscousKrylov<dim>::solve(Ghosts<dim> &ghosts, double diffusivity, const Fi
   // The recurrences drift and may break down, so each run of them starts from the true residual.
   for (int n_iterations = 0;;) {
     apply(ghosts, diffusivity, x, residual_);
-    over_faces(diffusivity, [=, source = b.data(),
-                             flag = is_unknown_.data()](Offset o, double alpha, const auto &) {
-      return p[o] = r[o] = flag[o] * source[o] / (1 + 2 * dim * alpha) - r[o];
+    over_faces(diffusivity, [=, source = b.data(), flag = is_unknown_.data()](const auto &at,
+                                                                              double alpha) {
+      return at.store(p, at.store(r, at(flag) * at(source) / (1 + 2 * dim * alpha) - at(r)));
     });
     const double residual = largest(residual_);
     if (std::isinf(residual) && n_iterations == 0) {
@@ -115,20 +116,22 @@ void ViscousKrylov<dim>::solve(Ghosts<dim> &ghosts, double diffusivity, const Fi
       const double step = rho / dot(shadow_, image_of_direction_);
       if (!std::isnormal(step))
         break;
-      over_faces(0, [=](Offset o, auto...) { return r[o] -= step * v[o]; });
+      over_faces(0, [=](const auto &at, double) { return at.store(r, at(r) - step * at(v)); });
       apply(ghosts, diffusivity, residual_, image_of_residual_);
       const double norm = dot(image_of_residual_, image_of_residual_);
       const double omega = norm > 0 ? dot(image_of_residual_, residual_) / norm : 0;
       // Filling the residual's ghosts has put values on coarse faces that are no unknowns.
-      over_faces(0, [=, flag = is_unknown_.data()](Offset o, auto...) {
-        solution[o] += step * p[o] + omega * r[o];
-        return r[o] = flag[o] * r[o] - omega * t[o];
+      over_faces(0, [=, flag = is_unknown_.data()](const auto &at, double) {
+        at.store(solution, at(solution) + (step * at(p) + omega * at(r)));
+        return at.store(r, at(flag) * at(r) - omega * at(t));
       });
       const double last_rho = std::exchange(rho, dot(shadow_, residual_));
       const double beta = rho / last_rho * step / omega;
       if (!std::isnormal(beta) || largest(residual_) <= 0.5 * goal * largest(x))
         break;
-      over_faces(0, [=](Offset o, auto...) { return p[o] = r[o] + beta * (p[o] - omega * v[o]); });
+      over_faces(0, [=](const auto &at, double) {
+        return at.store(p, at(r) + beta * (at(p) - omega * at(v)));
+      });
     }
   }
 }

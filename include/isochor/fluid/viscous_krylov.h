@@ -17,7 +17,7 @@ public:
              int max_iterations);
 
 private:
-  /// Runs work(offset, diffusivity / h^2, strides) over the leaves' faces. Totals are this rank's.
+  /// Runs work(lanes, diffusivity / h^2) over the leaves' faces. Totals are this rank's.
   template <class Work>
   Totals over_faces(double diffusivity, Work work) const;
 

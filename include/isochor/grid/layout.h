@@ -74,46 +74,4 @@ inline void for_each_offset(const Layout<dim> &layout, const Box<dim> &box, Work
   }
 }
 
-/// The sum and the largest magnitude of a set of values. A NaN shows in the sum.
-struct Totals {
-  double sum = 0;
-  double max = 0;
-
-  void operator+=(const Totals &other)
-  {
-    sum += other.sum;
-    max = std::max(max, other.max);
-  }
-};
-
-/// Like for_each_offset(), and adds up what the calls return.
-template <int dim, class Work>
-inline Totals total_over(const Layout<dim> &layout, const Box<dim> &box, Work work)
-{
-  constexpr Offset chunk = 128;
-  std::array<double, chunk + simd::width> values; // NOLINT(*-member-init): written before read
-  simd::Pack sum{};
-  simd::Pack max{};
-  const Offset length = box.size(0);
-  for_each_row(box, [&](const Index<dim> &first) {
-    const Offset row = layout(first);
-    for (Offset begin = row; begin < row + length; begin += chunk) {
-      const Offset n = std::min(chunk, row + length - begin);
-      simd::store(&values[n - n % simd::width], simd::Pack{});
-      ISOCHOR_INDEPENDENT_ITERATIONS
-      for (Offset i = 0; i < n; ++i)
-        values[i] = work(begin + i);
-      for (Offset i = 0; i < n; i += simd::width) {
-        const simd::Pack pack = simd::load(&values[i]);
-        sum += pack;
-        max = simd::max(max, simd::abs(pack));
-      }
-    }
-  });
-  Totals totals;
-  for (int lane = 0; lane < simd::width; ++lane)
-    totals += {sum[lane], max[lane]};
-  return totals;
-}
-
 } // namespace isochor

@@ -73,6 +73,18 @@ template <int dim, class Work>
   }
 }
 
+/// The sum and the largest magnitude of a set of values. A NaN shows in the sum.
+struct Totals {
+  double sum = 0;
+  double max = 0;
+
+  void operator+=(const Totals &other)
+  {
+    sum += other.sum;
+    max = std::max(max, other.max);
+  }
+};
+
 /// Like for_each_pack(), and adds up the packs that the calls return.
 template <int dim, class Work>
 [[gnu::flatten]] inline Totals total_over_packs(const Layout<dim> &layout, const Box<dim> &box,

@@ -131,11 +131,9 @@ void Fluid<dim>::complete_velocity(FaceField<dim> &velocity, double time)
 template <int dim>
 void Fluid<dim>::measure_speed(const Totals &totals)
 {
-  max_speed_ = mpi::max(std::isfinite(totals.sum) ? totals.max : HUGE_VAL, grid_->comm());
-  if (!std::isfinite(max_speed_)) {
-    raise_deferred_error(grid_->comm());
-    throw SimulationError("The velocity is no longer finite.");
-  }
+  max_speed_ = largest_magnitude(totals, grid_->comm());
+  if (!std::isfinite(max_speed_))
+    fail_on_infinite_velocity(grid_->comm());
 }
 
 template <int dim>

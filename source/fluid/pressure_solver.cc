@@ -76,18 +76,14 @@ int PressureSolver<dim>::solve(Field &b, Field &x, double speed, bool has_guess)
   double *z = correction_.data();
   double *p = direction_.data();
   double *q = image_.data();
-  const auto largest = [&](const Totals &totals) {
-    return mpi::max(std::isfinite(totals.sum) ? totals.max : HUGE_VAL, comm);
-  };
-  double residual = largest(over_cells([=](const auto &at) {
+  const Totals source = over_cells([=](const auto &at) {
     at.store(p, has_guess ? at(solution) : simd::Pack{});
     at.store(solution, simd::Pack{});
     return at(r);
-  }));
-  if (std::isinf(residual)) {
-    raise_deferred_error(comm);
-    throw SimulationError("The velocity is no longer finite.");
-  }
+  });
+  double residual = largest_magnitude(source, comm);
+  if (std::isinf(residual))
+    fail_on_infinite_velocity(comm);
 
   // Goes to the best point along p, given this rank's share of p . r.
   double curvature = 0;
@@ -98,10 +94,11 @@ int PressureSolver<dim>::solve(Field &b, Field &x, double speed, bool has_guess)
     const std::array<double, 2> sums = mpi::sum(std::array{slope, bend}, comm);
     curvature = sums[1];
     const double alpha = curvature > 0 ? sums[0] / curvature : 0;
-    residual = largest(over_cells([=](const auto &at) {
+    const Totals left = over_cells([=](const auto &at) {
       at.store(solution, at(solution) + alpha * at(p));
       return at.store(r, at(r) - alpha * at(q));
-    }));
+    });
+    residual = largest_magnitude(left, comm);
   };
   if (has_guess)
     search(over_cells([=](const auto &at) { return at(p) * at(r); }).sum);

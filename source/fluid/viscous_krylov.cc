@@ -1,6 +1,6 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
-#include <isochor/fluid/pressure_solver.h>
+#include <isochor/fluid/failures.h>
 #include <isochor/fluid/viscous_krylov.h>
 
 #include <cmath>
@@ -73,7 +73,7 @@ template <int dim>
 double ViscousKrylov<dim>::largest(const Field &a) const
 {
   const Totals totals = over_faces(0, [x = a.data()](const auto &at, double) { return at(x); });
-  return mpi::max(std::isfinite(totals.sum) ? totals.max : HUGE_VAL, grid_->comm());
+  return largest_magnitude(totals, grid_->comm());
 }
 
 template <int dim>
@@ -97,10 +97,8 @@ void ViscousKrylov<dim>::solve(Ghosts<dim> &ghosts, double diffusivity, const Fi
       return at.store(p, at.store(r, at(flag) * at(source) / (1 + 2 * dim * alpha) - at(r)));
     });
     const double residual = largest(residual_);
-    if (std::isinf(residual) && n_iterations == 0) {
-      raise_deferred_error(grid_->comm());
-      throw SimulationError("The velocity is no longer finite.");
-    }
+    if (std::isinf(residual) && n_iterations == 0)
+      fail_on_infinite_velocity(grid_->comm());
     const double size = largest(x);
     if (std::isfinite(residual) && residual <= goal * size)
       return;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/base/error.h>
+#include <isochor/fluid/failures.h>
 #include <isochor/fluid/multigrid.h>
 
 #include <string>
@@ -9,11 +9,6 @@ namespace isochor {
 
 class Schema;
 class Section;
-
-class NoConvergence : public SimulationError {
-public:
-  using SimulationError::SimulationError;
-};
 
 struct PressureSolverSettings {
   BaseSolverChoice base = BaseSolverChoice::automatic;

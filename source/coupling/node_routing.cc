@@ -41,12 +41,9 @@ NodeRouting<dim>::NodeRouting(const Grid<dim> &grid, double margin)
 template <int dim>
 bool NodeRouting<dim>::is_outdated(const NodalVectors<dim> &positions) const
 {
-  const auto flat = [](const NodalVectors<dim> &v) {
-    return reinterpret_cast<const double *>(v.data());
-  };
-  const double *x = flat(positions);
-  const double *least = flat(least_);
-  const double *most = flat(most_);
+  const double *x = components(positions);
+  const double *least = components(least_);
+  const double *most = components(most_);
   const std::size_t n = dim * positions.size();
   std::size_t n_inside = 0;
   for (std::size_t i = 0; i < n; ++i)

@@ -12,9 +12,9 @@ void displace(const NodalVectors<dim> &start, const NodalVectors<dim> &velocity,
 {
   result.resize(start.size());
   const std::size_t n = dim * start.size();
-  const auto *x = reinterpret_cast<const double *>(start.data());
-  const auto *u = reinterpret_cast<const double *>(velocity.data());
-  auto *out = reinterpret_cast<double *>(result.data());
+  const double *x = components(start);
+  const double *u = components(velocity);
+  double *out = components(result);
   ISOCHOR_INDEPENDENT_ITERATIONS
   for (std::size_t i = 0; i < n; ++i)
     out[i] = x[i] + dt * u[i];

@@ -58,8 +58,8 @@ void Watchdog<dim>::check_speed()
 template <int dim>
 void Watchdog<dim>::check_flicker(const ImmersedBody<dim> &body, Flicker &flicker) const
 {
-  const auto *now = reinterpret_cast<const double *>(body.velocity().data());
-  const auto *before = reinterpret_cast<const double *>(body.previous_velocity().data());
+  const double *now = components(body.velocity());
+  const double *before = components(body.previous_velocity());
   double flipping = 0;
   double lasting = 0;
 #pragma omp simd reduction(+ : flipping, lasting)

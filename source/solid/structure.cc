@@ -123,7 +123,7 @@ struct Structure<dim>::Parts {
       return owned.data();
     ghosted.resize(partition.nodes().size());
     std::copy(owned.begin(), owned.end(), ghosted.begin());
-    partition.update_ghosts(reinterpret_cast<double *>(ghosted.data()));
+    partition.update_ghosts(components(ghosted));
     return ghosted.data();
   }
 
@@ -326,7 +326,7 @@ void Structure<dim>::compute_force(const NodalVectors<dim> &position,
     for (const auto &contribution : parts.contributions)
       contribution->add_force(state, force.data());
     if (parts.is_divided)
-      parts.partition.add_ghosts_to_owners(reinterpret_cast<double *>(force.data()));
+      parts.partition.add_ghosts_to_owners(components(force));
   }
   force.resize(parts.node_ids.size());
   if (!is_finite<dim>(force))

@@ -13,6 +13,19 @@ using Vec = std::array<double, static_cast<std::size_t>(dim)>;
 template <int dim>
 using NodalVectors = std::vector<Vec<dim>>;
 
+/// All components in one array, node after node.
+template <std::size_t n>
+double *components(std::vector<std::array<double, n>> &vectors)
+{
+  return reinterpret_cast<double *>(vectors.data());
+}
+
+template <std::size_t n>
+const double *components(const std::vector<std::array<double, n>> &vectors)
+{
+  return reinterpret_cast<const double *>(vectors.data());
+}
+
 inline constexpr std::array<const char *, 3> axis_names = {"x", "y", "z"};
 
 } // namespace isochor

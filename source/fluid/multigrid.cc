@@ -22,6 +22,23 @@ double step_length(int sweep)
   return steps[sweep < n_sweeps ? sweep : 2 * n_sweeps - 1 - sweep];
 }
 
+/// For each row of the coarse cells under a level's local patches, calls work(its offset in the
+/// underlay, its length, the offset of the first fine cell on it, the patch's strides).
+template <int dim, class Work>
+void for_each_coarse_row(const Level<dim> &level, const std::vector<Layout<dim>> &underlay,
+                         Work work)
+{
+  for (std::size_t i = 0; i < underlay.size(); ++i) {
+    const Layout<dim> &coarse = underlay[i];
+    const Layout<dim> &fine = level.local_patches()[i]->layout;
+    const std::array<Offset, dim> stride = fine.stride;
+    const Offset n = coarse.box.size(0);
+    for_each_row(coarse.box, [&](const Index<dim> &first) {
+      work(coarse(first), n, fine(Box<dim>::of_point(first).refined().lo), stride);
+    });
+  }
+}
+
 } // namespace
 
 template <int dim>
@@ -94,29 +111,23 @@ void Multigrid<dim>::descend(int level, const Field &b, Field &x)
 
   // A coarse equation is scaled by its own h^2: four times the mean of the fine residuals.
   Underlay &underlay = underlays_[level];
-  const auto &patches = grid_->level(level).local_patches();
-  for (std::size_t i = 0; i < patches.size(); ++i) {
-    const Layout<dim> &coarse = underlay.layouts[i];
-    const std::array<Offset, dim> stride = patches[i]->layout.stride;
-    const Offset n = coarse.box.size(0);
-    for_each_row(coarse.box, [&](const Index<dim> &first) {
-      const Offset row = patches[i]->layout(Box<dim>::of_point(first).refined().lo);
-      double *sums = row_sums_.data();
-      for (Offset o = 0; o < 2 * n; o += simd::width) {
-        simd::Pack sum{};
-        for (int fine = 0; fine < 1 << (dim - 1); ++fine) {
-          const Lanes<dim, false> at{
-              row + o + (fine % 2) * stride[1] + (fine / 2) * stride[dim - 1], stride, {}};
-          sum += at(source) - at.minus_laplacian(in);
-        }
-        simd::store(sums + o, dim == 2 ? sum : 0.5 * sum);
+  const auto restrict_row = [&](Offset coarse_row, Offset n, Offset row, const auto &stride) {
+    double *sums = row_sums_.data();
+    for (Offset o = 0; o < 2 * n; o += simd::width) {
+      simd::Pack sum{};
+      for (int fine = 0; fine < 1 << (dim - 1); ++fine) {
+        const Lanes<dim, false> at{
+            row + o + (fine % 2) * stride[1] + (fine / 2) * stride[dim - 1], stride, {}};
+        sum += at(source) - at.minus_laplacian(in);
       }
-      double *out = underlay.values.data() + coarse(first);
-      ISOCHOR_INDEPENDENT_ITERATIONS
-      for (Offset k = 0; k < n; ++k)
-        out[k] = sums[2 * k] + sums[2 * k + 1];
-    });
-  }
+      simd::store(sums + o, dim == 2 ? sum : 0.5 * sum);
+    }
+    double *out = underlay.values.data() + coarse_row;
+    ISOCHOR_INDEPENDENT_ITERATIONS
+    for (Offset k = 0; k < n; ++k)
+      out[k] = sums[2 * k] + sums[2 * k + 1];
+  };
+  for_each_coarse_row(grid_->level(level), underlay.layouts, restrict_row);
   underlay.plan.push(underlay.values, coarse_b_);
   ghosts_->add_flux_to_coarse(level, smoothed, coarse_b_);
 }
@@ -126,24 +137,18 @@ void Multigrid<dim>::ascend(int level, const Field &b, Field &x)
 {
   Underlay &underlay = underlays_[level];
   underlay.plan.pull(underlay.values, x);
-  const auto &patches = grid_->level(level).local_patches();
-  for (std::size_t i = 0; i < patches.size(); ++i) {
-    const Layout<dim> &coarse = underlay.layouts[i];
-    const std::array<Offset, dim> stride = patches[i]->layout.stride;
-    const Offset n = coarse.box.size(0);
-    for_each_row(coarse.box, [&](const Index<dim> &first) {
-      const double *in = underlay.values.data() + coarse(first);
-      double *out =
-          iterate(n_sweeps, x).data() + patches[i]->layout(Box<dim>::of_point(first).refined().lo);
-      ISOCHOR_INDEPENDENT_ITERATIONS
-      for (Offset k = 0; k < n; ++k)
-        for (int row = 0; row < 1 << (dim - 1); ++row) {
-          double *fine = out + (row % 2) * stride[1] + (row / 2) * stride[dim - 1];
-          fine[2 * k] += in[k];
-          fine[2 * k + 1] += in[k];
-        }
-    });
-  }
+  const auto prolong_row = [&](Offset coarse_row, Offset n, Offset row, const auto &stride) {
+    const double *in = underlay.values.data() + coarse_row;
+    double *out = iterate(n_sweeps, x).data() + row;
+    ISOCHOR_INDEPENDENT_ITERATIONS
+    for (Offset k = 0; k < n; ++k)
+      for (int j = 0; j < 1 << (dim - 1); ++j) {
+        double *fine = out + (j % 2) * stride[1] + (j / 2) * stride[dim - 1];
+        fine[2 * k] += in[k];
+        fine[2 * k + 1] += in[k];
+      }
+  };
+  for_each_coarse_row(grid_->level(level), underlay.layouts, prolong_row);
   ghosts_->hold_coarse(level, &x);
   for (int sweep = n_sweeps; sweep < 2 * n_sweeps; ++sweep)
     smooth(level, sweep, b, x);

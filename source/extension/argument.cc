@@ -27,7 +27,7 @@ Argument::Argument(const Law::Declaration &entry, const Section &section, int di
       section.expression(name_, is_direction ? Variables::reference : Variables::reference_time,
                          dim, is_vector() ? dim : 1);
   is_uniform_ = !expression_.depends_on_position();
-  is_steady_ = is_direction || !(expression_.depends_on_time() || expression_.depends_on_step());
+  is_steady_ = is_direction || expression_.is_steady();
 }
 
 Vector Argument::value(const Vector &reference, double time) const

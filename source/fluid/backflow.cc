@@ -33,8 +33,8 @@ void Backflow<dim>::update(const FaceField<dim> &velocity)
     return;
   flows_.assign(2 * weights_.size(), 0);
   for (const Face &face : faces_) {
-    const double outflow = face.outward * velocity[face.direction][face.offset] *
-                           grid_->cell_volume(*face.patch) / grid_->spacing(*face.patch);
+    const double outflow =
+        face.outward * velocity[face.direction][face.offset] * grid_->face_area(*face.patch);
     flows_[2 * face.part + (outflow > 0 ? 1 : 0)] += std::abs(outflow);
   }
   mpi::reduce(flows_, MPI_SUM, grid_->comm());

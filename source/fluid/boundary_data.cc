@@ -18,8 +18,7 @@ BoundaryData<dim>::BoundaryData(const Grid<dim> &grid, const Boundaries<dim> &bo
   for (std::size_t s = 0; s < given_.size(); ++s)
     classify(s);
   for (const auto &part : boundaries.parts())
-    follows_velocity_ |=
-        part.condition->kind.is_open && !part.condition->kind.gives_tangential_velocity;
+    follows_velocity_ |= part.condition->kind.gives_traction();
   check_parts();
 }
 
@@ -43,7 +42,7 @@ Vec<3> BoundaryData<dim>::position(const Side &side, const Index<dim> &index, in
                                    : std::clamp(index[d], 0, cells.points(component).hi[d] - 1);
   Vec<3> x{};
   std::copy_n(domain.position(side.patch->level, inside, component).begin(), dim, x.begin());
-  x[side.direction] = (side.outward < 0 ? domain.lower : domain.upper)[side.direction];
+  x[side.direction] = domain.side(side.direction, side.outward);
   return x;
 }
 
@@ -62,7 +61,7 @@ void BoundaryData<dim>::classify(std::size_t s)
       const bool is_normal_stress = c == side.direction && !kind.gives_normal_velocity;
       (is_normal_stress ? given.stress_depends_on_time : given.depends_on_time) |=
           condition(part).component_depends_on_time(c);
-      given.follows_velocity |= kind.is_open && !kind.gives_tangential_velocity;
+      given.follows_velocity |= kind.gives_traction();
       if (c != side.direction) {
         side.parity[r] = kind.gives_tangential_velocity ? -1 : 1;
       } else {
@@ -301,8 +300,7 @@ void BoundaryData<dim>::add_pressure_impulse(double time, double dt_over_density
       const double outflow =
           (given.value[d][r] - given.old_normal_stress[r]) * dt_over_density * 2 / h;
       velocity[d][layout(face)] += side.outward * outflow;
-      pressure[layout(face) - (side.outward > 0 ? layout.stride[d] : 0)] +=
-          0.5 * viscosity_ * outflow / h;
+      pressure[side.cell_inside(face)] += 0.5 * viscosity_ * outflow / h;
     });
   }
 }

@@ -190,12 +190,12 @@ void FluidDiagnostics<dim>::add_probes_and_boundaries(Fluid<dim> &fluid, Statist
     const int d = side.direction;
     const Offset o = side.patch->layout(face);
     const Offset out = side.outward * side.patch->layout.stride[d];
-    const Offset inside = side.outward > 0 ? o - out : o;
+    const Offset inside = side.cell_inside(face);
     // Where the velocity is given the pressure's ghost has no slope, so extrapolate from within.
     const double on_face = side.is_fixed[side.rim(face)]
                                ? 1.5 * pressure[inside] - 0.5 * pressure[inside - out]
                                : 0.5 * (pressure[inside] + pressure[inside + out]);
-    const double area = grid.cell_volume(*side.patch) / grid.spacing(*side.patch);
+    const double area = grid.face_area(*side.patch);
     sums[3 * part] += area;
     sums[3 * part + 1] += area * side.outward * fluid.velocity()[d][o];
     sums[3 * part + 2] += area * (on_face - level);

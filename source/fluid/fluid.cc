@@ -174,8 +174,7 @@ void Fluid<dim>::gather_force(double time)
     return;
   if (!has_force_)
     start_force();
-  if (body_force.depends_on_time() || body_force.depends_on_step() ||
-      !body_force.depends_on_position()) {
+  if (!body_force.is_steady() || !body_force.depends_on_position()) {
     add_expression(*grid_, body_force, time, force_);
     return;
   }

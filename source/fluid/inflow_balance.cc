@@ -43,8 +43,8 @@ double InflowBalance<dim>::find_excess(const BoundaryData<dim> &boundary, double
   const Boundaries<dim> &boundaries = boundary.boundaries();
   std::array<double, 2> flows{};
   boundary.for_each_face([&](const auto &side, const Index<dim> &face, int) {
-    const double flow = side.outward * side.fixed_value[side.rim(face)] *
-                        grid.cell_volume(*side.patch) / grid.spacing(*side.patch);
+    const double flow =
+        side.outward * side.fixed_value[side.rim(face)] * grid.face_area(*side.patch);
     flows[flow > 0 ? 1 : 0] += std::abs(flow);
   });
   const auto [in, out] = mpi::sum(flows, grid.comm());

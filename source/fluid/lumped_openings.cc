@@ -41,12 +41,9 @@ LumpedOpenings<dim>::LumpedOpenings(const Grid<dim> &grid, const Boundaries<dim>
       continue;
     std::vector<Face> faces;
     boundary.for_each_face([&](const auto &side, const Index<dim> &face, std::size_t its_part) {
-      const Layout<dim> &layout = side.patch->layout;
-      const double h = grid.spacing(*side.patch);
       if (its_part == p)
-        faces.push_back({layout(face),
-                         layout(face) - (side.outward > 0 ? layout.stride[side.direction] : 0),
-                         grid.cell_volume(*side.patch) / h, h});
+        faces.push_back({side.patch->layout(face), side.cell_inside(face),
+                         grid.face_area(*side.patch), grid.spacing(*side.patch)});
     });
     openings_.push_back({p, part.condition->lumped_model(), part.side, std::move(faces), {}, {}});
   }

@@ -65,7 +65,7 @@ LoadResolution<dim>::LoadResolution(const Simulation<dim> &simulation, double en
          ++i) {
       Vec<3> point{};
       std::copy_n(scattered_point(domain, i).begin(), dim, point.begin());
-      point[side.direction] = (side.outward < 0 ? domain.lower : domain.upper)[side.direction];
+      point[side.direction] = domain.side(side.direction, side.outward);
       if (problem.boundaries.part_at(side.direction, side.outward, point) == p)
         candidates.push_back(point);
     }
@@ -73,7 +73,7 @@ LoadResolution<dim>::LoadResolution(const Simulation<dim> &simulation, double en
     for (const Vec<3> &point : liveliest<dim>(candidates, end, value))
       boundary_points_.push_back({condition, point});
   }
-  if (problem.body_force && problem.body_force.depends_on_time()) {
+  if (problem.body_force.depends_on_time()) {
     std::vector<Vec<dim>> candidates(problem.body_force.depends_on_position() ? n_candidates : 1);
     for (std::size_t i = 0; i < candidates.size(); ++i)
       candidates[i] = scattered_point(domain, static_cast<int>(i));

@@ -111,7 +111,7 @@ void Refinement<dim>::find_rims(const Boundaries<dim> &boundaries)
       --level;
     const auto is_in = [&](const Index<dim> &cell) {
       Vec<dim> x = domain_.position(level, cell, cell_centers);
-      x[d] = (part.side.outward < 0 ? domain_.lower : domain_.upper)[d];
+      x[d] = domain_.side(d, part.side.outward);
       return part.where(x) != 0;
     };
     const Box<dim> side = cells_on_side(level);

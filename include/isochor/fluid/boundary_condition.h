@@ -21,6 +21,9 @@ public:
     bool gives_normal_velocity = true;
     bool gives_tangential_velocity = true;
     bool is_open = false; ///< fluid may cross it, so it reports its flow rate and pressure
+
+    /// Whether it is open with a given shear stress, whose ghosts depend on the velocity.
+    bool gives_traction() const { return is_open && !gives_tangential_velocity; }
   };
 
   explicit BoundaryCondition(Kind kind) : kind(kind) {}
@@ -70,10 +73,7 @@ public:
 
   bool depends_on_position() const override { return values_.depends_on_position(); }
 
-  bool depends_on_time() const override
-  {
-    return values_.depends_on_time() || values_.depends_on_step();
-  }
+  bool depends_on_time() const override { return !values_.is_steady(); }
 
 private:
   Expression values_;

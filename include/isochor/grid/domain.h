@@ -28,6 +28,9 @@ struct Domain {
   double spacing(int level) const { return (upper[0] - lower[0]) / n_cells[0] / (1 << level); }
   double finest_spacing() const { return spacing(n_levels - 1); }
 
+  /// The coordinate of the side whose outward normal is -1 or +1 along a direction.
+  double side(int direction, int outward) const { return (outward < 0 ? lower : upper)[direction]; }
+
   Vec<dim> position(int level, const Index<dim> &index, Centering centering) const
   {
     const double h = spacing(level);

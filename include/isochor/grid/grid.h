@@ -37,6 +37,7 @@ public:
   const Level<dim> &finest() const { return levels_.back(); }
   double spacing(const Patch<dim> &patch) const { return levels_[patch.level].spacing(); }
   double cell_volume(const Patch<dim> &patch) const;
+  double face_area(const Patch<dim> &patch) const { return cell_volume(patch) / spacing(patch); }
 
   /// This rank's patches that no finer one covers. Those of all ranks tile the domain.
   const std::vector<const Patch<dim> *> &leaves() const { return leaves_; }

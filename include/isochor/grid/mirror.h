@@ -7,7 +7,7 @@
 namespace isochor {
 
 /// How many ghosts a stencil needs: one across each side, or all of them with edges and corners.
-/// The last is `sides`, and `full` for the patches that finer ghosts are interpolated from.
+/// The third is `full` for patches that finer ghosts are interpolated from, and else `sides`.
 enum class Halo { sides, full, sides_and_interfaces };
 
 template <int dim>
@@ -43,6 +43,12 @@ public:
 
     /// The part of the rim that the patch owns.
     Box<dim> owned;
+
+    /// The offset of the cell next to a face on the boundary.
+    Offset cell_inside(const Index<dim> &face) const
+    {
+      return patch->layout(face) - (outward > 0 ? patch->layout.stride[direction] : 0);
+    }
   };
 
   /// Starts with parity +1, data zero and nothing fixed. The sides of all mirrors of a grid are in

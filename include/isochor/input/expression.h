@@ -27,11 +27,15 @@ public:
 
   explicit operator bool() const { return compiled_ != nullptr; }
 
+  /// An empty expression depends on nothing.
   bool depends_on_position() const;
   bool depends_on_time() const;
 
   /// Whether it uses `dt` while the step is automatic, so that its value changes with the step.
   bool depends_on_step() const;
+
+  /// Whether its value at a point lasts for the whole run.
+  bool is_steady() const { return !depends_on_time() && !depends_on_step(); }
 
   /// A value that is not finite comes back as 0, and goes to defer_error() with the file, the
   /// line, the point and the time.

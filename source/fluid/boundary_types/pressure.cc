@@ -21,10 +21,7 @@ public:
 
   bool depends_on_position() const override { return pressure_.depends_on_position(); }
 
-  bool depends_on_time() const override
-  {
-    return pressure_.depends_on_time() || pressure_.depends_on_step();
-  }
+  bool depends_on_time() const override { return !pressure_.is_steady(); }
 
   bool component_depends_on_time(int component) const override
   {

@@ -25,13 +25,13 @@ void PointValues::update(double time)
 
 void PointValues::step_changed()
 {
-  if (expression_ && expression_.depends_on_step())
+  if (expression_.depends_on_step())
     time_.reset();
 }
 
 void PointValues::sample(double time, std::vector<double> &values) const
 {
-  if (expression_ && expression_.depends_on_time())
+  if (expression_.depends_on_time())
     evaluate(samples_, time, values);
 }
 

@@ -69,8 +69,7 @@ void Tether<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
       force[node][d] += is_held_[d] * (k * (target(i)[d] - state.position[node][d]) -
                                        damping(i) * state.velocity[node][d]);
   }
-  if ((is_damped_ || damping_time_ > 0) && target_.expression() &&
-      target_.expression().depends_on_time())
+  if ((is_damped_ || damping_time_ > 0) && target_.expression().depends_on_time())
     add_target_drag(state.time, force);
 }
 

@@ -1,3 +1,4 @@
+#include <isochor/fluid/circulation.h>
 #include <isochor/fluid/diagnostics.h>
 #include <isochor/fluid/visualization.h>
 

@@ -1,14 +1,10 @@
 #include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
-#include <isochor/base/simd.h>
 #include <isochor/base/text.h>
-#include <isochor/solid/loads/damping.h>
-#include <isochor/solid/loads/load.h>
-#include <isochor/solid/loads/tether.h>
+#include <isochor/solid/forces.h>
 #include <isochor/solid/meshes/sources.h>
 #include <isochor/solid/placement.h>
 #include <isochor/solid/probe.h>
-#include <isochor/solid/stress.h>
 #include <isochor/solid/structure.h>
 #include <isochor/solid/visualization.h>
 #include <isochor/solid/volume_meter.h>
@@ -64,52 +60,19 @@ struct Structure<dim>::Parts {
     const Body body{name, dx, mesh, start, partition, local_reference};
     volume_meter = std::make_unique<VolumeMeter<dim>>(body, with_ghosts(initial));
     collectively(comm, [&] {
-      add_materials(section, body);
-      add_loads(section, body);
+      WeightedNodes all_nodes(mesh.cells, body);
+      nodal_measure = all_nodes.weights;
+      forces = std::make_unique<Forces<dim>>(section, body, std::move(all_nodes));
       for (const Section &probe : section.sections("Probe"))
         probes.emplace_back(probe, body);
     });
     sum_automatic_weights();
   }
 
-  void add_materials(const Section &section, const Body &body)
-  {
-    const std::vector<Section> materials = section.sections("Material");
-    const std::vector<std::vector<int>> regions = material_regions(materials, body.mesh);
-    for (std::size_t m = 0; m < materials.size(); ++m)
-      if (std::unique_ptr<Stress<dim>> stress =
-              Stress<dim>::create(materials[m], regions[m], body)) {
-        stresses.push_back(stress.get());
-        add(std::move(stress), materials[m].choice("Model"));
-      }
-  }
-
-  void add_loads(const Section &section, const Body &body)
-  {
-    for (const auto &[kind_name, kind] : Registry<LoadKind<dim>>::all())
-      for (const Section &load : section.sections(kind_name)) {
-        add(kind.create(load, body), kind_name + " " + load.name());
-        if (auto *tether = dynamic_cast<Tether<dim> *>(contributions.back().get()))
-          tethers.push_back(tether);
-      }
-
-    WeightedNodes all_nodes(body.mesh.cells, body);
-    nodal_measure = all_nodes.weights;
-    auto damping = std::make_unique<Damping<dim>>(section, std::move(all_nodes));
-    if (damping->depends_on_velocity())
-      add(std::move(damping), "damping");
-  }
-
-  void add(std::unique_ptr<ForceContribution<dim>> contribution, const std::string &label)
-  {
-    contributions.push_back(std::move(contribution));
-    labels.push_back(label);
-  }
-
   void sum_automatic_weights()
   {
     NodalVectors<dim> by_component(node_ids.size());
-    for (const Tether<dim> *tether : tethers)
+    for (const Tether<dim> *tether : forces->tethers())
       if (tether->is_automatic())
         tether->add_weight(by_component);
     for (const Vec<dim> &weights : by_component)
@@ -142,7 +105,7 @@ struct Structure<dim>::Parts {
         defer_error(SimulationError(
             concat("The force on structure '", name, "' is not finite at the reference point ",
                    reference[i], " at t = ", time, ".",
-                   stresses.empty()
+                   forces->stresses().empty()
                        ? ""
                        : " The stress of a material overflows where it is strained too far.")));
         std::fill(force.begin(), force.end(), Vec<dim>{});
@@ -168,10 +131,7 @@ struct Structure<dim>::Parts {
   std::vector<double> automatic_weight;
   NodalVectors<dim> ghosted;
 
-  std::vector<std::unique_ptr<ForceContribution<dim>>> contributions;
-  std::vector<std::string> labels;
-  std::vector<const Stress<dim> *> stresses;
-  std::vector<Tether<dim> *> tethers;
+  std::unique_ptr<Forces<dim>> forces;
   std::unique_ptr<VolumeMeter<dim>> volume_meter;
   std::vector<DisplacementProbe> probes;
   std::unique_ptr<Contour<dim>> contour; ///< once it has been asked for
@@ -180,17 +140,10 @@ struct Structure<dim>::Parts {
 template <int dim>
 void Structure<dim>::declare_parameters(Schema &structure)
 {
-  structure.entry("Damping", "0", "A drag on the structure's velocity, per reference volume.");
+  declare_mesh_parameters(structure.section("Mesh", "The reference shape and its elements."));
+  Forces<dim>::declare_parameters(structure);
   structure.entry("Initial position", "",
                   "Where the point X, Y, Z starts. Without it, the structure starts undeformed.");
-  declare_mesh_parameters(structure.section("Mesh", "The reference shape and its elements."));
-  Stress<dim>::declare_parameters(structure.named_sections(
-      "Material", "The elasticity of the structure, or of a region of it.", true));
-  for (const auto &[name, kind] : Registry<LoadKind<dim>>::all()) {
-    Schema &load = structure.named_sections(name, kind.description);
-    Selection::declare_parameters(load);
-    kind.declare_parameters(load);
-  }
   DisplacementProbe::declare_parameters(
       structure.named_sections("Probe", "A material point whose displacement is reported."));
 }
@@ -277,21 +230,19 @@ bool Structure<dim>::is_filled() const
 template <int dim>
 bool Structure<dim>::exerts_force() const
 {
-  return !parts_->contributions.empty();
+  return !parts_->forces->empty();
 }
 
 template <int dim>
 bool Structure<dim>::has_stiffness() const
 {
-  return std::any_of(parts_->contributions.begin(), parts_->contributions.end(),
-                     [](const auto &contribution) { return contribution->depends_on_position(); });
+  return parts_->forces->depends_on_position();
 }
 
 template <int dim>
 bool Structure<dim>::has_damping() const
 {
-  return std::any_of(parts_->contributions.begin(), parts_->contributions.end(),
-                     [](const auto &contribution) { return contribution->depends_on_velocity(); });
+  return parts_->forces->depends_on_velocity();
 }
 
 template <int dim>
@@ -304,7 +255,7 @@ template <int dim>
 std::string Structure<dim>::description() const
 {
   return concat(n_cells(), " ", parts_->partition.cells().type().name(), ", ", n_nodes(),
-                " nodes; ", exerts_force() ? concat(parts_->labels) : "passive tracer");
+                " nodes; ", exerts_force() ? concat(parts_->forces->labels()) : "passive tracer");
 }
 
 template <int dim>
@@ -322,9 +273,7 @@ void Structure<dim>::compute_force(const NodalVectors<dim> &position,
   force.resize(parts.partition.nodes().size());
   std::fill(force.begin(), force.end(), Vec<dim>{});
   if (exerts_force()) {
-    const NodalState<dim> state{parts.with_ghosts(position), velocity.data(), time};
-    for (const auto &contribution : parts.contributions)
-      contribution->add_force(state, force.data());
+    parts.forces->add_force({parts.with_ghosts(position), velocity.data(), time}, force.data());
     if (parts.is_divided)
       parts.partition.add_ghosts_to_owners(components(force));
   }
@@ -336,34 +285,32 @@ void Structure<dim>::compute_force(const NodalVectors<dim> &position,
 template <int dim>
 void Structure<dim>::step_changed()
 {
-  for (const auto &contribution : parts_->contributions)
-    contribution->step_changed();
+  parts_->forces->step_changed();
 }
 
 template <int dim>
 void Structure<dim>::sample_loads(double time, std::vector<double> &values) const
 {
-  for (const auto &contribution : parts_->contributions)
-    contribution->sample_loads(time, values);
+  parts_->forces->sample_loads(time, values);
 }
 
 template <int dim>
 bool Structure<dim>::has_material() const
 {
-  return !parts_->stresses.empty();
+  return !parts_->forces->stresses().empty();
 }
 
 template <int dim>
 bool Structure<dim>::has_tethers() const
 {
-  return !parts_->tethers.empty();
+  return !parts_->forces->tethers().empty();
 }
 
 template <int dim>
 double Structure<dim>::tether_slip(const NodalVectors<dim> &position, double time, bool of_all)
 {
   double slip = 0;
-  for (Tether<dim> *tether : parts_->tethers)
+  for (Tether<dim> *tether : parts_->forces->tethers())
     if (of_all || tether->follows_step())
       slip = std::max(slip, tether->slip(position.data(), time));
   return has_tethers() ? mpi::max(slip, parts_->partition.comm()) / parts_->dx : 0;
@@ -376,7 +323,7 @@ void Structure<dim>::weigh_tether_offsets(const NodalVectors<dim> &position, dou
 {
   offsets.assign(position.size(), {});
   weights.assign(position.size(), {});
-  for (Tether<dim> *tether : parts_->tethers)
+  for (Tether<dim> *tether : parts_->forces->tethers())
     if (of_all || tether->follows_step()) {
       tether->add_weight(weights);
       tether->add_weighted_offset(position.data(), time, offsets);
@@ -386,7 +333,8 @@ void Structure<dim>::weigh_tether_offsets(const NodalVectors<dim> &position, dou
 template <int dim>
 bool Structure<dim>::has_automatic_tethers() const
 {
-  return std::any_of(parts_->tethers.begin(), parts_->tethers.end(),
+  const auto &tethers = parts_->forces->tethers();
+  return std::any_of(tethers.begin(), tethers.end(),
                      [](const Tether<dim> *tether) { return tether->is_automatic(); });
 }
 
@@ -399,7 +347,7 @@ const std::vector<double> &Structure<dim>::automatic_tether_weight() const
 template <int dim>
 void Structure<dim>::set_automatic_stiffness(const std::vector<double> &k, double damping_time)
 {
-  for (Tether<dim> *tether : parts_->tethers)
+  for (Tether<dim> *tether : parts_->forces->tethers())
     tether->set_automatic_stiffness(k, damping_time);
 }
 
@@ -443,7 +391,7 @@ VisualMesh Structure<dim>::visualize(const NodalVectors<dim> &position,
   const std::vector<double> jacobians = parts.volume_meter->jacobians(points.data());
   mesh.cell_data.push_back({"jacobian", 1, {jacobians.begin(), jacobians.end()}});
   std::vector<float> cauchy(9 * jacobians.size());
-  for (const Stress<dim> *stress : parts.stresses)
+  for (const Stress<dim> *stress : parts.forces->stresses())
     stress->cauchy_stress({points.data(), velocity.data(), time}, parts.local_reference, cauchy);
   mesh.cell_data.push_back({"stress", 9, std::move(cauchy)});
   return mesh;

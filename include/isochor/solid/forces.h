@@ -1,0 +1,46 @@
+#pragma once
+
+#include <isochor/solid/loads/tether.h>
+#include <isochor/solid/stress.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace isochor {
+
+/// The sum of a structure's materials, loads and damping.
+template <int dim>
+class Forces final : public ForceContribution<dim> {
+public:
+  static void declare_parameters(Schema &structure);
+
+  /// `all_nodes` are the owned ones. It does not communicate, and may throw on some ranks alone.
+  Forces(const Section &structure, const Body &body, WeightedNodes all_nodes);
+
+  void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
+  bool depends_on_position() const override;
+  bool depends_on_velocity() const override;
+  void step_changed() override;
+  void sample_loads(double time, std::vector<double> &values) const override;
+
+  bool empty() const { return terms_.empty(); }
+
+  /// One for each term: "neo-Hookean", "Tether clamp".
+  const std::vector<std::string> &labels() const { return labels_; }
+
+  const std::vector<const Stress<dim> *> &stresses() const { return stresses_; }
+  const std::vector<Tether<dim> *> &tethers() const { return tethers_; }
+
+private:
+  void add_materials(const Section &structure, const Body &body);
+  void add_loads(const Section &structure, const Body &body);
+  void add(std::unique_ptr<ForceContribution<dim>> term, const std::string &label);
+
+  std::vector<std::unique_ptr<ForceContribution<dim>>> terms_;
+  std::vector<std::string> labels_;
+  std::vector<const Stress<dim> *> stresses_;
+  std::vector<Tether<dim> *> tethers_;
+};
+
+} // namespace isochor

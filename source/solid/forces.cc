@@ -1,0 +1,100 @@
+#include <isochor/solid/forces.h>
+#include <isochor/solid/loads/damping.h>
+#include <isochor/solid/loads/load.h>
+
+#include <algorithm>
+
+namespace isochor {
+
+template <int dim>
+void Forces<dim>::declare_parameters(Schema &structure)
+{
+  structure.entry("Damping", "0", "A drag on the structure's velocity, per reference volume.");
+  Stress<dim>::declare_parameters(structure.named_sections(
+      "Material", "The elasticity of the structure, or of a region of it.", true));
+  for (const auto &[name, kind] : Registry<LoadKind<dim>>::all()) {
+    Schema &load = structure.named_sections(name, kind.description);
+    Selection::declare_parameters(load);
+    kind.declare_parameters(load);
+  }
+}
+
+template <int dim>
+Forces<dim>::Forces(const Section &structure, const Body &body, WeightedNodes all_nodes)
+{
+  add_materials(structure, body);
+  add_loads(structure, body);
+  auto damping = std::make_unique<Damping<dim>>(structure, std::move(all_nodes));
+  if (damping->depends_on_velocity())
+    add(std::move(damping), "damping");
+}
+
+template <int dim>
+void Forces<dim>::add_materials(const Section &structure, const Body &body)
+{
+  const std::vector<Section> materials = structure.sections("Material");
+  const std::vector<std::vector<int>> regions = material_regions(materials, body.mesh);
+  for (std::size_t m = 0; m < materials.size(); ++m)
+    if (std::unique_ptr<Stress<dim>> stress = Stress<dim>::create(materials[m], regions[m], body)) {
+      stresses_.push_back(stress.get());
+      add(std::move(stress), materials[m].choice("Model"));
+    }
+}
+
+template <int dim>
+void Forces<dim>::add_loads(const Section &structure, const Body &body)
+{
+  for (const auto &[kind_name, kind] : Registry<LoadKind<dim>>::all())
+    for (const Section &load : structure.sections(kind_name)) {
+      add(kind.create(load, body), kind_name + " " + load.name());
+      if (auto *tether = dynamic_cast<Tether<dim> *>(terms_.back().get()))
+        tethers_.push_back(tether);
+    }
+}
+
+template <int dim>
+void Forces<dim>::add(std::unique_ptr<ForceContribution<dim>> term, const std::string &label)
+{
+  terms_.push_back(std::move(term));
+  labels_.push_back(label);
+}
+
+template <int dim>
+void Forces<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
+{
+  for (const auto &term : terms_)
+    term->add_force(state, force);
+}
+
+template <int dim>
+bool Forces<dim>::depends_on_position() const
+{
+  return std::any_of(terms_.begin(), terms_.end(),
+                     [](const auto &term) { return term->depends_on_position(); });
+}
+
+template <int dim>
+bool Forces<dim>::depends_on_velocity() const
+{
+  return std::any_of(terms_.begin(), terms_.end(),
+                     [](const auto &term) { return term->depends_on_velocity(); });
+}
+
+template <int dim>
+void Forces<dim>::step_changed()
+{
+  for (const auto &term : terms_)
+    term->step_changed();
+}
+
+template <int dim>
+void Forces<dim>::sample_loads(double time, std::vector<double> &values) const
+{
+  for (const auto &term : terms_)
+    term->sample_loads(time, values);
+}
+
+template class Forces<2>;
+template class Forces<3>;
+
+} // namespace isochor

@@ -2,7 +2,6 @@
 #include <isochor/solid/loads/load.h>
 #include <isochor/solid/structure.h>
 
-#include <deque>
 #include <stdexcept>
 
 namespace isochor::extension::detail {
@@ -87,27 +86,14 @@ private:
   std::vector<std::vector<double>> batches_;
 };
 
-std::deque<Law> &laws()
+/// The registry keeps the law alive.
+template <int dim>
+LoadKind<dim> kind_of(const std::shared_ptr<const Law> &law, const std::string &description)
 {
-  static std::deque<Law> in_order;
-  return in_order;
-}
-
-/// A LoadKind holds plain function pointers, so each place in laws() has its own pair.
-constexpr std::size_t most_laws = 32;
-
-template <int dim, std::size_t... places>
-LoadKind<dim> kind_of_last_law(const std::string &description, std::index_sequence<places...>)
-{
-  const auto kind_at = [&](auto place) {
-    using Place = decltype(place);
-    return LoadKind<dim>{
-        description, [](Schema &load) { declare_entries(laws()[Place::value], load); },
-        [](const Section &section, const Body &body) -> std::unique_ptr<ForceContribution<dim>> {
-          return std::make_unique<UserLoad<dim>>(laws()[Place::value], section, body);
-        }};
-  };
-  return std::array{kind_at(std::integral_constant<std::size_t, places>())...}[laws().size() - 1];
+  return {description, [law](Schema &load) { declare_entries(*law, load); },
+          [law](const Section &section, const Body &body) {
+            return std::make_unique<UserLoad<dim>>(*law, section, body);
+          }};
 }
 
 } // namespace
@@ -119,12 +105,9 @@ void add_load(const std::string &section, const std::string &description, Law la
   if (structure.find_section(section) != nullptr)
     throw std::invalid_argument("A structure already has sections '" + section +
                                 "'. Choose another name.");
-  if (laws().size() == most_laws)
-    throw std::length_error("At most " + std::to_string(most_laws) + " loads can be added.");
-  laws().push_back(std::move(law));
-  const std::make_index_sequence<most_laws> places;
-  Registry<LoadKind<2>>::add(section, kind_of_last_law<2>(description, places));
-  Registry<LoadKind<3>>::add(section, kind_of_last_law<3>(description, places));
+  const auto shared = std::make_shared<const Law>(std::move(law));
+  Registry<LoadKind<2>>::add(section, kind_of<2>(shared, description));
+  Registry<LoadKind<3>>::add(section, kind_of<3>(shared, description));
 }
 
 } // namespace isochor::extension::detail

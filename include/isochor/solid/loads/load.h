@@ -4,6 +4,7 @@
 #include <isochor/solid/force_contribution.h>
 #include <isochor/solid/selection.h>
 
+#include <functional>
 #include <memory>
 
 namespace isochor {
@@ -11,8 +12,8 @@ namespace isochor {
 template <int dim>
 struct LoadKind {
   std::string description;
-  void (*declare_parameters)(Schema &);
-  std::unique_ptr<ForceContribution<dim>> (*create)(const Section &, const Body &);
+  std::function<void(Schema &)> declare_parameters;
+  std::function<std::unique_ptr<ForceContribution<dim>>(const Section &, const Body &)> create;
 };
 
 /// Makes `Load<2>` and `Load<3>` a structure's `subsection KIND NAME`, which has `On` and `Where`.

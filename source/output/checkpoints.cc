@@ -63,7 +63,7 @@ std::unique_ptr<CheckpointReader> Checkpoints::open_latest(Log &log)
     auto reader = std::make_unique<CheckpointReader>(path, comm);
     if (!findings.empty()) {
       log.warn(concat(findings, "Resuming from the older ", path.filename().string(), "."));
-      discard_after(step);
+      directory_->on_first_rank([&] { remove_step_files_after(step, folder_); });
     }
     return reader;
   }
@@ -95,11 +95,6 @@ void Checkpoints::write(std::int64_t step, const std::function<void(CheckpointWr
     File(folder_, File::Mode::read).sync();
     remove_others(folder_, step);
   });
-}
-
-void Checkpoints::discard_after(std::int64_t step)
-{
-  directory_->on_first_rank([&] { remove_step_files_after(step, folder_); });
 }
 
 } // namespace isochor

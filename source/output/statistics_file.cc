@@ -79,8 +79,9 @@ void check_column_names(const StatisticsRow &row)
   std::set<std::string> titles;
   for (const auto &[name, value] : row)
     if (!titles.insert(column_title(name)).second)
-      throw InputError(concat("Two columns of statistics.csv would be named '", name,
-                              "'. Give each structure, probe and boundary a name of its own."));
+      throw InputError(
+          concat("Two columns of statistics.csv would be named '", name,
+                 "'. Give each structure, probe, meter and boundary a name of its own."));
 }
 
 StatisticsFile::StatisticsFile(RunDirectory &directory)

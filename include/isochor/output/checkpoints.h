@@ -23,9 +23,6 @@ public:
   /// The checkpoint appears whole or not at all, and only then are others removed.
   void write(std::int64_t step, const std::function<void(CheckpointWriter &)> &fill);
 
-  /// Call it with the step from which the run goes on after a rollback.
-  void discard_after(std::int64_t step);
-
 private:
   RunDirectory *directory_;
   std::filesystem::path folder_;

@@ -5,7 +5,6 @@
 
 #include <cstdint>
 #include <functional>
-#include <limits>
 #include <string>
 
 namespace isochor {
@@ -26,8 +25,6 @@ public:
   bool due() const { return clock_() >= next_line_; }
 
   void print(Point now, double dt, const std::string &note = "");
-
-  static constexpr std::int64_t no_step_limit = std::numeric_limits<std::int64_t>::max();
 
 private:
   Log *log_;

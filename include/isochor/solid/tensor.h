@@ -12,14 +12,6 @@ struct Tensor {
   simd::Pack &operator()(int i, int j) { return entries[i * columns + j]; }
   const simd::Pack &operator()(int i, int j) const { return entries[i * columns + j]; }
 
-  static Tensor identity()
-  {
-    Tensor result{};
-    for (int i = 0; i < columns; ++i)
-      result(i, i) = simd::broadcast(1);
-    return result;
-  }
-
   std::array<simd::Pack, static_cast<std::size_t>(rows) * columns> entries;
 };
 

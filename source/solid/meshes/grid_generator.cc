@@ -177,7 +177,6 @@ std::vector<std::string> grid_generator_names()
           "half_hyper_shell",
           "hyper_ball",
           "hyper_ball_balanced",
-
           "hyper_cube",
           "hyper_cube_slit",
           "hyper_cube_with_cylindrical_hole",

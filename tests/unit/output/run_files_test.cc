@@ -183,7 +183,7 @@ TEST(Progress, EstimatesFromThisRunAndTheNearerEnd)
   std::ostringstream screen;
   Log log(MPI_COMM_SELF, screen);
   double clock = 0;
-  Progress resumed(log, {50, 5}, {Progress::no_step_limit, 10}, [&] { return clock; });
+  Progress resumed(log, {50, 5}, {INT64_MAX, 10}, [&] { return clock; });
   Progress limited(log, {0, 0}, {100, 10}, [&] { return clock; });
   clock = 20;
   resumed.print({60, 6}, 0.1, "elastic");

@@ -33,9 +33,9 @@ public:
   void set_automatic_stiffness(const std::vector<double> &k, double damping_time);
 
 private:
-  double damping(int i) const { return damping_[i] + damping_time_ * automatic_stiffness_[i]; }
   Tether(const Section &section, const Body &body, const Selection &selection);
 
+  double damping(int i) const { return damping_[i] + damping_time_ * automatic_stiffness_[i]; }
   const double *target(int i) const { return target_.expression() ? target_[i] : start_[i].data(); }
   void move_target(double time);
   void add_target_drag(double time, Vec<dim> *force);

@@ -21,13 +21,30 @@ double installed_bytes()
   return bytes;
 }
 
-/// The fluid's own fields, two snapshots and the direct solver's pencils. With refinement also
-/// those of the iterative solver, and a second fluid while it regrids.
+/// The fields that every run of this kind holds. Those of the viscous solvers come with a long
+/// step.
 template <int dim>
-double bytes_per_point(bool is_refined)
+double bytes_per_point(bool is_refined, int n_optional_fields = 0)
 {
-  const int n_fluid = 5 * dim + 3 + (is_refined ? 5 : 2);
-  return sizeof(double) * ((is_refined ? 2 : 1) * n_fluid + 2 * (2 * dim + 1));
+  // A FluidState: velocity, convection, pressure and, for an iterative solver, the potential.
+  const int n_state = 2 * dim + 1 + (is_refined ? 1 : 0);
+  // The other velocity, the force and two for scratch.
+  const int n_work = 2 * dim + 2;
+  // Conjugate gradients and multigrid, or the direct solver's pencils.
+  const int n_solver = is_refined ? 3 + 2 : 1;
+  const int n_fluid = n_state + n_work + n_solver + n_optional_fields;
+  // There are two snapshots, and two fluids during a regrid.
+  return sizeof(double) * ((is_refined ? 2 : 1) * n_fluid + 2 * n_state);
+}
+
+/// A harmonic function for each lumped model, and a body force that is evaluated once.
+template <int dim>
+int count_optional_fields(const FluidProblem<dim> &problem)
+{
+  int n = problem.body_force.is_steady() && problem.body_force.depends_on_position() ? dim : 0;
+  for (const auto &part : problem.boundaries.parts())
+    n += part.condition->lumped_model() ? 1 : 0;
+  return n;
 }
 
 double check(double my_bytes, const std::string &location, MPI_Comm comm)
@@ -50,10 +67,11 @@ double check(double my_bytes, const std::string &location, MPI_Comm comm)
 } // namespace
 
 template <int dim>
-double check_memory(const Grid<dim> &grid, const std::string &location)
+double check_memory(const Grid<dim> &grid, const FluidProblem<dim> &problem,
+                    const std::string &location)
 {
-  return check(static_cast<double>(grid.field_size()) * bytes_per_point<dim>(grid.n_levels() > 1),
-               location, grid.comm());
+  const double bytes = bytes_per_point<dim>(grid.n_levels() > 1, count_optional_fields(problem));
+  return check(static_cast<double>(grid.field_size()) * bytes, location, grid.comm());
 }
 
 template <int dim>
@@ -68,8 +86,8 @@ std::string memory_text(double bytes)
                      : concat(std::round(bytes / 1e8) / 10, " GB");
 }
 
-template double check_memory(const Grid<2> &, const std::string &);
-template double check_memory(const Grid<3> &, const std::string &);
+template double check_memory(const Grid<2> &, const FluidProblem<2> &, const std::string &);
+template double check_memory(const Grid<3> &, const FluidProblem<3> &, const std::string &);
 template void check_memory_for_cells<2>(double, const std::string &, MPI_Comm);
 template void check_memory_for_cells<3>(double, const std::string &, MPI_Comm);
 

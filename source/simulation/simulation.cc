@@ -94,7 +94,7 @@ Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, MPI_
 template <int dim>
 std::unique_ptr<Fluid<dim>> Simulation<dim>::make_fluid(std::shared_ptr<const Grid<dim>> grid)
 {
-  memory_ = check_memory(*grid, grid_location_);
+  memory_ = check_memory(*grid, problem_, grid_location_);
   return std::make_unique<Fluid<dim>>(std::move(grid), problem_);
 }
 

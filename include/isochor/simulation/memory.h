@@ -1,5 +1,6 @@
 #pragma once
 
+#include <isochor/fluid/fluid_problem.h>
 #include <isochor/grid/grid.h>
 
 #include <string>
@@ -10,7 +11,8 @@ namespace isochor {
 /// program's own and the structures'. Throws an InputError that starts with `location` if a
 /// machine has less than its ranks need.
 template <int dim>
-double check_memory(const Grid<dim> &grid, const std::string &location);
+double check_memory(const Grid<dim> &grid, const FluidProblem<dim> &problem,
+                    const std::string &location);
 
 /// Collective. The same for a number of cells, before there is a grid: a lower bound.
 template <int dim>

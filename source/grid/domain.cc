@@ -83,6 +83,18 @@ Domain<dim> Domain<dim>::read(const Section &grid)
   return domain;
 }
 
+template <int dim>
+Vec<dim> Domain<dim>::within(Vec<dim> point) const
+{
+  for (int d = 0; d < dim; ++d) {
+    const double length = upper[d] - lower[d];
+    if (periodic[d])
+      point[d] -= length * std::floor((point[d] - lower[d]) / length);
+    point[d] = std::clamp(point[d], lower[d], upper[d]);
+  }
+  return point;
+}
+
 template struct Domain<2>;
 template struct Domain<3>;
 

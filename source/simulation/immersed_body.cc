@@ -40,7 +40,7 @@ void ImmersedBody<dim>::declare_parameters(Schema &root)
 template <int dim>
 ImmersedBody<dim>::ImmersedBody(const Section &section, const std::string &default_kernel,
                                 const Domain<dim> &domain, MPI_Comm comm)
-    : comm_(comm),
+    : comm_(comm), domain_(domain),
       structure_(section, {domain.finest_spacing(), domain.lower, domain.upper, domain.periodic},
                  comm),
       kernel_(&DeltaFunction<dim>::named(section.has("Kernel") ? section.choice("Kernel")
@@ -124,12 +124,13 @@ void ImmersedBody<dim>::add_fluid_force(double time, double dt, double density,
   for (std::size_t i = 0; i < position_.size(); ++i) {
     Vec<3> arm{};
     Vec<3> force{};
+    const Vec<dim> in_box = domain_.within(position_[i]);
     for (int d = 0; d < dim; ++d) {
       arm[d] = position_[i][d] - moments[d] / moments[dim];
       force[d] = -force_[i][d];
       if (has_mass && dt > 0)
         force[d] += measure[i] * (density * (velocity_[i][d] - previous_velocity_[i][d]) / dt -
-                                  (body_force ? body_force(position_[i], time - dt / 2, d) : 0));
+                                  (body_force ? body_force(in_box, time - dt / 2, d) : 0));
     }
     for (int d = 0; d < 3; ++d) {
       totals[d] += force[d];

@@ -175,6 +175,12 @@ class Forces(AccuracyTest):
         self.assert_within(last["disc.force_x"], 2 * around, 2e-3)
         self.assert_within(last["disc.force_y"], -around, 2e-3)
 
+    def test_body_force_is_the_same_in_any_period(self):
+        case = self.case(Body_force="if(x < 1, 2, 0), -1"), "Time/Step=0.002", "Time/End=0.02"
+        inside, beyond = (self.run_case(*case, f"Structure disc/Mesh/Offset={x}, 0").last
+                          for x in (0, 1))
+        self.assertAlmostEqual(beyond["disc.force_x"], inside["disc.force_x"], 8)
+
     def test_torque_on_a_turning_disc(self):
         """In open fluid it is -4 pi viscosity R^2 omega; the kernel adds most of a cell to R."""
         turned = ("0.5 + (X - 0.5)*cos(t/4) - (Y - 0.5)*sin(t/4), "

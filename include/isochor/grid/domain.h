@@ -39,6 +39,9 @@ struct Domain {
       x[d] = lower[d] + (index[d] + (d == centering ? 0.0 : 0.5)) * h;
     return x;
   }
+
+  /// The periodic image of a point, or the nearest point where it is past a side.
+  Vec<dim> within(Vec<dim> point) const;
 };
 
 } // namespace isochor

@@ -63,6 +63,7 @@ private:
   void locate(const NodalVectors<dim> &positions);
 
   MPI_Comm comm_;
+  Domain<dim> domain_;
   Structure<dim> structure_;
   const DeltaFunction<dim> *kernel_;
   std::optional<Coupling<dim>> coupling_;

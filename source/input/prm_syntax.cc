@@ -140,8 +140,8 @@ private:
   int n_includes_ = 0;
 };
 
-/// A default is written as a comment where a reader has seen that the entry or its section is
-/// absent, since it might act otherwise on finding it.
+/// A default is written as a comment where a reader has seen that the entry is absent, since it
+/// might act otherwise on finding it. So is a named section that the file lacks.
 std::string write_section(const Node &node, const std::string &indent, bool as_comment)
 {
   std::string text;
@@ -157,8 +157,7 @@ std::string write_section(const Node &node, const std::string &indent, bool as_c
       write(entry.name, read->second, as_comment || node.known_absent.count(entry.name) > 0);
 
   for (const Node &child : node.children) {
-    const bool is_comment = as_comment || child.known_absent.count("") > 0 ||
-                            (child.schema->is_named && !child.is_present);
+    const bool is_comment = as_comment || (child.schema->is_named && !child.is_present);
     const std::string body = write_section(child, indent + "  ", is_comment);
     const std::string margin = indent + (is_comment ? "# " : "");
     if (child.is_present || !body.empty())

@@ -71,13 +71,6 @@ const std::string &Section::name() const
   return node_->name;
 }
 
-bool Section::is_present() const
-{
-  if (!node_->is_present)
-    node_->known_absent.insert("");
-  return node_->is_present;
-}
-
 Section Section::section(const std::string &name) const
 {
   const Schema &kind = declared_section(*node_, name);

@@ -24,8 +24,7 @@ public:
   /// The user's name for it: "tip" for `subsection Probe tip`.
   const std::string &name() const;
 
-  /// Whether the file has this section. One that it lacks still gives its defaults.
-  bool is_present() const;
+  /// A section that the file lacks still gives its defaults.
   Section section(const std::string &name) const;
 
   /// The named sections of one kind, in the file's order.

@@ -58,7 +58,7 @@ struct Section::Node {
 
   std::map<std::string, std::string> values_read;
 
-  /// Entries that a reader was told are not set; "" stands for the section itself.
+  /// Entries that a reader was told are not set.
   std::set<std::string> known_absent;
 };
 

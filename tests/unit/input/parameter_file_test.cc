@@ -45,8 +45,7 @@ end)")
   const Section force = structures[0].sections("Body force").at(0);
   EXPECT_EQ(force.number("Value"), 3);
   EXPECT_EQ(force.locate("Value"), "input.prm:4: Structure Left wing/Body force g/Value");
-  EXPECT_TRUE(structures[0].section("Material").is_present());
-  EXPECT_FALSE(structures[1].section("Material").is_present());
+  EXPECT_EQ(structures[0].sections("Material").size(), 1U);
   EXPECT_EQ(structures[1].section("Material").number("Shear modulus"), 3);
   EXPECT_TRUE(structures[1].sections("Material").empty());
 }
@@ -174,9 +173,8 @@ TEST(ParameterFile, UsedValuesRepeatTheRunFromAnotherDirectory)
     std::ostringstream seen;
     seen << root.number("Value") << ' ' << root.section("Fluid").number("Density") << ' '
          << body.name() << ' ' << root.sections("Structure").size() << ' '
-         << body.section("Material").is_present()
-         << body.section("Material").number("Shear modulus") << root.has("Dimension")
-         << root.integer("Dimension");
+         << body.sections("Material").size() << body.section("Material").number("Shear modulus")
+         << root.has("Dimension") << root.integer("Dimension");
     file.refuse_unread_entries();
     return seen.str();
   };

@@ -12,6 +12,10 @@ namespace {
 constexpr int n_elastic_iterations = 14;
 constexpr int n_damping_iterations = 5;
 
+/// In cells. Over a much shorter one, the jump in stress where a fibre goes slack would pass for a
+/// huge stiffness.
+constexpr double displacement = 1e-3;
+
 /// By bisection on the signs of the pivots of the shifted matrix.
 double largest_eigenvalue(const std::vector<double> &diagonal, const std::vector<double> &beside)
 {
@@ -51,7 +55,7 @@ public:
     std::vector<double> diagonal;
     std::vector<double> beside;
     Vector previous;
-    Vector current = resist(noise());
+    Vector current = resist(noise(), 1e-3 * perturbation_); // It strains even the thinnest cell.
     while (!bodies_.empty() && static_cast<int>(diagonal.size()) < n_iterations) {
       Vector motion = accelerate(current);
       const double norm = std::sqrt(std::max(dot(current, motion), 0.0));
@@ -59,7 +63,7 @@ public:
         break;
       scale(1 / norm, current);
       scale(1 / norm, motion);
-      Vector next = resist(motion);
+      Vector next = resist(motion, perturbation_);
       beside.push_back(diagonal.empty() ? 0 : norm);
       diagonal.push_back(dot(next, motion));
       add(-diagonal.back(), current, next);
@@ -87,7 +91,7 @@ private:
   }
 
   /// The force against a motion.
-  Vector resist(const Vector &motion)
+  Vector resist(const Vector &motion, double perturbation)
   {
     double largest = 0;
     for (const NodalVectors<dim> &values : motion)
@@ -95,7 +99,7 @@ private:
         for (const double component : value)
           largest = std::max(largest, std::abs(component));
     largest = mpi::max(largest, simulation_->comm());
-    const double size = largest > 0 ? perturbation_ / largest : 1;
+    const double size = largest > 0 ? perturbation / largest : 1;
 
     Vector force(bodies_.size());
     for (std::size_t b = 0; b < bodies_.size(); ++b) {
@@ -182,7 +186,7 @@ Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt, const Immerse
       damped.push_back(&body);
   }
   const double dx = simulation.domain().finest_spacing();
-  return {Lanczos<dim>(simulation, stiff, false, 1e-6 * dx).run(n_elastic_iterations),
+  return {Lanczos<dim>(simulation, stiff, false, displacement * dx).run(n_elastic_iterations),
           Lanczos<dim>(simulation, damped, true, dx / dt).run(n_damping_iterations)};
 }
 

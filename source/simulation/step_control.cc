@@ -373,7 +373,9 @@ bool StepControl<dim>::back_off(const StepHistory &failed, double failure_time, 
   const bool is_new = failure_time > failed.failure_time + 200 * failed.nominal_step;
   h.n_rollbacks = is_new ? 1 : failed.n_rollbacks + 1;
   h.failure_time = std::max(failure_time, failed.failure_time);
-  h.approach_step = rung_below(failed.nominal_step / 2);
+  // The step may have collapsed with the failure, and the way there needs no such steps.
+  h.approach_step =
+      rung_below(std::max(failed.nominal_step / 2, h.nominal_step * std::pow(0.25, h.n_rollbacks)));
   h.ceiling = rung_below(factor * failed.nominal_step);
   h.estimate_interval = least_estimate_interval;
   return h.n_rollbacks <= most_rollbacks;

@@ -21,6 +21,17 @@ std::vector<std::int64_t> list_steps(const fs::path &folder)
   return steps;
 }
 
+std::vector<std::int64_t> list_steps(const fs::path &folder, MPI_Comm comm)
+{
+  std::vector<std::int64_t> steps;
+  collectively(comm, [&] {
+    if (mpi::rank(comm) == 0)
+      steps = list_steps(folder);
+  });
+  mpi::broadcast(steps, 0, comm);
+  return steps;
+}
+
 /// Keeps the checkpoint of `step` and the one before it.
 void remove_others(const fs::path &folder, std::int64_t step)
 {
@@ -47,9 +58,7 @@ Checkpoints::Checkpoints(RunDirectory &directory)
 std::unique_ptr<CheckpointReader> Checkpoints::open_latest(Log &log)
 {
   MPI_Comm comm = directory_->comm();
-  std::vector<std::int64_t> steps;
-  directory_->on_first_rank([&] { steps = list_steps(folder_); });
-  mpi::broadcast(steps, 0, comm);
+  const std::vector<std::int64_t> steps = list_steps(folder_, comm);
   if (steps.empty())
     return nullptr;
 
@@ -69,6 +78,15 @@ std::unique_ptr<CheckpointReader> Checkpoints::open_latest(Log &log)
   }
   throw InputError(findings + "No checkpoint is whole. Restore one from a copy, or run without "
                               "--resume to start afresh.");
+}
+
+std::unique_ptr<CheckpointReader> Checkpoints::peek(const fs::path &run, MPI_Comm comm)
+{
+  const fs::path folder = run / RunDirectory::checkpoints_name;
+  for (const std::int64_t step : list_steps(folder, comm))
+    if (const fs::path path = folder / step_file_name(step, extension); !find_damage(path, comm))
+      return std::make_unique<CheckpointReader>(path, comm);
+  return nullptr;
 }
 
 void Checkpoints::write(std::int64_t step, const std::function<void(CheckpointWriter &)> &fill)

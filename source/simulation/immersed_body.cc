@@ -39,10 +39,10 @@ void ImmersedBody<dim>::declare_parameters(Schema &root)
 
 template <int dim>
 ImmersedBody<dim>::ImmersedBody(const Section &section, const std::string &default_kernel,
-                                const Domain<dim> &domain, MPI_Comm comm)
+                                const Domain<dim> &domain, GeometryMeshes &meshes, MPI_Comm comm)
     : comm_(comm), domain_(domain),
       structure_(section, {domain.finest_spacing(), domain.lower, domain.upper, domain.periodic},
-                 comm),
+                 meshes, comm),
       kernel_(&DeltaFunction<dim>::named(section.has("Kernel") ? section.choice("Kernel")
                                                                : default_kernel)),
       position_(structure_.initial_position()), velocity_(position_.size()),

@@ -1,6 +1,7 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
 #include <isochor/simulation/lumped_restart.h>
+#include <isochor/simulation/mesh_restart.h>
 #include <isochor/simulation/restart.h>
 
 namespace isochor {
@@ -196,6 +197,7 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
       });
   write_lumped_states(snapshot.fluid.lumped, simulation.fluid().problem().boundaries, out);
 
+  write_geometry_meshes(simulation.geometry_meshes(), out);
   out.write_text("structures", structure_names(simulation));
   for (std::size_t b = 0; b < snapshot.bodies.size(); ++b) {
     const Structure<dim> &structure = simulation.bodies()[b].structure();

@@ -1,6 +1,7 @@
 #include <isochor/base/text.h>
 #include <isochor/output/progress.h>
 #include <isochor/simulation/advice.h>
+#include <isochor/simulation/mesh_restart.h>
 #include <isochor/simulation/run_case.h>
 #include <isochor/simulation/time_loop.h>
 #include <isochor/simulation/yardstick.h>
@@ -31,6 +32,17 @@ void record_failure(const Error &error, Summary summary, RunDirectory &directory
   } catch (const Error &second) {
     log.record_error(second.what());
   }
+}
+
+GeometryMeshes meshes_to_resume_with(const CommandLine &command, MPI_Comm comm)
+{
+  GeometryMeshes meshes;
+  if (const auto in = command.resume ? Checkpoints::peek(command.output_directory, comm) : nullptr)
+    collectively(comm, [&] {
+      if (mpi::rank(comm) == 0)
+        meshes = read_geometry_meshes(*in);
+    });
+  return meshes;
 }
 
 template <int dim>
@@ -98,7 +110,7 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
   std::optional<Simulation<dim>> simulation;
   std::optional<StepControl<dim>> control;
   try {
-    simulation.emplace(root, domain, comm);
+    simulation.emplace(root, domain, meshes_to_resume_with(command, comm), comm);
     file.refuse_unread_entries();
     control.emplace(time, file, *simulation);
     simulation->start(control->history().nominal_step);

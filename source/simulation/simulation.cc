@@ -7,7 +7,7 @@ namespace {
 
 template <int dim>
 std::deque<ImmersedBody<dim>> read_bodies(const Section &root, const Domain<dim> &domain,
-                                          MPI_Comm comm)
+                                          GeometryMeshes &meshes, MPI_Comm comm)
 {
   // Meshes are often sized by the cell width, so a grid that is far too large must not get to them.
   check_memory_for_cells<dim>(static_cast<double>(domain.cells(0).n_points()),
@@ -15,7 +15,7 @@ std::deque<ImmersedBody<dim>> read_bodies(const Section &root, const Domain<dim>
   const std::string kernel = root.section("Coupling").choice("Kernel");
   std::deque<ImmersedBody<dim>> bodies;
   for (const Section &section : root.sections("Structure"))
-    bodies.emplace_back(section, kernel, domain, comm);
+    bodies.emplace_back(section, kernel, domain, meshes, comm);
   return bodies;
 }
 
@@ -74,10 +74,12 @@ void Simulation<dim>::declare_parameters(Schema &root)
 }
 
 template <int dim>
-Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, MPI_Comm comm)
+Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, GeometryMeshes meshes,
+                            MPI_Comm comm)
     : comm_(comm), grid_location_(root.section("Grid").locate("Cells")),
       problem_(root.section("Fluid"), domain), diagnostics_(root.section("Fluid"), domain),
-      bodies_(read_bodies(root, domain, comm)), meters_(root.section("Fluid"), domain, bodies_),
+      meshes_(std::move(meshes)), bodies_(read_bodies(root, domain, meshes_, comm)),
+      meters_(root.section("Fluid"), domain, bodies_),
       refinement_(root.section("Grid"), domain, problem_.boundaries, !bodies_.empty(), comm)
 {
   // Each finer grid may show more of the initial vorticity.

@@ -149,12 +149,13 @@ void Structure<dim>::declare_parameters(Schema &structure)
 }
 
 template <int dim>
-Structure<dim>::Structure(const Section &section, const Surroundings &surroundings, MPI_Comm comm)
+Structure<dim>::Structure(const Section &section, const Surroundings &surroundings,
+                          GeometryMeshes &meshes, MPI_Comm comm)
 {
   const Placement<dim> placement(section, surroundings);
   Mesh mesh = make_mesh(
       section.section("Mesh"), dim, surroundings.dx,
-      [&](const std::vector<Point> &nodes) { placement.initial_position(nodes); }, comm);
+      [&](const std::vector<Point> &nodes) { placement.initial_position(nodes); }, meshes, comm);
   sort_cells_by_place(mesh);
   std::vector<Point> start;
   collectively(comm, [&] {

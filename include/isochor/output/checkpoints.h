@@ -20,6 +20,10 @@ public:
   /// damaged and removes it. Throws InputError if all are damaged or the format is too new.
   std::unique_ptr<CheckpointReader> open_latest(Log &log);
 
+  /// The same of a run directory that is not yet open, but changes nothing and keeps quiet of
+  /// damage.
+  static std::unique_ptr<CheckpointReader> peek(const std::filesystem::path &run, MPI_Comm comm);
+
   /// The checkpoint appears whole or not at all, and only then are others removed.
   void write(std::int64_t step, const std::function<void(CheckpointWriter &)> &fill);
 

@@ -19,7 +19,7 @@ class ImmersedBody {
 public:
   static void declare_parameters(Schema &root);
   ImmersedBody(const Section &section, const std::string &default_kernel, const Domain<dim> &domain,
-               MPI_Comm comm);
+               GeometryMeshes &meshes, MPI_Comm comm);
 
   /// Puts it on a grid. follow() must come next.
   void place(const Grid<dim> &grid, BodyState<dim> state);

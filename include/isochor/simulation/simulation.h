@@ -27,8 +27,8 @@ class Simulation {
 public:
   static void declare_parameters(Schema &root);
 
-  /// Reads the case, and builds the grid and the initial state.
-  Simulation(const Section &root, const Domain<dim> &domain, MPI_Comm comm);
+  /// Reads the case, and builds the grid and the initial state. The meshes are a checkpoint's.
+  Simulation(const Section &root, const Domain<dim> &domain, GeometryMeshes meshes, MPI_Comm comm);
   Simulation(const Simulation &) = delete;
   Simulation &operator=(const Simulation &) = delete;
 
@@ -55,6 +55,7 @@ public:
   const Fluid<dim> &fluid() const { return *fluid_; }
   std::deque<ImmersedBody<dim>> &bodies() { return bodies_; }
   const std::deque<ImmersedBody<dim>> &bodies() const { return bodies_; }
+  const GeometryMeshes &geometry_meshes() const { return meshes_; }
   std::int64_t n_nodes() const;
 
   /// The estimate of check_memory() for the present grid.
@@ -78,6 +79,7 @@ private:
   std::string grid_location_;
   FluidProblem<dim> problem_;
   FluidDiagnostics<dim> diagnostics_;
+  GeometryMeshes meshes_;
   std::deque<ImmersedBody<dim>> bodies_;
   Meters<dim> meters_;
   Refinement<dim> refinement_;

@@ -6,6 +6,7 @@
 #include <isochor/input/schema.h>
 #include <isochor/input/section.h>
 #include <isochor/solid/contour.h>
+#include <isochor/solid/meshes/mesh.h>
 
 #include <mpi.h>
 
@@ -32,7 +33,8 @@ public:
   static void declare_parameters(Schema &structure_section);
 
   /// Collective.
-  Structure(const Section &section, const Surroundings &surroundings, MPI_Comm comm);
+  Structure(const Section &section, const Surroundings &surroundings, GeometryMeshes &meshes,
+            MPI_Comm comm);
   Structure(Structure &&) noexcept;
   Structure &operator=(Structure &&) noexcept;
   ~Structure();

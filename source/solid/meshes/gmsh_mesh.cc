@@ -1,11 +1,15 @@
 #include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
+#include <isochor/solid/meshes/geometry_text.h>
 #include <isochor/solid/meshes/gmsh_session.h>
 #include <isochor/solid/meshes/refinement.h>
 #include <isochor/solid/meshes/sources.h>
 
+#include <zlib.h>
+
 #include <cmath>
+#include <iomanip>
 
 namespace isochor {
 namespace {
@@ -101,9 +105,25 @@ Mesh from_geometry(const MeshRequest &request, GmshSession &gmsh, long n_refinem
   }
 }
 
+/// All that decides what mesh is made of a geometry. Checkpoints hold it, so its form must stay.
+std::string recipe(const MeshRequest &request, long n_refinements,
+                   const std::vector<std::string> &names, const std::vector<double> &values)
+{
+  const std::string text = read_whole_geometry(request.section);
+  std::ostringstream out;
+  out << std::setprecision(12) << text.size() << ' '
+      << crc32_z(0, reinterpret_cast<const Bytef *>(text.data()), text.size()) << ' ' << request.dim
+      << ' ' << n_refinements << ' ' << request.spacing.value_or(0);
+  if (request.element)
+    out << (request.wants_simplices() ? " P" : " Q") << request.order();
+  for (std::size_t i = 0; i < names.size(); ++i)
+    out << ' ' << names[i] << '=' << values[i];
+  return out.str();
+}
+
 } // namespace
 
-Mesh read_gmsh_mesh(const MeshRequest &request, MPI_Comm comm)
+Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known, MPI_Comm comm)
 {
   const Section &section = request.section;
   Mesh mesh;
@@ -126,14 +146,19 @@ Mesh read_gmsh_mesh(const MeshRequest &request, MPI_Comm comm)
     if (mpi::rank(comm) != 0)
       return;
 
-    GmshSession gmsh(section);
-    if (is_geometry) {
-      gmsh.load_geometry(path, names, values);
-      mesh = from_geometry(request, gmsh, n_refinements);
-    } else {
-      gmsh.load_mesh(path);
+    if (!is_geometry) {
+      GmshSession gmsh(section);
+      gmsh.load_mesh();
       mesh = from_mesh_file(request, gmsh, n_refinements);
+      return;
     }
+    const std::string key = recipe(request, n_refinements, names, values);
+    if (known.count(key) == 0) {
+      GmshSession gmsh(section);
+      gmsh.load_geometry(names, values);
+      known.emplace(key, from_geometry(request, gmsh, n_refinements));
+    }
+    mesh = known.at(key);
   });
   broadcast(mesh, comm);
   return mesh;

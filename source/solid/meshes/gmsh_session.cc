@@ -1,5 +1,6 @@
 #include <isochor/base/error.h>
 #include <isochor/base/text.h>
+#include <isochor/solid/meshes/geometry_text.h>
 #include <isochor/solid/meshes/gmsh_session.h>
 
 #include <gmsh.h>
@@ -11,18 +12,6 @@
 #include <regex>
 
 namespace isochor {
-namespace {
-
-std::string read_file(const Section &section, const std::filesystem::path &path)
-{
-  std::ifstream file(path, std::ios::binary);
-  std::ostringstream contents;
-  if (!file || !(contents << file.rdbuf()))
-    section.fail("File", "The file is empty or cannot be read. Check it and its permissions.");
-  return contents.str();
-}
-
-} // namespace
 
 GmshSession::GmshSession(Section section) : section_(std::move(section))
 {
@@ -78,9 +67,9 @@ std::filesystem::path GmshSession::write(const std::string &name, const std::str
   return path;
 }
 
-void GmshSession::load_mesh(const std::filesystem::path &path)
+void GmshSession::load_mesh()
 {
-  const std::string contents = read_file(section_, path);
+  const std::string contents = read_mesh_file(section_);
   std::istringstream header(contents.substr(0, 64));
   std::string keyword;
   double version = 0;
@@ -107,11 +96,10 @@ void GmshSession::load_mesh(const std::filesystem::path &path)
   attempt("The file is damaged; save it again.", [&] { gmsh::merge(copy); });
 }
 
-void GmshSession::load_geometry(const std::filesystem::path &path,
-                                const std::vector<std::string> &names,
+void GmshSession::load_geometry(const std::vector<std::string> &names,
                                 const std::vector<double> &values)
 {
-  const std::string text = read_file(section_, path);
+  const std::string text = read_whole_geometry(section_);
   std::ostringstream definitions;
   std::ostringstream checks;
   definitions << std::setprecision(17);
@@ -132,8 +120,8 @@ void GmshSession::load_geometry(const std::filesystem::path &path,
   const std::filesystem::path before = write("before.geo", "// constants\n" + definitions.str());
   const std::filesystem::path after = write("after.geo", "// checks\n" + checks.str());
   attempt("Open the file in Gmsh to mend it.", [&] {
-    gmsh::merge(before);
-    gmsh::merge(path);
+    gmsh::open(before); // Only this makes Gmsh forget the macros of an earlier geometry.
+    gmsh::merge(section_.path("File"));
   });
   attempt("Declare it with DefineConstant, which keeps a given value.",
           [&] { gmsh::merge(after); });

@@ -57,7 +57,7 @@ void declare_mesh_parameters(Schema &mesh)
 }
 
 Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
-               MPI_Comm comm)
+               GeometryMeshes &known, MPI_Comm comm)
 {
   if (section.has("File") == section.has("Shape"))
     section.fail("",
@@ -87,7 +87,7 @@ Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck 
   Mesh mesh;
   if (section.has("File"))
     mesh = request.has_extension(".stl") ? read_stl_mesh(request, comm)
-                                         : read_gmsh_mesh(request, comm);
+                                         : read_gmsh_mesh(request, known, comm);
   collectively(comm, [&] {
     if (section.has("Shape"))
       mesh = make_shape(request);

@@ -7,8 +7,8 @@
 
 namespace isochor {
 
-/// libgmsh's one global model while this lives. What goes wrong in it is blamed on the entry
-/// `File` of a `Mesh` section.
+/// libgmsh's one global model while this lives. It loads the `File` of a `Mesh` section, and
+/// blames that entry for what goes wrong.
 class GmshSession {
 public:
   explicit GmshSession(Section section);
@@ -17,11 +17,10 @@ public:
   GmshSession &operator=(const GmshSession &) = delete;
 
   /// Never runs the file, or one beside it, as a script.
-  void load_mesh(const std::filesystem::path &path);
+  void load_mesh();
 
   /// Runs a .geo file, after setting some of its constants.
-  void load_geometry(const std::filesystem::path &path, const std::vector<std::string> &names,
-                     const std::vector<double> &values);
+  void load_geometry(const std::vector<std::string> &names, const std::vector<double> &values);
 
   double option(const std::string &name) const;
   void set_option(const std::string &name, double value);

@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -58,6 +59,10 @@ struct Mesh {
   int cell_dim() const { return cells.type().dimension(); }
   bool is_filled() const { return cell_dim() == dim; }
 };
+
+/// The meshes of a case's .geo files, by what they were made from; rank 0 alone has them. Gmsh does
+/// not always make the same mesh twice, so checkpoints keep these for the run that resumes.
+using GeometryMeshes = std::map<std::string, Mesh>;
 
 /// One cell's view of one of its faces.
 struct FaceUse {

@@ -16,7 +16,7 @@ void declare_mesh_parameters(Schema &mesh_section);
 
 /// Collective. The oriented mesh that a `Mesh` section describes, the same on every rank.
 Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
-               MPI_Comm comm);
+               GeometryMeshes &known, MPI_Comm comm);
 
 /// What a `Mesh` section asks of any source, in the source's own units.
 struct MeshRequest {
@@ -58,8 +58,9 @@ Mesh make_mapped_mesh(const MeshRequest &request, int cell_dim);
 std::vector<std::string> grid_generator_names();
 Mesh make_generated_mesh(const MeshRequest &request, const std::string &name);
 
-/// Collective. From a `.msh` or `.geo` file, which only rank 0 opens.
-Mesh read_gmsh_mesh(const MeshRequest &request, MPI_Comm comm);
+/// Collective. From a `.msh` or `.geo` file, which only rank 0 opens. A geometry is meshed unless
+/// it is known, and is known afterwards.
+Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known, MPI_Comm comm);
 
 /// Collective.
 Mesh read_stl_mesh(const MeshRequest &request, MPI_Comm comm);

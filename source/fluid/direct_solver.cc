@@ -7,15 +7,18 @@ namespace isochor {
 namespace {
 
 /// Divides the unknowns among an array of ranks, whole along one direction at a time. In 3D the
-/// array has one column while there are planes enough, which saves the first transpose.
+/// array has one column while there are planes enough, which saves the first transpose. Beyond that
+/// it is as square as can be, which takes the fewest messages.
 template <int dim>
 class Pencils {
 public:
   Pencils(const Box<dim> &unknowns, int n_ranks) : unknowns_(unknowns)
   {
     int n_columns = dim == 2 ? n_ranks : 1;
-    while (dim == 3 && (n_ranks % n_columns != 0 || n_ranks / n_columns > unknowns.size(dim - 1)))
-      ++n_columns;
+    if (dim == 3 && n_ranks > unknowns.size(dim - 1))
+      while (n_ranks % n_columns != 0 || n_columns * n_columns < n_ranks ||
+             n_ranks / n_columns > unknowns.size(dim - 1))
+        ++n_columns;
     n_parts_ = {n_columns, n_ranks / n_columns};
   }
 

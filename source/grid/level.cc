@@ -128,7 +128,10 @@ void Level<dim>::finish(int rank, std::vector<Offset> &field_sizes)
                                                          : Neighbor::coarser;
       }
     }
-    patch.layout = Layout<dim>(storage, field_sizes[patch.owner], ghost_width);
+    // The first cell of each row starts a pack, so that no pack straddles two cache lines.
+    constexpr int alignment = std::max(ghost_width, simd::width);
+    const Offset begin = std::max<Offset>(field_sizes[patch.owner], alignment - ghost_width);
+    patch.layout = Layout<dim>(storage, begin, alignment);
     field_sizes[patch.owner] = patch.layout.end;
     if (patch.owner == rank)
       local_patches_.push_back(&patch);

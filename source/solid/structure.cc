@@ -9,6 +9,8 @@
 #include <isochor/solid/visualization.h>
 #include <isochor/solid/volume_meter.h>
 
+#include <cmath>
+
 namespace isochor {
 namespace {
 

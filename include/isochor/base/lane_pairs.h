@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/base/simd.h>
+#include <isochor/base/static_loop.h>
 
 #include <array>
 
@@ -17,7 +18,18 @@ using Places = std::array<std::ptrdiff_t, width>;
 /// Lane i of pack k is from[places[i] + k].
 inline std::array<Pack, 2> load_pairs(const double *from, const Places &places)
 {
-#if defined(__AVX__) && !defined(__AVX512F__)
+#if defined(__AVX512DQ__)
+  const auto every_other = [&](int lane) {
+    Pack pack = _mm512_castpd128_pd512(_mm_loadu_pd(from + places[lane]));
+    pack = _mm512_mask_broadcast_f64x2(pack, 0x0C, _mm_loadu_pd(from + places[lane + 2]));
+    pack = _mm512_mask_broadcast_f64x2(pack, 0x30, _mm_loadu_pd(from + places[lane + 4]));
+    return Pack(_mm512_mask_broadcast_f64x2(pack, 0xC0, _mm_loadu_pd(from + places[lane + 6])));
+  };
+  const Pack even = every_other(0);
+  const Pack odd = every_other(1);
+  return {_mm512_mask_unpacklo_pd(even, 0xFF, even, odd),
+          _mm512_mask_unpackhi_pd(even, 0xFF, even, odd)};
+#elif defined(__AVX__) && !defined(__AVX512F__)
   const Pack even = _mm256_loadu2_m128d(from + places[2], from + places[0]);
   const Pack odd = _mm256_loadu2_m128d(from + places[3], from + places[1]);
   return {_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd)};
@@ -33,7 +45,17 @@ inline std::array<Pack, 2> load_pairs(const double *from, const Places &places)
 /// Each lane's two values.
 inline std::array<Two, width> to_pairs(Pack first, Pack second)
 {
-#if defined(__AVX__) && !defined(__AVX512F__)
+#if defined(__AVX512F__)
+  const Pack even = _mm512_mask_unpacklo_pd(first, 0xFF, first, second);
+  const Pack odd = _mm512_mask_unpackhi_pd(first, 0xFF, first, second);
+  std::array<Two, width> pairs{};
+  static_loop<width>([&](auto lane) {
+    constexpr int quarter = decltype(lane)::value / 2;
+    const auto both = reinterpret_cast<__m512>(lane % 2 == 0 ? even : odd);
+    pairs[lane] = reinterpret_cast<Two>(_mm512_maskz_extractf32x4_ps(0xF, both, quarter));
+  });
+  return pairs;
+#elif defined(__AVX__)
   const Pack even = _mm256_unpacklo_pd(first, second);
   const Pack odd = _mm256_unpackhi_pd(first, second);
   return {_mm256_castpd256_pd128(even), _mm256_castpd256_pd128(odd), _mm256_extractf128_pd(even, 1),

@@ -40,10 +40,15 @@ inline void store(double *to, Pack pack)
   *reinterpret_cast<Unaligned *>(to) = pack;
 }
 
+// GCC 12 may turn the portable forms into a compare and a blend. With AVX-512 it warns of its own
+// intrinsics unless they are given a mask.
+
 inline Pack min(Pack a, Pack b)
 {
-#if defined(__AVX__) && !defined(__AVX512F__)
-  return _mm256_min_pd(a, b); // GCC 12 may turn the portable form into a compare and a blend.
+#if defined(__AVX512F__)
+  return _mm512_mask_min_pd(a, 0xFF, a, b);
+#elif defined(__AVX__)
+  return _mm256_min_pd(a, b);
 #else
   return a < b ? a : b;
 #endif
@@ -51,7 +56,9 @@ inline Pack min(Pack a, Pack b)
 
 inline Pack max(Pack a, Pack b)
 {
-#if defined(__AVX__) && !defined(__AVX512F__)
+#if defined(__AVX512F__)
+  return _mm512_mask_max_pd(a, 0xFF, a, b);
+#elif defined(__AVX__)
   return _mm256_max_pd(a, b);
 #else
   return a > b ? a : b;

@@ -48,7 +48,7 @@ struct Specimen {
 
   explicit Specimen(const std::string &text, MPI_Comm comm = MPI_COMM_WORLD)
       : comm(comm), file(parse(text)),
-        structure(file.root().sections("Structure")[0], surroundings(), comm),
+        structure(file.root().sections("Structure")[0], surroundings(), meshes, comm),
         X(structure.reference_position()), x(structure.initial_position()), u(x.size())
   {
     file.refuse_unread_entries();
@@ -123,6 +123,7 @@ struct Specimen {
 
   MPI_Comm comm;
   ParameterFile file;
+  GeometryMeshes meshes;
   Structure<dim> structure;
   NodalVectors<dim> X;
   NodalVectors<dim> x;

@@ -20,7 +20,7 @@ constexpr int tag = 2;
 /// So the nodes take turns from several stretches of their list.
 std::vector<int> interleaved(const std::vector<int> &nodes)
 {
-  constexpr std::size_t n_stretches = 8;
+  constexpr std::size_t n_stretches = std::size_t{2} * simd::width;
   const std::size_t length = (nodes.size() + n_stretches - 1) / n_stretches;
   std::vector<int> turns;
   turns.reserve(nodes.size());

@@ -1,6 +1,5 @@
 #include <isochor/base/static_loop.h>
 #include <isochor/fluid/convection_tile.h>
-#include <isochor/fluid/edge_values.h>
 
 namespace isochor {
 
@@ -10,7 +9,7 @@ namespace isochor {
 template <int dim>
 Index<dim> ConvectionTile<dim>::size(const Box<dim> &patch)
 {
-  Index<dim> size{edge_values::max_length - 2};
+  Index<dim> size{256};
   size[1] = std::max(1024 / std::min(patch.size(0), size[0]), 8);
   size[last] = patch.size(last);
   return size;
@@ -18,8 +17,9 @@ Index<dim> ConvectionTile<dim>::size(const Box<dim> &patch)
 
 template <int dim>
 ConvectionTile<dim>::ConvectionTile(const Patch<dim> &patch, const Box<dim> &cells, Field &storage)
-    : patch_(&patch), cells_(cells), row_size_((cells.size(0) + 2 + 7) & -8),
-      sheet_size_(row_size_ * (dim == 3 ? cells.size(1) + 2 : 1))
+    : patch_(&patch), cells_(cells),
+      sheet_size_(dim == 3 ? patch.layout.stride[1] * (cells.size(1) + 3)
+                           : (cells.size(0) + 3 + 7) & -8)
 {
   if (n_sheets * sheet_size_ > storage.size())
     storage = Field(n_sheets * sheet_size_);
@@ -31,64 +31,70 @@ ConvectionTile<dim>::ConvectionTile(const Patch<dim> &patch, const Box<dim> &cel
 }
 
 template <int dim>
-template <int component, int direction>
-void ConvectionTile<dim>::compute_edges(int layer, const Input &input)
+std::pair<Offset, edge_values::Rows> ConvectionTile<dim>::rows_of(const Box<dim> &box,
+                                                                  int layer) const
 {
-  const Box<dim> &box = edges_[component][direction];
-  if (layer < box.lo[last] || layer >= box.hi[last])
-    return;
   const Layout<dim> &layout = patch_->layout;
-  const Offset first = layout(box.lo) + (layer - box.lo[last]) * layout.stride[last];
-  const Offset stride = layout.stride[direction];
-  const double *values = (*input.velocity)[component].data();
-  const double *speed = (*input.velocity)[direction].data();
-  const auto companion = [&](int i) {
-    const Offset back = spans_layers(component, direction) ? layout.stride[last] : 0;
-    return (*input.companions[i])[component].data() - back;
-  };
-  const std::array<const double *, 2> upcoming =
-      direction == last ? std::array{values + 4 * stride, companion(2)}
-      : direction == 0  ? std::array{companion(0), companion(dim == 2 ? 1 : 0)}
-                        : std::array{companion(1), companion(1)};
-  const auto row_at = [&](Offset o) {
-    return edge_values::Row{values + o,  speed + o,       layout.stride[component],
-                            box.size(0), input.tolerance, {upcoming[0] + o, upcoming[1] + o}};
-  };
+  return {layout(box.lo) + (layer - box.lo[last]) * layout.stride[last],
+          {box.size(0), dim == 3 ? box.size(1) : 1, layout.stride[1]}};
+}
 
-  for (int j = 0; j < (dim == 3 ? box.size(1) : 1); ++j) {
-    const Offset o = first + j * layout.stride[1];
-    const edge_values::Row row = row_at(o);
-    double *out = sheet(component, direction, layer) + j * row_size_;
-    if (input.scheme == ConvectionScheme::centered) {
-      for (int i = 0; i < row.length; i += simd::width)
-        simd::store(out + i,
-                    0.5 * (simd::load(row.values + i) + simd::load(row.values + i - stride)));
-    } else if (direction == 0) {
-      edge_values::along(row, out);
-    } else {
-      // The values at the cells' upper edges wait for the next layer or row, in the last sheets.
-      const auto upper_values = [&](int step) {
-        return direction == last
-                   ? sheets_ + (2 * (dim * dim + component) + ((layer + step) & 1)) * sheet_size_ +
-                         j * row_size_
-                   : sheets_ + (n_sheets - 1) * sheet_size_ + ((j + step) & 1) * row_size_;
-      };
-      if (direction == last ? layer == box.lo[last] : j == 0) // Only its upper values count.
-        edge_values::across(row_at(o - stride), stride, upper_values(0), upper_values(-1), out);
-      edge_values::across(row, stride, upper_values(-1), upper_values(0), out);
-    }
-  }
+/// The cells on both sides of the edges. Their left values wait in the edges' own sheet.
+template <int dim>
+void ConvectionTile<dim>::reconstruct(int c, int d, int layer, const Input &input)
+{
+  Box<dim> cells = edges_[c][d];
+  --cells.lo[d];
+  if (layer < cells.lo[last] || layer >= cells.hi[last])
+    return;
+  const auto [first, rows] = rows_of(cells, layer);
+  const Offset step = patch_->layout.stride[d];
+  const double *values = (*input.velocity)[c].data() + first;
+  const Offset next_used = first - (spans_layers(c, d) ? patch_->layout.stride[last] : 0);
+  const auto companion = [&](int i) { return (*input.companions[i])[c].data() + next_used; };
+  const std::array<const double *, 2> upcoming =
+      d == last ? std::array{values + 4 * step, companion(2)}
+      : d == 0  ? std::array{companion(0), companion(dim == 2 ? 1 : 0)}
+                : std::array{companion(1), companion(1)};
+  input.reconstruction->add(
+      {rows, values, step, sheet(c, d, layer), right_sheet(c, d, layer), upcoming});
 }
 
 template <int dim>
-void ConvectionTile<dim>::advance_to(int layer, const Input &input)
+void ConvectionTile<dim>::find_edges(int c, int d, int layer, const Input &input)
 {
-  if (input.scheme != ConvectionScheme::none)
+  const Box<dim> &box = edges_[c][d];
+  if (layer < box.lo[last] || layer >= box.hi[last])
+    return;
+  const auto [first, rows] = rows_of(box, layer);
+  const std::array<Offset, dim> &stride = patch_->layout.stride;
+  double *edges = sheet(c, d, layer);
+  if (input.scheme == ConvectionScheme::centered)
+    rows.for_each_pack([=, q = (*input.velocity)[c].data() + first, step = stride[d]](Offset o) {
+      simd::store(edges + o, 0.5 * (simd::load(q + o) + simd::load(q + o - step)));
+    });
+  else
+    choose_upwind(
+        rows, {(*input.velocity)[d].data() + first, stride[c], input.reconstruction->tolerance()},
+        right_sheet(c, d, layer - 1), edges + (d == last ? 0 : stride[d]), edges);
+}
+
+template <int dim>
+[[gnu::flatten]] void ConvectionTile<dim>::advance_to(int layer, const Input &input)
+{
+  const auto for_each_kind = [&](auto work) {
     static_loop<dim * dim>([&](auto i) {
       constexpr int c = decltype(i)::value / dim;
       constexpr int d = last - decltype(i)::value % dim;
-      compute_edges<c, d>(spans_layers(c, d) ? layer + 1 : layer, input);
+      work(c, d, spans_layers(c, d) ? layer + 1 : layer);
     });
+  };
+  if (input.scheme == ConvectionScheme::xsppm7) {
+    for_each_kind([&](int c, int d, int l) { reconstruct(c, d, l, input); });
+    input.reconstruction->finish();
+  }
+  if (input.scheme != ConvectionScheme::none)
+    for_each_kind([&](int c, int d, int l) { find_edges(c, d, l, input); });
 }
 
 template class ConvectionTile<2>;

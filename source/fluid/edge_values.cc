@@ -3,11 +3,10 @@
 #pragma GCC optimize("schedule-insns", "sched-pressure")
 #endif
 
-#include <isochor/base/lane_pairs.h>
 #include <isochor/fluid/edge_values.h>
 #include <isochor/fluid/ppm.h>
 
-#include <cstdint>
+#include <utility>
 
 namespace isochor::edge_values {
 namespace {
@@ -15,118 +14,112 @@ using simd::load;
 using simd::Pack;
 using simd::store;
 
-constexpr int capacity = max_length + 2 * simd::width;
-using Buffer = std::array<double, capacity>;
+/// With this many rough cells a pack is cheaper to limit where it lies.
+constexpr int crowd = simd::width / 2 + 1;
 
-/// The cells that may need the limiter. They are few, and are collected into packs of their own.
-struct RoughCells {
-  std::array<int, capacity> cells;
-  int n;
-};
-
-/// The unlimited edge values of n cells, each with its neighbours at distances of `stride`. Calls
-/// use(i, left edges) for each pack.
-template <class Use>
-void reconstruct(const double *q, Offset stride, int n, const Row &row, double *left, double *right,
-                 RoughCells &rough, Use use)
+/// GCC would load it again for each use, which is slow where it straddles two cache lines.
+inline Pack load_once(const double *from)
 {
-  const Pack tolerance = simd::broadcast(row.tolerance);
-  const std::array<const double *, 2> upcoming = row.upcoming;
-  int n_rough = 0;
-  for (int begin = 0; begin < n; begin += 64) {
-    const int length = std::min(n - begin, 64);
-    std::uint64_t flags = 0;
-    for (int bit = 0; bit < length; bit += simd::width) {
-      const int i = begin + bit;
-      const auto at = [&](int k) { return load(q + i + k * stride); };
-      const Pack below = at(-1);
-      const Pack own = at(0);
-      const Pack above = at(1);
-      const ppm::Parts parts =
-          ppm::seventh_order({below, at(-2), at(-3)}, own, {above, at(2), at(3)});
-      store(left + i, parts.even - parts.odd);
-      store(right + i, parts.even + parts.odd);
-      flags |= std::uint64_t{simd::bits(may_need_limiting(parts, below, own, above, tolerance))}
-               << bit;
-      use(i, parts.even - parts.odd);
-      for (const double *ahead : upcoming)
-        __builtin_prefetch(ahead + i, 0, 2);
-    }
-    for (flags &= ~std::uint64_t{0} >> (64 - length); flags != 0; flags &= flags - 1)
-      rough.cells[n_rough++] = begin + __builtin_ctzll(flags);
-  }
-  rough.n = n_rough;
+  Pack pack = load(from);
+#ifdef __AVX__
+  asm("" : "+v"(pack));
+#endif
+  return pack;
 }
 
-void limit(const double *q, Offset stride, const RoughCells &rough, Pack tolerance, double *left,
-           double *right)
+/// One copy of this serves all cells, so that round-off does not depend on a cell's company.
+[[gnu::noinline, gnu::flatten]] ppm::Edges limit(const double *q, Offset step, double tolerance)
 {
-  for (int first = 0; first < rough.n; first += simd::width) {
-    simd::Places cell{};
-    for (int lane = 0; lane < simd::width; ++lane)
-      cell[lane] = rough.cells[std::min(first + lane, rough.n - 1)];
-    const auto gather = [&](int k) { return simd::load_pairs(q + k * stride, cell)[0]; };
-    const Pack own = gather(0);
-    const auto at = [&](int k) { return gather(k) - own; };
-    const ppm::Edges edges =
-        ppm::limited({at(-1), at(-2), at(-3)}, {at(1), at(2), at(3)}, tolerance);
-    const Pack l = own + edges.left;
-    const Pack r = own + edges.right;
-    for (int lane = 0; lane < simd::width; ++lane) {
-      left[cell[lane]] = l[lane];
-      right[cell[lane]] = r[lane];
-    }
-  }
-}
-
-/// Takes each edge from the cell that the flow comes from, or the mean where there is no flow.
-auto upwinding(const Row &row, const double *from_below, double *edges)
-{
-  return [=, speed = row.speed, beside = row.beside,
-          least = simd::broadcast(2 * row.tolerance)](int i, Pack above) {
-    const Pack twice_speed = load(speed + i) + load(speed + i - beside);
-    const Pack below = load(from_below + i);
-    store(edges + i,
-          0.5 * ((twice_speed < -least ? above : below) + (twice_speed > least ? below : above)));
-  };
+  const Pack own = load(q);
+  const auto at = [&](int k) { return load(q + k * step) - own; };
+  const ppm::Edges edges =
+      ppm::limited({at(-1), at(-2), at(-3)}, {at(1), at(2), at(3)}, simd::broadcast(tolerance));
+  return {own + edges.left, own + edges.right};
 }
 
 } // namespace
 
-// NOLINTBEGIN(*-member-init): the buffers are written before they are read
-
-void along(const Row &row, double *edges)
+void Reconstruction::add(const Block &block)
 {
-  alignas(64) Buffer left;
-  alignas(64) Buffer right;
-  RoughCells rough;
-  const Pack tolerance = simd::broadcast(row.tolerance);
-  const double *q = row.values - 1;
-  const int n = row.length;
-  reconstruct(q, 1, n + 1, row, left.data(), right.data(), rough, [](int, Pack) {});
-  if (rough.n > 0)
-    limit(q, 1, rough, tolerance, left.data(), right.data());
-  const auto upwind = upwinding(row, right.data(), edges);
-  for (int i = 0; i < n; i += simd::width)
-    upwind(i, load(&left[i + 1]));
+  const Rows &rows = block.rows;
+  const Offset n_packs = ((rows.n - 1) * rows.stride + rows.length - 1) / simd::width + 1;
+  flags_.resize(std::max(flags_.size(), n_packs + sizeof(std::uint64_t)));
+  rows.for_each_pack([block, flags = flags_.data(),
+                      least = simd::broadcast(ppm::least_room(tolerance_))](Offset o) {
+    const auto at = [&](int k) { return load_once(block.values + o + k * block.step); };
+    const Pack below = at(-1);
+    const Pack own = at(0);
+    const Pack above = at(1);
+    const ppm::Parts parts =
+        ppm::seventh_order({below, at(-2), at(-3)}, own, {above, at(2), at(3)});
+    store(block.left + o, parts.even - parts.odd);
+    store(block.right + o, parts.even + parts.odd);
+    flags[static_cast<std::size_t>(o) / simd::width] =
+        simd::lanes_below(room(parts, below, own, above), least);
+    for (const double *ahead : block.upcoming)
+      __builtin_prefetch(ahead + o, 0, 2);
+  });
+  if (const int n_last = rows.length % simd::width; n_last > 0)
+    for (int j = 0; j < rows.n; ++j)
+      flags_[(j * rows.stride + rows.length) / simd::width] &= (1 << n_last) - 1;
+  limit_flagged(block, n_packs);
 }
 
-void across(const Row &row, Offset stride, const double *right_below, double *right, double *edges)
+void Reconstruction::limit_flagged(const Block &block, Offset n_packs)
 {
-  alignas(64) Buffer left;
-  RoughCells rough;
-  const Pack tolerance = simd::broadcast(row.tolerance);
-  const auto upwind = upwinding(row, right_below, edges);
-  reconstruct(row.values, stride, row.length, row, left.data(), right, rough, upwind);
-  if (rough.n == 0)
-    return;
-  limit(row.values, stride, rough, tolerance, left.data(), right);
-  for (int r = 0; r < rough.n; ++r) {
-    const int i = rough.cells[r] & -simd::width;
-    upwind(i, load(&left[i]));
+  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+  const double *values = block.values;
+  const Offset step = block.step;
+  for (Offset first = 0; first < n_packs; first += sizeof(std::uint64_t)) {
+    std::uint64_t flags = 0;
+    std::memcpy(&flags, &flags_[first], sizeof(flags));
+    std::memset(&flags_[first], 0, sizeof(flags));
+    while (flags != 0) {
+      const int bit = __builtin_ctzll(flags);
+      const Offset pack = (first + bit / 8) * simd::width;
+      if (const unsigned lanes = flags >> (bit & -8) & 0xFF; __builtin_popcount(lanes) >= crowd) {
+        const ppm::Edges edges = limit(values + pack, step, tolerance_);
+        const simd::Mask is_rough = simd::mask_of(lanes);
+        store(block.left + pack, is_rough ? edges.left : load(block.left + pack));
+        store(block.right + pack, is_rough ? edges.right : load(block.right + pack));
+        flags ^= std::uint64_t{lanes} << (bit & -8);
+        continue;
+      }
+      const Offset cell = pack + bit % 8;
+      for (int k = 0; k < 7; ++k)
+        stencils_[k][n_waiting_] = values[cell + (k - 3) * step];
+      targets_[n_waiting_] = {block.left + cell, block.right + cell};
+      if (++n_waiting_ == capacity)
+        finish();
+      flags &= flags - 1;
+    }
   }
 }
 
-// NOLINTEND(*-member-init)
+void Reconstruction::finish()
+{
+  // NOLINTNEXTLINE(*-member-init): written before read
+  alignas(64) std::array<std::array<double, capacity>, 2> limited;
+  const int n = std::exchange(n_waiting_, 0);
+  for (int i = 0; i < n; i += simd::width) {
+    const ppm::Edges edges = limit(&stencils_[3][i], capacity, tolerance_);
+    store(&limited[0][i], edges.left);
+    store(&limited[1][i], edges.right);
+  }
+  for (int i = 0; i < n; ++i)
+    for (const int side : {0, 1})
+      *targets_[i][side] = limited[side][i];
+}
+
+void choose_upwind(const Rows &rows, const Speed &speed, const double *below, const double *above,
+                   double *edges)
+{
+  rows.for_each_pack([=, least = simd::broadcast(2 * speed.tolerance)](Offset o) {
+    const Pack twice_speed = load(speed.values + o) + load(speed.values + o - speed.beside);
+    const Pack b = load(below + o);
+    const Pack a = load(above + o);
+    store(edges + o, 0.5 * ((twice_speed < -least ? a : b) + (twice_speed > least ? b : a)));
+  });
+}
 
 } // namespace isochor::edge_values

@@ -35,6 +35,22 @@ int count_sweeps(double alpha)
   return static_cast<int>(std::ceil(std::acosh(gain) / std::acosh(1 / jacobi_radius<dim>(alpha))));
 }
 
+/// A sweep that starts where the last one ended finds that part in the cache.
+template <int dim, class Work>
+void for_each_slab(const Box<dim> &box, bool from_top, Work work)
+{
+  constexpr int last = dim - 1;
+  const int height = box.size(last);
+  const int n_slabs = static_cast<int>(std::min<std::int64_t>(box.n_points() / 8192 + 1, height));
+  for (int i = 0; i < n_slabs; ++i) {
+    const std::int64_t slab = from_top ? n_slabs - 1 - i : i;
+    const auto start = [&](std::int64_t s) {
+      return box.lo[last] + static_cast<int>(height * s / n_slabs);
+    };
+    work(box.with_range(last, start(slab), start(slab + 1)));
+  }
+}
+
 } // namespace
 
 template <int dim>
@@ -67,12 +83,13 @@ void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, const
       };
       double *out = next->data();
       const double *u = start.data();
-      const Box<dim> faces = patch->owned(component_);
-      if (k < n_sweeps)
-        for_each_pack(patch->layout, faces, [=](const auto &at) { at.store(out, iterate(at)); });
-      else
-        for_each_pack(patch->layout, faces,
-                      [=](const auto &at) { at.store(out, at(u) + iterate(at)); });
+      for_each_slab(patch->owned(component_), k % 2 == 1, [&](const Box<dim> &faces) {
+        if (k < n_sweeps)
+          for_each_pack(patch->layout, faces, [=](const auto &at) { at.store(out, iterate(at)); });
+        else
+          for_each_pack(patch->layout, faces,
+                        [=](const auto &at) { at.store(out, at(u) + iterate(at)); });
+      });
     }
     previous = current;
     current = next;

@@ -4,13 +4,10 @@
 #include <isochor/simulation/slip.h>
 #include <isochor/simulation/step_control.h>
 
-#include <limits>
-
 namespace isochor {
 namespace {
 
 constexpr double rungs_per_octave = 8;
-constexpr double least_steps_per_run = 200;
 constexpr double most_steps_per_run = 1e11;
 
 /// A jump in a load cannot be resolved, so loads ask for no more steps than this.
@@ -44,38 +41,6 @@ double rounded_up(double strain)
 }
 
 } // namespace
-
-void TimeSettings::declare_parameters(Schema &root)
-{
-  Schema &time = root.section("Time", "The run starts at t = 0.");
-  time.entry("End", "", "The time at which the run ends.");
-  time.entry("Step", "auto", "A fixed step, or auto for the longest that is stable and accurate.");
-  time.entry("Maximum CFL", "0.3",
-             "The finest cells that the flow may cross in an automatic step, summed over the "
-             "directions. A fixed step is warned of at twice this.");
-  time.entry("Allowed slip", "0.01",
-             "In cells: how far a tether whose stiffness follows an automatic step may give. Any "
-             "tether is warned of at five times this.");
-  time.entry("Maximum steps", "", "The run also ends after this many steps.");
-}
-
-TimeSettings TimeSettings::read(ParameterFile &file)
-{
-  const Section time = file.root().section("Time");
-  TimeSettings settings{
-      time.number("End", Range::positive),         std::nullopt,
-      time.number("Maximum CFL", Range::positive), time.number("Allowed slip", Range::positive),
-      std::numeric_limits<std::int64_t>::max(),    time.locate("Step")};
-  if (time.has("Maximum steps"))
-    settings.max_steps = time.integer("Maximum steps", Range::non_negative);
-  if (time.is_auto("Step")) {
-    file.vary_dt(settings.end / least_steps_per_run);
-  } else {
-    settings.step = time.number("Step", Range::positive);
-    file.define_dt(*settings.step);
-  }
-  return settings;
-}
 
 template <int dim>
 double traction_corner_limit(const Simulation<dim> &simulation)
@@ -127,7 +92,7 @@ void StepControl<dim>::plan_automatic_step()
                               "structure is, or a fixed Stiffness."));
 
   // Coefficients that are written in terms of dt keep their strain however short the step is.
-  set_stiffness_step(settings_.end / least_steps_per_run);
+  set_stiffness_step(settings_.longest_automatic_step());
   estimate();
   set_stiffness_step(1e-4 * std::min(h.stiffness_step, spectrum().step_for(1)));
   estimate();
@@ -142,7 +107,7 @@ void StepControl<dim>::plan_automatic_step()
   h.tether_strain =
       std::min(most_tether_strain, 0.8 * (Spectrum::unstable_strain - h.strain_budget));
 
-  h.goal = rung_below(settings_.end / least_steps_per_run);
+  h.goal = rung_below(settings_.longest_automatic_step());
   for (int pass = 0; pass < 20 && h.goal != h.stiffness_step; ++pass) {
     set_stiffness_step(h.goal);
     estimate();
@@ -177,7 +142,7 @@ void StepControl<dim>::restore(const StepHistory &history)
 template <int dim>
 double StepControl<dim>::rung_below(double dt) const
 {
-  const double top = settings_.end / least_steps_per_run;
+  const double top = settings_.longest_automatic_step();
   return top *
          std::exp2(std::floor(rungs_per_octave * std::log2(dt / top) + 1e-6) / rungs_per_octave);
 }
@@ -287,7 +252,7 @@ void StepControl<dim>::find_stable_limit()
 {
   const StepHistory &h = history_;
   limit_ = HUGE_VAL;
-  limit_by("the length of the run", 1.05 * settings_.end / least_steps_per_run);
+  limit_by("the length of the run", 1.05 * settings_.longest_automatic_step());
   if (const double rate = simulation_->fluid().convective_rate(); rate > 0)
     limit_by("convection", settings_.max_cfl / rate);
   limit_by("viscosity between traction sides", traction_corner_limit(*simulation_));

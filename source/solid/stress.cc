@@ -7,6 +7,8 @@
 #include <isochor/solid/selection.h>
 #include <isochor/solid/stress.h>
 
+#include <cfloat>
+
 namespace isochor {
 namespace {
 
@@ -158,11 +160,11 @@ private:
 
   bool is_inverted(std::size_t first) const
   {
-    simd::Mask inverted{};
+    unsigned inverted = 0;
     if constexpr (is_filled)
       for (std::size_t i = first; i < gradients_.size(); ++i)
-        inverted |= determinant(gradients_[i]) <= 0;
-    return simd::bits(inverted) != 0;
+        inverted |= simd::lanes_below(determinant(gradients_[i]), simd::broadcast(DBL_MIN));
+    return inverted != 0;
   }
 
   void report_inversion(int batch, int first, const NodalState<dim> &state) const

@@ -77,16 +77,25 @@ inline Pack sqrt(Pack a)
   return a;
 }
 
-/// Bit i is set where lane i is true.
-inline unsigned bits(Mask mask)
+/// Bit i is set where lane i of `a` is below that of `b`.
+inline unsigned lanes_below(Pack a, Pack b)
 {
 #if defined(__AVX512F__)
-  return _mm512_test_epi64_mask(reinterpret_cast<__m512i>(mask), reinterpret_cast<__m512i>(mask));
+  return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
 #elif defined(__AVX__)
-  return _mm256_movemask_pd(reinterpret_cast<Pack>(mask));
+  return _mm256_movemask_pd(reinterpret_cast<Pack>(a < b));
 #else
-  return (mask[0] & 1) | (mask[1] & 2);
+  return (a[0] < b[0] ? 1 : 0) | (a[1] < b[1] ? 2 : 0);
 #endif
+}
+
+/// Lane i is true where bit i is set.
+inline Mask mask_of(unsigned bits)
+{
+  Mask own_bit{};
+  for (int lane = 0; lane < width; ++lane)
+    own_bit[lane] = 1 << lane;
+  return (own_bit & bits) != 0;
 }
 
 } // namespace isochor::simd

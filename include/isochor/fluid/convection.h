@@ -41,6 +41,7 @@ private:
 
   ConvectionScheme scheme_;
   Field sheets_;
+  edge_values::Reconstruction reconstruction_;
 };
 
 /// Each direction's share is the mean advecting velocity times the difference, over h.
@@ -59,13 +60,12 @@ template <int c, class Use>
     advecting[d] = tile.around(d, c, layer, d);
   }
   const std::array<Offset, dim> stride = layout.stride;
-  const Offset row_size = tile.row_size();
   const Offset n = faces.size(0);
   const double scale = 0.5 / spacing;
   Offset row = layout(faces.with_range(Tile::last, layer, layer + 1).lo);
   for (int j = 0; j < (dim == 3 ? faces.size(1) : 1); ++j, row += stride[1])
     for (Offset i = 0; i < n; i += simd::width) {
-      const auto share = [&, e = j * row_size + i](int d) {
+      const auto share = [&, e = j * stride[1] + i](int d) {
         return (simd::load(advecting[d][0] + e) + simd::load(advecting[d][1] + e)) *
                (simd::load(advected[d][1] + e) - simd::load(advected[d][0] + e));
       };
@@ -85,8 +85,8 @@ void Convection<dim>::compute(const Grid<dim> &grid, const FaceField<dim> &veloc
 {
   const Timer timer(Phase::convection);
   // The floor keeps the tolerance's fourth power, in the WENO weights, from underflowing.
-  const typename Tile::Input input{&velocity, scheme_, std::max(1e-6 * max_speed, 1e-70),
-                                   companions};
+  reconstruction_.set_tolerance(std::max(1e-6 * max_speed, 1e-70));
+  const typename Tile::Input input{&velocity, scheme_, &reconstruction_, companions};
   for (const Patch<dim> *patch : grid.leaves()) {
     const std::array uses{make_use(*patch, 0), make_use(*patch, 1), make_use(*patch, dim - 1)};
     const Box<dim> &all = patch->cells;
@@ -96,7 +96,7 @@ void Convection<dim>::compute(const Grid<dim> &grid, const FaceField<dim> &veloc
         Tile tile(*patch,
                   all.intersection(all.with_range(0, i, i + size[0]).with_range(1, j, j + size[1])),
                   sheets_);
-        for (int layer = all.lo[Tile::last] - 1; layer <= all.hi[Tile::last]; ++layer) {
+        for (int layer = all.lo[Tile::last] - 2; layer <= all.hi[Tile::last]; ++layer) {
           tile.advance_to(layer, input);
           static_loop<dim>([&](auto c) {
             combine<decltype(c)::value>(tile, patch->layout, grid.spacing(*patch), layer, uses[c]);

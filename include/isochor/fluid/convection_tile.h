@@ -1,5 +1,6 @@
 #pragma once
 
+#include <isochor/fluid/edge_values.h>
 #include <isochor/grid/field.h>
 #include <isochor/grid/level.h>
 
@@ -8,8 +9,9 @@ namespace isochor {
 enum class ConvectionScheme { xsppm7, centered, none };
 
 /// The edge values of a column of a patch, which is worked one layer after the other along the last
-/// direction. A sheet holds one layer of one kind, and two layers are enough, so they stay in the
-/// cache. The edge with index i lies half a cell below face i of a component, along a direction.
+/// direction. A sheet holds one layer of one kind, with the fields' stride. Two layers are enough,
+/// so they stay in the cache. The edge with index i lies half a cell below face i of a component,
+/// along a direction.
 template <int dim>
 class ConvectionTile {
 public:
@@ -18,7 +20,7 @@ public:
   struct Input {
     const FaceField<dim> *velocity;
     ConvectionScheme scheme;
-    double tolerance;
+    edge_values::Reconstruction *reconstruction;
 
     /// Fields that will be read or written along with each component's term. They may repeat.
     std::array<const FaceField<dim> *, 3> companions;
@@ -30,8 +32,8 @@ public:
   /// `storage` grows as needed.
   ConvectionTile(const Patch<dim> &patch, const Box<dim> &cells, Field &storage);
 
-  /// Completes the edges around the faces of a layer. The layers come in order, from the one below
-  /// the cells to the one above.
+  /// Completes the edges around the faces of a layer. The layers come in order, from the second
+  /// below the cells to the one above.
   void advance_to(int layer, const Input &input);
 
   Box<dim> faces(int c) const
@@ -47,13 +49,11 @@ public:
   {
     const double *below = sheet(component, direction, layer);
     return {below,
-            d == last ? sheet(component, direction, layer + 1) : below + (d == 0 ? 1 : row_size_)};
+            d == last ? sheet(component, direction, layer + 1) : below + patch_->layout.stride[d]};
   }
 
-  Offset row_size() const { return row_size_; }
-
 private:
-  static constexpr int n_sheets = 2 * dim * (dim + 1) + 1;
+  static constexpr int n_sheets = 4 * dim * dim;
   static bool spans_layers(int c, int d) { return c == last || d == last; }
 
   double *sheet(int c, int d, int layer) const
@@ -61,13 +61,21 @@ private:
     return sheets_ + (2 * (c * dim + d) + (spans_layers(c, d) ? layer & 1 : 0)) * sheet_size_;
   }
 
-  template <int component, int direction>
-  void compute_edges(int layer, const Input &input);
+  /// The values at the upper edges of the cells, until the flow has chosen among them.
+  double *right_sheet(int c, int d, int layer) const
+  {
+    return sheet(dim + c, d, d == last ? layer : 0);
+  }
+
+  /// A layer of a box: where it starts in the fields, and its shape.
+  std::pair<Offset, edge_values::Rows> rows_of(const Box<dim> &box, int layer) const;
+
+  void reconstruct(int c, int d, int layer, const Input &input);
+  void find_edges(int c, int d, int layer, const Input &input);
 
   const Patch<dim> *patch_;
   Box<dim> cells_;
   std::array<std::array<Box<dim>, dim>, dim> edges_;
-  Offset row_size_;
   Offset sheet_size_;
   double *sheets_ = nullptr;
 };

@@ -55,16 +55,21 @@ inline Parts seventh_order(const Arm &left, Pack own, const Arm &right)
               (315.0 / 840) * (right[0] - left[0])};
 }
 
-/// A quick test in plain values that misses no cell whose edges need limiting. A parabola is
-/// monotone while its odd part is three times its even one, and each edge must lie before the next
-/// cell. To miss each of these by a third of the tolerance is to be within it.
-inline simd::Mask may_need_limiting(const Parts &parts, Pack left, Pack own, Pack right,
-                                    Pack tolerance)
+/// A quick test in plain values: no cell needs limiting unless this is below least_room(). A
+/// parabola is monotone while its odd part is three times its even one, and each edge must lie
+/// before the next cell.
+inline Pack room(const Parts &parts, Pack left, Pack own, Pack right)
 {
   const Pack bulge = simd::abs(parts.odd) - 3 * simd::abs(parts.even - own);
   const Pack room_left = times_sign((parts.even - parts.odd) - left, parts.odd);
   const Pack room_right = times_sign(right - (parts.even + parts.odd), parts.odd);
-  return simd::min(bulge, simd::min(room_left, room_right)) < tolerance * (-1.0 / 3);
+  return simd::min(bulge, simd::min(room_left, room_right));
+}
+
+/// To miss each condition by a third of the tolerance is to be within it.
+inline double least_room(double tolerance)
+{
+  return tolerance * (-1.0 / 3);
 }
 
 /// The nearest edges whose parabola is monotone and stays between the neighbours.

@@ -5,6 +5,7 @@
 #include <isochor/simulation/load_resolution.h>
 #include <isochor/simulation/output_schedule.h>
 #include <isochor/simulation/spectrum.h>
+#include <isochor/simulation/time_settings.h>
 
 #include <cmath>
 #include <optional>
@@ -15,20 +16,6 @@ namespace isochor {
 class NoUsableStep : public SimulationError {
 public:
   using SimulationError::SimulationError;
-};
-
-struct TimeSettings {
-  double end;
-  std::optional<double> step; ///< none if it is automatic
-  double max_cfl;
-  double allowed_slip;
-  std::int64_t max_steps;
-  std::string step_location; ///< in the parameter file
-
-  static void declare_parameters(Schema &root);
-
-  /// Also defines `dt` for the rest of the file.
-  static TimeSettings read(ParameterFile &file);
 };
 
 /// The longest stable step where two traction sides meet, since each takes the other's velocity

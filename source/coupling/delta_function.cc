@@ -119,12 +119,14 @@ Pack sum_under(const Stencils<dim, X, Y, Z> &stencils, Offset origin, int node, 
   const simd::Places places = stencils.places(origin, node);
   std::array<Pack, X::width> columns{};
   stencils.for_each_row(node, [&](Offset row, Pack weight) {
-    for (int i = 0; i < X::width; i += 2) {
-      const std::array<Pack, 2> pair = simd::load_pairs(field + row + i, places);
-      columns[i] += weight * pair[0];
-      if (i + 1 < X::width)
-        columns[i + 1] += weight * pair[1];
-    }
+    const auto add = [&](int first, const auto &values) {
+      for (int i = first; i < std::min<int>(first + values.size(), X::width); ++i)
+        columns[i] += weight * values[i - first];
+    };
+    if constexpr (X::width > 2)
+      add(0, simd::load_fours(field + row, places));
+    if constexpr (X::width <= 2 || X::width > 4)
+      add(X::width > 4 ? 4 : 0, simd::load_pairs(field + row + (X::width > 4 ? 4 : 0), places));
   });
   Pack sum = columns[0] * stencils.x(0, node);
   for (int i = 1; i < X::width; ++i)

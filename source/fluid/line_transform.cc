@@ -1,8 +1,6 @@
 #include <isochor/base/lane_pairs.h>
 #include <isochor/fluid/line_transform.h>
-#include <isochor/grid/field.h>
-
-#include <fftw3.h>
+#include <isochor/fluid/pack_fft.h>
 
 #include <cmath>
 
@@ -10,10 +8,6 @@ namespace isochor {
 namespace {
 using simd::Pack;
 using End = Line::End;
-using Plan = std::unique_ptr<fftw_plan_s, decltype(&fftw_destroy_plan)>;
-
-/// Measured plans differ from run to run, and so would the results' last digits.
-constexpr unsigned planning = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
 
 double eigenvalue(double phase_per_point)
 {
@@ -93,7 +87,8 @@ public:
   explicit PairedTransform(const Line &line)
       : n_(line.n), is_periodic_(line.is_periodic()), is_mixed_(line.ends[0] != line.ends[1]),
         odd_sign_(line.ends[1] == End::dirichlet ? -1 : 1), input_(Offset{n_} * simd::width),
-        output_(input_.size()), forward_(plan(FFTW_FORWARD)), backward_(plan(FFTW_BACKWARD))
+        output_(input_.size()), forward_(n_, FFTW_FORWARD, input_, output_),
+        backward_(n_, FFTW_BACKWARD, input_, output_)
   {
     const auto phase = [&](int k) { return M_PI * (k + (is_mixed_ ? 0.5 : 0)) / n_; };
     for (int k = 0; k < n_; ++k) {
@@ -125,7 +120,7 @@ public:
                        values.set(next, sign * odd);
                      });
       add_half_wave(values, -1);
-      fftw_execute(forward_.get());
+      forward_.run();
       for_each_mode([=](int i, int k) { out.set(i, modes[k]); },
                     [=](int i, int k, int partner, Rotation r) {
                       const Pack sum = modes[k] + modes[partner];
@@ -150,7 +145,7 @@ public:
                       modes.set(k, sum - difference);
                       modes.set(partner, sum + difference);
                     });
-      fftw_execute(backward_.get());
+      backward_.run();
       add_half_wave(values, 1);
       for_each_point([=](int i, int m) { out.set(i, scale * values[m]); },
                      [=, odd_scale = odd_sign_ * scale](int i, int m, int next) {
@@ -164,27 +159,6 @@ private:
     double cos;
     double sin;
   };
-
-  static Pack times_i(Pack z)
-  {
-    Pack swapped{};
-    Pack signs{};
-    for (int lane = 0; lane < simd::width; ++lane) {
-      swapped[lane] = z[lane ^ 1];
-      signs[lane] = lane % 2 == 0 ? -1 : 1;
-    }
-    return swapped * signs;
-  }
-
-  Plan plan(int sign)
-  {
-    constexpr int n_pairs = simd::width / 2;
-    return {fftw_plan_many_dft(1, &n_, n_pairs, reinterpret_cast<fftw_complex *>(input_.data()),
-                               nullptr, n_pairs, 1,
-                               reinterpret_cast<fftw_complex *>(output_.data()), nullptr, n_pairs,
-                               1, sign, planning),
-            fftw_destroy_plan};
-  }
 
   /// Calls work(lines to read, lines to write) for each pack of lines.
   template <class Work>
@@ -245,8 +219,8 @@ private:
   double odd_sign_;
   Field input_;
   Field output_;
-  Plan forward_;
-  Plan backward_;
+  PackFft forward_;
+  PackFft backward_;
   std::vector<Rotation> rotations_;
   std::vector<Rotation> half_wave_;
 };
@@ -276,17 +250,18 @@ public:
   }
 
 private:
-  static Plan plan(const Line &line, Field &in, Field &out, bool forward)
+  static FftwPlan plan(const Line &line, Field &in, Field &out, bool forward)
   {
     const bool is_sine = line.ends[0] == End::dirichlet;
     const fftw_r2r_kind kind = line.ends[0] == line.ends[1]
                                    ? (is_sine ? FFTW_RODFT00 : FFTW_REDFT00)
                                : forward ? (is_sine ? FFTW_RODFT01 : FFTW_REDFT01)
                                          : (is_sine ? FFTW_RODFT10 : FFTW_REDFT10);
-    return {fftw_plan_r2r_1d(line.n, in.data(), out.data(), kind, planning), fftw_destroy_plan};
+    return {fftw_plan_r2r_1d(line.n, in.data(), out.data(), kind, fftw_planning),
+            fftw_destroy_plan};
   }
 
-  void run(int n_lines, const Batch &from, const Batch &to, const Plan &plan, double scale)
+  void run(int n_lines, const Batch &from, const Batch &to, const FftwPlan &plan, double scale)
   {
     for (int l = 0; l < n_lines; ++l) {
       for (int i = 0; i < n_; ++i)
@@ -301,8 +276,8 @@ private:
   int n_cells_ = 0;
   Field values_;
   Field modes_;
-  Plan forward_;
-  Plan backward_;
+  FftwPlan forward_;
+  FftwPlan backward_;
 };
 
 } // namespace

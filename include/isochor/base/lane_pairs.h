@@ -15,6 +15,18 @@ using UnalignedTwo = double __attribute__((vector_size(16), aligned(8)));
 /// For each lane, its place from a common start.
 using Places = std::array<std::ptrdiff_t, width>;
 
+#if defined(__AVX__)
+/// The first values of both packs' pairs of lanes, in turns, and the second ones.
+inline std::array<Pack, 2> unzip(Pack a, Pack b)
+{
+#if defined(__AVX512F__)
+  return {_mm512_mask_unpacklo_pd(a, 0xFF, a, b), _mm512_mask_unpackhi_pd(a, 0xFF, a, b)};
+#else
+  return {_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b)};
+#endif
+}
+#endif
+
 /// Lane i of pack k is from[places[i] + k].
 inline std::array<Pack, 2> load_pairs(const double *from, const Places &places)
 {
@@ -25,14 +37,10 @@ inline std::array<Pack, 2> load_pairs(const double *from, const Places &places)
     pack = _mm512_mask_broadcast_f64x2(pack, 0x30, _mm_loadu_pd(from + places[lane + 4]));
     return Pack(_mm512_mask_broadcast_f64x2(pack, 0xC0, _mm_loadu_pd(from + places[lane + 6])));
   };
-  const Pack even = every_other(0);
-  const Pack odd = every_other(1);
-  return {_mm512_mask_unpacklo_pd(even, 0xFF, even, odd),
-          _mm512_mask_unpackhi_pd(even, 0xFF, even, odd)};
+  return unzip(every_other(0), every_other(1));
 #elif defined(__AVX__) && !defined(__AVX512F__)
-  const Pack even = _mm256_loadu2_m128d(from + places[2], from + places[0]);
-  const Pack odd = _mm256_loadu2_m128d(from + places[3], from + places[1]);
-  return {_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd)};
+  return unzip(_mm256_loadu2_m128d(from + places[2], from + places[0]),
+               _mm256_loadu2_m128d(from + places[3], from + places[1]));
 #else
   std::array<Pack, 2> packs{};
   for (int lane = 0; lane < width; ++lane)
@@ -42,22 +50,43 @@ inline std::array<Pack, 2> load_pairs(const double *from, const Places &places)
 #endif
 }
 
+/// The same for four values.
+inline std::array<Pack, 4> load_fours(const double *from, const Places &places)
+{
+#if defined(__AVX512F__)
+  const auto two_lanes = [&](int lane) {
+    return _mm512_mask_broadcast_f64x4(_mm512_castpd256_pd512(_mm256_loadu_pd(from + places[lane])),
+                                       0xF0, _mm256_loadu_pd(from + places[lane + 2]));
+  };
+  const auto halves = [&](int lane) {
+    const Pack low = two_lanes(lane);
+    const Pack high = two_lanes(lane + 4);
+    return std::array<Pack, 2>{_mm512_mask_shuffle_f64x2(low, 0xFF, low, high, 0x88),
+                               _mm512_mask_shuffle_f64x2(low, 0xFF, low, high, 0xDD)};
+  };
+  const auto [a, b] = unzip(halves(0)[0], halves(1)[0]);
+  const auto [c, d] = unzip(halves(0)[1], halves(1)[1]);
+#else
+  const auto [a, b] = load_pairs(from, places);
+  const auto [c, d] = load_pairs(from + 2, places);
+#endif
+  return {a, b, c, d};
+}
+
 /// Each lane's two values.
 inline std::array<Two, width> to_pairs(Pack first, Pack second)
 {
 #if defined(__AVX512F__)
-  const Pack even = _mm512_mask_unpacklo_pd(first, 0xFF, first, second);
-  const Pack odd = _mm512_mask_unpackhi_pd(first, 0xFF, first, second);
+  const std::array<Pack, 2> packs = unzip(first, second);
   std::array<Two, width> pairs{};
   static_loop<width>([&](auto lane) {
     constexpr int quarter = decltype(lane)::value / 2;
-    const auto both = reinterpret_cast<__m512>(lane % 2 == 0 ? even : odd);
+    const auto both = reinterpret_cast<__m512>(packs[lane % 2]);
     pairs[lane] = reinterpret_cast<Two>(_mm512_maskz_extractf32x4_ps(0xF, both, quarter));
   });
   return pairs;
 #elif defined(__AVX__)
-  const Pack even = _mm256_unpacklo_pd(first, second);
-  const Pack odd = _mm256_unpackhi_pd(first, second);
+  const auto [even, odd] = unzip(first, second);
   return {_mm256_castpd256_pd128(even), _mm256_castpd256_pd128(odd), _mm256_extractf128_pd(even, 1),
           _mm256_extractf128_pd(odd, 1)};
 #else

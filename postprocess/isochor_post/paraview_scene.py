@@ -84,12 +84,25 @@ def draw(request: dict[str, Any], folder: Path) -> None:
     solid = bounds[5] > bounds[4]
     normal = "xyz".index(request["slice"]) if solid else 2
 
+    low, high = bounds[2 * normal:2 * normal + 2]
+    at = (low + high) / 2 if request["at"] is None else request["at"]
+    if solid and not low < at < high:
+        raise Refusal(f"The plane at {at:g} misses the run, which is from {low:g} to {high:g}.")
+
+    def at_plane(plane: Any) -> None:
+        plane.Normal = [float(d == normal) for d in range(3)]
+        plane.Origin = [at * (d == normal) for d in range(3)]
+
+    for name in request["cut"] if solid else []:
+        sources[name] = simple.Clip(Input=sources[name])
+        at_plane(sources[name].ClipType)
+
     fluid = sources.pop("fluid", None)
     if fluid is not None:
         if solid:
             simple.Show(simple.Outline(Input=fluid), view, AmbientColor=BLACK, DiffuseColor=BLACK)
             fluid = simple.Slice(Input=fluid)
-            fluid.SliceType.Normal = [float(d == normal) for d in range(3)]
+            at_plane(fluid.SliceType)
         simple.Show(fluid, view, Ambient=1.0, Diffuse=0.0)
         colour(view, [fluid], request["field"], times, "Lower Right Corner")
     for structure in sources.values():

@@ -29,6 +29,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time", type=float, help="draw only the nearest time")
     parser.add_argument("--slice", choices="xyz", default="z",
                         help="the normal of the plane shown of a 3D fluid (default: z)")
+    parser.add_argument("--at", type=float, help="where that plane lies (default: the middle)")
+    parser.add_argument("--cut", nargs="+", action="extend", default=[], metavar="STRUCTURE",
+                        help="leave out what these have in front of the plane")
     parser.add_argument("--size", type=size, default="1000x750", help="default: 1000x750")
     parser.add_argument("--pvpython", default="pvpython", help="ParaView's Python")
 
@@ -48,7 +51,7 @@ def draw_frames(arguments: argparse.Namespace, series: list[Path], folder: Path)
         "series": [str(path.absolute()) for path in series],
         "all_times": arguments.time is None and arguments.output.suffix.lower() != ".png",
         **{key: getattr(arguments, key)
-           for key in ("field", "structure_field", "time", "slice", "size")},
+           for key in ("field", "structure_field", "time", "slice", "at", "cut", "size")},
     }
     (folder / "request.json").write_text(json.dumps(request))
     scene = Path(__file__).with_name("paraview_scene.py")
@@ -79,6 +82,10 @@ def run(arguments: argparse.Namespace) -> int:
     series = sorted(arguments.run.glob("*.pvd"))
     if not series:
         raise UserError(f"{arguments.run} has no .pvd files. Is its Field interval 0?")
+    structures = [path.stem for path in series if path.stem != "fluid"]
+    for name in set(arguments.cut) - set(structures):
+        raise UserError(f"There is no structure '{name}'. The structures are: "
+                        f"{', '.join(structures) or 'none'}.")
     output: Path = arguments.output
     kind = "" if output.is_dir() else output.suffix.lower()
     if kind not in (".png", ".gif", ""):

@@ -188,6 +188,7 @@ class Render(InScratchDirectory):
     def test_names_what_is_missing(self) -> None:
         self.assertIn("no run directory", self.post("render", "other", status=2))
         self.assertIn("ParaView", self.post("render", "run", "--pvpython", "./none", status=2))
+        self.assertIn("are: block.", self.post("render", "run", "--cut", "wall", status=2))
 
     @unittest.skipUnless(shutil.which("pvpython"), "needs ParaView")
     def test_lists_the_fields(self) -> None:

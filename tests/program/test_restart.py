@@ -99,6 +99,24 @@ class Resume(ProgramTest):
         checkpoints(whole.directory)[-1].unlink()
         self.assert_agree(self.resume(*case).rows, whole.rows, 0)
 
+    def test_keeps_its_mesh_where_gmsh_would_make_another(self):
+        drawing = (SOURCE / "meshes" / "cook.geo").read_text("utf-8")
+        geometry, factor = self.temp / "cook.geo", self.temp / "factor.txt"
+        geometry.write_text(f'{drawing}\nf[] = ListFromFile("{factor}");\n'
+                            'Mesh.MeshSizeFactor = f[0];\n', "utf-8")
+        case = ("cook-p2", "Constants/N=13", f"Structure plate/Mesh/File={geometry}",
+                "Structure plate/Mesh/MFAC=", "Output/Checkpoint interval=1")
+        factor.write_text("0.3")
+        whole = self.run_case(*case, "Time/Maximum steps=40")
+        self.run_case(*case, "Time/Maximum steps=20", output="run")
+        factor.write_text("0.2")
+        self.assertNotEqual(self.run_case(*case, "Time/Maximum steps=1").summary["nodes"],
+                            whole.summary["nodes"])
+        self.assertEqual(self.resume(*case, "Time/Maximum steps=40").last, whole.last)
+
+        geometry.write_text(geometry.read_text("utf-8") + "// redrawn\n", "utf-8")
+        self.assert_error(self.resume(*case, status=2), "mesh")
+
     def test_without_a_checkpoint_starts_afresh_and_after_the_end_does_nothing(self):
         first = self.run_case(*PLATE, output="run", flags=RESUME)
         self.assertIn("afresh", first.stdout)

@@ -125,6 +125,16 @@ class AutomaticStep(ProgramTest):
         self.assertAlmostEqual(run.last["corner.displacement_x"]
                                / fine.last["corner.displacement_x"], 1, 2)
 
+    def test_fibre_on_the_verge_of_going_slack_does_not_ruin_the_step(self):
+        material = [f"Structure block/Material/{entry}" for entry in (
+            "Model=Holzapfel-Gasser-Ogden", "C10=5", "C01=1", "K1=1000", "K2=20", "Dispersion=0.2",
+            "Fibre direction=1, 0")]
+        verge, taut = (
+            stable_step(self.run_case(
+                BLOCK, *material, f"Structure block/Initial position={stretch}*X + 0.1*Y, Y",
+                flags=["--check"])) for stretch in (1, 1.002))
+        self.assertGreater(verge, taut / 3)
+
     def test_keeps_to_the_damping_limit(self):
         run = self.run_case(BLOCK, "Structure block/Damping=1000", "Fluid/Body force=1, 0")
         self.assertIn("limited by damping", run.stdout)
@@ -178,6 +188,12 @@ class AutomaticStep(ProgramTest):
                             "Time/Maximum steps=10000")
         self.assertIn("Rolling back", run.stdout)
         self.assertAlmostEqual(run.last["time"], 0.6)
+
+    def test_rollback_does_not_crawl_to_where_the_step_collapsed(self):
+        run = self.run_case(BOX, narrow_jet(0.500001, 1e12, "if(t > 0.5, 1e-3, 0)", duration=1e-5),
+                            "Time/Maximum steps=10000")
+        self.assertIn("Rolling back", run.stdout)
+        self.assertGreater(run.last["time"], 0.5)
 
 
 class Advice(ProgramTest):

@@ -251,6 +251,24 @@ TEST_F(GmshMesh, ParametersReachTheGeometry)
   EXPECT_THAT(refusal(mesh(write("b.geo", "H = 1;" + plate), height)), HasSubstr("overwrites H"));
 }
 
+TEST_F(GmshMesh, ParametersReachAnIncludedFile)
+{
+  write("plate.geo", plate);
+  const std::string path = write("outer.geo", "Include \"plate.geo\";\n");
+  EXPECT_NEAR(
+      Specimen<2>(mesh(path, "|Parameter names = H|Parameter values = 3")).statistic("s.volume"), 6,
+      1e-12);
+}
+
+TEST_F(GmshMesh, MacrosOfOneGeometryDoNotReachTheNext)
+{
+  for (const int height : {2, 3}) {
+    const std::string path = write(concat("plate", height, ".geo"),
+                                   concat("Macro Size\nH = ", height, ";\nReturn\nCall Size;", plate));
+    EXPECT_NEAR(Specimen<2>(mesh(path)).statistic("s.volume"), 2 * height, 1e-12);
+  }
+}
+
 TEST_F(GmshMesh, CurvesAndSurfacesMayCloseOrBranch)
 {
   const std::string ball =

@@ -1,7 +1,5 @@
 #include <isochor/grid/regridding.h>
 
-#include <bitset>
-
 namespace isochor {
 namespace {
 
@@ -24,6 +22,8 @@ template <int dim>
 void equalize_divergence(const Patch<dim> &patch, Arrays velocity)
 {
   constexpr std::size_t n = 1 << dim;
+  // Twice the bits set in the index. GCC 12 would count them wrongly with AVX-512.
+  constexpr std::array<double, 8> eigenvalues{0, 2, 2, 4, 2, 4, 4, 6};
   const Layout<dim> &layout = patch.layout;
   for_each_index(patch.cells.coarsened(), [&](const Index<dim> &coarse) {
     std::array<Offset, n> cells{};
@@ -38,7 +38,7 @@ void equalize_divergence(const Patch<dim> &patch, Arrays velocity)
     hadamard(potential);
     potential[0] = 0;
     for (i = 1; i < n; ++i)
-      potential[i] /= -2.0 * static_cast<double>(n * std::bitset<dim>(i).count());
+      potential[i] /= -eigenvalues[i] * n;
     hadamard(potential);
     for (int d = 0; d < dim; ++d)
       for (i = 0; i < n; ++i)

@@ -263,8 +263,9 @@ TEST_F(GmshMesh, ParametersReachAnIncludedFile)
 TEST_F(GmshMesh, MacrosOfOneGeometryDoNotReachTheNext)
 {
   for (const int height : {2, 3}) {
-    const std::string path = write(concat("plate", height, ".geo"),
-                                   concat("Macro Size\nH = ", height, ";\nReturn\nCall Size;", plate));
+    const std::string path =
+        write(concat("plate", height, ".geo"),
+              concat("Macro Size\nH = ", height, ";\nReturn\nCall Size;", plate));
     EXPECT_NEAR(Specimen<2>(mesh(path)).statistic("s.volume"), 2 * height, 1e-12);
   }
 }

@@ -25,7 +25,7 @@ struct Weights {
   Block first_point;
 
   /// `place` is in cells, and the points lie at whole numbers plus `stagger`.
-  [[gnu::noinline]] void compute(const Block &__restrict place, double stagger) __restrict
+  [[gnu::noinline]] void compute(const Block &__restrict place, double stagger)
   {
     for (int n = 0; n < block_size; ++n) {
       const double shifted = place[n] - (stagger + 0.5 * width - 1);

@@ -1,18 +1,28 @@
 """How time and memory grow with the ranks, the grid, the solid and the output."""
 
+from collections.abc import Callable
+
 from cases import CASES
 from runs import Case, Cost, median_run, run
+
+
+def in_turns(n_repeats: int, first: Callable[[], Cost],
+             second: Callable[[], Cost]) -> tuple[Cost, Cost]:
+    """The couple with the median ratio. Taking turns cancels a drift of the machine's speed."""
+    couples = [(first(), second()) for _ in range(n_repeats)]
+    return sorted(couples, key=lambda couple: couple[0].step / couple[1].step)[n_repeats // 2]
 
 
 def ranks(n_repeats: int) -> None:
     band = CASES["band"].with_settings("Constants/N=256").for_steps(1000)
     for name, case in ("cavity-3d", CASES["cavity-3d"]), ("band at N = 256", band):
-        one, two = (median_run(case, n_repeats, n_ranks).step for n_ranks in (1, 2))
+        one, two = (cost.step for cost in in_turns(n_repeats, lambda: run(case),
+                                                   lambda: run(case, n_ranks=2)))
         print(f"{name}: {1e3 * one:.2f} ms on one rank and {1e3 * two:.2f} on two, "
               f"{one / two:.2f} times as fast")
 
 
-def size(n_repeats: int) -> None:
+def grid(n_repeats: int) -> None:
     for name, n, n_steps in ("cavity", 800, 200), ("cavity-3d", 144, 40):
         larger = CASES[name].with_settings(f"Constants/N={n}").for_steps(n_steps)
         small, large = (median_run(case, n_repeats, with_pair=True)
@@ -20,11 +30,15 @@ def size(n_repeats: int) -> None:
         print(f"{name}: {small.pairs:.2f} pairs on {small.n_cells} cells and {large.pairs:.2f} on "
               f"{large.n_cells}, {large.pairs / small.pairs:.2f} times as many")
 
+
+def solid(n_repeats: int) -> None:
     def of_solid(cost: Cost) -> float:
         return sum(cost.phases[phase] for phase in ("solid", "spreading", "interpolation"))
 
-    cook = Case("prm/cook.prm", ("Grid/Cells=64, 64", "Time/Step=0.002*dx")).for_steps(1000)
-    few, many = (median_run(cook.with_settings(f"Constants/M={m}"), n_repeats) for m in (64, 205))
+    cook = Case("prm/cook.prm", ("Grid/Cells=64, 64", "Time/Step=0.002*dx"))
+    few, many = in_turns(n_repeats,
+                         lambda: run(cook.with_settings("Constants/M=64").for_steps(3000)),
+                         lambda: run(cook.with_settings("Constants/M=205").for_steps(400)))
     print(f"cook: the solid and its coupling take {1e3 * of_solid(few):.3f} ms for {few.n_nodes} "
           f"nodes and {1e3 * of_solid(many):.3f} for {many.n_nodes}, "
           f"{of_solid(many) / of_solid(few):.1f} times as long")

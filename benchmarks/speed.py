@@ -6,8 +6,8 @@ import cases
 import growth
 import messages
 
-STUDIES = {"ranks": growth.ranks, "size": growth.size, "memory": growth.memory,
-           "overhead": growth.overhead, "messages": messages.report}
+STUDIES = {"ranks": growth.ranks, "grid": growth.grid, "solid": growth.solid,
+           "memory": growth.memory, "overhead": growth.overhead, "messages": messages.report}
 
 
 def main() -> None:

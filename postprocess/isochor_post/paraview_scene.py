@@ -106,7 +106,8 @@ def draw(request: dict[str, Any], folder: Path) -> None:
         simple.Show(fluid, view, Ambient=1.0, Diffuse=0.0)
         colour(view, [fluid], request["field"], times, "Lower Right Corner")
     for structure in sources.values():
-        display = simple.Show(structure, view, LineWidth=2.0, DiffuseColor=[0.35, 0.35, 0.35])
+        grey = 0.95 if solid else 0.35  # Shading darkens a body in 3D.
+        display = simple.Show(structure, view, LineWidth=2.0, DiffuseColor=[grey] * 3)
         if not solid:  # In front of the fluid, which lies in the same plane.
             display.Position = [0, 0, 0.01 * (bounds[1] - bounds[0])]
     if request["structure_field"]:

@@ -42,7 +42,9 @@ def paraview_command(pvpython: str) -> list[str]:
                         "or name it with --pvpython.")
     command = [pvpython, "--force-offscreen-rendering"]
     if not os.environ.get("DISPLAY") and shutil.which("xvfb-run"):
-        return ["xvfb-run", "--auto-servernum", *command]
+        # ParaView connects twice, and a server that resets in between may refuse the second time.
+        return ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1280x1024x24 -noreset",
+                *command]
     return command
 
 

@@ -274,7 +274,7 @@ void Fluid<dim>::advance(const TimeStep &interval)
 }
 
 template <int dim>
-const FaceField<dim> &Fluid<dim>::respond_to_force(bool with_pressure)
+const FaceField<dim> &Fluid<dim>::respond_to_force(bool with_pressure, double tolerance)
 {
   ghosts_.fold(force_);
   boundary_.weigh_half_cells(force_);
@@ -282,7 +282,7 @@ const FaceField<dim> &Fluid<dim>::respond_to_force(bool with_pressure)
     for (Offset o = 0; o < component.size(); ++o)
       component[o] /= problem_->density;
   if (with_pressure) // With no weights the state's pressure is left as it is.
-    projection_.apply(force_, state_.pressure, {}, scratch_, Data::zero);
+    projection_.apply(force_, state_.pressure, {}, scratch_, Data::zero, nullptr, tolerance);
   ghosts_.fill(force_, Data::zero);
   has_force_ = false;
   return force_;

@@ -63,7 +63,7 @@ Totals PressureSolver<dim>::over_cells(Work work) const
 }
 
 template <int dim>
-int PressureSolver<dim>::solve(Field &b, Field &x, double speed, bool has_guess)
+int PressureSolver<dim>::solve(Field &b, Field &x, double speed, bool has_guess, double tolerance)
 {
   if (is_direct()) {
     multigrid_.apply(b, x);
@@ -103,12 +103,13 @@ int PressureSolver<dim>::solve(Field &b, Field &x, double speed, bool has_guess)
   if (has_guess)
     search(over_cells([=](const auto &at) { return at(p) * at(r); }).sum);
 
+  tolerance = std::max(tolerance, settings_.tolerance);
   int n_iterations = 0;
-  for (; residual > settings_.tolerance * speed; ++n_iterations) {
+  for (; residual > tolerance * speed; ++n_iterations) {
     if (n_iterations == settings_.max_iterations || std::isinf(residual))
       throw NoConvergence(
           concat("The pressure solve has not converged by iteration ", n_iterations,
-                 ": its residual is ", residual / speed, " and its tolerance ", settings_.tolerance,
+                 ": its residual is ", residual / speed, " and its tolerance ", tolerance,
                  ". Raise Maximum iterations or Tolerance in Fluid/Pressure solver."));
 
     multigrid_.apply(b, correction_);

@@ -18,7 +18,8 @@ Projection<dim>::Projection(const Grid<dim> &grid,
 
 template <int dim>
 Totals Projection<dim>::apply(FaceField<dim> &velocity, Field &pressure, const Weights &weights,
-                              std::array<Field, 2> &scratch, Data data, Field *last_potential)
+                              std::array<Field, 2> &scratch, Data data, Field *last_potential,
+                              double tolerance)
 {
   const Timer timer(Phase::projection);
   velocity_ghosts_.share_faces(velocity, data);
@@ -51,7 +52,8 @@ Totals Projection<dim>::apply(FaceField<dim> &velocity, Field &pressure, const W
                       at.store(p, at(p) + weight * at(source));
                     });
     const double speed = mpi::max(total_of_faces(*grid_, velocity).max, grid_->comm());
-    n_iterations_ = solver_.solve(scratch[0], solution, speed, last_potential != nullptr);
+    n_iterations_ =
+        solver_.solve(scratch[0], solution, speed, last_potential != nullptr, tolerance);
   }
   ghosts_.fill(solution, Data::zero);
 

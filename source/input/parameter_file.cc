@@ -162,6 +162,11 @@ void ParameterFile::vary_dt(double dt)
   contents_->symbols->vary_dt(dt);
 }
 
+bool ParameterFile::uses_dt() const
+{
+  return contents_->symbols->uses_dt();
+}
+
 void ParameterFile::refuse_unread_entries() const
 {
   contents_->symbols->check_constants();

@@ -108,8 +108,10 @@ Formula::Meaning Symbols::look_up(const std::string &name, const Use &use)
     return pi;
   if (name == "dx" && dx_)
     return *dx_;
-  if (name == "dt" && dt_)
+  if (name == "dt" && dt_) {
+    uses_dt_ = true;
     return *dt_;
+  }
   if (const auto table = tables_.find(name); table != tables_.end())
     return &table->second;
   if (const auto constant = constants_.find(name); constant != constants_.end()) {

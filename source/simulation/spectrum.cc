@@ -16,6 +16,9 @@ constexpr int n_damping_iterations = 5;
 /// huge stiffness.
 constexpr double displacement = 1e-3;
 
+/// For an iterative pressure solve. The estimate's error is of second order in it.
+constexpr double pressure_tolerance = 1e-4;
+
 /// By bisection on the signs of the pivots of the shifted matrix.
 double largest_eigenvalue(const std::vector<double> &diagonal, const std::vector<double> &beside)
 {
@@ -121,7 +124,8 @@ private:
     FaceField<dim> &density = simulation_->fluid().start_force();
     for (std::size_t b = 0; b < bodies_.size(); ++b)
       bodies_[b]->coupling().spread(force[b], density);
-    const FaceField<dim> &acceleration = simulation_->fluid().respond_to_force(true);
+    const FaceField<dim> &acceleration =
+        simulation_->fluid().respond_to_force(true, pressure_tolerance);
     Vector motion(bodies_.size());
     for (std::size_t b = 0; b < bodies_.size(); ++b)
       bodies_[b]->coupling().interpolate(acceleration, motion[b]);

@@ -91,11 +91,15 @@ void StepControl<dim>::plan_automatic_step()
                               "an automatic step shrinks. Give it a Target that starts where the "
                               "structure is, or a fixed Stiffness."));
 
-  // Coefficients that are written in terms of dt keep their strain however short the step is.
   set_stiffness_step(settings_.longest_automatic_step());
   estimate();
-  set_stiffness_step(1e-4 * std::min(h.stiffness_step, spectrum().step_for(1)));
-  estimate();
+  const auto try_step = [&](double dt) {
+    set_stiffness_step(dt);
+    if (file_->uses_dt())
+      estimate();
+  };
+  // Coefficients that are written in terms of dt keep their strain however short the step is.
+  try_step(1e-4 * std::min(h.stiffness_step, spectrum().step_for(1)));
   const double lasting = rounded_up(spectrum().strain(h.stiffness_step));
   if (lasting >= Spectrum::unstable_strain)
     throw InputError(concat(settings_.step_location,
@@ -109,8 +113,7 @@ void StepControl<dim>::plan_automatic_step()
 
   h.goal = rung_below(settings_.longest_automatic_step());
   for (int pass = 0; pass < 20 && h.goal != h.stiffness_step; ++pass) {
-    set_stiffness_step(h.goal);
-    estimate();
+    try_step(h.goal);
     find_stable_limit();
     h.goal = std::min(h.goal, rung_below(limit_));
   }

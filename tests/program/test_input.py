@@ -124,7 +124,9 @@ class CommandLine(ProgramTest):
         self.assertGreater(len(cases), 10)
         for case in cases:
             with self.subTest(case.name):
-                self.assertNotIn("Warning", self.run_case(case.stem, flags=["--check"]).stdout)
+                coarser = ["Constants/N=10"] if case.stem == "valve" else []  # It needs gigabytes.
+                run = self.run_case(case.stem, *coarser, flags=["--check"])
+                self.assertNotIn("Warning", run.stdout)
 
     def test_file_as_a_word_processor_saves_it(self):
         clean = self.run_case(CASE, "Constants/G=20")

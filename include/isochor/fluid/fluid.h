@@ -64,8 +64,9 @@ public:
   void advance(const TimeStep &interval);
 
   /// Replaces the force of start_force() by the acceleration that it gives to fluid at rest,
-  /// without viscosity and with or without the pressure, and returns that with its ghosts.
-  const FaceField<dim> &respond_to_force(bool with_pressure);
+  /// without viscosity and with or without the pressure, and returns that with its ghosts. An
+  /// iterative pressure solve stops at `tolerance`, if that is looser than its own.
+  const FaceField<dim> &respond_to_force(bool with_pressure, double tolerance = 0);
 
   const Grid<dim> &grid() const { return *grid_; }
   const std::shared_ptr<const Grid<dim>> &shared_grid() const { return grid_; }

@@ -34,8 +34,9 @@ public:
 
   /// Iterates until every |residual| / h, a divergence times h, is at most the tolerance times
   /// `speed`, and throws NoConvergence if it cannot. Returns the iterations and spoils `b`. If x
-  /// has a guess, the best multiple of that is the start.
-  int solve(Field &b, Field &x, double speed, bool has_guess = false);
+  /// has a guess, the best multiple of that is the start. The tolerance is the looser of the
+  /// settings' and the given one.
+  int solve(Field &b, Field &x, double speed, bool has_guess = false, double tolerance = 0);
 
 private:
   /// Runs work(lanes) over the leaves' cells. The sum is weighted such that the operator

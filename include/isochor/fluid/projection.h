@@ -23,7 +23,7 @@ public:
   /// scratch fields are spoiled. A last potential serves as a guess, and is renewed.
   Totals apply(FaceField<dim> &velocity, Field &pressure, const Weights &weights,
                std::array<Field, 2> &scratch, Data data = Data::given,
-               Field *last_potential = nullptr);
+               Field *last_potential = nullptr, double tolerance = 0);
 
   bool is_direct() const { return solver_.is_direct(); }
 

@@ -37,6 +37,9 @@ public:
   /// use it are refused.
   void vary_dt(double dt);
 
+  /// Whether anything that has been read so far uses `dt`.
+  bool uses_dt() const;
+
   /// Refuses the first entry that the user set and nothing has read, so that none is ignored.
   void refuse_unread_entries() const;
 

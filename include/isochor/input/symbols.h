@@ -24,6 +24,7 @@ public:
   void define_dx(double dx);
   void define_dt(double dt);
   void vary_dt(double dt);
+  bool uses_dt() const { return uses_dt_; }
 
   Expression compile(const std::string &text, Variables variables, int n_coordinates,
                      int n_components, const std::string &where);
@@ -68,6 +69,7 @@ private:
   std::optional<double> dx_;
   std::optional<Formula::Meaning> dt_;
   double varying_dt_ = 0;
+  bool uses_dt_ = false;
   std::list<StepFollower> step_followers_; ///< each after those that it uses
 };
 

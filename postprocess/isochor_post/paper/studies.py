@@ -15,8 +15,8 @@ LEFT_OUT = {
             "mesh factors above 0.5, most kernels on the block and Cook, and Turek-Hron on the "
             "paper's grid of 256 cells across.",
     "quick": "The quick form leaves out what the full form does, and also most kernels and mesh "
-             "factors, solids finer than M = 32 or on 90 cells, the finer channel, and Turek-Hron "
-             "at 128 cells across.",
+             "factors, solids finer than M = 32 or on 90 cells, the finer channel, the suddenly "
+             "loaded band, and Turek-Hron at 128 cells across.",
 }
 
 
@@ -66,26 +66,36 @@ def bands(full: bool) -> list[Study]:
     title = "Displacement of the middle"
     volume = Measure("volume", "Relative change of the volume", final("band.volume_error"), ".1e",
                      log=True)
-    # A soft tether lengthens the band, so it is as stiff as the step allows at each mesh factor.
-    hastened = ["Time/Step=0.008*dx", "Fluid/Convection=centered", "Structure band/Damping=275",
-                "Structure band/Tether blocks/Stiffness=(MFAC < 1 ? 3 : 2)/dt^2",
-                "Fluid/Boundary left/Pressure=5*min(2*t, 1)",
-                "Fluid/Boundary right/Pressure=-5*min(2*t, 1)"]
-    return [
-        Study("band", "Elastic band", "band", 1.3, hastened,
-              [kernels(TWELVE_KERNELS if full else "IB4 BS3 CBS32 CBS43"),
-               mesh_factors("0.25 " + MESH_FACTORS if full else "0.5 0.75")],
-              [Measure("displacement", title, final(middle), limit=0.1235, printed=printed.BAND),
-               volume],
-              [Curve("history", "t", title, history(middle))],
-              notes="The paper runs until t = 10 with an eighth of this step. Here the band is "
-                    "loaded in 0.5 s and damped almost critically, so a slow drift or a late "
-                    "failure does not show.",
-              settles=middle, is_long=True),
-        Study("thin-band", "Thin band, with CBS32", "thin-band", 3, [],
-              [treatments("band"), mesh_factors("0.5 1 1.5" if full else "0.5")],
-              [Measure("displacement", title, final(middle)), jacobian("band")],
-              notes="The paper runs until t = 10.", settles=middle)]
+
+    def thick(name: str, subject: str, end: float, damping: float, load: str, axes: list[Axis],
+              notes: str) -> Study:
+        # A soft tether lengthens the band, so it is as stiff as each mesh factor's step allows.
+        settings = ["Time/Step=0.008*dx", "Fluid/Convection=centered",
+                    f"Structure band/Damping={damping}",
+                    "Structure band/Tether blocks/Stiffness=(MFAC < 1 ? 3 : 2)/dt^2",
+                    f"Fluid/Boundary left/Pressure={load}",
+                    f"Fluid/Boundary right/Pressure=-{load}"]
+        displacement = Measure("displacement", title, final(middle), limit=0.1235,
+                               printed=printed.BAND)
+        return Study(name, subject, "band", end, settings, axes, [displacement, volume],
+                     [Curve("history", "t", title, history(middle))],
+                     notes=notes, settles=middle, is_long=True)
+
+    gentle = thick("band", "Elastic band", 1.3, 275, "5*min(2*t, 1)",
+                   [kernels(TWELVE_KERNELS if full else "IB4 BS3 CBS32 CBS43"),
+                    mesh_factors("0.25 " + MESH_FACTORS if full else "0.5 0.75")],
+                   "The paper runs until t = 10 with an eighth of this step. Here the band is "
+                   "loaded in 0.5 s and damped almost critically, so a slow drift or a late "
+                   "failure does not show.")
+    sudden = thick("band-sudden", "Elastic band, loaded at once", 10, 15, "5",
+                   [kernels("IB4 BS3 CBS32"), mesh_factors("0.75")],
+                   "The paper prints no ramp and no damping. This damping is about the least that "
+                   "brings the band to rest by the end.")
+    thin = Study("thin-band", "Thin band, with CBS32", "thin-band", 3, [],
+                 [treatments("band"), mesh_factors("0.5 1 1.5" if full else "0.5")],
+                 [Measure("displacement", title, final(middle)), jacobian("band")],
+                 notes="The paper runs until t = 10.", settles=middle)
+    return [gentle, sudden, thin] if full else [gentle, thin]
 
 
 def solid(full: bool, case: str, title: str, end: float, structure: str, tethers: list[str],

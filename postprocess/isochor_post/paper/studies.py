@@ -88,7 +88,7 @@ def bands(full: bool) -> list[Study]:
                    "loaded in 0.5 s and damped almost critically, so a slow drift or a late "
                    "failure does not show.")
     sudden = thick("band-sudden", "Elastic band, loaded at once", 10, 15, "5",
-                   [kernels("IB4 BS3 CBS32"), mesh_factors("0.75")],
+                   [kernels("IB3 IB4 IB5 IB6 BS3 BS4 BS5 BS6 CBS32"), mesh_factors("0.75")],
                    "The paper prints no ramp and no damping. This damping is about the least that "
                    "brings the band to rest by the end.")
     thin = Study("thin-band", "Thin band, with CBS32", "thin-band", 3, [],

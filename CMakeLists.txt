@@ -32,8 +32,8 @@ target_compile_options(isochor_core PUBLIC -Wall -Wextra -fopenmp-simd -fno-math
 
 # Control code gains nothing from more optimisation, and builds in half the time.
 set(cold_sources ${sources})
-list(FILTER cold_sources INCLUDE REGEX "/source/simulation/")
-list(FILTER cold_sources EXCLUDE REGEX "/(immersed_body|refinement|spectrum|watchdog)\\.cc$")
+list(FILTER cold_sources INCLUDE REGEX "/source/(control|driver|meters|restart)/")
+list(FILTER cold_sources EXCLUDE REGEX "/(spectrum|watchdog)\\.cc$")
 set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 add_executable(isochor source/main.cc)

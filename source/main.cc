@@ -1,4 +1,4 @@
-#include <isochor/simulation/program.h>
+#include <isochor/driver/program.h>
 
 int main(int argc, char **argv)
 {

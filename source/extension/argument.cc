@@ -1,5 +1,5 @@
 #include <isochor/extension/argument.h>
-#include <isochor/solid/meshes/mesh.h>
+#include <isochor/geometry/mesh.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 #include <isochor/base/mpi.h>
-#include <isochor/fluid/circulation.h>
+#include <isochor/fluid/diagnostics/circulation.h>
 #include <isochor/simulation/memory.h>
 #include <isochor/simulation/refinement.h>
 

@@ -1,6 +1,6 @@
 #include <isochor/base/lane_pairs.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/solid/cell_batches.h>
-#include <isochor/solid/frame.h>
 
 #include <algorithm>
 #include <utility>

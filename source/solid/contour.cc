@@ -1,6 +1,6 @@
 #include <isochor/base/mpi.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/solid/contour.h>
-#include <isochor/solid/frame.h>
 #include <isochor/solid/partition.h>
 
 #include <algorithm>

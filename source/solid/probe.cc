@@ -1,6 +1,6 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
-#include <isochor/solid/frame.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/solid/probe.h>
 
 #include <algorithm>

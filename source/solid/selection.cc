@@ -1,5 +1,5 @@
 #include <isochor/base/text.h>
-#include <isochor/solid/frame.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/solid/selection.h>
 
 #include <strings.h>

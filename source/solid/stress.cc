@@ -1,7 +1,7 @@
 #include <isochor/base/error.h>
 #include <isochor/base/text.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/solid/cell_batches.h>
-#include <isochor/solid/frame.h>
 #include <isochor/solid/materials/material.h>
 #include <isochor/solid/pack_functions.h>
 #include <isochor/solid/selection.h>

@@ -1,12 +1,12 @@
 #include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
+#include <isochor/geometry/sources/sources.h>
+#include <isochor/geometry/visual_cells.h>
 #include <isochor/solid/forces.h>
-#include <isochor/solid/meshes/sources.h>
 #include <isochor/solid/placement.h>
 #include <isochor/solid/probe.h>
 #include <isochor/solid/structure.h>
-#include <isochor/solid/visualization.h>
 #include <isochor/solid/volume_meter.h>
 
 #include <cmath>

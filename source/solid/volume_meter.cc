@@ -1,6 +1,6 @@
 #include <isochor/base/mpi.h>
-#include <isochor/solid/frame.h>
-#include <isochor/solid/meshes/orientation.h>
+#include <isochor/geometry/frame.h>
+#include <isochor/geometry/orientation.h>
 #include <isochor/solid/volume_meter.h>
 
 namespace isochor {

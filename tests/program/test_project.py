@@ -13,9 +13,14 @@ KNOWS = {
     "grid": ["input"],
     "fluid": ["grid"],
     "coupling": ["grid"],
-    "solid": ["input"],
+    "geometry": ["input"],
+    "solid": ["geometry"],
     "extension": ["solid"],
-    "simulation": ["output", "fluid", "coupling", "solid"],
+    "simulation": ["fluid", "coupling", "solid"],
+    "control": ["simulation"],
+    "meters": ["simulation"],
+    "restart": ["control", "output"],
+    "driver": ["restart", "meters"],
 }
 
 

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <isochor/fluid/backflow.h>
-#include <isochor/fluid/convection.h>
+#include <isochor/fluid/boundary/backflow.h>
+#include <isochor/fluid/boundary/lumped_openings.h>
+#include <isochor/fluid/convection/convection.h>
+#include <isochor/fluid/elliptic/projection.h>
+#include <isochor/fluid/elliptic/viscous_solver.h>
 #include <isochor/fluid/fluid_problem.h>
-#include <isochor/fluid/lumped_openings.h>
-#include <isochor/fluid/projection.h>
 #include <isochor/fluid/time_step.h>
-#include <isochor/fluid/viscous_solver.h>
 
 #include <memory>
 #include <optional>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <isochor/fluid/boundaries.h>
-#include <isochor/fluid/convection_tile.h>
-#include <isochor/fluid/pressure_solver.h>
+#include <isochor/fluid/boundary/boundaries.h>
+#include <isochor/fluid/convection/convection_tile.h>
+#include <isochor/fluid/elliptic/pressure_solver.h>
 
 namespace isochor {
 

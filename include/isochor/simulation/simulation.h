@@ -1,9 +1,9 @@
 #pragma once
 
-#include <isochor/fluid/diagnostics.h>
+#include <isochor/fluid/diagnostics/diagnostics.h>
+#include <isochor/meters/meters.h>
 #include <isochor/simulation/clock.h>
 #include <isochor/simulation/immersed_body.h>
-#include <isochor/simulation/meters.h>
 #include <isochor/simulation/refinement.h>
 
 #include <deque>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <isochor/solid/meshes/mesh.h>
-#include <isochor/solid/shape_table.h>
+#include <isochor/geometry/mesh.h>
+#include <isochor/geometry/shape_table.h>
 #include <isochor/solid/tensor.h>
 
 #include <vector>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/solid/meshes/mesh.h>
+#include <isochor/geometry/mesh.h>
 #include <isochor/solid/structure.h>
 
 namespace isochor {

@@ -3,10 +3,10 @@
 #include <isochor/base/statistics_row.h>
 #include <isochor/base/vec.h>
 #include <isochor/base/visual_mesh.h>
+#include <isochor/geometry/mesh.h>
 #include <isochor/input/schema.h>
 #include <isochor/input/section.h>
 #include <isochor/solid/contour.h>
-#include <isochor/solid/meshes/mesh.h>
 
 #include <mpi.h>
 

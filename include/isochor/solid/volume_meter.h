@@ -1,8 +1,8 @@
 #pragma once
 
 #include <isochor/base/statistics_row.h>
+#include <isochor/geometry/shape_table.h>
 #include <isochor/solid/body.h>
-#include <isochor/solid/shape_table.h>
 
 namespace isochor {
 

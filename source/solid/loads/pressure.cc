@@ -1,4 +1,4 @@
-#include <isochor/solid/frame.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/solid/loads/load.h>
 #include <isochor/solid/loads/point_values.h>
 

@@ -1,5 +1,5 @@
+#include <isochor/geometry/mesh.h>
 #include <isochor/solid/materials/material.h>
-#include <isochor/solid/meshes/mesh.h>
 #include <isochor/solid/pack_functions.h>
 
 #include <cmath>

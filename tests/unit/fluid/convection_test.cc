@@ -1,4 +1,4 @@
-#include <isochor/fluid/convection.h>
+#include <isochor/fluid/convection/convection.h>
 
 #include "../grid/fixtures.h"
 

@@ -1,5 +1,5 @@
-#include <isochor/fluid/projection.h>
-#include <isochor/fluid/viscous_solver.h>
+#include <isochor/fluid/elliptic/projection.h>
+#include <isochor/fluid/elliptic/viscous_solver.h>
 
 #include "../grid/fixtures.h"
 

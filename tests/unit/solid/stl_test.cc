@@ -1,8 +1,8 @@
 #include <isochor/base/text.h>
+#include <isochor/geometry/facets.h>
+#include <isochor/geometry/frame.h>
+#include <isochor/geometry/orientation.h>
 #include <isochor/input/spelling.h>
-#include <isochor/solid/frame.h>
-#include <isochor/solid/meshes/facets.h>
-#include <isochor/solid/meshes/orientation.h>
 
 #include "fixtures.h"
 

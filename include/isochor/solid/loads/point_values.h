@@ -1,7 +1,7 @@
 #pragma once
 
+#include <isochor/geometry/cell_type.h>
 #include <isochor/input/expression.h>
-#include <isochor/solid/cell_type.h>
 
 #include <optional>
 #include <vector>

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <isochor/base/registry.h>
+#include <isochor/geometry/cell_type.h>
 #include <isochor/input/schema.h>
 #include <isochor/input/section.h>
-#include <isochor/solid/cell_type.h>
 #include <isochor/solid/tensor.h>
 
 #include <memory>

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <isochor/control/step_control.h>
+#include <isochor/output/log.h>
+
+#include <vector>
+
+namespace isochor {
+
+/// Looks at every step for the first signs of instability, and warns once of what spoils accuracy.
+template <int dim>
+class Watchdog {
+public:
+  Watchdog(const TimeSettings &settings, Simulation<dim> &simulation, Log &log);
+
+  /// Collective. Throws a SimulationError if the step just taken was unstable.
+  void check();
+
+  /// Forgets the steps before.
+  void reset();
+
+private:
+  /// An unstable structure's velocity flips from step to step, by more each time.
+  struct Flicker {
+    double size = 0;
+    double size_at_start = 0;
+    int n_looks = 0;
+  };
+
+  static constexpr int flicker_period = 4; ///< steps from one look to the next
+
+  void check_speed();
+  void check_flicker(const ImmersedBody<dim> &body, Flicker &flicker) const;
+  void warn_of_slip();
+
+  TimeSettings settings_;
+  Simulation<dim> *simulation_;
+  Log *log_;
+  double last_speed_ = 0;
+  std::vector<Flicker> flickers_;
+  std::vector<bool> has_slipped_;
+  bool has_been_too_fast_ = false;
+};
+
+} // namespace isochor

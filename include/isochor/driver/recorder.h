@@ -1,0 +1,42 @@
+#pragma once
+
+#include <isochor/driver/output_schedule.h>
+#include <isochor/output/statistics_file.h>
+#include <isochor/output/visual_series.h>
+#include <isochor/simulation/simulation.h>
+
+#include <vector>
+
+namespace isochor {
+
+/// Writes a simulation's statistics and fields into a run directory. Everything is collective.
+template <int dim>
+class Recorder {
+public:
+  Recorder(RunDirectory &directory, Simulation<dim> &simulation, const OutputSchedule &schedule);
+
+  /// Writes what is due; at the first and the last step that is everything that is turned on.
+  void record(bool is_first_or_last);
+
+  /// Writes the fields, even if they are turned off, unless they go further already. Returns the
+  /// step that they end at.
+  std::int64_t show_present_state();
+
+  /// Drops what was written after the simulation's present step.
+  void discard_later();
+
+  /// Returns when the disk holds the statistics so far.
+  void sync() { statistics_.sync(); }
+
+private:
+  void write_fields();
+
+  Simulation<dim> *simulation_;
+  OutputSchedule schedule_;
+  StatisticsFile statistics_;
+  VisualSeries fluid_series_;
+  std::vector<VisualSeries> body_series_;
+  std::int64_t last_field_step_ = -1;
+};
+
+} // namespace isochor

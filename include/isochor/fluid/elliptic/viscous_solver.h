@@ -1,0 +1,40 @@
+#pragma once
+
+#include <isochor/fluid/elliptic/direct_solver.h>
+#include <isochor/fluid/elliptic/viscous_krylov.h>
+#include <isochor/grid/ghosts.h>
+
+#include <optional>
+
+namespace isochor {
+
+/// Solves (1 - diffusivity Laplacian) x = b for the increment x of one velocity component, with
+/// homogeneous boundary data.
+///
+/// The system is usually close to the identity, and a few Chebyshev sweeps are cheapest. Their
+/// number follows from the diffusivity alone, so they need no global sums and give the same result
+/// on any partition. Where they would be many, the direct solver takes over if it applies, and
+/// BiCGStab if not.
+template <int dim>
+class ViscousSolver {
+public:
+  /// Collective.
+  ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirror);
+
+  /// Replaces b by start + x on the leaves' own faces. The scratch fields are spoiled, and may
+  /// change places with b. Throws NoConvergence if BiCGStab fails.
+  void solve(double diffusivity, Field &b, const Field &start, std::array<Field, 2> &scratch);
+
+private:
+  void sweep(int n_sweeps, double diffusivity, Field &b, const Field &start,
+             std::array<Field, 2> &scratch);
+
+  const Grid<dim> *grid_;
+  Centering component_;
+  Ghosts<dim> ghosts_;
+  std::optional<typename DirectSolver<dim>::Lines> lines_;
+  std::optional<DirectSolver<dim>> direct_;
+  std::optional<ViscousKrylov<dim>> krylov_;
+};
+
+} // namespace isochor

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <isochor/geometry/mesh.h>
+#include <isochor/input/schema.h>
+#include <isochor/input/section.h>
+
+#include <functional>
+#include <optional>
+
+namespace isochor {
+
+/// Refuses nodes that lie outside the domain.
+using PlacementCheck = std::function<void(const std::vector<Point> &)>;
+
+void declare_mesh_parameters(Schema &mesh_section);
+
+/// Collective. The oriented mesh that a `Mesh` section describes, the same on every rank.
+Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
+               GeometryMeshes &known, MPI_Comm comm);
+
+/// What a `Mesh` section asks of any source, in the source's own units.
+struct MeshRequest {
+  struct Element {
+    bool is_simplex;
+    int order;
+  };
+
+  Section section;
+  int dim;
+  std::optional<Element> element;
+  std::optional<double> spacing; ///< the largest distance between nodes
+
+  /// For a coarse mesh, so that one in the wrong units is refused before it is refined.
+  PlacementCheck check_placement;
+
+  bool wants_simplices() const { return element && element->is_simplex; }
+  int order() const { return element ? element->order : 1; }
+
+  /// The mesh's node spacing over the one that is asked for; at most 1 if it is fine enough.
+  double coarseness(const Mesh &mesh) const;
+
+  /// Refuses a number of cells that is beyond the limit.
+  void check_size(double n_cells) const;
+
+  /// Refuses a mesh that is too large once its edges are shorter by `factor`.
+  void check_refinement(const Mesh &mesh, double factor) const;
+
+  /// Whether the name of the `File` ends so, in any letter case.
+  bool has_extension(const char *extension) const;
+
+  /// Refuses a mesh with an inverted cell.
+  void orient(Mesh &mesh) const;
+};
+
+/// The image of the unit line, square or cube under `Map`.
+Mesh make_mapped_mesh(const MeshRequest &request, int cell_dim);
+
+std::vector<std::string> grid_generator_names();
+Mesh make_generated_mesh(const MeshRequest &request, const std::string &name);
+
+/// Collective. From a `.msh` or `.geo` file, which only rank 0 opens. A geometry is meshed unless
+/// it is known, and is known afterwards.
+Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known, MPI_Comm comm);
+
+/// Collective.
+Mesh read_stl_mesh(const MeshRequest &request, MPI_Comm comm);
+
+} // namespace isochor

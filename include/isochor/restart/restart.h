@@ -1,0 +1,26 @@
+#pragma once
+
+#include <isochor/control/step_control.h>
+#include <isochor/output/checkpoint_reader.h>
+#include <isochor/output/checkpoint_writer.h>
+
+namespace isochor {
+
+/// A state that a run can go back to, in memory or on disk.
+template <int dim>
+struct RestartPoint {
+  Snapshot<dim> snapshot;
+  StepHistory history;
+};
+
+/// Collective.
+template <int dim>
+void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simulation,
+                   CheckpointWriter &out);
+
+/// Collective, on any number of ranks. Throws an InputError that says what differs if the
+/// simulation has another grid or other meshes. A refined grid keeps the patch size that it had.
+template <int dim>
+RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim> &simulation);
+
+} // namespace isochor

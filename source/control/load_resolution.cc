@@ -1,0 +1,136 @@
+#include <isochor/control/load_resolution.h>
+
+#include <cmath>
+
+namespace isochor {
+namespace {
+
+/// Of a load's range, in one step. A sine wave gets 125 steps to its period.
+constexpr double largest_change = 0.025;
+
+constexpr int n_points = 5;
+constexpr int n_candidates = 1000;
+constexpr int n_times = 16384;
+constexpr double golden = 0.6180339887498949;
+
+/// The centres of finest cells, in an order that fills the box evenly.
+template <int dim>
+Vec<dim> scattered_point(const Domain<dim> &domain, int i)
+{
+  constexpr std::array<double, 3> strides = {0.8191725134, 0.6710436067, 0.5497004779};
+  const int finest = domain.n_levels - 1;
+  Index<dim> cell{};
+  for (int d = 0; d < dim; ++d)
+    cell[d] = static_cast<int>(std::fmod(0.5 + i * strides[d], 1.0) * domain.cells(finest).hi[d]);
+  return domain.position(finest, cell, cell_centers);
+}
+
+/// The few points at which value(point, time, component) varies most.
+template <int dim, class Point, class Value>
+std::vector<Point> liveliest(const std::vector<Point> &candidates, double end, Value value)
+{
+  std::vector<std::pair<double, Point>> ranked;
+  for (const Point &point : candidates) {
+    double change = 0;
+    for (int c = 0; c < dim; ++c) {
+      const double first = value(point, 0, c);
+      for (int k = 1; k <= 16; ++k)
+        change += std::abs(value(point, end * std::fmod(k * golden, 1.0), c) - first);
+    }
+    ranked.emplace_back(change, point);
+  }
+  std::stable_sort(ranked.begin(), ranked.end(),
+                   [](const auto &a, const auto &b) { return a.first > b.first; });
+  // The first candidates stay too, for a pulse that fell between those times.
+  std::vector<Point> points;
+  for (std::size_t i = 0; i < std::min<std::size_t>(n_points, ranked.size()); ++i)
+    points.insert(points.end(), {ranked[i].second, candidates[i]});
+  return points;
+}
+
+} // namespace
+
+template <int dim>
+LoadResolution<dim>::LoadResolution(const Simulation<dim> &simulation, double end)
+    : simulation_(&simulation), end_(end)
+{
+  const Domain<dim> &domain = simulation.domain();
+  const FluidProblem<dim> &problem = simulation.fluid().problem();
+  const auto &parts = problem.boundaries.parts();
+  for (int p = 0; p < static_cast<int>(parts.size()); ++p) {
+    const BoundarySide &side = parts[p].side;
+    const BoundaryCondition *condition = parts[p].condition.get();
+    std::vector<Vec<3>> candidates;
+    for (int i = 0; condition->depends_on_time() && candidates.size() < n_candidates && i < 100000;
+         ++i) {
+      Vec<3> point{};
+      std::copy_n(scattered_point(domain, i).begin(), dim, point.begin());
+      point[side.direction] = domain.side(side.direction, side.outward);
+      if (problem.boundaries.part_at(side.direction, side.outward, point) == p)
+        candidates.push_back(point);
+    }
+    const auto value = [&](const Vec<3> &x, double t, int c) { return condition->value(x, t, c); };
+    for (const Vec<3> &point : liveliest<dim>(candidates, end, value))
+      boundary_points_.push_back({condition, point});
+  }
+  if (problem.body_force.depends_on_time()) {
+    std::vector<Vec<dim>> candidates(problem.body_force.depends_on_position() ? n_candidates : 1);
+    for (std::size_t i = 0; i < candidates.size(); ++i)
+      candidates[i] = scattered_point(domain, static_cast<int>(i));
+    fluid_points_ = liveliest<dim>(candidates, end, problem.body_force);
+  }
+
+  sample(0, now_);
+  std::vector<double> least = now_;
+  std::vector<double> most = now_;
+  for (int k = 1; k <= n_times && !now_.empty(); ++k) {
+    sample(end * std::fmod(k * golden, 1.0), now_);
+    for (std::size_t i = 0; i < now_.size(); ++i) {
+      least[i] = std::min(least[i], now_[i]);
+      most[i] = std::max(most[i], now_[i]);
+    }
+  }
+  for (std::size_t i = 0; i < now_.size(); ++i) {
+    const bool is_steady = most[i] - least[i] <= 1e-9 * std::abs(most[i]);
+    allowed_change_.push_back(is_steady ? HUGE_VAL : largest_change * (most[i] - least[i]));
+  }
+}
+
+template <int dim>
+void LoadResolution<dim>::sample(double time, std::vector<double> &values) const
+{
+  values.clear();
+  for (int c = 0; c < dim; ++c) {
+    for (const BoundaryPoint &at : boundary_points_)
+      values.push_back(at.condition->value(at.point, time, c));
+    for (const Vec<dim> &point : fluid_points_)
+      values.push_back(simulation_->fluid().problem().body_force(point, time, c));
+  }
+  for (const auto &part : simulation_->fluid().problem().boundaries.parts())
+    if (const LumpedModel *model = part.condition->lumped_model())
+      values.push_back(model->drive(time));
+  for (const ImmersedBody<dim> &body : simulation_->bodies())
+    body.structure().sample_loads(time, values);
+}
+
+template <int dim>
+bool LoadResolution<dim>::resolves(double time, double dt)
+{
+  if (allowed_change_.empty())
+    return true;
+  sample(time, now_);
+  // Enough looks inside the step to see any pulse that the search for the range has seen.
+  const int n_looks = 2 + static_cast<int>(dt / end_ * n_times);
+  for (int look = 0; look < n_looks; ++look) {
+    sample(std::min(time + dt * (1 - std::fmod(look * golden, 1.0)), end_), later_);
+    for (std::size_t i = 0; i < now_.size(); ++i)
+      if (std::abs(later_[i] - now_[i]) > allowed_change_[i])
+        return false;
+  }
+  return true;
+}
+
+template class LoadResolution<2>;
+template class LoadResolution<3>;
+
+} // namespace isochor

@@ -1,0 +1,200 @@
+#include <isochor/base/mpi.h>
+#include <isochor/control/spectrum.h>
+
+#include <cmath>
+#include <random>
+#include <utility>
+
+namespace isochor {
+namespace {
+
+/// Enough to come within a few per cent from below. Damping has a flatter spectrum.
+constexpr int n_elastic_iterations = 14;
+constexpr int n_damping_iterations = 5;
+
+/// In cells. Over a much shorter one, the jump in stress where a fibre goes slack would pass for a
+/// huge stiffness.
+constexpr double displacement = 1e-3;
+
+/// For an iterative pressure solve. The estimate's error is of second order in it.
+constexpr double pressure_tolerance = 1e-4;
+
+/// By bisection on the signs of the pivots of the shifted matrix.
+double largest_eigenvalue(const std::vector<double> &diagonal, const std::vector<double> &beside)
+{
+  double below = 0;
+  double above = 0;
+  for (std::size_t i = 0; i < diagonal.size(); ++i)
+    above += std::abs(diagonal[i]) + 2 * beside[i];
+  for (int halving = 0; halving < 50; ++halving) {
+    const double shift = (below + above) / 2;
+    double pivot = 1;
+    for (std::size_t i = 0; i < diagonal.size() && pivot > 0; ++i)
+      pivot = shift - diagonal[i] - beside[i] * beside[i] / pivot;
+    (pivot > 0 ? above : below) = shift;
+  }
+  return below;
+}
+
+template <int dim>
+class Lanczos {
+public:
+  using Vector = std::vector<NodalVectors<dim>>; ///< by body
+
+  /// Differentiates the forces by the velocity or by the position, over `perturbation`.
+  Lanczos(Simulation<dim> &simulation, std::vector<ImmersedBody<dim> *> bodies, bool by_velocity,
+          double perturbation)
+      : simulation_(&simulation), bodies_(std::move(bodies)), by_velocity_(by_velocity),
+        perturbation_(perturbation), forces_(bodies_.size())
+  {
+    for (std::size_t b = 0; b < bodies_.size(); ++b)
+      bodies_[b]->structure().compute_force(bodies_[b]->position(), bodies_[b]->velocity(),
+                                            simulation.clock().time, forces_[b]);
+  }
+
+  /// K M is symmetric in the product a . M b of forces, where M takes forces to accelerations.
+  double run(int n_iterations)
+  {
+    std::vector<double> diagonal;
+    std::vector<double> beside;
+    Vector previous;
+    Vector current = resist(noise(), 1e-3 * perturbation_); // It strains even the thinnest cell.
+    while (!bodies_.empty() && static_cast<int>(diagonal.size()) < n_iterations) {
+      Vector motion = accelerate(current);
+      const double norm = std::sqrt(std::max(dot(current, motion), 0.0));
+      if (!std::isfinite(norm) || norm <= (diagonal.empty() ? 0 : 1e-4 * std::abs(diagonal[0])))
+        break;
+      scale(1 / norm, current);
+      scale(1 / norm, motion);
+      Vector next = resist(motion, perturbation_);
+      beside.push_back(diagonal.empty() ? 0 : norm);
+      diagonal.push_back(dot(next, motion));
+      add(-diagonal.back(), current, next);
+      add(-norm, previous, next);
+      previous = std::exchange(current, std::move(next));
+    }
+    return largest_eigenvalue(diagonal, beside);
+  }
+
+private:
+  /// The same on any number of ranks.
+  Vector noise() const
+  {
+    Vector noise;
+    for (const ImmersedBody<dim> *body : bodies_) {
+      NodalVectors<dim> &values = noise.emplace_back();
+      for (const std::int64_t id : body->structure().node_ids()) {
+        std::minstd_rand random(
+            static_cast<std::uint64_t>(id + 1) * (id + 12345) * 0x9e3779b97f4a7c15U >> 33);
+        for (double &value : values.emplace_back())
+          value = static_cast<double>(random()) / std::minstd_rand::max() - 0.5;
+      }
+    }
+    return noise;
+  }
+
+  /// The force against a motion.
+  Vector resist(const Vector &motion, double perturbation)
+  {
+    double largest = 0;
+    for (const NodalVectors<dim> &values : motion)
+      for (const Vec<dim> &value : values)
+        for (const double component : value)
+          largest = std::max(largest, std::abs(component));
+    largest = mpi::max(largest, simulation_->comm());
+    const double size = largest > 0 ? perturbation / largest : 1;
+
+    Vector force(bodies_.size());
+    for (std::size_t b = 0; b < bodies_.size(); ++b) {
+      ImmersedBody<dim> &body = *bodies_[b];
+      moved_ = by_velocity_ ? body.velocity() : body.position();
+      add(size, motion[b], moved_);
+      body.structure().compute_force(by_velocity_ ? body.position() : moved_,
+                                     by_velocity_ ? moved_ : body.velocity(),
+                                     simulation_->clock().time, force[b]);
+      for (std::size_t i = 0; i < force[b].size(); ++i)
+        for (int d = 0; d < dim; ++d)
+          force[b][i][d] = (forces_[b][i][d] - force[b][i][d]) / size;
+    }
+    return force;
+  }
+
+  Vector accelerate(const Vector &force)
+  {
+    FaceField<dim> &density = simulation_->fluid().start_force();
+    for (std::size_t b = 0; b < bodies_.size(); ++b)
+      bodies_[b]->coupling().spread(force[b], density);
+    const FaceField<dim> &acceleration =
+        simulation_->fluid().respond_to_force(true, pressure_tolerance);
+    Vector motion(bodies_.size());
+    for (std::size_t b = 0; b < bodies_.size(); ++b)
+      bodies_[b]->coupling().interpolate(acceleration, motion[b]);
+    return motion;
+  }
+
+  double dot(const Vector &a, const Vector &b) const
+  {
+    double sum = 0;
+    for (std::size_t body = 0; body < a.size(); ++body)
+      for (std::size_t i = 0; i < a[body].size(); ++i)
+        for (int d = 0; d < dim; ++d)
+          sum += a[body][i][d] * b[body][i][d];
+    return mpi::sum(sum, simulation_->comm());
+  }
+
+  static void scale(double factor, Vector &vector)
+  {
+    for (NodalVectors<dim> &values : vector)
+      for (Vec<dim> &value : values)
+        for (double &component : value)
+          component *= factor;
+  }
+
+  static void add(double factor, double from, double &to) { to += factor * from; }
+
+  template <class Values>
+  static void add(double factor, const Values &from, Values &to)
+  {
+    for (std::size_t i = 0; i < from.size(); ++i)
+      add(factor, from[i], to[i]);
+  }
+
+  Simulation<dim> *simulation_;
+  std::vector<ImmersedBody<dim> *> bodies_;
+  bool by_velocity_;
+  double perturbation_;
+  Vector forces_;
+  NodalVectors<dim> moved_;
+};
+
+} // namespace
+
+double Spectrum::step_for(double strain) const
+{
+  const double rate =
+      damping_rate + std::sqrt(damping_rate * damping_rate + frequency_squared * strain);
+  return rate > 0 ? strain / rate : HUGE_VAL;
+}
+
+template <int dim>
+Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt, const ImmersedBody<dim> *only)
+{
+  std::vector<ImmersedBody<dim> *> stiff;
+  std::vector<ImmersedBody<dim> *> damped;
+  for (ImmersedBody<dim> &body : simulation.bodies()) {
+    if (only && only != &body)
+      continue;
+    if (body.structure().has_stiffness())
+      stiff.push_back(&body);
+    if (body.structure().has_damping())
+      damped.push_back(&body);
+  }
+  const double dx = simulation.domain().finest_spacing();
+  return {Lanczos<dim>(simulation, stiff, false, displacement * dx).run(n_elastic_iterations),
+          Lanczos<dim>(simulation, damped, true, dx / dt).run(n_damping_iterations)};
+}
+
+template Spectrum estimate_spectrum(Simulation<2> &, double, const ImmersedBody<2> *);
+template Spectrum estimate_spectrum(Simulation<3> &, double, const ImmersedBody<3> *);
+
+} // namespace isochor

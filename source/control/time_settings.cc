@@ -1,0 +1,39 @@
+#include <isochor/control/time_settings.h>
+
+#include <limits>
+
+namespace isochor {
+
+void TimeSettings::declare_parameters(Schema &root)
+{
+  Schema &time = root.section("Time", "The run starts at t = 0.");
+  time.entry("End", "", "The time at which the run ends.");
+  time.entry("Step", "auto", "A fixed step, or auto for the longest that is stable and accurate.");
+  time.entry("Maximum CFL", "0.3",
+             "The finest cells that the flow may cross in an automatic step, summed over the "
+             "directions. A fixed step is warned of at twice this.");
+  time.entry("Allowed slip", "0.01",
+             "In cells: how far a tether whose stiffness follows an automatic step may give. Any "
+             "tether is warned of at five times this.");
+  time.entry("Maximum steps", "", "The run also ends after this many steps.");
+}
+
+TimeSettings TimeSettings::read(ParameterFile &file)
+{
+  const Section time = file.root().section("Time");
+  TimeSettings settings{
+      time.number("End", Range::positive),         std::nullopt,
+      time.number("Maximum CFL", Range::positive), time.number("Allowed slip", Range::positive),
+      std::numeric_limits<std::int64_t>::max(),    time.locate("Step")};
+  if (time.has("Maximum steps"))
+    settings.max_steps = time.integer("Maximum steps", Range::non_negative);
+  if (time.is_auto("Step")) {
+    file.vary_dt(settings.longest_automatic_step());
+  } else {
+    settings.step = time.number("Step", Range::positive);
+    file.define_dt(*settings.step);
+  }
+  return settings;
+}
+
+} // namespace isochor

@@ -1,0 +1,68 @@
+#include <isochor/base/timer.h>
+#include <isochor/driver/recorder.h>
+#include <isochor/fluid/diagnostics/visualization.h>
+
+namespace isochor {
+
+template <int dim>
+Recorder<dim>::Recorder(RunDirectory &directory, Simulation<dim> &simulation,
+                        const OutputSchedule &schedule)
+    : simulation_(&simulation), schedule_(schedule), statistics_(directory),
+      fluid_series_(directory, "fluid")
+{
+  for (const ImmersedBody<dim> &body : simulation.bodies())
+    body_series_.emplace_back(directory, series_name(body.name()));
+}
+
+template <int dim>
+void Recorder<dim>::record(bool is_first_or_last)
+{
+  const Timer timer(Phase::output);
+  const auto is_due = [&](double interval) {
+    return is_first_or_last || schedule_.is_due(interval, simulation_->clock());
+  };
+  if (schedule_.statistics_interval == 0 || is_due(schedule_.statistics_interval))
+    statistics_.append(simulation_->statistics());
+  if (schedule_.field_interval > 0 && is_due(schedule_.field_interval))
+    write_fields();
+}
+
+template <int dim>
+void Recorder<dim>::write_fields()
+{
+  const Clock &clock = simulation_->clock();
+  last_field_step_ = clock.step;
+  const FluidPicture<dim> picture(simulation_->fluid());
+  fluid_series_.write(clock.step, clock.time, picture.n_pieces(),
+                      [&](std::size_t i) { return picture.piece(i); });
+  for (std::size_t b = 0; b < body_series_.size(); ++b) {
+    ImmersedBody<dim> &body = simulation_->bodies()[b];
+    body_series_[b].write(
+        clock.step, clock.time,
+        body.structure().visualize(body.position(), body.velocity(), body.force(), clock.time));
+  }
+}
+
+template <int dim>
+std::int64_t Recorder<dim>::show_present_state()
+{
+  if (simulation_->clock().step > last_field_step_)
+    write_fields();
+  return last_field_step_;
+}
+
+template <int dim>
+void Recorder<dim>::discard_later()
+{
+  const std::int64_t step = simulation_->clock().step;
+  last_field_step_ = last_field_step_ > step ? -1 : last_field_step_;
+  statistics_.discard_after(step);
+  fluid_series_.discard_after(step);
+  for (VisualSeries &series : body_series_)
+    series.discard_after(step);
+}
+
+template class Recorder<2>;
+template class Recorder<3>;
+
+} // namespace isochor

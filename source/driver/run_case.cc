@@ -1,0 +1,161 @@
+#include <isochor/base/text.h>
+#include <isochor/driver/advice.h>
+#include <isochor/driver/run_case.h>
+#include <isochor/driver/step_cost.h>
+#include <isochor/driver/time_loop.h>
+#include <isochor/output/progress.h>
+#include <isochor/restart/mesh_restart.h>
+
+namespace isochor {
+namespace {
+
+/// Collective. The pair is that of a uniform grid of the finest cells.
+template <int dim>
+double report_cost(const Simulation<dim> &simulation, std::int64_t n_steps, Log &log)
+{
+  const Index<dim> n_cells = simulation.domain().cells(simulation.grid().n_levels() - 1).hi;
+  double pair = 0;
+  if (mpi::rank(simulation.comm()) == 0)
+    pair = time_fft_pair({n_cells.begin(), n_cells.end()});
+  mpi::broadcast(pair, 0, simulation.comm());
+  log.print(cost_table(Timer::totals(), n_steps, pair));
+  return pair;
+}
+
+/// Leaves word of an error in the run directory, if the disk still takes it.
+void record_failure(const Error &error, Summary summary, RunDirectory &directory, Log &log)
+{
+  log.record_error(error.what());
+  summary.error = error.what();
+  try {
+    write_summary(directory, summary);
+  } catch (const Error &second) {
+    log.record_error(second.what());
+  }
+}
+
+GeometryMeshes meshes_to_resume_with(const CommandLine &command, MPI_Comm comm)
+{
+  GeometryMeshes meshes;
+  if (const auto in = command.resume ? Checkpoints::peek(command.output_directory, comm) : nullptr)
+    collectively(comm, [&] {
+      if (mpi::rank(comm) == 0)
+        meshes = read_geometry_meshes(*in);
+    });
+  return meshes;
+}
+
+template <int dim>
+ExitStatus run_in_directory(const CommandLine &command, const std::string &parameters,
+                            Simulation<dim> &simulation, StepControl<dim> &control,
+                            const OutputSchedule &schedule, const StopRequest &stop, Log &log)
+{
+  RunDirectory directory(command.output_directory, command.resume, simulation.comm());
+  Checkpoints checkpoints(directory);
+  std::optional<RestartPoint<dim>> resumed;
+  if (const auto checkpoint = checkpoints.open_latest(log)) {
+    resumed = read_restart(*checkpoint, simulation);
+    if (const Clock &clock = resumed->snapshot.clock; clock.time > schedule.end + 1e-6 * clock.dt)
+      throw InputError(concat(command.case_file,
+                              ": Time/End: The checkpoint is at t = ", clock.time,
+                              ", after the end. Raise End, or start afresh without --resume."));
+    log.print(concat("Resuming from step ", resumed->snapshot.clock.step,
+                     ", t = ", resumed->snapshot.clock.time, "."));
+  } else if (command.resume) {
+    log.print("There is no checkpoint, so the run starts afresh.");
+  }
+  if (directory.moved_earlier_run())
+    log.print("The earlier run has moved to " + (directory.path() / "previous").string() + ".");
+  log.open(directory);
+  directory.write(RunDirectory::parameters_name, parameters);
+
+  const double start = wall_seconds();
+  TimeLoop<dim> loop(simulation, control, schedule, directory, checkpoints, log,
+                     std::move(resumed));
+  write_summary(directory, loop.summary("running"));
+  StopReason reason = StopReason::none;
+  try {
+    reason = loop.run(stop);
+  } catch (const Error &error) {
+    record_failure(error, loop.summary("failed"), directory, log);
+    throw;
+  }
+
+  const Clock &clock = simulation.clock();
+  Summary summary = loop.summary(reason == StopReason::none ? "finished" : "stopped");
+  if (reason == StopReason::none)
+    log.print(concat("Finished at step ", clock.step, ", t = ", clock.time, ", in ",
+                     duration_text(wall_seconds() - start), ". The results are in ",
+                     directory.path().string(),
+                     schedule.field_interval > 0 ? "; open its .pvd files in ParaView." : "."));
+  else
+    log.print(concat("Stopped by ", describe(reason), " at step ", clock.step, ", t = ", clock.time,
+                     ". Add --resume to go on."));
+  if (command.benchmark)
+    summary.fft_pair_seconds = report_cost(simulation, loop.n_steps_taken(), log);
+  write_summary(directory, summary);
+  raise_deferred_error(simulation.comm());
+  return reason == StopReason::none ? ExitStatus::finished : ExitStatus::stopped;
+}
+
+template <int dim>
+ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopRequest &stop,
+                    MPI_Comm comm)
+{
+  const Section root = file.root();
+  const auto domain = Domain<dim>::read(root.section("Grid"));
+  file.define_dx(domain.finest_spacing());
+  const TimeSettings time = TimeSettings::read(file);
+  const OutputSchedule schedule = OutputSchedule::read(root, time.end, !time.step);
+  std::optional<Simulation<dim>> simulation;
+  std::optional<StepControl<dim>> control;
+  try {
+    simulation.emplace(root, domain, meshes_to_resume_with(command, comm), comm);
+    file.refuse_unread_entries();
+    control.emplace(time, file, *simulation);
+    simulation->start(control->history().nominal_step);
+    check_column_names(simulation->statistics());
+  } catch (const NoConvergence &error) {
+    throw SimulationError(concat("The run failed at step 0. ", error.what()));
+  } catch (const SimulationError &error) {
+    throw SimulationError(
+        concat("The run failed at step 0. ", error.what(),
+               " Check the units and the size of the loads and the initial state."));
+  }
+
+  Log log(comm);
+  const int n_ranks = mpi::size(comm);
+  log.print(concat("Isochor ", version(), ": ", command.case_file, " in ", dim, "D on ", n_ranks,
+                   n_ranks == 1 ? " rank" : " ranks"));
+  print_setup(*simulation, *control, log);
+  warn_of_risks(*simulation, *control, log);
+  if (command.check)
+    return ExitStatus::finished;
+  return run_in_directory(command, file.used_values(), *simulation, *control, schedule, stop, log);
+}
+
+} // namespace
+
+Schema declare_parameters()
+{
+  Schema root;
+  root.entry("Dimension", "", "2 or 3. A 2D solid is in plane strain.");
+  ParameterFile::declare_parameters(root);
+  Domain<3>::declare_parameters(root.section("Grid", "The box of fluid and its cells."));
+  TimeSettings::declare_parameters(root);
+  Simulation<3>::declare_parameters(root);
+  OutputSchedule::declare_parameters(root);
+  return root;
+}
+
+ExitStatus run_case(const CommandLine &command, const Schema &schema, const StopRequest &stop,
+                    MPI_Comm comm)
+{
+  ParameterFile file = ParameterFile::read(command.case_file, schema, command.overrides, comm);
+  const long dim = file.root().integer("Dimension");
+  if (dim != 2 && dim != 3)
+    file.root().fail("Dimension", "Set it to 2 or 3.");
+  return dim == 2 ? run_case<2>(command, file, stop, comm) : run_case<3>(command, file, stop, comm);
+}
+
+} // namespace isochor

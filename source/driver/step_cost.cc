@@ -1,0 +1,65 @@
+#include <isochor/driver/step_cost.h>
+
+#include <fftw3.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iomanip>
+#include <memory>
+#include <numeric>
+#include <sstream>
+
+namespace isochor {
+
+double time_fft_pair(std::vector<int> n_cells)
+{
+  std::reverse(n_cells.begin(), n_cells.end()); // FFTW's last index runs fastest.
+  const int rank = static_cast<int>(n_cells.size());
+  const std::size_t n =
+      std::accumulate(n_cells.begin(), n_cells.end(), std::size_t{1}, std::multiplies<>());
+  const auto allocate = [](std::size_t size) {
+    return std::unique_ptr<double, decltype(&fftw_free)>(fftw_alloc_real(size), fftw_free);
+  };
+  const auto values = allocate(n);
+  const auto modes = allocate(2 * (n / n_cells.back()) * (n_cells.back() / 2 + 1));
+  auto *complex_modes = reinterpret_cast<fftw_complex *>(modes.get());
+  fftw_plan forward =
+      fftw_plan_dft_r2c(rank, n_cells.data(), values.get(), complex_modes, FFTW_MEASURE);
+  fftw_plan backward =
+      fftw_plan_dft_c2r(rank, n_cells.data(), complex_modes, values.get(), FFTW_MEASURE);
+
+  std::vector<double> seconds;
+  for (const double begin = wall_seconds(); seconds.size() < 11 || wall_seconds() < begin + 0.5;) {
+    for (std::size_t i = 0; i < n; ++i)
+      values.get()[i] = static_cast<double>(i % 17);
+    const double start = wall_seconds();
+    fftw_execute(forward);
+    fftw_execute(backward);
+    seconds.push_back(wall_seconds() - start);
+  }
+  fftw_destroy_plan(forward);
+  fftw_destroy_plan(backward);
+  std::sort(seconds.begin(), seconds.end());
+  return seconds[seconds.size() / 2];
+}
+
+std::string cost_table(const PhaseSeconds &seconds, std::int64_t n_steps, double pair_seconds)
+{
+  std::ostringstream table;
+  table << std::fixed << "  " << std::left << std::setw(16) << "Per step" << std::right
+        << std::setw(10) << "ms" << std::setw(10) << "pairs";
+  const auto add_row = [&](const char *name, double per_step) {
+    table << "\n  " << std::left << std::setw(16) << name << std::right << std::setprecision(4)
+          << std::setw(10) << 1e3 * per_step << std::setprecision(2) << std::setw(10)
+          << per_step / pair_seconds;
+  };
+  const double n = std::max<double>(n_steps, 1);
+  for (std::size_t phase = 0; phase < seconds.size(); ++phase)
+    if (seconds[phase] > 0)
+      add_row(phase_names[phase], seconds[phase] / n);
+  add_row("total", std::accumulate(seconds.begin(), seconds.end(), 0.0) / n);
+  add_row("one FFT pair", pair_seconds);
+  return table.str();
+}
+
+} // namespace isochor

@@ -1,0 +1,226 @@
+#include <isochor/base/text.h>
+#include <isochor/driver/advice.h>
+#include <isochor/driver/time_loop.h>
+#include <isochor/output/progress.h>
+
+namespace isochor {
+namespace {
+
+/// A rollback goes back between this many steps and twice as many.
+constexpr int steps_between_snapshots = 100;
+
+/// An instability is taken to have grown for this many steps before it is seen.
+constexpr int steps_of_warning = 40;
+
+} // namespace
+
+template <int dim>
+TimeLoop<dim>::TimeLoop(Simulation<dim> &simulation, StepControl<dim> &control,
+                        const OutputSchedule &schedule, RunDirectory &directory,
+                        Checkpoints &checkpoints, Log &log,
+                        std::optional<RestartPoint<dim>> resumed)
+    : simulation_(&simulation), control_(&control), schedule_(schedule), checkpoints_(&checkpoints),
+      log_(&log), recorder_(directory, simulation, schedule),
+      watchdog_(control.settings(), simulation, log)
+{
+  if (resumed) {
+    newer_ = std::move(*resumed);
+    go_back_to(newer_);
+    checkpoint_step_ = simulation.clock().step;
+  } else {
+    recorder_.record(true);
+    remember();
+    has_older_ = false;
+  }
+  Timer::reset();
+}
+
+template <int dim>
+StopReason TimeLoop<dim>::run(const StopRequest &stop)
+{
+  const Clock &clock = simulation_->clock();
+  const TimeSettings &settings = control_->settings();
+  Progress progress(*log_, {clock.step, clock.time}, {settings.max_steps, settings.end});
+  while (!is_finished()) {
+    const auto reason =
+        static_cast<StopReason>(mpi::max(static_cast<int>(stop.requested()), simulation_->comm()));
+    if (reason != StopReason::none) {
+      write_checkpoint();
+      return reason;
+    }
+    if (!try_step())
+      continue;
+
+    recorder_.record(is_finished());
+    if (schedule_.checkpoint_interval > 0 &&
+        (is_finished() || schedule_.is_due(schedule_.checkpoint_interval, clock)))
+      write_checkpoint();
+    else if (clock.step >= newer_.snapshot.clock.step + steps_between_snapshots)
+      remember();
+    if (progress.due())
+      progress.print({clock.step, clock.time}, clock.dt, progress_note());
+  }
+  return StopReason::none;
+}
+
+template <int dim>
+bool TimeLoop<dim>::is_finished() const
+{
+  const Clock &clock = simulation_->clock();
+  return clock.has_reached(control_->settings().end) ||
+         clock.step >= control_->settings().max_steps;
+}
+
+template <int dim>
+bool TimeLoop<dim>::try_step()
+{
+  const Timer timer(Phase::other);
+  const double start = wall_seconds();
+  attempted_step_ = simulation_->clock().step + 1;
+  attempted_time_ = simulation_->clock().time;
+  ++n_steps_taken_;
+  try {
+    const double dt = control_->next_step(schedule_);
+    attempted_time_ += dt;
+    attempted_dt_ = dt;
+    simulation_->advance(dt, schedule_.next_time(simulation_->clock()));
+    watchdog_.check();
+    if (simulation_->adapt_grid() && ++n_regrids_ <= 3)
+      log_->print(
+          concat("Step ", attempted_step_, " regrids: ", describe_grid(simulation_->grid())));
+  } catch (const SimulationError &error) {
+    recover(error);
+    return false;
+  }
+  stepping_seconds_ += wall_seconds() - start;
+  if (const char *limit = control_->ruling_limit();
+      control_->is_automatic() && reported_limits_.count(limit) == 0) {
+    reported_limits_.insert(limit);
+    log_->print(concat("At step ", attempted_step_, " the step is limited by ", limit, "."));
+  }
+  return true;
+}
+
+template <int dim>
+void TimeLoop<dim>::recover(const SimulationError &error)
+{
+  discard_deferred_error();
+  const double courant =
+      simulation_->fluid().max_speed() * attempted_dt_ / simulation_->domain().finest_spacing();
+  const bool is_instability = !dynamic_cast<const NoConvergence *>(&error) &&
+                              !dynamic_cast<const NoUsableStep *>(&error) &&
+                              !(dynamic_cast<const OutsideDomain *>(&error) && courant < 1);
+  const std::string when = concat(" at step ", attempted_step_, ", t = ", attempted_time_, ". ");
+  if (!is_instability)
+    give_up("The run failed" + when + error.what(), false);
+
+  const std::string message =
+      "The run went unstable" + when + error.what() + ' ' + describe_fastest_flow(*simulation_);
+  if (!control_->is_automatic())
+    give_up(message, true);
+
+  const StepHistory failed = control_->history();
+  if (has_older_)
+    std::swap(newer_, older_);
+  has_older_ = false;
+  go_back_to(newer_);
+  // A speed that grows from rest covers a distance in proportion to the step squared.
+  const double factor =
+      std::isfinite(courant) ? std::sqrt(control_->settings().max_cfl / courant) : 1;
+  if (!control_->back_off(failed, attempted_time_, std::clamp(factor, 1e-2, 0.5)))
+    give_up(message, true);
+  newer_.history = control_->history();
+  log_->print(concat("Rolling back to step ", newer_.snapshot.clock.step, " with steps of at most ",
+                     control_->history().ceiling, ", from step ", attempted_step_, ": ",
+                     error.what()));
+}
+
+template <int dim>
+void TimeLoop<dim>::give_up(const std::string &message, bool is_instability)
+{
+  // The steps since a snapshot go the same way again.
+  const double courant = simulation_->courant_number();
+  const std::int64_t last_good = attempted_step_ - (is_instability ? steps_of_warning : 1);
+  const RestartPoint<dim> &point =
+      has_older_ && newer_.snapshot.clock.step > last_good ? older_ : newer_;
+  simulation_->restore(point.snapshot);
+  control_->restore(point.history);
+  for (ImmersedBody<dim> &body : simulation_->bodies())
+    body.update_force(simulation_->clock().time);
+  while (simulation_->clock().step < last_good) {
+    simulation_->advance(control_->next_step(schedule_), schedule_.next_time(simulation_->clock()));
+    simulation_->adapt_grid();
+  }
+  const std::int64_t shown = recorder_.show_present_state();
+  const std::string cure =
+      is_instability ? ' ' + likely_cure(*simulation_, *control_, courant) : "";
+  throw SimulationError(
+      concat(message, cure, " The last good state, at step ", shown, ", is written for ParaView."));
+}
+
+template <int dim>
+void TimeLoop<dim>::remember()
+{
+  const Timer timer(Phase::step_control);
+  std::swap(newer_, older_);
+  has_older_ = true;
+  simulation_->save(newer_.snapshot);
+  newer_.history = control_->history();
+}
+
+template <int dim>
+void TimeLoop<dim>::go_back_to(const RestartPoint<dim> &point)
+{
+  simulation_->restore(point.snapshot);
+  control_->restore(point.history);
+  watchdog_.reset();
+  recorder_.discard_later();
+}
+
+/// Afterwards the run knows only what one that resumes from here knows, so both go the same way.
+template <int dim>
+void TimeLoop<dim>::write_checkpoint()
+{
+  if (checkpoint_step_ == simulation_->clock().step)
+    return;
+  const Timer timer(Phase::checkpoint);
+  remember();
+  has_older_ = false;
+  watchdog_.reset();
+  recorder_.sync();
+  checkpoint_step_ = simulation_->clock().step;
+  checkpoints_->write(checkpoint_step_,
+                      [&](CheckpointWriter &out) { write_restart(newer_, *simulation_, out); });
+}
+
+template <int dim>
+std::string TimeLoop<dim>::progress_note() const
+{
+  std::vector<std::string> notes;
+  if (control_->is_automatic())
+    notes.push_back(concat("limited by ", control_->ruling_limit()));
+  if (simulation_->grid().n_levels() > 1)
+    notes.push_back(concat(describe_grid(simulation_->grid()), ", ", n_regrids_, " regrids"));
+  if (const int n = simulation_->fluid().n_pressure_iterations(); n > 0)
+    notes.push_back(concat(n, " pressure iterations"));
+  return concat(notes);
+}
+
+template <int dim>
+Summary TimeLoop<dim>::summary(const std::string &status) const
+{
+  const bool has_failed = status == "failed";
+  Summary summary;
+  summary.status = status;
+  summary.n_steps = has_failed ? attempted_step_ : simulation_->clock().step;
+  summary.time = has_failed ? attempted_time_ : simulation_->clock().time;
+  summary.n_cells = simulation_->grid().n_cells();
+  summary.n_nodes = simulation_->n_nodes();
+  summary.seconds_per_step = stepping_seconds_ / std::max<double>(n_steps_taken_, 1);
+  return summary;
+}
+
+template class TimeLoop<2>;
+template class TimeLoop<3>;
+
+} // namespace isochor

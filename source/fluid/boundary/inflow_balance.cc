@@ -1,0 +1,86 @@
+#include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
+#include <isochor/fluid/boundary/boundary_data.h>
+#include <isochor/fluid/boundary/inflow_balance.h>
+
+#include <cmath>
+
+namespace isochor {
+namespace {
+
+template <int dim>
+double finely_summed_outflow(const BoundaryData<dim> &boundary, double time)
+{
+  const Grid<dim> &grid = boundary.grid();
+  const Boundaries<dim> &boundaries = boundary.boundaries();
+  constexpr int n = 8; // points along each side of a face
+  double outflow = 0;
+  boundary.for_each_face([&](const auto &side, const Index<dim> &face, int part) {
+    const int d = side.direction;
+    const double h = grid.spacing(*side.patch);
+    const Box<dim> points = Box<dim>::of_point({}).refined(3).with_range(d, 0, 1);
+    for_each_index(points, [&](const Index<dim> &point) {
+      Vec<3> x = boundary.position(side, face, d);
+      for (int c = 0; c < dim; ++c)
+        x[c] += c == d ? 0 : ((point[c] + 0.5) / n - 0.5) * h;
+      const int there = boundaries.parts()[part].where || part == 0
+                            ? boundaries.part_at(d, side.outward, x)
+                            : part;
+      outflow += side.outward * boundaries.parts()[there].condition->value(x, time, d) *
+                 std::pow(h / n, dim - 1);
+    });
+  });
+  return mpi::sum(outflow, grid.comm());
+}
+
+} // namespace
+
+template <int dim>
+double InflowBalance<dim>::find_excess(const BoundaryData<dim> &boundary, double time,
+                                       bool is_first)
+{
+  const Grid<dim> &grid = boundary.grid();
+  const Boundaries<dim> &boundaries = boundary.boundaries();
+  std::array<double, 2> flows{};
+  boundary.for_each_face([&](const auto &side, const Index<dim> &face, int) {
+    const double flow =
+        side.outward * side.fixed_value[side.rim(face)] * grid.face_area(*side.patch);
+    flows[flow > 0 ? 1 : 0] += std::abs(flow);
+  });
+  const auto [in, out] = mpi::sum(flows, grid.comm());
+  if (in == out)
+    return 0;
+
+  const double excess = (out - in) / (out + in);
+  // Round-off in a formula, such as the sine of pi on a moving lid's neighbour, is no flow.
+  double fastest = 0;
+  for (const Mirror<dim> *mirror : boundary.velocity_mirrors())
+    for (const auto &side : mirror->sides())
+      for (std::size_t r = 0; r < side.datum.size(); ++r)
+        fastest = std::max(fastest, side.parity[r] < 0 ? std::abs(side.datum[r]) : 0);
+  const double area = std::pow(grid.level(0).spacing(), dim - 1);
+  largest_flow_ = std::max({largest_flow_, in + out, mpi::max(fastest, grid.comm()) * area});
+  // Data that vary may pass through zero at the first look, when there is no scale yet. The next
+  // step looks again.
+  const bool has_scale = !is_first || !boundaries.depends_on_time();
+  if (has_scale && std::abs(excess - accepted_excess_) > 5e-4 && in + out > 1e-10 * largest_flow_) {
+    const double finer = finely_summed_outflow(boundary, time);
+    if (std::abs(finer) > 1e-3 * (in + out) + 0.25 * std::abs(finer - (out - in))) {
+      const auto &parts = boundaries.parts();
+      const auto open = std::find_if(parts.begin(), parts.end(),
+                                     [](const auto &part) { return part.condition->kind.is_open; });
+      open->section->fail("Velocity",
+                          concat("At t = ", time, " the boundaries bring in ", in, " and take out ",
+                                 out,
+                                 " per unit of time, but the fluid is incompressible. Make "
+                                 "the two equal, or make one boundary of Type pressure."));
+    }
+    accepted_excess_ = excess;
+  }
+  return excess;
+}
+
+template class InflowBalance<2>;
+template class InflowBalance<3>;
+
+} // namespace isochor

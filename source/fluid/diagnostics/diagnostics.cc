@@ -1,0 +1,225 @@
+#include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
+#include <isochor/fluid/diagnostics/diagnostics.h>
+#include <isochor/input/schema.h>
+
+#include <cmath>
+
+namespace isochor {
+namespace {
+
+template <int dim>
+double volume_of(const Domain<dim> &domain)
+{
+  double volume = 1;
+  for (int d = 0; d < dim; ++d)
+    volume *= domain.upper[d] - domain.lower[d];
+  return volume;
+}
+
+/// Collective. The integral and the largest magnitude of value(lanes, h) over the cells.
+template <int dim, class Value>
+Totals integrate(const Grid<dim> &grid, Value value)
+{
+  Totals totals;
+  for (const Patch<dim> *patch : grid.leaves()) {
+    const Totals part =
+        total_over_packs(patch->layout, patch->cells,
+                         [=, h = grid.spacing(*patch)](const auto &at) { return value(at, h); });
+    totals += {part.sum * grid.cell_volume(*patch), part.max};
+  }
+  return {mpi::sum(totals.sum, grid.comm()), mpi::max(totals.max, grid.comm())};
+}
+
+/// Collective. The means of a field's error and of its square. Faces on the edge of a patch count
+/// half, so each counts once in all.
+template <int dim>
+std::array<double, 2> mean_error(const Grid<dim> &grid, const Field &field, Centering centering,
+                                 const Expression &exact, double time, double offset = 0)
+{
+  std::array<double, 2> means{};
+  for (const Patch<dim> *patch : grid.leaves())
+    for_each_index(patch->cells.points(centering), [&](const Index<dim> &index) {
+      const bool is_shared =
+          centering != cell_centers && (index[centering] == patch->cells.lo[centering] ||
+                                        index[centering] == patch->cells.hi[centering]);
+      const double weight =
+          (is_shared ? 0.5 : 1) * grid.cell_volume(*patch) / volume_of(grid.domain());
+      const double error = field[patch->layout(index)] - offset -
+                           exact(grid.domain().position(patch->level, index, centering), time,
+                                 std::max(centering, 0));
+      means[0] += weight * error;
+      means[1] += weight * error * error;
+    });
+  return mpi::sum(means, grid.comm());
+}
+
+/// Multilinear interpolation on the rank whose leaf holds the point, and 0 on the others.
+template <int dim>
+double sample(const Grid<dim> &grid, const Field &field, Centering centering, const Vec<dim> &point)
+{
+  const Domain<dim> &domain = grid.domain();
+  const int finest = grid.n_levels() - 1;
+  Index<dim> cell{};
+  for (int d = 0; d < dim; ++d)
+    cell[d] = std::clamp(static_cast<int>((point[d] - domain.lower[d]) / domain.spacing(finest)), 0,
+                         domain.cells(finest).hi[d] - 1);
+
+  double value = 0;
+  for (const Patch<dim> *patch : grid.leaves()) {
+    if (patch->cells.refined(finest - patch->level).intersection(Box<dim>::of_point(cell)).empty())
+      continue;
+    Vec<dim> place{};
+    Box<dim> around;
+    for (int d = 0; d < dim; ++d) {
+      place[d] = (point[d] - domain.lower[d]) / grid.spacing(*patch) - (d == centering ? 0 : 0.5);
+      around.lo[d] = static_cast<int>(std::floor(place[d]));
+      around.hi[d] = around.lo[d] + 2;
+    }
+    for_each_index(around, [&](const Index<dim> &index) {
+      double weight = 1;
+      for (int d = 0; d < dim; ++d)
+        weight *= 1 - std::abs(place[d] - index[d]);
+      value += weight * field[patch->layout(index)];
+    });
+  }
+  return value;
+}
+
+} // namespace
+
+template <int dim>
+double pressure_level(const Fluid<dim> &fluid)
+{
+  if (!fluid.problem().boundaries.is_closed())
+    return 0;
+  const double *p = fluid.state().pressure.data();
+  return integrate(fluid.grid(), [=](const auto &at, double) { return at(p); }).sum /
+         volume_of(fluid.grid().domain());
+}
+
+template <int dim>
+void FluidDiagnostics<dim>::declare_parameters(Schema &fluid)
+{
+  fluid.entry("Exact velocity", "", "In x, y, z and t. It adds the column velocity_error.");
+  fluid.entry("Exact pressure", "", "In x, y, z and t. It adds the column pressure_error.");
+  fluid.named_sections("Probe", "Records the velocity and the pressure at a fixed point.")
+      .entry("Point", "", "Its position.");
+}
+
+template <int dim>
+FluidDiagnostics<dim>::FluidDiagnostics(const Section &fluid, const Domain<dim> &domain)
+{
+  if (fluid.has("Exact velocity"))
+    exact_velocity_ = fluid.expression("Exact velocity", Variables::space_time, dim, dim);
+  if (fluid.has("Exact pressure"))
+    exact_pressure_ = fluid.expression("Exact pressure", Variables::space_time, dim);
+  for (const Section &probe : fluid.sections("Probe")) {
+    const Vec<dim> point = probe.point<dim>("Point");
+    const double round_off = 1e-9 * domain.finest_spacing();
+    for (int d = 0; d < dim; ++d)
+      if (point[d] < domain.lower[d] - round_off || point[d] > domain.upper[d] + round_off)
+        probe.fail("Point", concat(point, " lies outside the fluid. Move it into the box from ",
+                                   domain.lower, " to ", domain.upper, "."));
+    probes_.push_back({probe.name(), point});
+  }
+}
+
+template <int dim>
+void FluidDiagnostics<dim>::add_norms(Fluid<dim> &fluid, double time, StatisticsRow &row) const
+{
+  const Grid<dim> &grid = fluid.grid();
+  std::array<const double *, dim> u{};
+  for (int d = 0; d < dim; ++d)
+    u[d] = fluid.velocity()[d].data();
+
+  const Totals speed_squared = integrate(grid, [=](const auto &at, double) {
+    simd::Pack sum{};
+    for (int d = 0; d < dim; ++d)
+      sum += 0.5 * (at(u[d]) * at(u[d]) + at(u[d], at.stride[d]) * at(u[d], at.stride[d]));
+    return sum;
+  });
+  const Totals divergence = integrate(grid, [=](const auto &at, double h) {
+    simd::Pack outflow{};
+    for (int d = 0; d < dim; ++d)
+      outflow += at(u[d], at.stride[d]) - at(u[d]);
+    return outflow / h;
+  });
+  row.emplace_back("max_velocity", std::max(fluid.max_speed(), std::sqrt(speed_squared.max)));
+  row.emplace_back("max_divergence", divergence.max);
+  row.emplace_back("kinetic_energy", 0.5 * fluid.problem().density * speed_squared.sum);
+
+  if (exact_velocity_) {
+    double sum = 0;
+    for (int c = 0; c < dim; ++c)
+      sum += mean_error(grid, fluid.velocity()[c], c, exact_velocity_, time)[1];
+    row.emplace_back("velocity_error", std::sqrt(sum));
+  }
+  if (exact_pressure_) {
+    const auto error = [&](double offset) {
+      return mean_error(grid, fluid.state().pressure, cell_centers, exact_pressure_,
+                        fluid.state().pressure_time.value_or(time), offset);
+    };
+    row.emplace_back("pressure_error", std::sqrt(error(error(0)[0])[1]));
+  }
+}
+
+template <int dim>
+void FluidDiagnostics<dim>::add_probes_and_boundaries(Fluid<dim> &fluid, StatisticsRow &row) const
+{
+  const Grid<dim> &grid = fluid.grid();
+  const auto &parts = fluid.problem().boundaries.parts();
+  if (probes_.empty() && parts.size() == 1)
+    return;
+  const double level = pressure_level(fluid);
+  const Field &pressure = fluid.pressure_with_ghosts();
+
+  for (const Probe &probe : probes_) {
+    std::array<double, dim + 1> values{};
+    for (int c = 0; c < dim; ++c)
+      values[c] = sample(grid, fluid.velocity()[c], c, probe.point);
+    values[dim] = sample(grid, pressure, cell_centers, probe.point);
+    mpi::reduce(values, MPI_SUM, grid.comm());
+    for (int c = 0; c < dim; ++c)
+      row.emplace_back(probe.name + ".velocity_" + axis_names[c], values[c]);
+    row.emplace_back(probe.name + ".pressure", values[dim] - level);
+  }
+
+  std::vector<double> sums(3 * parts.size()); // area, flow rate and force of each part
+  fluid.boundary().for_each_face([&](const auto &side, const Index<dim> &face, std::size_t part) {
+    const int d = side.direction;
+    const Offset o = side.patch->layout(face);
+    const Offset out = side.outward * side.patch->layout.stride[d];
+    const Offset inside = side.cell_inside(face);
+    // Where the velocity is given the pressure's ghost has no slope, so extrapolate from within.
+    const double on_face = side.is_fixed[side.rim(face)]
+                               ? 1.5 * pressure[inside] - 0.5 * pressure[inside - out]
+                               : 0.5 * (pressure[inside] + pressure[inside + out]);
+    const double area = grid.face_area(*side.patch);
+    sums[3 * part] += area;
+    sums[3 * part + 1] += area * side.outward * fluid.velocity()[d][o];
+    sums[3 * part + 2] += area * (on_face - level);
+  });
+  mpi::reduce(sums, MPI_SUM, grid.comm());
+  for (std::size_t p = 0; p < parts.size(); ++p) {
+    if (!parts[p].condition->kind.is_open)
+      continue;
+    const std::string &name = parts[p].section->name();
+    const double flow = sums[3 * p + 1];
+    const LumpedModel *model = parts[p].condition->lumped_model();
+    const LumpedModel::Values &variables = fluid.state().lumped[p].variables;
+    row.emplace_back(name + ".flow_rate", flow);
+    // A model knows its pressure at the end of the step, where the field is half a step behind.
+    row.emplace_back(name + ".pressure",
+                     model ? model->pressure(variables, flow) : sums[3 * p + 2] / sums[3 * p]);
+    for (std::size_t v = 0; model && v < variables.size(); ++v)
+      row.emplace_back(name + '.' + model->variable_names()[v], variables[v]);
+  }
+}
+
+template double pressure_level(const Fluid<2> &);
+template double pressure_level(const Fluid<3> &);
+template class FluidDiagnostics<2>;
+template class FluidDiagnostics<3>;
+
+} // namespace isochor

@@ -1,0 +1,112 @@
+#include <isochor/base/mpi.h>
+#include <isochor/fluid/elliptic/algebraic_multigrid.h>
+#include <isochor/grid/ghosts.h>
+
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/trilinos_precondition.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include <deal.II/lac/trilinos_vector.h>
+
+namespace isochor {
+namespace trilinos = dealii::TrilinosWrappers;
+using Row = dealii::types::global_dof_index;
+
+template <int dim>
+struct AlgebraicMultigrid<dim>::System {
+  std::vector<Offset> cells; ///< of this rank's rows
+  trilinos::SparseMatrix matrix;
+  trilinos::PreconditionAMG preconditioner;
+  trilinos::MPI::Vector b;
+  trilinos::MPI::Vector x;
+
+  /// Without an opening the level is free, and the matrix holds its first cell by a spring.
+  bool is_closed = false;
+
+  /// The operator without that spring, which would let a constant pass for a point source's field.
+  void vmult(trilinos::MPI::Vector &image, const trilinos::MPI::Vector &source) const
+  {
+    matrix.vmult(image, source);
+    if (is_closed && source.in_local_range(0))
+      *image.begin() -= *source.begin();
+  }
+};
+
+template <int dim>
+AlgebraicMultigrid<dim>::AlgebraicMultigrid(const Grid<dim> &grid, const Mirror<dim> &mirror)
+    : system_(std::make_unique<System>())
+{
+  MPI_Comm comm = grid.comm();
+  const Level<dim> &base = grid.level(0);
+  Row first_row = 0;
+  for (const Patch<dim> &patch : base.patches())
+    first_row += patch.owner < mpi::rank(comm) ? patch.cells.n_points() : 0;
+
+  // Each cell holds its row plus one. A ghost then names its cell's row, and beyond the boundary
+  // the sign that the cell has there.
+  Field rows = grid.make_field();
+  std::vector<Offset> &cells = system_->cells;
+  for (const Patch<dim> *patch : base.local_patches())
+    for_each_index(patch->cells, [&](const Index<dim> &cell) {
+      cells.push_back(patch->layout(cell));
+      rows[cells.back()] = static_cast<double>(first_row + cells.size());
+    });
+  CopyPlan(link_ghosts(base, cell_centers, Halo::sides), comm).pull(rows, rows);
+  mirror.fill(rows.data(), 0, Halo::sides, Data::zero);
+
+  dealii::IndexSet owned(grid.domain().cells(0).n_points());
+  owned.add_range(first_row, first_row + cells.size());
+  owned.compress();
+  trilinos::SparseMatrix matrix(owned, comm, 2 * dim + 1);
+  bool is_open = false;
+  Row row = first_row;
+  for (const Patch<dim> *patch : base.local_patches())
+    for_each_index(patch->cells, [&](const Index<dim> &cell) {
+      std::map<Row, double> entries{{row, 2 * dim}};
+      for (const Offset stride : patch->layout.stride)
+        for (const Offset step : {-stride, stride}) {
+          const double neighbor = rows[patch->layout(cell) + step];
+          entries[static_cast<Row>(std::abs(neighbor)) - 1] -= neighbor < 0 ? -1 : 1;
+          is_open |= neighbor < 0;
+        }
+      for (const auto &[column, value] : entries)
+        matrix.set(row, column, value);
+      ++row;
+    });
+  matrix.compress(dealii::VectorOperation::insert);
+  system_->is_closed = !mpi::any(is_open, comm);
+  if (system_->is_closed && owned.is_element(0))
+    matrix.add(0, 0, 1);
+  matrix.compress(dealii::VectorOperation::add);
+  system_->matrix.copy_from(matrix);
+
+  trilinos::PreconditionAMG::AdditionalData settings;
+  settings.smoother_sweeps = 2;
+  system_->preconditioner.initialize(system_->matrix, settings);
+  system_->b.reinit(owned, comm);
+  system_->x.reinit(owned, comm);
+}
+
+template <int dim>
+AlgebraicMultigrid<dim>::~AlgebraicMultigrid() = default;
+
+template <int dim>
+void AlgebraicMultigrid<dim>::solve(const Field &b, Field &x, double reduction)
+{
+  System &system = *system_;
+  for (std::size_t i = 0; i < system.cells.size(); ++i)
+    system.b.begin()[i] = b[system.cells[i]];
+  if (system.is_closed)
+    system.b.add(-system.b.mean_value());
+  system.x = 0;
+  // The outer iteration judges convergence, so running out of iterations here is no failure.
+  dealii::IterationNumberControl control(50, reduction * system.b.l2_norm(), false, false);
+  dealii::SolverCG<trilinos::MPI::Vector>(control).solve(system, system.x, system.b,
+                                                         system.preconditioner);
+  for (std::size_t i = 0; i < system.cells.size(); ++i)
+    x[system.cells[i]] = system.x.begin()[i];
+}
+
+template class AlgebraicMultigrid<2>;
+template class AlgebraicMultigrid<3>;
+
+} // namespace isochor

@@ -1,0 +1,133 @@
+#include <isochor/base/timer.h>
+#include <isochor/fluid/elliptic/viscous_solver.h>
+
+#include <cmath>
+
+namespace isochor {
+namespace {
+
+/// Of the increment, for the roughest mode. The error of smoother ones falls with their wavenumber
+/// squared, and a steady state has none.
+constexpr double tolerance = 1e-5;
+
+/// About what a direct solve costs, in sweeps, with the fast transforms and with FFTW's real ones.
+constexpr int cost_of_periodic_solve = 9;
+constexpr int cost_of_bounded_solve = 24;
+
+/// Interpolation between levels moves eigenvalues off the real axis. Their modes fall behind the
+/// others by up to 2 % a sweep, so many sweeps would lose digits and in the end diverge.
+constexpr int max_sweeps = 100;
+
+/// The spectral radius of Jacobi's method.
+template <int dim>
+double jacobi_radius(double alpha)
+{
+  return 2 * dim * alpha / (1 + 2 * dim * alpha);
+}
+
+/// Starting from x = b the error is at most 4 dim alpha, and k sweeps divide it by T_k(1 / radius).
+template <int dim>
+int count_sweeps(double alpha)
+{
+  const double gain = 4 * dim * alpha / tolerance;
+  if (gain <= 1)
+    return 0;
+  return static_cast<int>(std::ceil(std::acosh(gain) / std::acosh(1 / jacobi_radius<dim>(alpha))));
+}
+
+/// A sweep that starts where the last one ended finds that part in the cache.
+template <int dim, class Work>
+void for_each_slab(const Box<dim> &box, bool from_top, Work work)
+{
+  constexpr int last = dim - 1;
+  const int height = box.size(last);
+  const int n_slabs = static_cast<int>(std::min<std::int64_t>(box.n_points() / 8192 + 1, height));
+  for (int i = 0; i < n_slabs; ++i) {
+    const std::int64_t slab = from_top ? n_slabs - 1 - i : i;
+    const auto start = [&](std::int64_t s) {
+      return box.lo[last] + static_cast<int>(height * s / n_slabs);
+    };
+    work(box.with_range(last, start(slab), start(slab + 1)));
+  }
+}
+
+} // namespace
+
+template <int dim>
+ViscousSolver<dim>::ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirror)
+    : grid_(&grid), component_(mirror.centering()), ghosts_(grid, {&mirror}, Halo::sides)
+{
+  if (grid.n_levels() == 1)
+    lines_ = DirectSolver<dim>::lines_of(grid, mirror);
+}
+
+template <int dim>
+void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, const Field &start,
+                               std::array<Field, 2> &scratch)
+{
+  const double radius = jacobi_radius<dim>(diffusivity / std::pow(grid_->finest().spacing(), 2));
+  // Each sweep overwrites the iterate before the last.
+  Field *previous = &b;
+  Field *current = &b;
+  double weight = 1;
+  for (int k = 1; k <= n_sweeps; ++k) {
+    Field *next = &scratch[k % 2];
+    ghosts_.fill(*current, Data::zero);
+    for (const Patch<dim> *patch : grid_->leaves()) {
+      const double alpha = diffusivity / std::pow(grid_->spacing(*patch), 2);
+      const double of_b = weight / (1 + 2 * dim * alpha);
+      const auto iterate = [of_b, of_neighbors = of_b * alpha, of_previous = 1 - weight,
+                            b = b.data(), x = current->data(),
+                            previous = previous->data()](const auto &at) {
+        return of_previous * at(previous) + of_b * at(b) + of_neighbors * at.sum_of_neighbors(x);
+      };
+      double *out = next->data();
+      const double *u = start.data();
+      for_each_slab(patch->owned(component_), k % 2 == 1, [&](const Box<dim> &faces) {
+        if (k < n_sweeps)
+          for_each_pack(patch->layout, faces, [=](const auto &at) { at.store(out, iterate(at)); });
+        else
+          for_each_pack(patch->layout, faces,
+                        [=](const auto &at) { at.store(out, at(u) + iterate(at)); });
+      });
+    }
+    previous = current;
+    current = next;
+    weight = 1 / (1 - radius * radius * (k == 1 ? 0.5 : 0.25 * weight));
+  }
+  std::swap(b, *current);
+}
+
+template <int dim>
+void ViscousSolver<dim>::solve(double diffusivity, Field &b, const Field &start,
+                               std::array<Field, 2> &scratch)
+{
+  const Timer timer(Phase::viscosity);
+  const double alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
+  const int n_sweeps = count_sweeps<dim>(alpha);
+  const bool has_fast_transforms = component_ == dim - 1 || grid_->domain().periodic[component_];
+  const Field *increment = &b;
+  if (lines_ && n_sweeps > (has_fast_transforms ? cost_of_periodic_solve : cost_of_bounded_solve)) {
+    if (!direct_)
+      direct_.emplace(*grid_, component_, *lines_);
+    direct_->solve(1 / alpha, 1 / alpha, b, b);
+  } else if (n_sweeps > max_sweeps) {
+    if (!krylov_)
+      krylov_.emplace(*grid_, *ghosts_.mirrors()[0]);
+    krylov_->solve(ghosts_, diffusivity, b, scratch[0], tolerance, 4 * n_sweeps);
+    increment = &scratch[0];
+  } else if (n_sweeps > 0) {
+    sweep(n_sweeps, diffusivity, b, start, scratch);
+    return;
+  }
+  for (const Patch<dim> *patch : grid_->leaves())
+    for_each_offset(patch->layout, patch->owned(component_),
+                    [out = b.data(), u = start.data(), x = increment->data()](Offset o) {
+                      out[o] = u[o] + x[o];
+                    });
+}
+
+template class ViscousSolver<2>;
+template class ViscousSolver<3>;
+
+} // namespace isochor

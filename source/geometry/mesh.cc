@@ -1,0 +1,207 @@
+#include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
+#include <isochor/geometry/frame.h>
+#include <isochor/geometry/mesh.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace isochor {
+namespace {
+
+VertexKey sorted(VertexKey key, int n_vertices)
+{
+  std::fill(key.begin() + n_vertices, key.end(), std::numeric_limits<int>::max());
+  std::sort(key.begin(), key.end());
+  return key;
+}
+
+/// Which way round a face is traversed, judged by its node numbers.
+bool sense_of(const int *cell, const std::vector<int> &face, int n_vertices)
+{
+  if (n_vertices == 1)
+    return face[0] == 0;
+  if (n_vertices == 2)
+    return cell[face[0]] < cell[face[1]];
+  int least = 0;
+  for (int v = 1; v < n_vertices; ++v)
+    if (cell[face[v]] < cell[face[least]])
+      least = v;
+  return cell[face[(least + 1) % n_vertices]] < cell[face[(least + n_vertices - 1) % n_vertices]];
+}
+
+void broadcast(Cells &cells, MPI_Comm comm)
+{
+  CellType type = cells.type();
+  mpi::broadcast(type, 0, comm);
+  if (mpi::rank(comm) != 0)
+    cells = Cells(type);
+  mpi::broadcast(cells.nodes, 0, comm);
+}
+
+} // namespace
+
+VertexKey vertex_key(const int *cell, const std::vector<int> &vertices)
+{
+  VertexKey key{};
+  std::transform(vertices.begin(), vertices.end(), key.begin(), [&](int v) { return cell[v]; });
+  return sorted(key, static_cast<int>(vertices.size()));
+}
+
+VertexKey Cells::key(int cell) const
+{
+  VertexKey key{};
+  std::copy_n((*this)[cell], type_.n_vertices(), key.begin());
+  return sorted(key, type_.n_vertices());
+}
+
+void Cells::push_back(const int *cell, const std::vector<int> &chosen)
+{
+  for (const int a : chosen)
+    nodes.push_back(cell[a]);
+}
+
+Cells Cells::subset(const std::vector<int> &cells) const
+{
+  Cells subset(type_);
+  for (const int c : cells)
+    subset.push_back((*this)[c]);
+  return subset;
+}
+
+std::vector<FaceUse> face_uses(const Cells &cells)
+{
+  const auto faces = CellType{cells.type().shape, 1}.faces();
+  const int n_vertices = cells.type().face_type().n_vertices();
+  std::vector<FaceUse> uses;
+  uses.reserve(faces.size() * cells.size());
+  for (int c = 0; c < cells.size(); ++c)
+    for (int f = 0; f < static_cast<int>(faces.size()); ++f)
+      uses.push_back(
+          {vertex_key(cells[c], faces[f]), c, f, sense_of(cells[c], faces[f], n_vertices), 0});
+  std::stable_sort(uses.begin(), uses.end(),
+                   [](const FaceUse &a, const FaceUse &b) { return a.key < b.key; });
+
+  for (auto first = uses.begin(); first != uses.end();) {
+    const auto last =
+        std::find_if(first, uses.end(), [&](const FaceUse &use) { return use.key != first->key; });
+    for (const int n_uses = static_cast<int>(last - first); first != last; ++first)
+      first->n_uses = n_uses;
+  }
+  return uses;
+}
+
+Cells boundary_faces(const Cells &cells)
+{
+  const auto faces = cells.type().faces();
+  Cells boundary(cells.type().face_type());
+  for (const FaceUse &use : face_uses(cells))
+    if (use.n_uses == 1)
+      boundary.push_back(cells[use.cell], faces[use.face]);
+  return boundary;
+}
+
+void remove_unused_nodes(Mesh &mesh)
+{
+  constexpr int unused = -1;
+  std::vector<int> numbers(mesh.nodes.size(), unused);
+  for (const int node : mesh.cells.nodes)
+    numbers[node] = 0;
+  int n_used = 0;
+  for (std::size_t node = 0; node < numbers.size(); ++node)
+    if (numbers[node] != unused) {
+      mesh.nodes[n_used] = mesh.nodes[node];
+      numbers[node] = n_used++;
+    }
+  mesh.nodes.resize(n_used);
+
+  for (int &node : mesh.cells.nodes)
+    node = numbers[node];
+  for (MeshSet &set : mesh.sets) {
+    for (int &node : set.cells.nodes)
+      node = numbers[node];
+    std::vector<int> kept;
+    for (int c = 0; c < set.cells.size(); ++c)
+      if (std::count(set.cells[c], set.cells[c] + set.cells.type().n_nodes(), unused) == 0)
+        kept.push_back(c);
+    set.cells = set.cells.subset(kept);
+  }
+}
+
+double node_spacing(const Cells &cells, const std::vector<Point> &nodes)
+{
+  double spacing = 0;
+  for (const std::vector<int> &edge : cells.type().edges()) {
+    const int middle = cells.type().order == 2 ? cells.type().node_between(edge) : edge[0];
+    for (int c = 0; c < cells.size(); ++c)
+      for (const int end : edge)
+        spacing = std::max(spacing, distance(nodes[cells[c][end]], nodes[cells[c][middle]]));
+  }
+  return spacing;
+}
+
+Point cell_center(const Cells &cells, int cell, const std::vector<Point> &nodes)
+{
+  const int n_vertices = cells.type().n_vertices();
+  Point center{};
+  for (int d = 0; d < 3; ++d) {
+    for (int v = 0; v < n_vertices; ++v)
+      center[d] += nodes[cells[cell][v]][d];
+    center[d] /= n_vertices;
+  }
+  return center;
+}
+
+std::array<Point, 2> bounding_box(const std::vector<Point> &points)
+{
+  std::array<Point, 2> box{points.front(), points.front()};
+  for (const Point &point : points)
+    for (int d = 0; d < 3; ++d) {
+      box[0][d] = std::min(box[0][d], point[d]);
+      box[1][d] = std::max(box[1][d], point[d]);
+    }
+  return box;
+}
+
+std::string format_point(const Point &point, int dim)
+{
+  return dim == 2 ? concat(Vec<2>{point[0], point[1]}) : concat(point);
+}
+
+std::uint64_t fingerprint(const Mesh &mesh)
+{
+  // FNV-1a. Coordinates are rounded, so that the last digits of another machine's sine do not
+  // make another mesh. The unit is irrational to keep round numbers away from the ties.
+  std::uint64_t hash = 0xcbf29ce484222325;
+  const auto add = [&](std::int64_t value) {
+    for (int shift = 0; shift < 64; shift += 8)
+      hash = (hash ^ ((static_cast<std::uint64_t>(value) >> shift) & 0xff)) * 0x100000001b3;
+  };
+  const auto [lower, upper] = bounding_box(mesh.nodes);
+  const double unit = 1e-7 * std::sqrt(2.0) * distance(lower, upper);
+  add(std::llround(1e7 * std::log(unit)));
+  add(mesh.cells.type().n_nodes());
+  for (const Point &node : mesh.nodes)
+    for (const double coordinate : node)
+      add(std::llround(coordinate / unit));
+  for (const int node : mesh.cells.nodes)
+    add(node);
+  return hash;
+}
+
+void broadcast(Mesh &mesh, MPI_Comm comm)
+{
+  mpi::broadcast(mesh.dim, 0, comm);
+  mpi::broadcast(mesh.nodes, 0, comm);
+  broadcast(mesh.cells, comm);
+  std::size_t n_sets = mesh.sets.size();
+  mpi::broadcast(n_sets, 0, comm);
+  mesh.sets.resize(n_sets);
+  for (MeshSet &set : mesh.sets) {
+    mpi::broadcast(set.name, 0, comm);
+    mpi::broadcast(set.number, 0, comm);
+    broadcast(set.cells, comm);
+  }
+}
+
+} // namespace isochor

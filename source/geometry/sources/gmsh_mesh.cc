@@ -1,0 +1,167 @@
+#include <isochor/base/error.h>
+#include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
+#include <isochor/geometry/sources/geometry_text.h>
+#include <isochor/geometry/sources/gmsh_session.h>
+#include <isochor/geometry/sources/sources.h>
+#include <isochor/geometry/subdivision.h>
+
+#include <zlib.h>
+
+#include <cmath>
+#include <iomanip>
+
+namespace isochor {
+namespace {
+
+void check_element(const MeshRequest &request, const Mesh &mesh)
+{
+  if (request.element && !request.wants_simplices() && mesh.cells.type().is_simplex())
+    request.section.fail("Element", "The file gives " + mesh.cells.type().name() +
+                                        ". Choose P1 or P2, or change its cells in Gmsh.");
+}
+
+Mesh from_mesh_file(const MeshRequest &request, const GmshSession &gmsh, long n_refinements)
+{
+  Mesh mesh = gmsh.extract(request.dim);
+  check_element(request, mesh);
+  const int order = request.element ? request.order() : mesh.cells.type().order;
+  request.check_refinement(mesh,
+                           std::max(std::pow(2, n_refinements),
+                                    request.coarseness(mesh) * mesh.cells.type().order / order));
+  for (long level = 0;; ++level) {
+    // A curved mesh is refined before it loses its order, so that new vertices lie on its curves.
+    if (level >= n_refinements) {
+      Mesh result = mesh;
+      set_order(result, order);
+      if (request.wants_simplices())
+        split_into_simplices(result);
+      if (request.coarseness(result) <= 1)
+        return result;
+    }
+    request.check_refinement(mesh, 2);
+    refine(mesh);
+  }
+}
+
+/// Has Gmsh make quadrilaterals or hexahedra, if the geometry does not already.
+void ask_for_cubes(GmshSession &gmsh)
+{
+  gmsh.generate(0, 1);
+  if (gmsh.has_only_cubes())
+    return;
+  const bool is_volume = gmsh.cell_dim() == 3;
+  gmsh.set_option("Mesh.RecombineAll", is_volume ? 0 : 1);
+  gmsh.set_option("Mesh.SubdivisionAlgorithm", is_volume ? 2 : 1);
+}
+
+Mesh from_geometry(const MeshRequest &request, GmshSession &gmsh, long n_refinements)
+{
+  const int order =
+      request.element ? request.order() : static_cast<int>(gmsh.option("Mesh.ElementOrder"));
+  if (request.element && !request.wants_simplices())
+    ask_for_cubes(gmsh);
+  const auto generate = [&](long n) {
+    gmsh.generate(static_cast<int>(n), order);
+    Mesh mesh = gmsh.extract(request.dim);
+    if (request.wants_simplices())
+      split_into_simplices(mesh);
+    return mesh;
+  };
+
+  Mesh mesh = generate(0);
+  check_element(request, mesh);
+  request.check_refinement(mesh, std::pow(2, n_refinements));
+  if (n_refinements > 0)
+    mesh = generate(n_refinements);
+  if (request.coarseness(mesh) <= 1)
+    return mesh;
+
+  // Gmsh's longest edge exceeds the size that it is given by a factor that only a trial shows. A
+  // structured part does not follow the size at all, and is refined instead.
+  const double own_size = gmsh.option("Mesh.MeshSizeMax");
+  const double own_coarseness = request.coarseness(mesh);
+  request.check_refinement(mesh, own_coarseness / 2);
+  const int n_parts = order * (gmsh.option("Mesh.SubdivisionAlgorithm") > 0 ? 2 : 1);
+  const double edge =
+      std::ldexp(request.spacing.value_or(0) * n_parts, static_cast<int>(n_refinements)) /
+      (gmsh.option("Mesh.MeshSizeFactor") * gmsh.option("Mesh.ScalingFactor"));
+  gmsh.set_option("Mesh.MeshSizeMin", 0);
+  double size = std::min(own_size, edge);
+  for (int trial = 0; trial < 12 && size > edge / 4; ++trial) {
+    gmsh.set_option("Mesh.MeshSizeMax", size);
+    mesh = generate(n_refinements);
+    if (request.coarseness(mesh) <= 1)
+      return mesh;
+    size *= 0.98 / request.coarseness(mesh);
+  }
+
+  gmsh.set_option("Mesh.MeshSizeMax", own_size);
+  for (long n = n_refinements + std::lround(std::ceil(std::log2(own_coarseness)));; ++n) {
+    mesh = generate(n);
+    if (request.coarseness(mesh) <= 1)
+      return mesh;
+    request.check_refinement(mesh, 2);
+  }
+}
+
+/// All that decides what mesh is made of a geometry. Checkpoints hold it, so its form must stay.
+std::string recipe(const MeshRequest &request, long n_refinements,
+                   const std::vector<std::string> &names, const std::vector<double> &values)
+{
+  const std::string text = read_whole_geometry(request.section);
+  std::ostringstream out;
+  out << std::setprecision(12) << text.size() << ' '
+      << crc32_z(0, reinterpret_cast<const Bytef *>(text.data()), text.size()) << ' ' << request.dim
+      << ' ' << n_refinements << ' ' << request.spacing.value_or(0);
+  if (request.element)
+    out << (request.wants_simplices() ? " P" : " Q") << request.order();
+  for (std::size_t i = 0; i < names.size(); ++i)
+    out << ' ' << names[i] << '=' << values[i];
+  return out.str();
+}
+
+} // namespace
+
+Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known, MPI_Comm comm)
+{
+  const Section &section = request.section;
+  Mesh mesh;
+  collectively(comm, [&] {
+    const std::filesystem::path path = section.path("File");
+    const bool is_geometry = request.has_extension(".geo");
+    if (!is_geometry && !request.has_extension(".msh"))
+      section.fail("File", concat("Only .msh, .geo and .stl files are read. Convert a mesh with "
+                                  "'gmsh ",
+                                  path.filename().string(),
+                                  " -save -o mesh.msh' or 'meshio convert', and bring in a "
+                                  "CAD model with Merge in a .geo file."));
+    const long n_refinements = section.integer("Refinements", Range::non_negative);
+    std::vector<std::string> names;
+    std::vector<double> values;
+    if (is_geometry && section.has("Parameter names")) {
+      names = section.words("Parameter names");
+      values = section.numbers("Parameter values", static_cast<int>(names.size()));
+    }
+    if (mpi::rank(comm) != 0)
+      return;
+
+    if (!is_geometry) {
+      GmshSession gmsh(section);
+      gmsh.load_mesh();
+      mesh = from_mesh_file(request, gmsh, n_refinements);
+      return;
+    }
+    const std::string key = recipe(request, n_refinements, names, values);
+    if (known.count(key) == 0) {
+      GmshSession gmsh(section);
+      gmsh.load_geometry(names, values);
+      known.emplace(key, from_geometry(request, gmsh, n_refinements));
+    }
+    mesh = known.at(key);
+  });
+  broadcast(mesh, comm);
+  return mesh;
+}
+
+} // namespace isochor

@@ -1,0 +1,141 @@
+#include <isochor/base/error.h>
+#include <isochor/base/text.h>
+#include <isochor/geometry/orientation.h>
+#include <isochor/geometry/sources/sources.h>
+
+#include <strings.h>
+
+#include <cmath>
+#include <filesystem>
+
+namespace isochor {
+namespace {
+
+/// Every rank holds the whole mesh during the set-up.
+constexpr long max_cells = 10'000'000;
+
+Mesh make_shape(const MeshRequest &request)
+{
+  const std::string shape = request.section.choice("Shape");
+  if (shape == "box")
+    return make_mapped_mesh(request, request.dim);
+  if (shape == "curve")
+    return make_mapped_mesh(request, 1);
+  if (shape != "surface")
+    return make_generated_mesh(request, shape);
+  if (request.dim == 2)
+    request.section.fail("Shape", "A surface needs three dimensions. Use a box or a curve.");
+  return make_mapped_mesh(request, 2);
+}
+
+} // namespace
+
+void declare_mesh_parameters(Schema &mesh)
+{
+  std::vector<std::string> shapes = grid_generator_names();
+  shapes.insert(shapes.begin(), {"box", "curve", "surface"});
+  mesh.entry("File", "",
+             "A Gmsh mesh (.msh) or geometry (.geo), or a surface (.stl). A .geo file is a "
+             "program: run only one that you trust.");
+  mesh.choice("Shape", shapes, "",
+              "In place of a file: a mapped box, curve or surface, or a function of deal.II's "
+              "GridGenerator.");
+  mesh.entry("Cells", "", "The number of cells along each of s1, s2, s3 of a mapped shape.");
+  mesh.entry("Map", "", "The position as a function of s1, s2, s3, which run from 0 to 1.");
+  mesh.entry("Closed", "false", "Whether a mapped shape joins s1 = 1 to s1 = 0.");
+  mesh.entry("Arguments", "", "The arguments of a GridGenerator function, separated by colons.");
+  mesh.entry("Refinements", "0",
+             "How often to halve the edges of a file's or GridGenerator's mesh.");
+  mesh.entry("Parameter names", "", "Constants that a .geo file declares with DefineConstant.");
+  mesh.entry("Parameter values", "", "The values to give them.");
+  mesh.choice("Element", {"Q1", "Q2", "P1", "P2"}, "",
+              "The finite element. Without it, a file's own, and Q1 for a shape.");
+  mesh.entry("MFAC", "",
+             "Mesh or refine until neighbouring nodes are at most this many fluid cells apart.");
+  mesh.entry("Scale", "1", "A factor on the mesh's coordinates, to convert their unit.");
+  mesh.entry("Offset", "", "A shift of the mesh, after scaling.");
+}
+
+Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
+               GeometryMeshes &known, MPI_Comm comm)
+{
+  if (section.has("File") == section.has("Shape"))
+    section.fail("",
+                 section.has("File")
+                     ? "A mesh has either a File or a Shape. Remove one of them."
+                     : "The structure has no mesh. Give its subsection Mesh a File or a Shape.");
+
+  const double scale = section.number("Scale", Range::positive);
+  const std::vector<double> offset =
+      section.has("Offset") ? section.numbers("Offset", dim) : std::vector<double>(dim);
+  const auto placed = [&](std::vector<Point> nodes) {
+    for (Point &node : nodes)
+      for (int d = 0; d < dim; ++d)
+        node[d] = scale * node[d] + offset[d];
+    return nodes;
+  };
+
+  MeshRequest request{section, dim, std::nullopt, std::nullopt,
+                      [&](const std::vector<Point> &nodes) { check_placement(placed(nodes)); }};
+  if (section.has("Element")) {
+    const std::string element = section.choice("Element");
+    request.element = {element[0] == 'P', element[1] - '0'};
+  }
+  if (section.has("MFAC"))
+    request.spacing = section.number("MFAC", Range::positive) * dx / scale;
+
+  Mesh mesh;
+  if (section.has("File"))
+    mesh = request.has_extension(".stl") ? read_stl_mesh(request, comm)
+                                         : read_gmsh_mesh(request, known, comm);
+  collectively(comm, [&] {
+    if (section.has("Shape"))
+      mesh = make_shape(request);
+    mesh.nodes = placed(std::move(mesh.nodes));
+    request.orient(mesh);
+    check_placement(mesh.nodes);
+  });
+  return mesh;
+}
+
+double MeshRequest::coarseness(const Mesh &mesh) const
+{
+  return spacing ? (1 - 1e-9) * node_spacing(mesh.cells, mesh.nodes) / *spacing : 0;
+}
+
+void MeshRequest::check_size(double n_cells) const
+{
+  if (!(n_cells <= max_cells))
+    section.fail(spacing ? "MFAC" : "",
+                 concat("The mesh would have about ", n_cells, " cells, and the limit is ",
+                        max_cells, ". Ask for a coarser one, and check its units."));
+}
+
+void MeshRequest::check_refinement(const Mesh &mesh, double factor) const
+{
+  check_placement(mesh.nodes);
+  check_size(mesh.cells.size() * std::pow(factor, mesh.cell_dim()));
+}
+
+bool MeshRequest::has_extension(const char *extension) const
+{
+  const std::filesystem::path path = section.path("File");
+  return strcasecmp(path.extension().c_str(), extension) == 0;
+}
+
+void MeshRequest::orient(Mesh &mesh) const
+{
+  const std::optional<Point> place = orient_cells(mesh);
+  if (!place)
+    return;
+  const std::string problem =
+      concat("The mesh has an inverted cell, or one of no size, near ", format_point(*place, dim));
+  if (section.has("Map"))
+    section.fail("Map", problem + ". The map must not fold or collapse.");
+  if (section.has("File"))
+    section.fail("File", problem + ". Mesh that part finer; if the cells are curved, "
+                                   "Mesh.HighOrderOptimize = 1 may mend them.");
+  section.fail("Arguments", problem + ". Check the arguments against deal.II's manual.");
+}
+
+} // namespace isochor

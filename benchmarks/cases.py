@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Iterable
 
-from runs import Case, Cost, median_run
+from runs import Case, Cost, median_run, run
 
 CASES = {
     "cook": Case("prm/cook.prm", ("Constants/M=64",)).for_steps(4000),
@@ -39,3 +39,14 @@ def report(names: Iterable[str], n_repeats: int, n_ranks: int) -> None:
             print(f"  {gains[-1]:.1f} times as fast as IBAMR's {IBAMR_PAIRS[name]} pairs")
     if len(gains) > 1:
         print(f"\nGeometric mean: {statistics.geometric_mean(gains):.1f} times as fast as IBAMR")
+
+
+def compare(names: Iterable[str], n_repeats: int, n_ranks: int, other: str) -> None:
+    """Runs this build and another in turns, so that a drifting machine cancels."""
+    print(f"{'':20}{'ms':>10}{'other, ms':>12}{'times as fast':>16}")
+    for name in names:
+        turns = [[run(CASES[name], n_ranks, program=program).step for program in (None, other)]
+                 for _ in range(n_repeats)]
+        ours, theirs = (statistics.median(steps) for steps in zip(*turns))
+        gain = statistics.median(their / our for our, their in turns)
+        print(f"{name:20}{1e3 * ours:10.4f}{1e3 * theirs:12.4f}{gain:16.2f}", flush=True)

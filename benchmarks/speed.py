@@ -16,12 +16,18 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(known))
     parser.add_argument("-np", type=int, default=1, help="ranks for the cases")
     parser.add_argument("--repeats", type=int, default=3, help="runs, of which the median counts")
+    parser.add_argument("--beside", metavar="PROGRAM",
+                        help="time the cases beside another build of isochor, in turns")
     arguments = parser.parse_args()
     for name in set(arguments.parts) - set(known):
         parser.error(f"there is no part {name}; choose from {', '.join(known)}")
 
     parts = arguments.parts or known
-    cases.report([name for name in parts if name in cases.CASES], arguments.repeats, arguments.np)
+    names = [name for name in parts if name in cases.CASES]
+    if arguments.beside:
+        cases.compare(names, arguments.repeats, arguments.np, arguments.beside)
+        return
+    cases.report(names, arguments.repeats, arguments.np)
     for name in parts:
         if name in STUDIES:
             print(f"\n== {name}", flush=True)

@@ -1,5 +1,6 @@
 #include <isochor/base/mpi.h>
 #include <isochor/control/spectrum.h>
+#include <isochor/simulation/simulation.h>
 
 #include <cmath>
 #include <random>
@@ -16,8 +17,11 @@ constexpr int n_damping_iterations = 5;
 /// huge stiffness.
 constexpr double displacement = 1e-3;
 
-/// For an iterative pressure solve. The estimate's error is of second order in it.
-constexpr double pressure_tolerance = 1e-4;
+/// Of that displacement, for the first vector: noise strains even the thinnest cell.
+constexpr double noise_share = 1e-3;
+
+/// A new direction that is this small beside the first eigenvalue is the differences' error.
+constexpr double exhausted = 1e-4;
 
 /// By bisection on the signs of the pivots of the shifted matrix.
 double largest_eigenvalue(const std::vector<double> &diagonal, const std::vector<double> &beside)
@@ -58,11 +62,12 @@ public:
     std::vector<double> diagonal;
     std::vector<double> beside;
     Vector previous;
-    Vector current = resist(noise(), 1e-3 * perturbation_); // It strains even the thinnest cell.
+    Vector current = resist(noise(), noise_share * perturbation_);
     while (!bodies_.empty() && static_cast<int>(diagonal.size()) < n_iterations) {
-      Vector motion = accelerate(current);
+      Vector motion = simulation_->immersed().mobility(bodies_, current, PressureResponse::rough);
       const double norm = std::sqrt(std::max(dot(current, motion), 0.0));
-      if (!std::isfinite(norm) || norm <= (diagonal.empty() ? 0 : 1e-4 * std::abs(diagonal[0])))
+      if (!std::isfinite(norm) ||
+          norm <= (diagonal.empty() ? 0 : exhausted * std::abs(diagonal[0])))
         break;
       scale(1 / norm, current);
       scale(1 / norm, motion);
@@ -83,7 +88,7 @@ private:
     Vector noise;
     for (const ImmersedBody<dim> *body : bodies_) {
       NodalVectors<dim> &values = noise.emplace_back();
-      for (const std::int64_t id : body->structure().node_ids()) {
+      for (const std::int64_t id : body->structure().mesh().node_ids()) {
         std::minstd_rand random(
             static_cast<std::uint64_t>(id + 1) * (id + 12345) * 0x9e3779b97f4a7c15U >> 33);
         for (double &value : values.emplace_back())
@@ -117,19 +122,6 @@ private:
           force[b][i][d] = (forces_[b][i][d] - force[b][i][d]) / size;
     }
     return force;
-  }
-
-  Vector accelerate(const Vector &force)
-  {
-    FaceField<dim> &density = simulation_->fluid().start_force();
-    for (std::size_t b = 0; b < bodies_.size(); ++b)
-      bodies_[b]->coupling().spread(force[b], density);
-    const FaceField<dim> &acceleration =
-        simulation_->fluid().respond_to_force(true, pressure_tolerance);
-    Vector motion(bodies_.size());
-    for (std::size_t b = 0; b < bodies_.size(); ++b)
-      bodies_[b]->coupling().interpolate(acceleration, motion[b]);
-    return motion;
   }
 
   double dot(const Vector &a, const Vector &b) const
@@ -169,11 +161,11 @@ private:
 
 } // namespace
 
-double Spectrum::step_for(double strain) const
+double Spectrum::step_for(double stability_number) const
 {
   const double rate =
-      damping_rate + std::sqrt(damping_rate * damping_rate + frequency_squared * strain);
-  return rate > 0 ? strain / rate : HUGE_VAL;
+      damping_rate + std::sqrt(damping_rate * damping_rate + frequency_squared * stability_number);
+  return rate > 0 ? stability_number / rate : HUGE_VAL;
 }
 
 template <int dim>
@@ -184,9 +176,9 @@ Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt, const Immerse
   for (ImmersedBody<dim> &body : simulation.bodies()) {
     if (only && only != &body)
       continue;
-    if (body.structure().has_stiffness())
+    if (body.structure().forces().depends_on_position())
       stiff.push_back(&body);
-    if (body.structure().has_damping())
+    if (body.structure().forces().depends_on_velocity())
       damped.push_back(&body);
   }
   const double dx = simulation.domain().finest_spacing();

@@ -6,20 +6,9 @@
 namespace isochor {
 namespace {
 
-/// Replaces every body's values by J S of them all, or by J P S.
-template <int dim>
-void smooth(Simulation<dim> &simulation, std::vector<NodalVectors<dim>> &values, bool with_pressure)
-{
-  auto &bodies = simulation.bodies();
-  FaceField<dim> &density = simulation.fluid().start_force();
-  for (std::size_t b = 0; b < bodies.size(); ++b)
-    if (bodies[b].structure().has_tethers())
-      bodies[b].coupling().spread(values[b], density);
-  const FaceField<dim> &field = simulation.fluid().respond_to_force(with_pressure);
-  for (std::size_t b = 0; b < bodies.size(); ++b)
-    if (bodies[b].structure().has_tethers())
-      bodies[b].coupling().interpolate(field, values[b]);
-}
+/// The nodes of a clamp that holds a bending solid reach about this multiple of their mean slip,
+/// and all of that counts.
+constexpr double peak_over_mean = 8;
 
 template <std::size_t n>
 double largest(const std::array<double, n> &values)
@@ -30,42 +19,44 @@ double largest(const std::array<double, n> &values)
 } // namespace
 
 template <int dim>
-std::vector<double> felt_slip(Simulation<dim> &simulation, bool of_all_tethers, double harmless)
+std::vector<BodySlip<dim>> resolved_slip(Simulation<dim> &simulation, WhichTethers which,
+                                         double harmless)
 {
-  auto &bodies = simulation.bodies();
+  ImmersedSystem<dim> &system = simulation.immersed();
+  const auto bodies =
+      system.bodies_where([](const auto &structure) { return !structure.tethers().empty(); });
   const double time = simulation.clock().time;
-  std::vector<double> slips;
+  std::vector<BodySlip<dim>> slips;
   slips.reserve(bodies.size());
-  for (ImmersedBody<dim> &body : bodies)
-    slips.push_back(body.structure().tether_slip(body.position(), time, of_all_tethers));
-  if (std::all_of(slips.begin(), slips.end(), [&](double slip) { return slip <= harmless; }))
+  for (ImmersedBody<dim> *body : bodies)
+    slips.push_back({body, body->structure().tethers().slip(body->position(), time, which)});
+  if (std::all_of(slips.begin(), slips.end(), [&](auto slip) { return slip.cells <= harmless; }))
     return slips;
 
   std::vector<NodalVectors<dim>> offsets(bodies.size());
   std::vector<NodalVectors<dim>> weights(bodies.size());
   for (std::size_t b = 0; b < bodies.size(); ++b)
-    bodies[b].structure().weigh_tether_offsets(bodies[b].position(), time, of_all_tethers,
-                                               offsets[b], weights[b]);
-  std::vector<NodalVectors<dim>> totals = weights;
-  smooth(simulation, offsets, true);
-  smooth(simulation, totals, false);
+    bodies[b]->structure().tethers().weigh_offsets(bodies[b]->position(), time, which, offsets[b],
+                                                   weights[b]);
+  const auto sums = system.mobility(bodies, offsets, PressureResponse::full);
+  const auto totals = system.mobility(bodies, weights, PressureResponse::none);
 
   for (std::size_t b = 0; b < bodies.size(); ++b) {
     double square = 0;
     for (std::size_t i = 0; i < weights[b].size(); ++i)
       if (const double total = largest(totals[b][i]); largest(weights[b][i]) > 0 && total > 0) {
-        const Vec<dim> &sum = offsets[b][i];
+        const Vec<dim> &sum = sums[b][i];
         square = std::max(square, std::inner_product(sum.begin(), sum.end(), sum.begin(), 0.0) /
                                       (total * total));
       }
     const double mean =
         std::sqrt(mpi::max(square, simulation.comm())) / simulation.domain().finest_spacing();
-    slips[b] = std::min(slips[b], std::max(8 * mean, harmless));
+    slips[b].cells = std::min(slips[b].cells, std::max(peak_over_mean * mean, harmless));
   }
   return slips;
 }
 
-template std::vector<double> felt_slip(Simulation<2> &, bool, double);
-template std::vector<double> felt_slip(Simulation<3> &, bool, double);
+template std::vector<BodySlip<2>> resolved_slip(Simulation<2> &, WhichTethers, double);
+template std::vector<BodySlip<3>> resolved_slip(Simulation<3> &, WhichTethers, double);
 
 } // namespace isochor

@@ -18,21 +18,17 @@ void TimeSettings::declare_parameters(Schema &root)
   time.entry("Maximum steps", "", "The run also ends after this many steps.");
 }
 
-TimeSettings TimeSettings::read(ParameterFile &file)
+TimeSettings TimeSettings::read(const Section &root)
 {
-  const Section time = file.root().section("Time");
+  const Section time = root.section("Time");
   TimeSettings settings{
       time.number("End", Range::positive),         std::nullopt,
       time.number("Maximum CFL", Range::positive), time.number("Allowed slip", Range::positive),
       std::numeric_limits<std::int64_t>::max(),    time.locate("Step")};
   if (time.has("Maximum steps"))
     settings.max_steps = time.integer("Maximum steps", Range::non_negative);
-  if (time.is_auto("Step")) {
-    file.vary_dt(settings.longest_automatic_step());
-  } else {
+  if (!time.is_auto("Step"))
     settings.step = time.number("Step", Range::positive);
-    file.define_dt(*settings.step);
-  }
   return settings;
 }
 

@@ -1,4 +1,5 @@
 #include <isochor/base/text.h>
+#include <isochor/control/limits/traction_corner.h>
 #include <isochor/driver/advice.h>
 #include <isochor/simulation/memory.h>
 
@@ -7,6 +8,9 @@ namespace {
 
 /// Fluid passes between nodes that are more than a cell apart.
 constexpr double leaking_mesh_factor = 1.05;
+
+/// The estimate of a spectrum is from below, and reaches this share of it.
+constexpr double estimated_share = 0.95;
 
 /// Keeps the `payload` of the largest `size` on any rank.
 template <class Payload>
@@ -33,17 +37,16 @@ template <int dim>
 std::string explain_stiffness(Simulation<dim> &simulation, double dt)
 {
   const Spectrum all = estimate_spectrum(simulation, dt);
-  // The estimate is from below.
-  if (all.strain(dt) < 0.95 * Spectrum::unstable_strain)
+  if (all.stability_number(dt) < estimated_share * Spectrum::unstable_number)
     return "";
   Largest<const ImmersedBody<dim> *> stiffest;
   for (const ImmersedBody<dim> &body : simulation.bodies())
-    stiffest.offer(estimate_spectrum(simulation, dt, &body).strain(dt), &body);
-  const bool is_damping = 2 * all.damping_rate > all.frequency_squared * dt;
-  const bool has_tethers = stiffest.payload->structure().has_tethers();
+    stiffest.offer(estimate_spectrum(simulation, dt, &body).stability_number(dt), &body);
+  const bool is_damping = all.is_ruled_by_damping(dt);
+  const bool has_tethers = !stiffest.payload->structure().tethers().empty();
   return concat("The step ", dt, " is too long for the ", is_damping ? "damping" : "stiffness",
                 " of structure '", stiffest.payload->name(), "', which allows about ",
-                all.step_for(Spectrum::unstable_strain), ". Lower Time/Step or remove it",
+                all.step_for(Spectrum::unstable_number), ". Lower Time/Step or remove it",
                 has_tethers
                     ? "; if a tether's Stiffness is written in terms of dt, lower or remove "
                       "that instead."
@@ -74,14 +77,14 @@ void print_setup(Simulation<dim> &simulation, const StepControl<dim> &control, L
                    ", dx = ", domain.finest_spacing(), "; ", describe_grid(simulation.grid())));
   for (const ImmersedBody<dim> &body : simulation.bodies())
     log.print(concat("  Structure ", body.name(), ": ", body.structure().description(), "; kernel ",
-                     body.kernel().name, ", mesh factor ", body.structure().mesh_factor()));
+                     body.kernel().name, ", mesh factor ", body.structure().mesh().mesh_factor()));
 
   const TimeSettings &time = control.settings();
-  const std::string step = time.step
-                               ? concat(*time.step)
-                               : concat("automatic, at first limited by ", control.ruling_limit());
+  const std::string step =
+      time.step ? concat(*time.step)
+                : concat("automatic, at first limited by ", control.automatic()->ruling_limit());
   log.print(concat("  Step: ", step, "; until t = ", time.end));
-  const double stable = control.spectrum().step_for(Spectrum::unstable_strain);
+  const double stable = control.initial_spectrum().step_for(Spectrum::unstable_number);
   const double speed = simulation.fluid().max_speed();
   std::vector<std::string> limits;
   if (stable < HUGE_VAL)
@@ -98,23 +101,25 @@ template <int dim>
 void warn_of_risks(Simulation<dim> &simulation, const StepControl<dim> &control, Log &log)
 {
   for (const ImmersedBody<dim> &body : simulation.bodies())
-    if (const double factor = body.structure().mesh_factor();
+    if (const double factor = body.structure().mesh().mesh_factor();
         factor > leaking_mesh_factor && body.structure().exerts_force())
       log.warn(concat("The nodes of structure '", body.name(), "' are up to ", factor,
                       " cells apart, so it will leak. Refine its mesh: Mesh/MFAC = 0.5 is safe."));
   for (const ImmersedBody<dim> &body : simulation.bodies())
-    if (body.kernel().name == "CBS21" && body.structure().is_filled() &&
-        body.structure().has_material())
+    if (body.kernel().name == "CBS21" && body.structure().mesh().is_filled() &&
+        !body.structure().forces().stresses().empty())
       log.warn(concat("CBS21 has no shear within a cell, so structure '", body.name(),
                       "' will be far too stiff. Use CBS32."));
 
   const TimeSettings &time = control.settings();
   if (!time.step)
     return;
-  if (control.spectrum().strain(*time.step) > Spectrum::unstable_strain / 2)
+  if (control.initial_spectrum().stability_number(*time.step) > Spectrum::unstable_number / 2)
     if (const std::string stiffness = explain_stiffness(simulation, *time.step); !stiffness.empty())
       log.warn(time.step_location + ": The run will be unstable. " + stiffness);
-  if (const double limit = traction_corner_limit(simulation); *time.step > 2 * limit)
+  if (const double limit =
+          traction_corner_step(simulation.fluid().problem(), simulation.domain().finest_spacing());
+      *time.step > 2 * limit)
     log.warn(concat(time.step_location,
                     ": At this viscosity the corner between two traction sides may be unstable. "
                     "Lower Time/Step to ",
@@ -169,7 +174,7 @@ std::string likely_cure(Simulation<dim> &simulation, const StepControl<dim> &con
              has_bodies ? ", and that any Target moves smoothly. If a structure folds, refine the "
                           "grid and the mesh, or raise its Numerical Poisson ratio."
                         : ".");
-  if (control.is_automatic())
+  if (control.automatic())
     return "Shorter steps did not help. " + loads;
   const double dt = *control.settings().step;
   if (std::string stiffness = explain_stiffness(simulation, dt); !stiffness.empty())

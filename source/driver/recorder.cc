@@ -1,13 +1,14 @@
 #include <isochor/base/timer.h>
 #include <isochor/driver/recorder.h>
 #include <isochor/fluid/diagnostics/visualization.h>
+#include <isochor/solid/picture.h>
 
 namespace isochor {
 
 template <int dim>
 Recorder<dim>::Recorder(RunDirectory &directory, Simulation<dim> &simulation,
-                        const OutputSchedule &schedule)
-    : simulation_(&simulation), schedule_(schedule), statistics_(directory),
+                        const Statistics<dim> &statistics, const OutputSchedule &schedule)
+    : simulation_(&simulation), schedule_(schedule), statistics_(&statistics), table_(directory),
       fluid_series_(directory, "fluid")
 {
   for (const ImmersedBody<dim> &body : simulation.bodies())
@@ -22,7 +23,7 @@ void Recorder<dim>::record(bool is_first_or_last)
     return is_first_or_last || schedule_.is_due(interval, simulation_->clock());
   };
   if (schedule_.statistics_interval == 0 || is_due(schedule_.statistics_interval))
-    statistics_.append(simulation_->statistics());
+    table_.append(statistics_->measure());
   if (schedule_.field_interval > 0 && is_due(schedule_.field_interval))
     write_fields();
 }
@@ -39,7 +40,7 @@ void Recorder<dim>::write_fields()
     ImmersedBody<dim> &body = simulation_->bodies()[b];
     body_series_[b].write(
         clock.step, clock.time,
-        body.structure().visualize(body.position(), body.velocity(), body.force(), clock.time));
+        picture_of(body.structure(), body.position(), body.velocity(), body.force(), clock.time));
   }
 }
 
@@ -56,7 +57,7 @@ void Recorder<dim>::discard_later()
 {
   const std::int64_t step = simulation_->clock().step;
   last_field_step_ = last_field_step_ > step ? -1 : last_field_step_;
-  statistics_.discard_after(step);
+  table_.discard_after(step);
   fluid_series_.discard_after(step);
   for (VisualSeries &series : body_series_)
     series.discard_after(step);

@@ -3,6 +3,7 @@
 #include <isochor/driver/run_case.h>
 #include <isochor/driver/step_cost.h>
 #include <isochor/driver/time_loop.h>
+#include <isochor/input/parameter_file.h>
 #include <isochor/output/progress.h>
 #include <isochor/restart/mesh_restart.h>
 
@@ -48,14 +49,16 @@ GeometryMeshes meshes_to_resume_with(const CommandLine &command, MPI_Comm comm)
 template <int dim>
 ExitStatus run_in_directory(const CommandLine &command, const std::string &parameters,
                             Simulation<dim> &simulation, StepControl<dim> &control,
-                            const OutputSchedule &schedule, const StopRequest &stop, Log &log)
+                            const Statistics<dim> &statistics, const OutputSchedule &schedule,
+                            const StopRequest &stop, Log &log)
 {
   RunDirectory directory(command.output_directory, command.resume, simulation.comm());
   Checkpoints checkpoints(directory);
   std::optional<RestartPoint<dim>> resumed;
   if (const auto checkpoint = checkpoints.open_latest(log)) {
-    resumed = read_restart(*checkpoint, simulation);
-    if (const Clock &clock = resumed->snapshot.clock; clock.time > schedule.end + 1e-6 * clock.dt)
+    resumed = read_restart(*checkpoint, simulation, control.history());
+    if (const Clock &clock = resumed->snapshot.clock;
+        clock.time > schedule.end + Clock::sliver * clock.dt)
       throw InputError(concat(command.case_file,
                               ": Time/End: The checkpoint is at t = ", clock.time,
                               ", after the end. Raise End, or start afresh without --resume."));
@@ -70,7 +73,7 @@ ExitStatus run_in_directory(const CommandLine &command, const std::string &param
   directory.write(RunDirectory::parameters_name, parameters);
 
   const double start = wall_seconds();
-  TimeLoop<dim> loop(simulation, control, schedule, directory, checkpoints, log,
+  TimeLoop<dim> loop(simulation, control, statistics, schedule, directory, checkpoints, log,
                      std::move(resumed));
   write_summary(directory, loop.summary("running"));
   StopReason reason = StopReason::none;
@@ -105,16 +108,25 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
   const Section root = file.root();
   const auto domain = Domain<dim>::read(root.section("Grid"));
   file.define_dx(domain.finest_spacing());
-  const TimeSettings time = TimeSettings::read(file);
+  const TimeSettings time = TimeSettings::read(root);
+  std::shared_ptr<VaryingStep> varying_dt;
+  if (time.step) {
+    file.define_dt(*time.step);
+  } else {
+    varying_dt = std::make_shared<VaryingStep>(time.longest_automatic_step());
+    file.define_dt(varying_dt);
+  }
   const OutputSchedule schedule = OutputSchedule::read(root, time.end, !time.step);
   std::optional<Simulation<dim>> simulation;
+  std::optional<Statistics<dim>> statistics;
   std::optional<StepControl<dim>> control;
   try {
     simulation.emplace(root, domain, meshes_to_resume_with(command, comm), comm);
+    statistics.emplace(root, *simulation);
     file.refuse_unread_entries();
-    control.emplace(time, file, *simulation);
-    simulation->start(control->history().nominal_step);
-    check_column_names(simulation->statistics());
+    control.emplace(time, varying_dt, schedule.shortest_interval(), *simulation);
+    simulation->start(control->first_step());
+    check_column_names(statistics->measure());
   } catch (const NoConvergence &error) {
     throw SimulationError(concat("The run failed at step 0. ", error.what()));
   } catch (const SimulationError &error) {
@@ -131,7 +143,8 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
   warn_of_risks(*simulation, *control, log);
   if (command.check)
     return ExitStatus::finished;
-  return run_in_directory(command, file.used_values(), *simulation, *control, schedule, stop, log);
+  return run_in_directory(command, file.used_values(), *simulation, *control, *statistics, schedule,
+                          stop, log);
 }
 
 } // namespace
@@ -144,6 +157,7 @@ Schema declare_parameters()
   Domain<3>::declare_parameters(root.section("Grid", "The box of fluid and its cells."));
   TimeSettings::declare_parameters(root);
   Simulation<3>::declare_parameters(root);
+  Statistics<3>::declare_parameters(root);
   OutputSchedule::declare_parameters(root);
   return root;
 }

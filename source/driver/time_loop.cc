@@ -12,15 +12,20 @@ constexpr int steps_between_snapshots = 100;
 /// An instability is taken to have grown for this many steps before it is seen.
 constexpr int steps_of_warning = 40;
 
+/// A rollback at least halves the step. The speed at a failure may be absurd, so it is trusted for
+/// no more than two powers of ten.
+constexpr double most_back_off = 0.5;
+constexpr double least_back_off = 0.01;
+
 } // namespace
 
 template <int dim>
 TimeLoop<dim>::TimeLoop(Simulation<dim> &simulation, StepControl<dim> &control,
-                        const OutputSchedule &schedule, RunDirectory &directory,
-                        Checkpoints &checkpoints, Log &log,
+                        const Statistics<dim> &statistics, const OutputSchedule &schedule,
+                        RunDirectory &directory, Checkpoints &checkpoints, Log &log,
                         std::optional<RestartPoint<dim>> resumed)
     : simulation_(&simulation), control_(&control), schedule_(schedule), checkpoints_(&checkpoints),
-      log_(&log), recorder_(directory, simulation, schedule),
+      log_(&log), recorder_(directory, simulation, statistics, schedule),
       watchdog_(control.settings(), simulation, log)
 {
   if (resumed) {
@@ -80,10 +85,11 @@ bool TimeLoop<dim>::try_step()
   attempted_time_ = simulation_->clock().time;
   ++n_steps_taken_;
   try {
-    const double dt = control_->next_step(schedule_);
+    const double landing = schedule_.next_time(simulation_->clock());
+    const double dt = control_->next_step(landing);
     attempted_time_ += dt;
     attempted_dt_ = dt;
-    simulation_->advance(dt, schedule_.next_time(simulation_->clock()));
+    simulation_->advance(dt, landing);
     watchdog_.check();
     if (simulation_->adapt_grid() && ++n_regrids_ <= 3)
       log_->print(
@@ -93,8 +99,8 @@ bool TimeLoop<dim>::try_step()
     return false;
   }
   stepping_seconds_ += wall_seconds() - start;
-  if (const char *limit = control_->ruling_limit();
-      control_->is_automatic() && reported_limits_.count(limit) == 0) {
+  if (const char *limit = control_->automatic() ? control_->automatic()->ruling_limit() : nullptr;
+      limit && reported_limits_.count(limit) == 0) {
     reported_limits_.insert(limit);
     log_->print(concat("At step ", attempted_step_, " the step is limited by ", limit, "."));
   }
@@ -116,7 +122,7 @@ void TimeLoop<dim>::recover(const SimulationError &error)
 
   const std::string message =
       "The run went unstable" + when + error.what() + ' ' + describe_fastest_flow(*simulation_);
-  if (!control_->is_automatic())
+  if (!control_->automatic())
     give_up(message, true);
 
   const StepHistory failed = control_->history();
@@ -127,11 +133,12 @@ void TimeLoop<dim>::recover(const SimulationError &error)
   // A speed that grows from rest covers a distance in proportion to the step squared.
   const double factor =
       std::isfinite(courant) ? std::sqrt(control_->settings().max_cfl / courant) : 1;
-  if (!control_->back_off(failed, attempted_time_, std::clamp(factor, 1e-2, 0.5)))
+  if (!control_->automatic()->back_off(failed, attempted_time_,
+                                       std::clamp(factor, least_back_off, most_back_off)))
     give_up(message, true);
   newer_.history = control_->history();
   log_->print(concat("Rolling back to step ", newer_.snapshot.clock.step, " with steps of at most ",
-                     control_->history().ceiling, ", from step ", attempted_step_, ": ",
+                     control_->automatic()->ceiling(), ", from step ", attempted_step_, ": ",
                      error.what()));
 }
 
@@ -145,10 +152,10 @@ void TimeLoop<dim>::give_up(const std::string &message, bool is_instability)
       has_older_ && newer_.snapshot.clock.step > last_good ? older_ : newer_;
   simulation_->restore(point.snapshot);
   control_->restore(point.history);
-  for (ImmersedBody<dim> &body : simulation_->bodies())
-    body.update_force(simulation_->clock().time);
+  simulation_->immersed().update_forces(simulation_->clock().time);
   while (simulation_->clock().step < last_good) {
-    simulation_->advance(control_->next_step(schedule_), schedule_.next_time(simulation_->clock()));
+    const double landing = schedule_.next_time(simulation_->clock());
+    simulation_->advance(control_->next_step(landing), landing);
     simulation_->adapt_grid();
   }
   const std::int64_t shown = recorder_.show_present_state();
@@ -197,8 +204,8 @@ template <int dim>
 std::string TimeLoop<dim>::progress_note() const
 {
   std::vector<std::string> notes;
-  if (control_->is_automatic())
-    notes.push_back(concat("limited by ", control_->ruling_limit()));
+  if (control_->automatic())
+    notes.push_back(concat("limited by ", control_->automatic()->ruling_limit()));
   if (simulation_->grid().n_levels() > 1)
     notes.push_back(concat(describe_grid(simulation_->grid()), ", ", n_regrids_, " regrids"));
   if (const int n = simulation_->fluid().n_pressure_iterations(); n > 0)
@@ -215,7 +222,7 @@ Summary TimeLoop<dim>::summary(const std::string &status) const
   summary.n_steps = has_failed ? attempted_step_ : simulation_->clock().step;
   summary.time = has_failed ? attempted_time_ : simulation_->clock().time;
   summary.n_cells = simulation_->grid().n_cells();
-  summary.n_nodes = simulation_->n_nodes();
+  summary.n_nodes = simulation_->immersed().n_nodes();
   summary.seconds_per_step = stepping_seconds_ / std::max<double>(n_steps_taken_, 1);
   return summary;
 }

@@ -31,8 +31,9 @@ void add_expression(const Grid<dim> &grid, const Expression &expression, double 
 } // namespace
 
 template <int dim>
-Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim> &problem)
-    : grid_(std::move(grid)), problem_(&problem),
+Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim> &problem,
+                  Constraint<dim> *constraint)
+    : grid_(std::move(grid)), problem_(&problem), constraint_(constraint),
       boundary_(*grid_, problem.boundaries, problem.viscosity),
       backflow_(*grid_, problem.boundaries, boundary_, problem.viscosity / problem.density),
       ghosts_(*grid_, boundary_.velocity_mirrors(), Halo::full), convection_(problem.convection),
@@ -189,8 +190,9 @@ void Fluid<dim>::gather_force(double time)
 
 /// The explicit change of the velocity over a step, into the other velocity.
 template <int dim>
-void Fluid<dim>::predict(double dt, double new_weight, bool renews_history)
+void Fluid<dim>::find_explicit_change(const Pass &pass)
 {
+  const double dt = pass.step.length;
   const double per_density = dt / problem_->density;
   const std::array<const FaceField<dim> *, 3> companions{&state_.convection, &other_velocity_,
                                                          has_force_ ? &force_ : &other_velocity_};
@@ -198,93 +200,129 @@ void Fluid<dim>::predict(double dt, double new_weight, bool renews_history)
       *grid_, state_.velocity, max_speed_, companions, [&](const Patch<dim> &patch, int c) {
         const double h = grid_->spacing(patch);
         return
-            [=, below = patch.layout.stride[c], of_new = dt * new_weight,
-             of_old = dt * (1 - new_weight), of_pressure = per_density / h,
+            [=, below = patch.layout.stride[c], of_new = dt * pass.new_weight,
+             of_old = dt * (1 - pass.new_weight), of_pressure = per_density / h,
              of_differences = per_density * problem_->viscosity / (h * h),
              u = state_.velocity[c].data(), p = state_.pressure.data(),
              force = has_force_ ? force_[c].data() : nullptr, history = state_.convection[c].data(),
+             new_history = pass.history ? (*pass.history)[c].data() : nullptr,
              out = other_velocity_[c].data()](const auto &at, simd::Pack convection) {
               const simd::Pack change = of_pressure * (at(p, -below) - at(p)) -
                                         of_differences * at.minus_laplacian(u) -
                                         of_old * at(history) - of_new * convection;
               at.store(out, force ? change + per_density * at(force) : change);
-              if (renews_history)
-                at.store(history, convection);
+              if (new_history)
+                at.store(new_history, convection);
             };
       });
 }
 
-/// Finds the new velocity and pressure, with a weighted mean of the present convection and the one
-/// in the state. Given stresses take the velocity's gradient from the pass before, if there is one.
+/// The other velocity becomes u*: the end of the step under the old pressure.
 template <int dim>
-void Fluid<dim>::step(const TimeStep &interval, double new_weight, bool is_second_pass,
-                      bool is_last_pass)
+void Fluid<dim>::predict(const Pass &pass)
 {
-  const auto [time, dt, end] = interval;
-  const double density = problem_->density;
-  const double diffusivity = 0.5 * dt * problem_->viscosity / density;
-  boundary_.set_velocity(end, is_second_pass ? other_velocity_ : state_.velocity);
+  const double dt = pass.step.length;
+  const double diffusivity = 0.5 * dt * problem_->viscosity / problem_->density;
+  boundary_.set_velocity(pass.step.end, *pass.guess);
   boundary_.set_pressure(state_.pressure_time, state_.lumped, /*at_half_step=*/true);
   projection_.ghosts().fill(state_.pressure, Data::given);
 
-  predict(dt, new_weight, is_last_pass);
+  find_explicit_change(pass);
   for (int c = 0; c < dim; ++c) {
     boundary_.add_velocity_change(c, diffusivity, other_velocity_[c]);
     backflow_.add_change(c, dt, state_.velocity, other_velocity_[c]);
     viscous_solvers_[c].solve(diffusivity, other_velocity_[c], state_.velocity[c], scratch_);
   }
+}
 
+template <int dim>
+void Fluid<dim>::constrain(const TimeStep &step)
+{
+  if (constraint_)
+    constraint_->apply(step, other_velocity_);
+}
+
+/// Takes the divergence out of u*, and moves the pressure on to the middle of the step.
+template <int dim>
+void Fluid<dim>::project(const TimeStep &step)
+{
+  const auto [time, dt, end] = step;
+  const double density = problem_->density;
   state_.pressure_time = time + dt / 2;
   boundary_.add_pressure_impulse(time + dt / 2, dt / density, other_velocity_, state_.pressure);
   Totals totals =
       projection_.apply(other_velocity_, state_.pressure, {density / dt, -problem_->viscosity / 2},
                         scratch_, Data::given, state_.potential ? &*state_.potential : nullptr);
   if (!openings_.empty())
-    totals = openings_.correct(interval, state_.velocity, other_velocity_, state_.pressure,
+    totals = openings_.correct(step, state_.velocity, other_velocity_, state_.pressure,
                                state_.lumped, scratch_[0]);
   measure_speed(totals);
   complete_velocity(other_velocity_, end);
 }
 
 template <int dim>
-void Fluid<dim>::advance(const TimeStep &interval)
+void Fluid<dim>::run(const Pass &pass)
 {
-  const double time = interval.start;
-  const double dt = interval.length;
-  gather_force(time + dt / 2);
+  predict(pass);
+  constrain(pass.step);
+  project(pass.step);
+}
+
+template <int dim>
+void Fluid<dim>::run_again(const Pass &pass, double old_speed)
+{
+  max_speed_ = old_speed;
+  boundary_.set_velocity(pass.step.start, state_.velocity);
+  run(pass);
+}
+
+template <int dim>
+void Fluid<dim>::advance(const TimeStep &step)
+{
+  gather_force(step.start + step.length / 2);
   backflow_.update(state_.velocity);
-  const bool is_first = state_.last_dt == 0;
-  const double new_weight = is_first ? 1 : 1 + 0.5 * dt / state_.last_dt;
-  // A second pass corrects what the first had to guess: the convection if there is no step before,
-  // and the viscous part of a given stress, which would be unstable if it lagged.
-  const bool has_two_passes = is_first || boundary_.follows_velocity();
   const double speed = max_speed_;
-  step(interval, new_weight, false, !has_two_passes);
-  if (has_two_passes) {
-    if (is_first)
-      convection_.store(*grid_, other_velocity_, max_speed_, state_.convection);
-    max_speed_ = speed;
-    boundary_.set_velocity(time, state_.velocity);
-    step(interval, is_first ? 0.5 : new_weight, true, true);
+  if (state_.last_dt == 0) {
+    // With no step before it, convection takes Heun's method.
+    run({step, 1, &state_.velocity, nullptr});
+    convection_.store(*grid_, other_velocity_, max_speed_, state_.convection);
+    run_again({step, 0.5, &other_velocity_, &state_.convection}, speed);
+  } else if (const double new_weight = 1 + 0.5 * step.length / state_.last_dt;
+             boundary_.follows_velocity()) {
+    // The viscous part of a given stress would be unstable if it lagged.
+    run({step, new_weight, &state_.velocity, nullptr});
+    run_again({step, new_weight, &other_velocity_, &state_.convection}, speed);
+  } else {
+    run({step, new_weight, &state_.velocity, &state_.convection});
   }
   std::swap(state_.velocity, other_velocity_);
   openings_.complete_step(state_.lumped);
-  state_.last_dt = dt;
+  state_.last_dt = step.length;
   has_force_ = false;
 }
 
 template <int dim>
-const FaceField<dim> &Fluid<dim>::respond_to_force(bool with_pressure, double tolerance)
+void Fluid<dim>::turn_force_into_acceleration()
 {
   ghosts_.fold(force_);
   boundary_.weigh_half_cells(force_);
   for (Field &component : force_)
     for (Offset o = 0; o < component.size(); ++o)
       component[o] /= problem_->density;
-  if (with_pressure) // With no weights the state's pressure is left as it is.
-    projection_.apply(force_, state_.pressure, {}, scratch_, Data::zero, nullptr, tolerance);
-  ghosts_.fill(force_, Data::zero);
   has_force_ = false;
+}
+
+template <int dim>
+void Fluid<dim>::project_acceleration(double tolerance)
+{
+  // With no weights the state's pressure is left as it is.
+  projection_.apply(force_, state_.pressure, {}, scratch_, Data::zero, nullptr, tolerance);
+}
+
+template <int dim>
+const FaceField<dim> &Fluid<dim>::acceleration_with_ghosts()
+{
+  ghosts_.fill(force_, Data::zero);
   return force_;
 }
 

@@ -1,3 +1,4 @@
+#include <isochor/base/column.h>
 #include <isochor/base/error.h>
 #include <isochor/input/command_line.h>
 #include <isochor/input/reference.h>
@@ -75,6 +76,7 @@ void declare_options(CLI::App &app, CommandLine &line)
   app.add_option("--parameters", "Print the reference of every section and entry")
       ->expected(0, 1)
       ->option_text("[prm|markdown|json]");
+  app.add_flag("--columns", "Print the columns of statistics.csv and their meanings");
   app.set_version_flag("--version", "isochor " + version(), "Print the version");
   app.footer("Start it with 'mpirun -np N' to run on N ranks.\n\n"
              "Exit status: 0 finished, 2 bad input, 3 the simulation failed,\n"
@@ -113,6 +115,11 @@ CommandLine CommandLine::parse(int argc, const char *const *argv, const Schema &
       throw usage_error("--parameters takes no case; --check reads one without running it");
     line.action = Action::parameters;
     line.text = reference(schema, format->results().back());
+    return line;
+  }
+  if (app.count("--columns") > 0) {
+    line.action = Action::columns;
+    line.text = Column::table();
     return line;
   }
   if (line.case_file.empty())

@@ -40,6 +40,16 @@ bool Expression::depends_on_step() const
   return compiled_ && compiled_->depends_on_step;
 }
 
+bool Expression::depends_on_argument(int i) const
+{
+  return compiled_ && compiled_->depends_on_argument[i];
+}
+
+void Expression::set_argument(int i, double value) const
+{
+  compiled_->arguments[i] = value;
+}
+
 double Expression::evaluate(const double *point, int n_coordinates, double time,
                             int component) const
 {

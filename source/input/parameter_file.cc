@@ -157,14 +157,9 @@ void ParameterFile::define_dt(double dt)
   contents_->symbols->define_dt(dt);
 }
 
-void ParameterFile::vary_dt(double dt)
+void ParameterFile::define_dt(std::shared_ptr<VaryingStep> dt)
 {
-  contents_->symbols->vary_dt(dt);
-}
-
-bool ParameterFile::uses_dt() const
-{
-  return contents_->symbols->uses_dt();
+  contents_->symbols->define_dt(std::move(dt));
 }
 
 void ParameterFile::refuse_unread_entries() const

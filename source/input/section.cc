@@ -120,12 +120,14 @@ std::string Section::text(const std::string &entry) const
 }
 
 Expression Section::expression(const std::string &entry, Variables variables, int n_coordinates,
-                               int n_components) const
+                               int n_components,
+                               const std::vector<std::string> &argument_names) const
 {
   const std::string value = text(entry);
   if (spelling::folded(value) == "auto")
     fail(entry, "This cannot be 'auto' here. Give it a value.");
-  return node_->symbols->compile(value, variables, n_coordinates, n_components, locate(entry));
+  return node_->symbols->compile(value, variables, n_coordinates, n_components, argument_names,
+                                 locate(entry));
 }
 
 std::vector<double> Section::numbers(const std::string &entry, int n, Range range) const

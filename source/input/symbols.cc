@@ -87,19 +87,14 @@ void Symbols::define_dx(double dx)
 
 void Symbols::define_dt(double dt)
 {
-  dt_ = dt;
+  fixed_dt_ = dt;
   forget_values();
 }
 
-void Symbols::vary_dt(double dt)
+void Symbols::define_dt(std::shared_ptr<VaryingStep> dt)
 {
-  if (!dt_ || std::holds_alternative<double>(*dt_)) {
-    dt_ = &varying_dt_;
-    forget_values();
-  }
-  varying_dt_ = dt;
-  for (StepFollower &follower : step_followers_)
-    follower.value = follower.formula();
+  varying_dt_ = std::move(dt);
+  forget_values();
 }
 
 Formula::Meaning Symbols::look_up(const std::string &name, const Use &use)
@@ -108,10 +103,10 @@ Formula::Meaning Symbols::look_up(const std::string &name, const Use &use)
     return pi;
   if (name == "dx" && dx_)
     return *dx_;
-  if (name == "dt" && dt_) {
-    uses_dt_ = true;
-    return *dt_;
-  }
+  if (name == "dt" && varying_dt_)
+    return varying_dt_->variable();
+  if (name == "dt" && fixed_dt_)
+    return *fixed_dt_;
   if (const auto table = tables_.find(name); table != tables_.end())
     return &table->second;
   if (const auto constant = constants_.find(name); constant != constants_.end()) {
@@ -150,7 +145,7 @@ Formula::Meaning Symbols::resolve(const std::string &name, Use use)
     const Formula formula(split_components(constant.text, 1)[0],
                           [&](const std::string &other) { return look_up(other, use); });
     if (!formula.is_constant())
-      constant.meaning = &step_followers_.emplace_back(StepFollower{formula, formula()}).value;
+      constant.meaning = varying_dt_->variable_of(formula);
     else if (std::isfinite(formula()))
       constant.meaning = formula();
     else
@@ -202,7 +197,8 @@ void Symbols::check_constants()
 }
 
 Expression Symbols::compile(const std::string &text, Variables variables, int n_coordinates,
-                            int n_components, const std::string &where)
+                            int n_components, const std::vector<std::string> &argument_names,
+                            const std::string &where)
 {
   const auto compiled = std::make_shared<Expression::Compiled>();
   compiled->symbols = shared_from_this();
@@ -211,6 +207,9 @@ Expression Symbols::compile(const std::string &text, Variables variables, int n_
   Use use{where, compiled->coordinate_names, {}};
   if (has_time(variables))
     use.variables.emplace_back("t");
+  use.variables.insert(use.variables.end(), argument_names.begin(), argument_names.end());
+  compiled->arguments.resize(argument_names.size());
+  compiled->depends_on_argument.resize(argument_names.size());
 
   const auto meaning_of = [&](const std::string &name) -> Formula::Meaning {
     if (name == "t" && has_time(variables)) {
@@ -221,6 +220,12 @@ Expression Symbols::compile(const std::string &text, Variables variables, int n_
       if (name == compiled->coordinate_names[d]) {
         compiled->depends_on_position = true;
         return &compiled->point[d];
+      }
+    const bool is_users_own = constants_.count(name) > 0 || tables_.count(name) > 0;
+    for (std::size_t i = 0; i < argument_names.size() && !is_users_own; ++i)
+      if (name == argument_names[i]) {
+        compiled->depends_on_argument[i] = true;
+        return &compiled->arguments[i];
       }
     const Formula::Meaning meaning = look_up(name, use);
     compiled->depends_on_step |= std::holds_alternative<double *>(meaning);

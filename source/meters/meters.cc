@@ -1,3 +1,4 @@
+#include <isochor/base/column.h>
 #include <isochor/base/mpi.h>
 #include <isochor/fluid/diagnostics/diagnostics.h>
 #include <isochor/fluid/diagnostics/plane_flow.h>
@@ -8,6 +9,11 @@
 
 namespace isochor {
 namespace {
+
+const Column flow_rate(Subject::meter, "flow_rate", "Along its normal");
+const Column pressure_column(Subject::meter, "pressure", "The mean over it");
+const Column open_area_column(Subject::meter, "open_area",
+                              "What the structures that it names leave uncovered");
 
 /// Collective. The periods in which a body has nodes, with the box itself as period 0.
 template <int dim>
@@ -35,7 +41,8 @@ template <int dim>
 void add_contours(ImmersedBody<dim> &body, const Grid<dim> &grid, const Vec<3> &direction,
                   std::vector<ContourEdge> &contours)
 {
-  const std::vector<ContourEdge> edges = body.structure().contour(body.position(), direction);
+  const std::vector<ContourEdge> edges =
+      body.structure().measures().contour(body.position(), direction);
   for_each_index(periods_reached(body, grid), [&](const Index<dim> &period) {
     for (ContourEdge edge : edges) {
       for (int d = 0; d < dim; ++d) {
@@ -76,7 +83,7 @@ Meters<dim>::Meters(const Section &fluid, const Domain<dim> &domain,
     meters_.push_back(
         {section.name(), Aperture(section, domain), section.selection("Open area of", names)});
     for (const int b : meters_.back().obstacles)
-      if (bodies[b].structure().cell_dimension() < dim - 1)
+      if (bodies[b].structure().mesh().cell_type().dimension() < dim - 1)
         section.fail("Open area of", "Structure '" + names[b] +
                                          "' is a curve, which covers no area. Name a surface or "
                                          "a solid.");
@@ -95,15 +102,15 @@ void Meters<dim>::add_statistics(Fluid<dim> &fluid, std::deque<ImmersedBody<dim>
   for (const auto &[name, aperture, obstacles] : meters_) {
     const PlaneFlow flow = integrate_over_polygon<dim>(grid, fluid.velocity(), pressure,
                                                        aperture.polygon(), aperture.normal());
-    row.emplace_back(name + ".flow_rate", flow.flow_rate);
-    row.emplace_back(name + ".pressure", flow.mean_pressure - level);
+    flow_rate.add(row, name, flow.flow_rate);
+    pressure_column.add(row, name, flow.mean_pressure - level);
     if (obstacles.empty())
       continue;
     std::vector<ContourEdge> contours;
     for (const int b : obstacles)
       add_contours(bodies[b], grid, aperture.normal(), contours);
-    row.emplace_back(name + ".open_area",
-                     open_area(aperture, mpi::all_gather(contours, grid.comm()), dim));
+    open_area_column.add(row, name,
+                         open_area(aperture, mpi::all_gather(contours, grid.comm()), dim));
   }
 }
 

@@ -13,7 +13,10 @@ std::string prefix(int number)
 std::string label(const std::string &kind, const Section &boundary, const LumpedModel &model)
 {
   const std::string where = boundary.has("Where") ? boundary.text("Where") : "";
-  return concat(model.variable_names(), ": ",
+  std::vector<std::string> variables;
+  for (const Column *column : model.columns())
+    variables.emplace_back(column->name());
+  return concat(variables, ": ",
                 kind == "name" ? boundary.name() : boundary.choice("Side") + ' ' + where);
 }
 

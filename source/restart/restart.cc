@@ -52,10 +52,10 @@ void refuse_other_case(const CheckpointReader &in, const Simulation<dim> &simula
     refuse("its structures were " + stored + " and are now " + structure_names(simulation));
   for (const ImmersedBody<dim> &body : simulation.bodies()) {
     const auto stored = in.read_all<std::int64_t>("mesh." + body.name());
-    if (stored[0] != body.structure().n_nodes())
+    if (stored[0] != body.structure().mesh().n_nodes())
       refuse(concat("the mesh of structure '", body.name(), "' had ", stored[0],
-                    " nodes and now has ", body.structure().n_nodes()));
-    if (stored[1] != static_cast<std::int64_t>(body.structure().mesh_hash()))
+                    " nodes and now has ", body.structure().mesh().n_nodes()));
+    if (stored[1] != static_cast<std::int64_t>(body.structure().mesh().hash()))
       refuse("the mesh of structure '" + body.name() + "' has another shape or other cells now");
   }
 }
@@ -150,23 +150,14 @@ std::shared_ptr<const Grid<dim>> read_grid(const CheckpointReader &in,
   return std::make_shared<Grid<dim>>(domain, simulation.comm(), std::move(demands));
 }
 
-template <class Point, class Work>
-void for_each_number(Point &point, Work work)
+template <class State, class Work>
+void for_each_number(State &snapshot, Work work)
 {
-  auto &snapshot = point.snapshot;
   work("time", snapshot.clock.time);
   work("dt", snapshot.clock.dt);
   work("lost_time", snapshot.clock.lost_time);
   work("travel", snapshot.travel);
   work("fluid.last_dt", snapshot.fluid.last_dt);
-  StepHistory::for_each(
-      point.history, [&](const char *name, auto &value) { work(concat("control.", name), value); });
-}
-
-template <int dim>
-double *flat(NodalVectors<dim> &vectors)
-{
-  return reinterpret_cast<double *>(vectors.data());
 }
 
 } // namespace
@@ -188,8 +179,10 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
   out.write_shared("grid.demands", demands);
 
   out.write_integer("step", snapshot.clock.step);
-  for_each_number(point,
+  for_each_number(snapshot,
                   [&](const std::string &name, double value) { out.write_number(name, value); });
+  for (const auto &[name, value] : point.history)
+    out.write_number("control." + name, value);
   out.write_number("fluid.pressure_time", snapshot.fluid.pressure_time.value());
   FluidState<dim>::for_each_field(
       snapshot.fluid, [&](const std::string &name, const Field &field, Centering centering) {
@@ -203,25 +196,29 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
     const Structure<dim> &structure = simulation.bodies()[b].structure();
     out.write_shared(
         "mesh." + structure.name(),
-        Integers{structure.n_nodes(), static_cast<std::int64_t>(structure.mesh_hash())});
+        Integers{structure.mesh().n_nodes(), static_cast<std::int64_t>(structure.mesh().hash())});
     BodyState<dim> state = snapshot.bodies[b];
-    out.write_by_id("position." + structure.name(), structure.node_ids(), dim,
-                    flat<dim>(state.position));
-    out.write_by_id("anchors." + structure.name(), structure.node_ids(), dim,
-                    flat<dim>(state.anchors));
+    out.write_by_id("position." + structure.name(), structure.mesh().node_ids(), dim,
+                    components(state.position));
+    out.write_by_id("anchors." + structure.name(), structure.mesh().node_ids(), dim,
+                    components(state.anchors));
   }
 }
 
 template <int dim>
-RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim> &simulation)
+RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim> &simulation,
+                               const StepHistory &present)
 {
   refuse_other_case(in, simulation);
   RestartPoint<dim> point;
   Snapshot<dim> &snapshot = point.snapshot;
   snapshot.grid = read_grid(in, simulation);
   snapshot.clock.step = in.read_integer("step");
-  for_each_number(point,
+  for_each_number(snapshot,
                   [&](const std::string &name, double &value) { value = in.read_number(name); });
+  for (const auto &[name, value] : present)
+    if (in.has("control." + name))
+      point.history[name] = in.read_number("control." + name);
   snapshot.fluid.pressure_time = in.read_number("fluid.pressure_time");
   snapshot.fluid.lumped = read_lumped_states(in, simulation.fluid().problem().boundaries);
   if (in.has("fluid.potential"))
@@ -234,10 +231,10 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
   });
 
   for (const ImmersedBody<dim> &body : simulation.bodies()) {
-    const std::vector<std::int64_t> &ids = body.structure().node_ids();
+    const std::vector<std::int64_t> &ids = body.structure().mesh().node_ids();
     BodyState<dim> state{NodalVectors<dim>(ids.size()), NodalVectors<dim>(ids.size())};
-    in.read_by_id("position." + body.name(), ids, dim, flat<dim>(state.position));
-    in.read_by_id("anchors." + body.name(), ids, dim, flat<dim>(state.anchors));
+    in.read_by_id("position." + body.name(), ids, dim, components(state.position));
+    in.read_by_id("anchors." + body.name(), ids, dim, components(state.anchors));
     snapshot.bodies.push_back(std::move(state));
   }
   return point;
@@ -245,7 +242,9 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
 
 template void write_restart(const RestartPoint<2> &, const Simulation<2> &, CheckpointWriter &);
 template void write_restart(const RestartPoint<3> &, const Simulation<3> &, CheckpointWriter &);
-template RestartPoint<2> read_restart(const CheckpointReader &, const Simulation<2> &);
-template RestartPoint<3> read_restart(const CheckpointReader &, const Simulation<3> &);
+template RestartPoint<2> read_restart(const CheckpointReader &, const Simulation<2> &,
+                                      const StepHistory &);
+template RestartPoint<3> read_restart(const CheckpointReader &, const Simulation<3> &,
+                                      const StepHistory &);
 
 } // namespace isochor

@@ -1,9 +1,14 @@
+#include <isochor/base/column.h>
 #include <isochor/base/mpi.h>
 #include <isochor/base/timer.h>
 #include <isochor/simulation/immersed_body.h>
 
 namespace isochor {
 namespace {
+
+const Column force_column(Subject::structure, "force", "The fluid's on it", Column::Kind::vector);
+const Column torque_column(Subject::structure, "torque", "The fluid's on it, about its centroid",
+                           Column::Kind::axial_vector);
 
 /// result = start + dt velocity
 template <int dim>
@@ -45,7 +50,7 @@ ImmersedBody<dim>::ImmersedBody(const Section &section, const std::string &defau
                  meshes, comm),
       kernel_(&DeltaFunction<dim>::named(section.has("Kernel") ? section.choice("Kernel")
                                                                : default_kernel)),
-      position_(structure_.initial_position()), velocity_(position_.size()),
+      position_(structure_.mesh().initial_position()), velocity_(position_.size()),
       force_(position_.size())
 {
 }
@@ -120,7 +125,7 @@ void ImmersedBody<dim>::add_fluid_force(double time, double dt, double density,
   mpi::reduce(moments, MPI_SUM, comm_);
 
   std::array<double, 6> totals{}; // the force, and the torque about the centroid
-  const bool has_mass = structure_.is_filled() && structure_.exerts_force();
+  const bool has_mass = structure_.mesh().is_filled() && structure_.exerts_force();
   for (std::size_t i = 0; i < position_.size(); ++i) {
     Vec<3> arm{};
     Vec<3> force{};
@@ -139,10 +144,8 @@ void ImmersedBody<dim>::add_fluid_force(double time, double dt, double density,
     }
   }
   mpi::reduce(totals, MPI_SUM, comm_);
-  for (int d = 0; d < dim; ++d)
-    row.emplace_back(name() + ".force_" + axis_names[d], totals[d]);
-  for (int d = dim == 2 ? 2 : 0; d < 3; ++d)
-    row.emplace_back(name() + ".torque_" + axis_names[d], totals[3 + d]);
+  force_column.add(row, name(), &totals[0], dim);
+  torque_column.add(row, name(), &totals[3], dim);
 }
 
 template class ImmersedBody<2>;

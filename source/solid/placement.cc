@@ -1,12 +1,34 @@
+#include <isochor/base/error.h>
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
+#include <isochor/geometry/sources/sources.h>
 #include <isochor/solid/placement.h>
 
 namespace isochor {
+namespace {
 
 template <int dim>
-Placement<dim>::Placement(const Section &structure,
-                          const typename Structure<dim>::Surroundings &surroundings)
+class Placement {
+public:
+  Placement(const Section &structure, const Surroundings<dim> &surroundings);
+
+  /// Refuses positions outside the domain.
+  std::vector<Point> initial_position(std::vector<Point> reference) const;
+
+  /// Refuses an initial position that turns a cell inside out.
+  void check_orientation(const Mesh &mesh, const std::vector<Point> &initial) const;
+
+private:
+  bool fits(const std::array<Point, 2> &box, double scale) const;
+  std::string cure(const std::array<Point, 2> &box) const;
+
+  Section section_;
+  Surroundings<dim> domain_;
+  Expression position_;
+};
+
+template <int dim>
+Placement<dim>::Placement(const Section &structure, const Surroundings<dim> &surroundings)
     : section_(structure), domain_(surroundings)
 {
   if (structure.has("Initial position"))
@@ -84,7 +106,28 @@ void Placement<dim>::check_orientation(const Mesh &mesh, const std::vector<Point
                              ". It must not fold, flatten or mirror the structure."));
 }
 
-template class Placement<2>;
-template class Placement<3>;
+} // namespace
+
+template <int dim>
+PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &surroundings,
+                            GeometryMeshes &meshes, MPI_Comm comm)
+{
+  const Placement<dim> placement(structure, surroundings);
+  PlacedMesh placed;
+  placed.mesh = make_mesh(
+      structure.section("Mesh"), dim, surroundings.dx,
+      [&](const std::vector<Point> &nodes) { placement.initial_position(nodes); }, meshes, comm);
+  sort_cells_by_place(placed.mesh);
+  collectively(comm, [&] {
+    placed.start = placement.initial_position(placed.mesh.nodes);
+    placement.check_orientation(placed.mesh, placed.start);
+  });
+  return placed;
+}
+
+template PlacedMesh make_placed_mesh(const Section &, const Surroundings<2> &, GeometryMeshes &,
+                                     MPI_Comm);
+template PlacedMesh make_placed_mesh(const Section &, const Surroundings<3> &, GeometryMeshes &,
+                                     MPI_Comm);
 
 } // namespace isochor

@@ -1,3 +1,4 @@
+#include <isochor/base/column.h>
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
@@ -8,6 +9,10 @@
 
 namespace isochor {
 namespace {
+
+const Column displacement_column(Subject::structure_probe, "displacement",
+                                 "Of the material point, from its place in the reference mesh",
+                                 Column::Kind::vector);
 
 /// A point of a curved boundary may miss the mesh by this fraction of a cell's diameter.
 constexpr double tolerance = 0.1;
@@ -98,8 +103,7 @@ void DisplacementProbe::add_statistics(const NodalVectors<dim> &position,
     for (int d = 0; d < dim; ++d)
       displacement[d] += weight * (position[node][d] - reference[node][d]);
   displacement = mpi::sum(displacement, comm);
-  for (int d = 0; d < dim; ++d)
-    row.emplace_back(name_ + ".displacement_" + axis_names[d], displacement[d]);
+  displacement_column.add(row, name_, displacement.data(), dim);
 }
 
 template void DisplacementProbe::add_statistics<2>(const NodalVectors<2> &, const NodalVectors<2> &,

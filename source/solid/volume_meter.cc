@@ -1,9 +1,22 @@
+#include <isochor/base/column.h>
 #include <isochor/base/mpi.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/orientation.h>
 #include <isochor/solid/volume_meter.h>
 
 namespace isochor {
+namespace {
+
+const Column volume_column(Subject::structure, "volume",
+                           "What it fills or encloses; an area in 2D");
+const Column volume_error(Subject::structure, "volume_error",
+                          "V/V₀ − 1, with V₀ the volume at t = 0");
+const Column jacobian_rms(
+    Subject::structure, "jacobian_rms",
+    "The root mean square of J − 1, with J a cell's volume over that in the reference mesh");
+const Column jacobian_max(Subject::structure, "jacobian_max", "The largest magnitude of J − 1");
+
+} // namespace
 
 template <int dim>
 VolumeMeter<dim>::VolumeMeter(const Body &body, const Vec<dim> *initial_position)
@@ -77,8 +90,8 @@ void VolumeMeter<dim>::add_statistics(const std::string &name, const Vec<dim> *p
     return;
   const std::vector<double> volumes = is_filled_ ? measures(position) : std::vector<double>();
   const double volume = is_filled_ ? total(volumes) : enclosed_volume(position);
-  row.emplace_back(name + ".volume", volume);
-  row.emplace_back(name + ".volume_error",
+  volume_column.add(row, name, volume);
+  volume_error.add(row, name,
                    initial_volume_ == 0 ? 0 : (volume - initial_volume_) / initial_volume_);
   if (!is_filled_)
     return;
@@ -92,9 +105,10 @@ void VolumeMeter<dim>::add_statistics(const std::string &name, const Vec<dim> *p
     measure += reference_measures_[c];
     largest = std::max(largest, std::abs(error));
   }
-  row.emplace_back(name + ".jacobian_rms", std::sqrt(mpi::sum(squares, partition_.comm()) /
-                                                     mpi::sum(measure, partition_.comm())));
-  row.emplace_back(name + ".jacobian_max", mpi::max(largest, partition_.comm()));
+  jacobian_rms.add(
+      row, name,
+      std::sqrt(mpi::sum(squares, partition_.comm()) / mpi::sum(measure, partition_.comm())));
+  jacobian_max.add(row, name, mpi::max(largest, partition_.comm()));
 }
 
 template class VolumeMeter<2>;

@@ -2,12 +2,14 @@
 
 import math
 import re
+import sys
 
 from exact_flows import section
 from harness import SOURCE, ProgramTest
 
 COOK_LIMIT = 0.671
 BLOCK_LIMIT = -3.921
+BAND_LIMIT = 0.1235
 
 
 def automatic(name):
@@ -18,6 +20,7 @@ def automatic(name):
 
 class AccuracyTest(ProgramTest):
     def assert_within(self, value, reference, share):
+        print(f"[{value / reference - 1:+.2g} of {share:g}]", end=" ", file=sys.stderr)
         self.assertAlmostEqual(value / reference, 1, delta=share)
 
 
@@ -106,6 +109,21 @@ class Others(AccuracyTest):
             last = self.run_case(case).last
             self.assert_within(last["top.displacement_y"], BLOCK_LIMIT, 0.01)
             self.assertLess(abs(last["block.volume_error"]), 1e-4)
+
+    def test_band_bends_to_its_limit(self):
+        """Its limit on fine meshes is 0.1235, and the kernel's error is of first order."""
+        coarse, fine = (self.run_case("band", f"Constants/N={n}", "Time/End=2").last for n in (32, 64))
+        self.assert_within(2 * fine["middle.displacement_x"] - coarse["middle.displacement_x"],
+                           BAND_LIMIT, 0.015)
+        self.assertLess(abs(fine["band.volume_error"]), 5e-4)
+
+    def test_cavity_converges_to_botella_and_peyret(self):
+        coarse, fine = (self.run_case("cavity", f"Constants/N={n}", "Time/End=50").last for n in (48, 96))
+        for column, published in (("least_u.velocity_x", -0.3885698),
+                                  ("most_v.velocity_y", 0.3769447),
+                                  ("least_v.velocity_y", -0.5270771)):
+            self.assert_within(fine[column], published, 0.03)
+            self.assert_within((4 * fine[column] - coarse[column]) / 3, published, 0.005)
 
     def test_stretched_bar(self):
         last = self.run_case("bar-3d", "Constants/N=8").last

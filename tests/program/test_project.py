@@ -3,7 +3,7 @@
 import re
 import unittest
 
-from harness import SOURCE, ProgramTest
+from harness import SOURCE, ProgramTest, small_case
 
 # What each folder may include, beside itself and whatever those may.
 KNOWS = {
@@ -45,6 +45,16 @@ class Includes(unittest.TestCase):
                         elif match := re.match(r"<isochor/([^/.]*)", name):
                             self.assertIn(match[1], allowed)
 
+    def test_fluids_subfolders_point_one_way(self):
+        """The step uses the boundaries, convection and the solvers, and diagnostics use the step."""
+        for part in ("boundary", "convection", "elliptic"):
+            allowed = {part, "failures.h", "time_step.h", "constraint.h"}
+            allowed |= {"elliptic"} if part == "boundary" else set()
+            for top in (SOURCE / "include" / "isochor", SOURCE / "source"):
+                for path in (top / "fluid" / part).rglob("*.*"):
+                    used = {name.split("/")[2] for name in includes(path) if "/fluid/" in name}
+                    self.assertLessEqual(used, allowed, path)
+
     def test_installed_header_needs_only_the_standard_library(self):
         for name in includes(SOURCE / "include" / "isochor" / "extension.h"):
             self.assertRegex(name, r"^<\w+$")
@@ -55,6 +65,15 @@ class Manual(ProgramTest):
         printed = self.finish(self.start("--parameters", "markdown")).stdout
         self.assertEqual((SOURCE / "docs" / "parameters.md").read_text("utf-8"), printed,
                          "Renew it with scripts/reference.")
+
+    def test_table_of_columns_is_current_and_complete(self):
+        table = self.finish(self.start("--columns")).stdout
+        self.assertIn(f"\n\n{table}\n", (SOURCE / "docs" / "output.md").read_text("utf-8"),
+                      "Renew it with scripts/reference.")
+        for case in (SOURCE / "tests" / "regression").glob("*.prm"):
+            for title in self.run_case(small_case(case.stem), "Time/Maximum steps=0").last:
+                name = re.sub(r"^.*\.", "NAME.", title)
+                self.assertRegex(table, f"`{re.sub('_[xyz]$', '_[xz]', name)}`")
 
     def test_links_lead_somewhere(self):
         for page in (SOURCE / "README.md", *(SOURCE / "docs").glob("*.md")):

@@ -1,22 +1,31 @@
 #pragma once
 
-#include <isochor/simulation/simulation.h>
-
 namespace isochor {
 
+template <int dim>
+class ImmersedBody;
+
+template <int dim>
+class Simulation;
+
 /// The fastest rates of the structures' forces acting through the fluid's inertia: the largest
-/// eigenvalues of J P S K / density and J P S D / density, with P the projection, K the tangent
+/// eigenvalues of M K and M D, with M the mobility, K the tangent
 /// stiffness and D the damping.
 struct Spectrum {
   double frequency_squared = 0;
   double damping_rate = 0;
 
-  /// The scheme is stable while this is below `unstable_strain`, at any viscosity.
-  double strain(double dt) const { return (frequency_squared * dt + 2 * damping_rate) * dt; }
-  static constexpr double unstable_strain = 4;
+  /// The scheme is stable while this is below `unstable_number`, at any viscosity.
+  double stability_number(double dt) const
+  {
+    return (frequency_squared * dt + 2 * damping_rate) * dt;
+  }
+  static constexpr double unstable_number = 4;
 
-  /// The step that has a given strain; infinite if none has.
-  double step_for(double strain) const;
+  bool is_ruled_by_damping(double dt) const { return 2 * damping_rate > frequency_squared * dt; }
+
+  /// The step that has a given stability number; infinite if none has.
+  double step_for(double stability_number) const;
 };
 
 /// Collective. Lanczos's method with finite differences of the forces, from below. `dt` sets only

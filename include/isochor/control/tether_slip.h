@@ -6,14 +6,20 @@
 
 namespace isochor {
 
-/// Collective. For each body, the tether slip that matters, in cells: of all tethers, or of those
-/// whose stiffness follows an automatic step.
+template <int dim>
+struct BodySlip {
+  ImmersedBody<dim> *body;
+  double cells;
+};
+
+/// Collective. For each tethered body, the part of its slip that moves the fluid.
 ///
 /// Nodes that are closer than the grid can tell apart pull against each other, most of all at the
-/// rim of a rigid body. They may stray a hundred times further than the body does, and no stiffness
-/// cures that. So a slip above `harmless` counts only up to eight times the largest mean slip
-/// under a kernel, less what the pressure absorbs. That is the part which moves the fluid.
+/// rim of a tethered region. They may stray a hundred times further than the region does, and no
+/// stiffness cures that. So a slip above `harmless` counts only up to a multiple of the largest
+/// mean slip under a kernel, less what the pressure absorbs.
 template <int dim>
-std::vector<double> felt_slip(Simulation<dim> &simulation, bool of_all_tethers, double harmless);
+std::vector<BodySlip<dim>> resolved_slip(Simulation<dim> &simulation, WhichTethers which,
+                                         double harmless);
 
 } // namespace isochor

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <isochor/input/parameter_file.h>
+#include <isochor/input/schema.h>
+#include <isochor/input/section.h>
 
 #include <cstdint>
 #include <optional>
@@ -18,10 +19,12 @@ struct TimeSettings {
 
   static void declare_parameters(Schema &root);
 
-  /// Also defines `dt` for the rest of the file.
-  static TimeSettings read(ParameterFile &file);
+  static TimeSettings read(const Section &root);
 
-  double longest_automatic_step() const { return end / 200; }
+  /// A curve of the statistics needs about this many points.
+  static constexpr int fewest_automatic_steps = 200;
+
+  double longest_automatic_step() const { return end / fewest_automatic_steps; }
 };
 
 } // namespace isochor

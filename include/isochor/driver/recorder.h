@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/driver/output_schedule.h>
+#include <isochor/meters/statistics.h>
 #include <isochor/output/statistics_file.h>
 #include <isochor/output/visual_series.h>
 #include <isochor/simulation/simulation.h>
@@ -13,7 +14,8 @@ namespace isochor {
 template <int dim>
 class Recorder {
 public:
-  Recorder(RunDirectory &directory, Simulation<dim> &simulation, const OutputSchedule &schedule);
+  Recorder(RunDirectory &directory, Simulation<dim> &simulation, const Statistics<dim> &statistics,
+           const OutputSchedule &schedule);
 
   /// Writes what is due; at the first and the last step that is everything that is turned on.
   void record(bool is_first_or_last);
@@ -26,14 +28,15 @@ public:
   void discard_later();
 
   /// Returns when the disk holds the statistics so far.
-  void sync() { statistics_.sync(); }
+  void sync() { table_.sync(); }
 
 private:
   void write_fields();
 
   Simulation<dim> *simulation_;
   OutputSchedule schedule_;
-  StatisticsFile statistics_;
+  const Statistics<dim> *statistics_;
+  StatisticsFile table_;
   VisualSeries fluid_series_;
   std::vector<VisualSeries> body_series_;
   std::int64_t last_field_step_ = -1;

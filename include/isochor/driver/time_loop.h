@@ -1,7 +1,8 @@
 #pragma once
 
-#include <isochor/control/watchdog.h>
+#include <isochor/control/step_control.h>
 #include <isochor/driver/recorder.h>
+#include <isochor/driver/watchdog.h>
 #include <isochor/output/checkpoints.h>
 #include <isochor/output/stop_request.h>
 #include <isochor/output/summary.h>
@@ -16,7 +17,8 @@ template <int dim>
 class TimeLoop {
 public:
   /// Collective. Goes on from `resumed` if there is one, and otherwise records the initial state.
-  TimeLoop(Simulation<dim> &simulation, StepControl<dim> &control, const OutputSchedule &schedule,
+  TimeLoop(Simulation<dim> &simulation, StepControl<dim> &control,
+           const Statistics<dim> &statistics, const OutputSchedule &schedule,
            RunDirectory &directory, Checkpoints &checkpoints, Log &log,
            std::optional<RestartPoint<dim>> resumed);
 

@@ -2,6 +2,7 @@
 
 #include <isochor/fluid/boundary/backflow.h>
 #include <isochor/fluid/boundary/lumped_openings.h>
+#include <isochor/fluid/constraint.h>
 #include <isochor/fluid/convection/convection.h>
 #include <isochor/fluid/elliptic/projection.h>
 #include <isochor/fluid/elliptic/viscous_solver.h>
@@ -43,8 +44,9 @@ struct FluidState {
 template <int dim>
 class Fluid {
 public:
-  /// At rest, until initialize() or restore().
-  Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim> &problem);
+  /// At rest, until initialize() or restore(). The constraint may be null.
+  Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim> &problem,
+        Constraint<dim> *constraint);
 
   /// Sets the initial velocity, less its divergence.
   void initialize();
@@ -61,12 +63,17 @@ public:
   FaceField<dim> &start_force();
 
   /// Throws a SimulationError if the velocity stops being finite.
-  void advance(const TimeStep &interval);
+  void advance(const TimeStep &step);
 
-  /// Replaces the force of start_force() by the acceleration that it gives to fluid at rest,
-  /// without viscosity and with or without the pressure, and returns that with its ghosts. An
-  /// iterative pressure solve stops at `tolerance`, if that is looser than its own.
-  const FaceField<dim> &respond_to_force(bool with_pressure, double tolerance = 0);
+  /// Replaces the force of start_force() by the acceleration that it gives to fluid at rest, with
+  /// neither viscosity nor pressure.
+  void turn_force_into_acceleration();
+
+  /// Lets the pressure act on that. An iterative solve stops at `tolerance`, if that is looser than
+  /// its own.
+  void project_acceleration(double tolerance);
+
+  const FaceField<dim> &acceleration_with_ghosts();
 
   const Grid<dim> &grid() const { return *grid_; }
   const std::shared_ptr<const Grid<dim>> &shared_grid() const { return grid_; }
@@ -90,9 +97,21 @@ public:
   int n_pressure_iterations() const { return projection_.n_iterations(); }
 
 private:
+  /// One way through a step. A second one corrects what the first had to guess.
+  struct Pass {
+    TimeStep step;
+    double new_weight;           ///< of the present convection, against that in the state
+    const FaceField<dim> *guess; ///< of the new velocity, for the viscous part of given stresses
+    FaceField<dim> *history;     ///< takes the present convection, unless it is null
+  };
+
   void gather_force(double time);
-  void step(const TimeStep &interval, double new_weight, bool is_second_pass, bool is_last_pass);
-  void predict(double dt, double new_weight, bool renews_history);
+  void run(const Pass &pass);
+  void run_again(const Pass &pass, double old_speed);
+  void predict(const Pass &pass);
+  void constrain(const TimeStep &step);
+  void project(const TimeStep &step);
+  void find_explicit_change(const Pass &pass);
   void complete_velocity(FaceField<dim> &velocity, double time);
   void measure_speed(const Totals &totals);
   Ghosts<dim> &pressure_ghosts();
@@ -100,6 +119,7 @@ private:
 
   std::shared_ptr<const Grid<dim>> grid_;
   const FluidProblem<dim> *problem_;
+  Constraint<dim> *constraint_;
   BoundaryData<dim> boundary_;
   Backflow<dim> backflow_;
   Ghosts<dim> ghosts_;

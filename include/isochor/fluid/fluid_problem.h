@@ -12,6 +12,12 @@ struct FluidProblem {
   static void declare_parameters(Schema &fluid);
   FluidProblem(const Section &fluid, const Domain<dim> &domain);
 
+  /// The time in which viscosity crosses a cell; infinite without viscosity.
+  double viscous_time(double dx) const
+  {
+    return viscosity > 0 ? density * dx * dx / viscosity : HUGE_VAL;
+  }
+
   double density;
   double viscosity;
   ConvectionScheme convection;

@@ -12,7 +12,7 @@ class Schema;
 std::string version();
 
 struct CommandLine {
-  enum class Action { run, help, version, parameters };
+  enum class Action { run, help, version, parameters, columns };
 
   /// Prints nothing. Wrong usage is an InputError. `schema` is for `--parameters`.
   static CommandLine parse(int argc, const char *const *argv, const Schema &schema);

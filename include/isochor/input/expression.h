@@ -34,6 +34,10 @@ public:
   /// Whether it uses `dt` while the step is automatic, so that its value changes with the step.
   bool depends_on_step() const;
 
+  /// Arguments are numbered as they were named to Section::expression(), and keep their values.
+  bool depends_on_argument(int i) const;
+  void set_argument(int i, double value) const;
+
   /// Whether its value at a point lasts for the whole run.
   bool is_steady() const { return !depends_on_time() && !depends_on_step(); }
 

@@ -11,6 +11,8 @@
 
 namespace isochor {
 
+class VaryingStep;
+
 /// A parameter file, with its includes and the command line's overrides, checked against a schema.
 class ParameterFile {
 public:
@@ -33,12 +35,8 @@ public:
   /// Makes `dt` a constant for what is read afterwards.
   void define_dt(double dt);
 
-  /// Makes `dt` a variable, or changes its value: expressions follow it, and plain numbers that
-  /// use it are refused.
-  void vary_dt(double dt);
-
-  /// Whether anything that has been read so far uses `dt`.
-  bool uses_dt() const;
+  /// Makes `dt` a variable: expressions follow it, and plain numbers that use it are refused.
+  void define_dt(std::shared_ptr<VaryingStep> dt);
 
   /// Refuses the first entry that the user set and nothing has read, so that none is ignored.
   void refuse_unread_entries() const;

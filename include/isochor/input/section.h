@@ -56,9 +56,11 @@ public:
   /// The absolute path of a file that exists, relative to the file that names it.
   std::string path(const std::string &entry) const;
 
-  /// Only the first `n_coordinates` of the three position variables exist.
+  /// Only the first `n_coordinates` of the three position variables exist. Arguments are further
+  /// variables of this entry alone; a constant or a table of the same name hides one.
   Expression expression(const std::string &entry, Variables variables, int n_coordinates,
-                        int n_components = 1) const;
+                        int n_components = 1,
+                        const std::vector<std::string> &argument_names = {}) const;
 
   template <int dim>
   Vec<dim> point(const std::string &entry) const

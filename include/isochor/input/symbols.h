@@ -3,8 +3,8 @@
 #include <isochor/input/expression.h>
 #include <isochor/input/formula.h>
 #include <isochor/input/table.h>
+#include <isochor/input/varying_step.h>
 
-#include <list>
 #include <map>
 #include <memory>
 #include <optional>
@@ -23,11 +23,11 @@ public:
 
   void define_dx(double dx);
   void define_dt(double dt);
-  void vary_dt(double dt);
-  bool uses_dt() const { return uses_dt_; }
+  void define_dt(std::shared_ptr<VaryingStep> dt);
 
   Expression compile(const std::string &text, Variables variables, int n_coordinates,
-                     int n_components, const std::string &where);
+                     int n_components, const std::vector<std::string> &argument_names,
+                     const std::string &where);
 
   /// Throws for the first constant that has no value, whether it is used or not.
   void check_constants();
@@ -43,12 +43,6 @@ private:
     std::string where;
     bool is_used = false;
     std::optional<Formula::Meaning> meaning = std::nullopt;
-  };
-
-  /// A constant that uses the automatic step, and so is a variable to those who use it.
-  struct StepFollower {
-    Formula formula;
-    double value;
   };
 
   /// Where a name is looked up from: an entry, through a chain of constants.
@@ -67,10 +61,8 @@ private:
   std::map<std::string, Constant> constants_;
   std::map<std::string, Table> tables_;
   std::optional<double> dx_;
-  std::optional<Formula::Meaning> dt_;
-  double varying_dt_ = 0;
-  bool uses_dt_ = false;
-  std::list<StepFollower> step_followers_; ///< each after those that it uses
+  std::optional<double> fixed_dt_;
+  std::shared_ptr<VaryingStep> varying_dt_;
 };
 
 struct Expression::Compiled {
@@ -82,11 +74,13 @@ struct Expression::Compiled {
   /// The variables that the formulas read.
   std::array<double, 3> point{};
   double time = 0;
+  std::vector<double> arguments;
 
   std::vector<std::string> coordinate_names;
   bool depends_on_position = false;
   bool depends_on_time = false;
   bool depends_on_step = false;
+  std::vector<bool> depends_on_argument;
 };
 
 } // namespace isochor

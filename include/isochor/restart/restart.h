@@ -1,8 +1,9 @@
 #pragma once
 
-#include <isochor/control/step_control.h>
+#include <isochor/control/history.h>
 #include <isochor/output/checkpoint_reader.h>
 #include <isochor/output/checkpoint_writer.h>
+#include <isochor/simulation/simulation.h>
 
 namespace isochor {
 
@@ -20,7 +21,9 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
 
 /// Collective, on any number of ranks. Throws an InputError that says what differs if the
 /// simulation has another grid or other meshes. A refined grid keeps the patch size that it had.
+/// Of the history it reads what the present one has names for.
 template <int dim>
-RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim> &simulation);
+RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim> &simulation,
+                               const StepHistory &present);
 
 } // namespace isochor

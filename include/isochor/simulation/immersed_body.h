@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/coupling/coupling.h>
+#include <isochor/input/expression.h>
 #include <isochor/solid/structure.h>
 
 #include <optional>
@@ -25,16 +26,16 @@ public:
   void place(const Grid<dim> &grid, BodyState<dim> state);
   BodyState<dim> state() const { return {position_, coupling_->anchors()}; }
 
-  /// U = J[X] u
+  /// U = S*[X] u, where interpolation S* is the adjoint of spreading S.
   void follow(const FaceField<dim> &velocity);
 
   /// X_half = X + U dt / 2
   void move_to_midpoint(double dt);
 
-  /// Adds S[X_half] F(X_half, U) to a force density.
+  /// Adds S[X_half] f(X_half, U) to a force density.
   void spread_force(double time, FaceField<dim> &density);
 
-  /// X += J[X_half] (u_old + u_new) dt / 2, and then follows u_new.
+  /// X += S*[X_half] (u_old + u_new) dt / 2, and then follows u_new.
   void complete_step(const FaceField<dim> &old_velocity, const FaceField<dim> &new_velocity,
                      double dt);
 

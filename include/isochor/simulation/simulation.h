@@ -1,9 +1,6 @@
 #pragma once
 
-#include <isochor/fluid/diagnostics/diagnostics.h>
-#include <isochor/meters/meters.h>
-#include <isochor/simulation/clock.h>
-#include <isochor/simulation/immersed_body.h>
+#include <isochor/simulation/immersed_system.h>
 #include <isochor/simulation/refinement.h>
 
 #include <deque>
@@ -45,18 +42,17 @@ public:
   void save(Snapshot<dim> &snapshot) const;
   void restore(const Snapshot<dim> &snapshot);
 
-  StatisticsRow statistics();
-
   MPI_Comm comm() const { return comm_; }
   const Clock &clock() const { return clock_; }
   const Domain<dim> &domain() const { return grid().domain(); }
   const Grid<dim> &grid() const { return fluid_->grid(); }
   Fluid<dim> &fluid() { return *fluid_; }
   const Fluid<dim> &fluid() const { return *fluid_; }
-  std::deque<ImmersedBody<dim>> &bodies() { return bodies_; }
-  const std::deque<ImmersedBody<dim>> &bodies() const { return bodies_; }
+  ImmersedSystem<dim> &immersed() { return immersed_; }
+  const ImmersedSystem<dim> &immersed() const { return immersed_; }
+  std::deque<ImmersedBody<dim>> &bodies() { return immersed_.bodies(); }
+  const std::deque<ImmersedBody<dim>> &bodies() const { return immersed_.bodies(); }
   const GeometryMeshes &geometry_meshes() const { return meshes_; }
-  std::int64_t n_nodes() const;
 
   /// The estimate of check_memory() for the present grid.
   double memory() const { return memory_; }
@@ -69,19 +65,12 @@ public:
 
 private:
   std::unique_ptr<Fluid<dim>> make_fluid(std::shared_ptr<const Grid<dim>> grid);
-  void place_bodies();
-
-  void move_bodies_to_midpoint(double dt);
-  void spread_forces(double time);
-  void move_bodies_to_end(double dt);
 
   MPI_Comm comm_;
   std::string grid_location_;
   FluidProblem<dim> problem_;
-  FluidDiagnostics<dim> diagnostics_;
   GeometryMeshes meshes_;
-  std::deque<ImmersedBody<dim>> bodies_;
-  Meters<dim> meters_;
+  ImmersedSystem<dim> immersed_;
   Refinement<dim> refinement_;
   std::unique_ptr<Fluid<dim>> fluid_;
   Clock clock_;

@@ -27,8 +27,11 @@ public:
   virtual bool depends_on_position() const { return false; }
   virtual bool depends_on_velocity() const { return false; }
 
-  /// See Structure.
+  /// Evaluates anew the coefficients that are given in terms of an automatic `dt`.
   virtual void step_changed() {}
+
+  /// Appends every load and target that varies in time, at a few fixed points. The values are the
+  /// same on every rank, without communication.
   virtual void sample_loads(double /*time*/, std::vector<double> & /*values*/) const {}
 };
 

@@ -1,29 +1,23 @@
 #pragma once
 
-#include <isochor/geometry/mesh.h>
-#include <isochor/solid/structure.h>
+#include <isochor/input/section.h>
+#include <isochor/solid/distributed_mesh.h>
 
 namespace isochor {
 
-/// Where a structure starts: its `Initial position`, which must lie in the domain.
+/// What a structure needs to know of the fluid's domain.
 template <int dim>
-class Placement {
-public:
-  Placement(const Section &structure, const typename Structure<dim>::Surroundings &surroundings);
-
-  /// Refuses positions outside the domain.
-  std::vector<Point> initial_position(std::vector<Point> reference) const;
-
-  /// Refuses an initial position that turns a cell inside out.
-  void check_orientation(const Mesh &mesh, const std::vector<Point> &initial) const;
-
-private:
-  bool fits(const std::array<Point, 2> &box, double scale) const;
-  std::string cure(const std::array<Point, 2> &box) const;
-
-  Section section_;
-  typename Structure<dim>::Surroundings domain_;
-  Expression position_;
+struct Surroundings {
+  double dx = 1; ///< the finest cell width
+  Vec<dim> lower{};
+  Vec<dim> upper{};
+  std::array<bool, static_cast<std::size_t>(dim)> periodic{};
 };
+
+/// Collective. Makes a structure's mesh and finds where it starts: at its `Initial position`, which
+/// must lie in the domain and turn no cell inside out.
+template <int dim>
+PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &surroundings,
+                            GeometryMeshes &meshes, MPI_Comm comm);
 
 } // namespace isochor

@@ -1,5 +1,5 @@
+#include <isochor/base/column.h>
 #include <isochor/base/mpi.h>
-#include <isochor/base/text.h>
 #include <isochor/fluid/diagnostics/diagnostics.h>
 #include <isochor/input/schema.h>
 
@@ -7,6 +7,15 @@
 
 namespace isochor {
 namespace {
+
+const Column max_velocity(Subject::run, "max_velocity", "The largest speed");
+const Column max_divergence(Subject::run, "max_divergence", "The largest divergence of a cell");
+const Column kinetic_energy(Subject::run, "kinetic_energy", "Of the fluid");
+const Column velocity_error(Subject::exact_solution, "velocity_error", "Its root mean square");
+const Column pressure_error(Subject::exact_solution, "pressure_error",
+                            "Its root mean square, with the means removed");
+const Column flow_rate(Subject::boundary, "flow_rate", "Out of the box");
+const Column pressure_column(Subject::boundary, "pressure", "The mean over it");
 
 template <int dim>
 double volume_of(const Domain<dim> &domain)
@@ -54,38 +63,6 @@ std::array<double, 2> mean_error(const Grid<dim> &grid, const Field &field, Cent
   return mpi::sum(means, grid.comm());
 }
 
-/// Multilinear interpolation on the rank whose leaf holds the point, and 0 on the others.
-template <int dim>
-double sample(const Grid<dim> &grid, const Field &field, Centering centering, const Vec<dim> &point)
-{
-  const Domain<dim> &domain = grid.domain();
-  const int finest = grid.n_levels() - 1;
-  Index<dim> cell{};
-  for (int d = 0; d < dim; ++d)
-    cell[d] = std::clamp(static_cast<int>((point[d] - domain.lower[d]) / domain.spacing(finest)), 0,
-                         domain.cells(finest).hi[d] - 1);
-
-  double value = 0;
-  for (const Patch<dim> *patch : grid.leaves()) {
-    if (patch->cells.refined(finest - patch->level).intersection(Box<dim>::of_point(cell)).empty())
-      continue;
-    Vec<dim> place{};
-    Box<dim> around;
-    for (int d = 0; d < dim; ++d) {
-      place[d] = (point[d] - domain.lower[d]) / grid.spacing(*patch) - (d == centering ? 0 : 0.5);
-      around.lo[d] = static_cast<int>(std::floor(place[d]));
-      around.hi[d] = around.lo[d] + 2;
-    }
-    for_each_index(around, [&](const Index<dim> &index) {
-      double weight = 1;
-      for (int d = 0; d < dim; ++d)
-        weight *= 1 - std::abs(place[d] - index[d]);
-      value += weight * field[patch->layout(index)];
-    });
-  }
-  return value;
-}
-
 } // namespace
 
 template <int dim>
@@ -103,26 +80,15 @@ void FluidDiagnostics<dim>::declare_parameters(Schema &fluid)
 {
   fluid.entry("Exact velocity", "", "In x, y, z and t. It adds the column velocity_error.");
   fluid.entry("Exact pressure", "", "In x, y, z and t. It adds the column pressure_error.");
-  fluid.named_sections("Probe", "Records the velocity and the pressure at a fixed point.")
-      .entry("Point", "", "Its position.");
 }
 
 template <int dim>
-FluidDiagnostics<dim>::FluidDiagnostics(const Section &fluid, const Domain<dim> &domain)
+FluidDiagnostics<dim>::FluidDiagnostics(const Section &fluid)
 {
   if (fluid.has("Exact velocity"))
     exact_velocity_ = fluid.expression("Exact velocity", Variables::space_time, dim, dim);
   if (fluid.has("Exact pressure"))
     exact_pressure_ = fluid.expression("Exact pressure", Variables::space_time, dim);
-  for (const Section &probe : fluid.sections("Probe")) {
-    const Vec<dim> point = probe.point<dim>("Point");
-    const double round_off = 1e-9 * domain.finest_spacing();
-    for (int d = 0; d < dim; ++d)
-      if (point[d] < domain.lower[d] - round_off || point[d] > domain.upper[d] + round_off)
-        probe.fail("Point", concat(point, " lies outside the fluid. Move it into the box from ",
-                                   domain.lower, " to ", domain.upper, "."));
-    probes_.push_back({probe.name(), point});
-  }
 }
 
 template <int dim>
@@ -145,45 +111,34 @@ void FluidDiagnostics<dim>::add_norms(Fluid<dim> &fluid, double time, Statistics
       outflow += at(u[d], at.stride[d]) - at(u[d]);
     return outflow / h;
   });
-  row.emplace_back("max_velocity", std::max(fluid.max_speed(), std::sqrt(speed_squared.max)));
-  row.emplace_back("max_divergence", divergence.max);
-  row.emplace_back("kinetic_energy", 0.5 * fluid.problem().density * speed_squared.sum);
+  max_velocity.add(row, "", std::max(fluid.max_speed(), std::sqrt(speed_squared.max)));
+  max_divergence.add(row, "", divergence.max);
+  kinetic_energy.add(row, "", 0.5 * fluid.problem().density * speed_squared.sum);
 
   if (exact_velocity_) {
     double sum = 0;
     for (int c = 0; c < dim; ++c)
       sum += mean_error(grid, fluid.velocity()[c], c, exact_velocity_, time)[1];
-    row.emplace_back("velocity_error", std::sqrt(sum));
+    velocity_error.add(row, "", std::sqrt(sum));
   }
   if (exact_pressure_) {
     const auto error = [&](double offset) {
       return mean_error(grid, fluid.state().pressure, cell_centers, exact_pressure_,
                         fluid.state().pressure_time.value_or(time), offset);
     };
-    row.emplace_back("pressure_error", std::sqrt(error(error(0)[0])[1]));
+    pressure_error.add(row, "", std::sqrt(error(error(0)[0])[1]));
   }
 }
 
 template <int dim>
-void FluidDiagnostics<dim>::add_probes_and_boundaries(Fluid<dim> &fluid, StatisticsRow &row) const
+void FluidDiagnostics<dim>::add_boundaries(Fluid<dim> &fluid, StatisticsRow &row) const
 {
   const Grid<dim> &grid = fluid.grid();
   const auto &parts = fluid.problem().boundaries.parts();
-  if (probes_.empty() && parts.size() == 1)
+  if (parts.size() == 1)
     return;
   const double level = pressure_level(fluid);
   const Field &pressure = fluid.pressure_with_ghosts();
-
-  for (const Probe &probe : probes_) {
-    std::array<double, dim + 1> values{};
-    for (int c = 0; c < dim; ++c)
-      values[c] = sample(grid, fluid.velocity()[c], c, probe.point);
-    values[dim] = sample(grid, pressure, cell_centers, probe.point);
-    mpi::reduce(values, MPI_SUM, grid.comm());
-    for (int c = 0; c < dim; ++c)
-      row.emplace_back(probe.name + ".velocity_" + axis_names[c], values[c]);
-    row.emplace_back(probe.name + ".pressure", values[dim] - level);
-  }
 
   std::vector<double> sums(3 * parts.size()); // area, flow rate and force of each part
   fluid.boundary().for_each_face([&](const auto &side, const Index<dim> &face, std::size_t part) {
@@ -208,12 +163,12 @@ void FluidDiagnostics<dim>::add_probes_and_boundaries(Fluid<dim> &fluid, Statist
     const double flow = sums[3 * p + 1];
     const LumpedModel *model = parts[p].condition->lumped_model();
     const LumpedModel::Values &variables = fluid.state().lumped[p].variables;
-    row.emplace_back(name + ".flow_rate", flow);
+    flow_rate.add(row, name, flow);
     // A model knows its pressure at the end of the step, where the field is half a step behind.
-    row.emplace_back(name + ".pressure",
-                     model ? model->pressure(variables, flow) : sums[3 * p + 2] / sums[3 * p]);
+    pressure_column.add(row, name,
+                        model ? model->pressure(variables, flow) : sums[3 * p + 2] / sums[3 * p]);
     for (std::size_t v = 0; model && v < variables.size(); ++v)
-      row.emplace_back(name + '.' + model->variable_names()[v], variables[v]);
+      model->columns()[v]->add(row, name, variables[v]);
   }
 }
 

@@ -23,13 +23,13 @@ double step_length(int sweep)
 }
 
 /// For each row of the coarse cells under a level's local patches, calls work(its offset in the
-/// underlay, its length, the offset of the first fine cell on it, the patch's strides).
+/// coarse cells, its length, the offset of the first fine cell on it, the patch's strides).
 template <int dim, class Work>
-void for_each_coarse_row(const Level<dim> &level, const std::vector<Layout<dim>> &underlay,
+void for_each_coarse_row(const Level<dim> &level, const std::vector<Layout<dim>> &coarse_cells,
                          Work work)
 {
-  for (std::size_t i = 0; i < underlay.size(); ++i) {
-    const Layout<dim> &coarse = underlay[i];
+  for (std::size_t i = 0; i < coarse_cells.size(); ++i) {
+    const Layout<dim> &coarse = coarse_cells[i];
     const Layout<dim> &fine = level.local_patches()[i]->layout;
     const std::array<Offset, dim> stride = fine.stride;
     const Offset n = coarse.box.size(0);
@@ -44,7 +44,7 @@ void for_each_coarse_row(const Level<dim> &level, const std::vector<Layout<dim>>
 template <int dim>
 Multigrid<dim>::Multigrid(const Grid<dim> &grid, const Mirror<dim> &mirror,
                           PressureGhosts<dim> &ghosts, BaseSolverChoice choice)
-    : grid_(&grid), ghosts_(&ghosts), underlays_(grid.n_levels())
+    : grid_(&grid), ghosts_(&ghosts), coarse_cells_(grid.n_levels())
 {
   if (choice != BaseSolverChoice::trilinos) {
     if (const auto lines = DirectSolver<dim>::lines_of(grid, mirror))
@@ -60,19 +60,19 @@ Multigrid<dim>::Multigrid(const Grid<dim> &grid, const Mirror<dim> &mirror,
   coarse_b_ = grid.make_field();
   scratch_ = grid.make_field();
   for (int level = 1; level < grid.n_levels(); ++level) {
-    Underlay &underlay = underlays_[level];
+    CoarseCells &coarse_cells = coarse_cells_[level];
     std::vector<CopyPlan::Link> links;
     Offset size = 0;
     for (const Patch<dim> *patch : grid.level(level).local_patches()) {
-      const Layout<dim> &layout = underlay.layouts.emplace_back(patch->cells.coarsened(), size);
+      const Layout<dim> &layout = coarse_cells.layouts.emplace_back(patch->cells.coarsened(), size);
       size = layout.end;
       row_sums_.resize(std::max<std::size_t>(row_sums_.size(), patch->cells.size(0) + simd::width));
       const Patch<dim> &parent = grid.parent(*patch);
       links.push_back(
           {Region(layout, layout.box), Region(parent.layout, layout.box), parent.owner});
     }
-    underlay.values = Field(size);
-    underlay.plan = CopyPlan(links, grid.comm());
+    coarse_cells.values = Field(size);
+    coarse_cells.plan = CopyPlan(links, grid.comm());
   }
 }
 
@@ -110,7 +110,7 @@ void Multigrid<dim>::descend(int level, const Field &b, Field &x)
   const double *in = smoothed.data();
 
   // A coarse equation is scaled by its own h^2: four times the mean of the fine residuals.
-  Underlay &underlay = underlays_[level];
+  CoarseCells &coarse_cells = coarse_cells_[level];
   const auto restrict_row = [&](Offset coarse_row, Offset n, Offset row, const auto &stride) {
     double *sums = row_sums_.data();
     for (Offset o = 0; o < 2 * n; o += simd::width) {
@@ -122,23 +122,23 @@ void Multigrid<dim>::descend(int level, const Field &b, Field &x)
       }
       simd::store(sums + o, dim == 2 ? sum : 0.5 * sum);
     }
-    double *out = underlay.values.data() + coarse_row;
+    double *out = coarse_cells.values.data() + coarse_row;
     ISOCHOR_INDEPENDENT_ITERATIONS
     for (Offset k = 0; k < n; ++k)
       out[k] = sums[2 * k] + sums[2 * k + 1];
   };
-  for_each_coarse_row(grid_->level(level), underlay.layouts, restrict_row);
-  underlay.plan.push(underlay.values, coarse_b_);
+  for_each_coarse_row(grid_->level(level), coarse_cells.layouts, restrict_row);
+  coarse_cells.plan.push(coarse_cells.values, coarse_b_);
   ghosts_->add_flux_to_coarse(level, smoothed, coarse_b_);
 }
 
 template <int dim>
 void Multigrid<dim>::ascend(int level, const Field &b, Field &x)
 {
-  Underlay &underlay = underlays_[level];
-  underlay.plan.pull(underlay.values, x);
+  CoarseCells &coarse_cells = coarse_cells_[level];
+  coarse_cells.plan.pull(coarse_cells.values, x);
   const auto prolong_row = [&](Offset coarse_row, Offset n, Offset row, const auto &stride) {
-    const double *in = underlay.values.data() + coarse_row;
+    const double *in = coarse_cells.values.data() + coarse_row;
     double *out = iterate(n_sweeps, x).data() + row;
     ISOCHOR_INDEPENDENT_ITERATIONS
     for (Offset k = 0; k < n; ++k)
@@ -148,7 +148,7 @@ void Multigrid<dim>::ascend(int level, const Field &b, Field &x)
         fine[2 * k + 1] += in[k];
       }
   };
-  for_each_coarse_row(grid_->level(level), underlay.layouts, prolong_row);
+  for_each_coarse_row(grid_->level(level), coarse_cells.layouts, prolong_row);
   ghosts_->hold_coarse(level, &x);
   for (int sweep = n_sweeps; sweep < 2 * n_sweeps; ++sweep)
     smooth(level, sweep, b, x);

@@ -1,3 +1,5 @@
+#include <isochor/input/varying_step.h>
+
 #include "fixtures.h"
 
 #include <cmath>
@@ -122,13 +124,24 @@ TEST(Constants, WaitForTheGridAndFollowTheStep)
   file.define_dt(0.5);
   EXPECT_EQ(root.number("Value"), 8);
 
-  file.vary_dt(1);
+  const auto step = std::make_shared<VaryingStep>(1);
+  file.define_dt(step);
   const Expression stiffness = root.expression("Value", Variables::none, 0);
   EXPECT_TRUE(stiffness.depends_on_step());
   EXPECT_EQ(stiffness(), 2);
-  file.vary_dt(0.25);
+  step->set(0.25);
   EXPECT_EQ(stiffness(), 32);
   expect_refusal([&] { root.number("Value"); }, {"set Time/Step"});
+}
+
+TEST(Constants, HideAnEntrysArguments)
+{
+  const ParameterFile file = parse("set Value = a + 10*b\nsubsection Constants\nset b = 2\nend");
+  const Expression sum = file.root().expression("Value", Variables::none, 0, 1, {"a", "b"});
+  sum.set_argument(0, 3);
+  sum.set_argument(1, 4);
+  EXPECT_EQ(sum(), 23);
+  EXPECT_TRUE(sum.depends_on_argument(0) && !sum.depends_on_argument(1));
 }
 
 TEST(Constants, MayBeUnusedButNotBrokenOrMistyped)

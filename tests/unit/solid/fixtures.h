@@ -3,6 +3,7 @@
 #include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
 #include <isochor/input/parameter_file.h>
+#include <isochor/input/varying_step.h>
 #include <isochor/solid/structure.h>
 
 #include <gmock/gmock.h>
@@ -26,20 +27,20 @@ inline std::string section(const std::string &title, const std::string &entries)
 /// The structure "s" in the box [-10, 10]^dim, with dx = 0.1 and an automatic dt of 0.01.
 template <int dim>
 struct Specimen {
-  static ParameterFile parse(const std::string &text)
+  ParameterFile parse(const std::string &text) const
   {
     Schema schema;
     Structure<dim>::declare_parameters(schema.named_sections("Structure"));
     ParameterFile file =
         ParameterFile::parse("subsection Structure s\n" + text + "\nend\n", schema);
     file.define_dx(0.1);
-    file.vary_dt(0.01);
+    file.define_dt(step);
     return file;
   }
 
-  static typename Structure<dim>::Surroundings surroundings()
+  static Surroundings<dim> surroundings()
   {
-    typename Structure<dim>::Surroundings surroundings;
+    Surroundings<dim> surroundings;
     surroundings.dx = 0.1;
     surroundings.lower.fill(-10);
     surroundings.upper.fill(10);
@@ -49,7 +50,8 @@ struct Specimen {
   explicit Specimen(const std::string &text, MPI_Comm comm = MPI_COMM_WORLD)
       : comm(comm), file(parse(text)),
         structure(file.root().sections("Structure")[0], surroundings(), meshes, comm),
-        X(structure.reference_position()), x(structure.initial_position()), u(x.size())
+        X(structure.mesh().reference_position()), x(structure.mesh().initial_position()),
+        u(x.size())
   {
     file.refuse_unread_entries();
   }
@@ -114,7 +116,7 @@ struct Specimen {
   double statistic(const std::string &name, double time = 0)
   {
     StatisticsRow row;
-    structure.add_statistics(x, time, row);
+    structure.measures().add_statistics(x, time, row);
     for (const auto &[column, value] : row)
       if (column == name)
         return value;
@@ -122,6 +124,7 @@ struct Specimen {
   }
 
   MPI_Comm comm;
+  std::shared_ptr<VaryingStep> step = std::make_shared<VaryingStep>(0.01);
   ParameterFile file;
   GeometryMeshes meshes;
   Structure<dim> structure;

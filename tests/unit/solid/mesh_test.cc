@@ -27,22 +27,24 @@ TEST(MappedMesh, SecondOrderNodesLieOnTheMap)
 
 TEST(MappedMesh, MeetsItsMeshFactorWithoutWaste)
 {
-  EXPECT_EQ(
-      Specimen<2>(section("Mesh", "Shape = box|Map = s1, s2/5|MFAC = 0.5")).structure.n_cells(),
-      20 * 4);
+  EXPECT_EQ(Specimen<2>(section("Mesh", "Shape = box|Map = s1, s2/5|MFAC = 0.5"))
+                .structure.mesh()
+                .n_cells(),
+            20 * 4);
   EXPECT_EQ(
       Specimen<2>(section("Mesh", "Shape = box|Map = s1, s2/5|MFAC = 0.5|Scale = 2|Element = Q2"))
-          .structure.n_cells(),
+          .structure.mesh()
+          .n_cells(),
       20 * 4);
   for (const std::string &element : elements) {
     const Specimen<3> box(
         section("Mesh", "Shape = box|Map = s1 + s1^2, s2, s3/2|MFAC = 2|Element = " + element));
-    EXPECT_THAT(box.structure.mesh_factor(), AllOf(testing::Le(2 + 1e-6), testing::Gt(1.4)))
+    EXPECT_THAT(box.structure.mesh().mesh_factor(), AllOf(testing::Le(2 + 1e-6), testing::Gt(1.4)))
         << element;
   }
   const Specimen<3> helix(
       section("Mesh", "Shape = curve|Map = cos(20*s1), sin(20*s1), s1|MFAC = 0.5"));
-  EXPECT_NEAR(helix.structure.mesh_factor(), 0.495, 0.005);
+  EXPECT_NEAR(helix.structure.mesh().mesh_factor(), 0.495, 0.005);
 }
 
 TEST(MappedMesh, RefusesBadShapes)
@@ -75,7 +77,7 @@ TEST(GeneratedMesh, FollowsItsCurvedBoundary)
         section("Mesh",
                 "Shape = hyper_ball|Arguments = 1, 1 : 1 : false|MFAC = 2|Element = " + element) +
         section("Traction rim", "On = 0|Value = 1, 0"));
-    EXPECT_LE(disc.structure.mesh_factor(), 2);
+    EXPECT_LE(disc.structure.mesh().mesh_factor(), 2);
     EXPECT_NEAR(disc.statistic("s.volume") / pi, 1, tolerance) << element;
     EXPECT_NEAR(disc.total_force(0) / (2 * pi), 1, tolerance) << element;
 
@@ -194,20 +196,21 @@ TEST_F(GmshMesh, GeometryIsMeshedToTheMeshFactor)
     Specimen<2> flat(mesh(write("plate.geo", plate), "|MFAC = 0.7|Element = " + element) +
                      plate_loads);
     check_plate(flat);
-    EXPECT_THAT(flat.structure.mesh_factor(), AllOf(testing::Le(0.7), testing::Gt(0.5))) << element;
+    EXPECT_THAT(flat.structure.mesh().mesh_factor(), AllOf(testing::Le(0.7), testing::Gt(0.5)))
+        << element;
     EXPECT_THAT(flat.structure.description(), HasSubstr(element));
 
     Specimen<3> solid(mesh(write("cube.geo", cube), "|MFAC = 3|Element = " + element) +
                       section("Pressure p", "On = end|Value = 2") +
                       section("Traction q", "On = edge|Value = 0, 1, 0"));
-    EXPECT_LE(solid.structure.mesh_factor(), 3);
+    EXPECT_LE(solid.structure.mesh().mesh_factor(), 3);
     EXPECT_NEAR(solid.statistic("s.volume"), 1, 1e-12);
     EXPECT_NEAR(solid.total_force(0), -2, 1e-12);
     EXPECT_NEAR(solid.total_force(1), 1, 1e-12);
   }
   const std::string structured =
       plate + "Transfinite Curve{:} = 3; Transfinite Surface{:}; Recombine Surface{:};\n";
-  EXPECT_EQ(Specimen<2>(mesh(write("a.geo", structured), "|MFAC = 1.5")).structure.n_cells(),
+  EXPECT_EQ(Specimen<2>(mesh(write("a.geo", structured), "|MFAC = 1.5")).structure.mesh().n_cells(),
             2 * 64);
 }
 
@@ -215,7 +218,7 @@ TEST_F(GmshMesh, RefinementKeepsCurvedCellsAndGroups)
 {
   Specimen<2> flat(mesh(save(plate), "|MFAC = 1|Element = P2") + plate_loads);
   check_plate(flat);
-  EXPECT_THAT(flat.structure.mesh_factor(), AllOf(testing::Le(1), testing::Gt(0.5)));
+  EXPECT_THAT(flat.structure.mesh().mesh_factor(), AllOf(testing::Le(1), testing::Gt(0.5)));
 
   Specimen<3> split(mesh(save(cube + "Mesh.SubdivisionAlgorithm = 2;\n"), "|Element = P2") +
                     section("Traction all", "Value = 1, 0, 0"));
@@ -231,7 +234,7 @@ TEST_F(GmshMesh, RefinementKeepsCurvedCellsAndGroups)
     const std::string load = section("Pressure p", "On = end|Value = 1");
     Specimen<3> coarse(mesh(path) + load);
     Specimen<3> fine(mesh(path, "|Refinements = 1") + load);
-    EXPECT_EQ(fine.structure.n_cells(), 8 * coarse.structure.n_cells());
+    EXPECT_EQ(fine.structure.mesh().n_cells(), 8 * coarse.structure.mesh().n_cells());
     EXPECT_NEAR(coarse.statistic("s.volume"), geometry == rod ? pi : 1, 0.01);
     EXPECT_NEAR(fine.statistic("s.volume"), coarse.statistic("s.volume"), 1e-12);
     EXPECT_NEAR(fine.total_force(0), coarse.total_force(0), 1e-12);
@@ -304,7 +307,7 @@ TEST_F(GmshMesh, CoincidentNodesStayApartAndGroupsGoByElement)
 {
   Specimen<2> pair(mesh(write("pair.msh", two_triangles), "|Element = P2") +
                    section("Body force g", "On = 7|Value = 1, 0"));
-  EXPECT_EQ(pair.structure.n_nodes(), 12);
+  EXPECT_EQ(pair.structure.mesh().n_nodes(), 12);
   EXPECT_NEAR(pair.total_force(0), 0.5, 1e-14);
 }
 

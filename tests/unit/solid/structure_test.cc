@@ -1,3 +1,5 @@
+#include <isochor/solid/picture.h>
+
 #include "fixtures.h"
 
 namespace isochor::solid_test {
@@ -69,10 +71,11 @@ TEST(Load, DeadLoadsAddUpOverTheirSets)
   EXPECT_NEAR(box.total_force(0, 1), 2, 1e-12);
   EXPECT_NEAR(box.total_force(1), 1.0 / 6, 1e-12);
   EXPECT_NEAR(box.total_force(2), 2, 1e-12);
-  EXPECT_FALSE(box.structure.has_stiffness() || box.structure.has_damping());
+  EXPECT_FALSE(box.structure.forces().depends_on_position() ||
+               box.structure.forces().depends_on_velocity());
 
   std::vector<double> samples;
-  box.structure.sample_loads(7, samples);
+  box.structure.forces().sample_loads(7, samples);
   EXPECT_THAT(samples, testing::ElementsAre(7, 0, 0));
 
   EXPECT_NEAR(Specimen<2>(unit_box<2>() + section("Traction all", "Value = 1, 0")).total_force(0),
@@ -89,11 +92,12 @@ TEST(Load, TetherPullsTowardsItsMovingTarget)
   EXPECT_NEAR(box.total_force(1, 0), -5, 1e-5);
   EXPECT_NEAR(box.statistic("s.tether_slip", 2), 40, 1e-12);
 
-  box.file.vary_dt(0.1);
-  box.structure.step_changed();
+  box.step->set(0.1);
+  box.structure.forces().step_changed();
   EXPECT_NEAR(box.total_force(1, 2), 10 * 4 + 5 * (4 - 1), 1e-5);
-  EXPECT_TRUE(box.structure.has_stiffness() && box.structure.has_damping());
-  EXPECT_FALSE(box.structure.has_automatic_tethers());
+  EXPECT_TRUE(box.structure.forces().depends_on_position() &&
+              box.structure.forces().depends_on_velocity());
+  EXPECT_FALSE(box.structure.tethers().has_automatic());
 }
 
 TEST(Load, AutomaticTethersShareTheStiffnessOfANode)
@@ -102,12 +106,12 @@ TEST(Load, AutomaticTethersShareTheStiffnessOfANode)
                   section("Tether a", "On = ymin|Components = x") +
                   section("Tether b", "On = ymin|Components = y") +
                   section("Tether c", "Components = y"));
-  ASSERT_TRUE(box.structure.has_automatic_tethers());
-  const std::vector<double> &weight = box.structure.automatic_tether_weight();
+  ASSERT_TRUE(box.structure.tethers().has_automatic());
+  const std::vector<double> &weight = box.structure.tethers().automatic_weight();
   EXPECT_NEAR(mpi::sum(std::accumulate(weight.begin(), weight.end(), 0.0), box.comm), 10 + 100,
               1e-11);
 
-  box.structure.set_automatic_stiffness(std::vector<double>(weight.size(), 2));
+  box.structure.tethers().set_automatic_stiffness(std::vector<double>(weight.size(), 2));
   EXPECT_EQ(box.largest_force(), 0);
   box.deform([](Vec<2> X) { return Vec<2>{X[0], X[1] + 1}; });
   EXPECT_NEAR(box.total_force(0), 2 * 10, 1e-11);
@@ -120,7 +124,7 @@ TEST(Load, DampingIsPerVolume)
                   section("Mesh", "Shape = box|Cells = 2, 2, 2|Map = 3*s1, s2, s3"));
   box.u.assign(box.u.size(), {0, 0, 2});
   EXPECT_NEAR(box.total_force(2), -24, 1e-12);
-  EXPECT_TRUE(box.structure.has_damping());
+  EXPECT_TRUE(box.structure.forces().depends_on_velocity());
 }
 
 TEST(Load, RefusesWhatItCannotActOn)
@@ -189,18 +193,18 @@ void compare_with_one_rank(const std::string &text)
   const NodalVectors<dim> whole = alone.force(1);
   NodalVectors<dim> expected(whole.size());
   for (std::size_t i = 0; i < whole.size(); ++i)
-    expected[alone.structure.node_ids()[i]] = whole[i];
+    expected[alone.structure.mesh().node_ids()[i]] = whole[i];
 
   const NodalVectors<dim> force = shared.force(1);
   for (std::size_t i = 0; i < force.size(); ++i)
     for (int d = 0; d < dim; ++d)
-      EXPECT_NEAR(force[i][d], expected[shared.structure.node_ids()[i]][d], 1e-13);
-  std::vector<std::int64_t> ids = mpi::all_gather(shared.structure.node_ids(), shared.comm);
+      EXPECT_NEAR(force[i][d], expected[shared.structure.mesh().node_ids()[i]][d], 1e-13);
+  std::vector<std::int64_t> ids = mpi::all_gather(shared.structure.mesh().node_ids(), shared.comm);
   std::sort(ids.begin(), ids.end());
-  std::vector<std::int64_t> all(shared.structure.n_nodes());
+  std::vector<std::int64_t> all(shared.structure.mesh().n_nodes());
   std::iota(all.begin(), all.end(), 0);
   EXPECT_EQ(ids, all);
-  EXPECT_EQ(shared.structure.mesh_hash(), alone.structure.mesh_hash());
+  EXPECT_EQ(shared.structure.mesh().hash(), alone.structure.mesh().hash());
   EXPECT_NEAR(shared.statistic("s.jacobian_rms"), alone.statistic("s.jacobian_rms"), 1e-14);
 }
 
@@ -221,7 +225,8 @@ TEST(Structure, HashTellsMeshesApart)
 {
   const auto hash = [](const std::string &entries) {
     return Specimen<2>(section("Mesh", "Shape = box|Cells = 4, 4|" + entries))
-        .structure.mesh_hash();
+        .structure.mesh()
+        .hash();
   };
   EXPECT_EQ(hash("Map = s1, s2"), hash("Map = s1*(1 + 1e-15), s2"));
   for (const char *other :
@@ -233,7 +238,7 @@ TEST(Structure, ShowsItsDeformedCellsWithCauchyStress)
 {
   Specimen<2> box(unit_box<2>("P2") + rubber);
   box.deform([](Vec<2> X) { return Vec<2>{2 * X[0] + X[1], X[1]}; });
-  const VisualMesh mesh = box.structure.visualize(box.x, box.X, box.force());
+  const VisualMesh mesh = picture_of(box.structure, box.x, box.X, box.force());
   EXPECT_EQ(mesh.cell_type, VisualMesh::CellType::quadratic_triangle);
   EXPECT_EQ(mpi::sum(static_cast<int>(mesh.connectivity.size()), box.comm), 30 * 6);
   for (const int point : mesh.connectivity)

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <isochor/base/column.h>
 #include <isochor/fluid/time_step.h>
 
 #include <optional>
-#include <string>
 #include <vector>
 
 namespace isochor {
@@ -16,8 +16,8 @@ public:
 
   virtual ~LumpedModel() = default;
 
-  /// These become columns of the statistics.
-  virtual std::vector<std::string> variable_names() const = 0;
+  /// One for each variable.
+  virtual std::vector<const Column *> columns() const = 0;
   virtual Values initial_variables() const = 0;
 
   /// The variables after a step in which the flow changes linearly.

@@ -3,31 +3,22 @@
 #include <isochor/base/statistics_row.h>
 #include <isochor/fluid/fluid.h>
 
-#include <string>
-#include <vector>
-
 namespace isochor {
 
-/// The fluid's columns of the statistics: norms, errors, probes and open boundaries.
+/// The fluid's columns of the statistics: norms, errors and open boundaries.
 template <int dim>
 class FluidDiagnostics {
 public:
   static void declare_parameters(Schema &fluid);
-  FluidDiagnostics(const Section &fluid, const Domain<dim> &domain);
+  explicit FluidDiagnostics(const Section &fluid);
 
   /// Both are collective.
   void add_norms(Fluid<dim> &fluid, double time, StatisticsRow &row) const;
-  void add_probes_and_boundaries(Fluid<dim> &fluid, StatisticsRow &row) const;
+  void add_boundaries(Fluid<dim> &fluid, StatisticsRow &row) const;
 
 private:
-  struct Probe {
-    std::string name;
-    Vec<dim> point;
-  };
-
   Expression exact_velocity_;
   Expression exact_pressure_;
-  std::vector<Probe> probes_;
 };
 
 /// Collective. What is taken from the pressure before it is shown: its mean in a closed box, where

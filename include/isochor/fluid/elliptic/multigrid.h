@@ -28,7 +28,7 @@ public:
 
 private:
   /// The coarse cells under a level's local patches, and their way to and from the parents.
-  struct Underlay {
+  struct CoarseCells {
     std::vector<Layout<dim>> layouts;
     Field values;
     CopyPlan plan;
@@ -44,7 +44,7 @@ private:
   std::optional<DirectSolver<dim>> direct_;
   std::unique_ptr<CapacitanceSolver<dim>> capacitance_;
   std::optional<AlgebraicMultigrid<dim>> algebraic_;
-  std::vector<Underlay> underlays_;
+  std::vector<CoarseCells> coarse_cells_;
   Field coarse_b_;
   Field scratch_;
   std::vector<double> row_sums_;

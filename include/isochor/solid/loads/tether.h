@@ -27,7 +27,7 @@ public:
   bool is_automatic() const { return !stiffness_; }
   bool follows_step() const { return !stiffness_ || stiffness_->follows_step(); }
 
-  /// These take a value for every owned node; see Structure.
+  /// These take a value for every owned node; see Tethers.
   void add_weight(NodalVectors<dim> &weight) const;
   void add_weighted_offset(const Vec<dim> *position, double time, NodalVectors<dim> &offset);
   void set_automatic_stiffness(const std::vector<double> &k, double damping_time);

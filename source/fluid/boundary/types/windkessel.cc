@@ -9,6 +9,9 @@
 namespace isochor {
 namespace {
 
+const Column compliance_pressure(Subject::boundary, "compliance_pressure",
+                                 "Of a Windkessel: the pressure in its compliance");
+
 /// With Q the outflow, the opening has the pressure P + R_c Q, and
 ///
 ///   R_p C dP/dt = G - P,  G = far pressure + R_p Q.
@@ -29,7 +32,7 @@ public:
 
   const LumpedModel *lumped_model() const override { return this; }
 
-  std::vector<std::string> variable_names() const override { return {"compliance_pressure"}; }
+  std::vector<const Column *> columns() const override { return {&compliance_pressure}; }
 
   Values initial_variables() const override
   {

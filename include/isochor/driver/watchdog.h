@@ -1,8 +1,10 @@
 #pragma once
 
-#include <isochor/control/step_control.h>
+#include <isochor/control/time_settings.h>
 #include <isochor/output/log.h>
+#include <isochor/simulation/simulation.h>
 
+#include <set>
 #include <vector>
 
 namespace isochor {
@@ -27,8 +29,6 @@ private:
     int n_looks = 0;
   };
 
-  static constexpr int flicker_period = 4; ///< steps from one look to the next
-
   void check_speed();
   void check_flicker(const ImmersedBody<dim> &body, Flicker &flicker) const;
   void warn_of_slip();
@@ -38,7 +38,7 @@ private:
   Log *log_;
   double last_speed_ = 0;
   std::vector<Flicker> flickers_;
-  std::vector<bool> has_slipped_;
+  std::set<const ImmersedBody<dim> *> have_slipped_;
   bool has_been_too_fast_ = false;
 };
 

@@ -1,14 +1,44 @@
 #include <isochor/base/text.h>
 #include <isochor/base/timer.h>
 #include <isochor/control/tether_slip.h>
-#include <isochor/control/watchdog.h>
+#include <isochor/driver/watchdog.h>
 
 namespace isochor {
+namespace {
+
+/// Steps from one look at the structures' flicker to the next.
+constexpr int flicker_period = 4;
+
+/// Slip is looked at often while the loads arrive, and seldom afterwards.
+constexpr std::int64_t n_early_steps = 256;
+constexpr std::int64_t early_slip_period = 16;
+constexpr std::int64_t late_slip_period = 128;
+
+/// In multiples of the allowed slip. A rising load overshoots that by less.
+constexpr double slip_to_warn_of = 5;
+
+/// In multiples of Maximum CFL. An automatic step that ends so far above it has lost the flow.
+constexpr double runaway_courant = 2.5;
+
+/// A flicker grows while its squared size gains this factor from look to look, and is this share of
+/// the squared velocity that lasts.
+constexpr double flicker_growth = 1.5;
+constexpr double flicker_share = 0.25;
+
+/// A stable mode near the limit beats, and grows for a while too, but not exponentially. A false
+/// alarm costs an automatic run little and a fixed one everything, so that waits for more.
+struct Evidence {
+  int n_looks;
+  double growth;
+};
+constexpr Evidence evidence_if_automatic{3, 1e3};
+constexpr Evidence evidence_if_fixed{7, 1e5};
+
+} // namespace
 
 template <int dim>
 Watchdog<dim>::Watchdog(const TimeSettings &settings, Simulation<dim> &simulation, Log &log)
-    : settings_(settings), simulation_(&simulation), log_(&log),
-      has_slipped_(simulation.bodies().size())
+    : settings_(settings), simulation_(&simulation), log_(&log)
 {
   reset();
 }
@@ -30,7 +60,8 @@ void Watchdog<dim>::check()
   for (std::size_t b = 0; b < flickers_.size(); ++b)
     if (simulation_->bodies()[b].structure().exerts_force())
       check_flicker(simulation_->bodies()[b], flickers_[b]);
-  if (const std::int64_t step = simulation_->clock().step; step % (step < 256 ? 16 : 128) == 0)
+  if (const std::int64_t step = simulation_->clock().step;
+      step % (step < n_early_steps ? early_slip_period : late_slip_period) == 0)
     warn_of_slip();
 }
 
@@ -45,7 +76,7 @@ void Watchdog<dim>::check_speed()
   // outrun its margin.
   const bool must_be_slow = simulation_->grid().n_levels() > 1 && !simulation_->bodies().empty();
   const bool is_unstable = settings_.step ? courant > 1 && (has_doubled || must_be_slow)
-                                          : courant > 2.5 * settings_.max_cfl;
+                                          : courant > runaway_courant * settings_.max_cfl;
   if (is_unstable)
     throw SimulationError(concat("The flow crossed ", courant, " cells in one step."));
   if (courant > 2 * settings_.max_cfl && settings_.step && !has_been_too_fast_) {
@@ -69,14 +100,12 @@ void Watchdog<dim>::check_flicker(const ImmersedBody<dim> &body, Flicker &flicke
   }
   const auto [size, rest] = mpi::sum(std::array{flipping, lasting}, simulation_->comm());
 
-  const bool grows = flicker.size > 0 && size > 1.5 * flicker.size && size > 0.25 * rest;
+  const bool grows =
+      flicker.size > 0 && size > flicker_growth * flicker.size && size > flicker_share * rest;
   flicker =
       grows ? Flicker{size, flicker.size_at_start, flicker.n_looks + 1} : Flicker{size, size, 0};
-  // A stable mode near the limit beats, and grows for a while too, but not exponentially. A false
-  // alarm costs an automatic run little and a fixed one everything.
-  const bool is_sure = settings_.step ? flicker.n_looks >= 7 && size > 1e5 * flicker.size_at_start
-                                      : flicker.n_looks >= 3 && size > 1e3 * flicker.size_at_start;
-  if (is_sure)
+  const Evidence needed = settings_.step ? evidence_if_fixed : evidence_if_automatic;
+  if (flicker.n_looks >= needed.n_looks && size > needed.growth * flicker.size_at_start)
     throw SimulationError(
         concat("Structure '", body.name(), "' swings to and fro with every step, and ever more."));
 }
@@ -84,23 +113,20 @@ void Watchdog<dim>::check_flicker(const ImmersedBody<dim> &body, Flicker &flicke
 template <int dim>
 void Watchdog<dim>::warn_of_slip()
 {
-  const double too_far = 5 * settings_.allowed_slip;
-  const std::vector<double> slips = felt_slip(*simulation_, true, too_far);
-  for (std::size_t b = 0; b < slips.size(); ++b) {
-    if (has_slipped_[b] || slips[b] <= too_far)
+  const double too_far = slip_to_warn_of * settings_.allowed_slip;
+  for (const auto &[body, slip] : resolved_slip(*simulation_, WhichTethers::all, too_far)) {
+    if (slip <= too_far || !have_slipped_.insert(body).second)
       continue;
-    has_slipped_[b] = true;
-    ImmersedBody<dim> &body = simulation_->bodies()[b];
     const double time = simulation_->clock().time;
     const bool is_controlled =
-        !settings_.step && body.structure().tether_slip(body.position(), time, false) >= slips[b];
-    log_->warn(
-        concat("At t = ", time, " a tether of structure '", body.name(), "' slips by ", slips[b],
-               " cells. ",
-               is_controlled
-                   ? "The step is shrinking to hold it; a gentler load or Target would spare that."
-                   : "If it should hold still, leave both its Stiffness and Time/Step on auto, or "
-                     "raise the one and lower the other."));
+        !settings_.step && body->structure().tethers().slip(body->position(), time,
+                                                            WhichTethers::following_step) >= slip;
+    log_->warn(concat(
+        "At t = ", time, " a tether of structure '", body->name(), "' slips by ", slip, " cells. ",
+        is_controlled
+            ? "The step is shrinking to hold it; a gentler load or Target would spare that."
+            : "If it should hold still, leave both its Stiffness and Time/Step on auto, or "
+              "raise the one and lower the other."));
   }
 }
 

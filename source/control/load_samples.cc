@@ -1,22 +1,23 @@
-#include <isochor/control/load_resolution.h>
+#include <isochor/control/load_samples.h>
 
 #include <cmath>
 
 namespace isochor {
 namespace {
 
-/// Of a load's range, in one step. A sine wave gets 125 steps to its period.
-constexpr double largest_change = 0.025;
-
+/// Of so many candidates, each seen at so many times, the few that vary most are watched.
 constexpr int n_points = 5;
 constexpr int n_candidates = 1000;
-constexpr int n_times = 16384;
-constexpr double golden = 0.6180339887498949;
+constexpr int n_trial_times = 16;
+
+/// The search for candidates on a small part of a side ends after this many points.
+constexpr int n_attempts = 100000;
 
 /// The centres of finest cells, in an order that fills the box evenly.
 template <int dim>
 Vec<dim> scattered_point(const Domain<dim> &domain, int i)
 {
+  // The inverse powers of the root of x^4 = x + 1, which is the golden ratio of three dimensions.
   constexpr std::array<double, 3> strides = {0.8191725134, 0.6710436067, 0.5497004779};
   const int finest = domain.n_levels - 1;
   Index<dim> cell{};
@@ -34,8 +35,8 @@ std::vector<Point> liveliest(const std::vector<Point> &candidates, double end, V
     double change = 0;
     for (int c = 0; c < dim; ++c) {
       const double first = value(point, 0, c);
-      for (int k = 1; k <= 16; ++k)
-        change += std::abs(value(point, end * std::fmod(k * golden, 1.0), c) - first);
+      for (int k = 1; k <= n_trial_times; ++k)
+        change += std::abs(value(point, end * scattered_fraction(k), c) - first);
     }
     ranked.emplace_back(change, point);
   }
@@ -51,8 +52,8 @@ std::vector<Point> liveliest(const std::vector<Point> &candidates, double end, V
 } // namespace
 
 template <int dim>
-LoadResolution<dim>::LoadResolution(const Simulation<dim> &simulation, double end)
-    : simulation_(&simulation), end_(end)
+LoadSamples<dim>::LoadSamples(const Simulation<dim> &simulation, double end)
+    : simulation_(&simulation)
 {
   const Domain<dim> &domain = simulation.domain();
   const FluidProblem<dim> &problem = simulation.fluid().problem();
@@ -61,8 +62,8 @@ LoadResolution<dim>::LoadResolution(const Simulation<dim> &simulation, double en
     const BoundarySide &side = parts[p].side;
     const BoundaryCondition *condition = parts[p].condition.get();
     std::vector<Vec<3>> candidates;
-    for (int i = 0; condition->depends_on_time() && candidates.size() < n_candidates && i < 100000;
-         ++i) {
+    for (int i = 0;
+         condition->depends_on_time() && candidates.size() < n_candidates && i < n_attempts; ++i) {
       Vec<3> point{};
       std::copy_n(scattered_point(domain, i).begin(), dim, point.begin());
       point[side.direction] = domain.side(side.direction, side.outward);
@@ -79,25 +80,10 @@ LoadResolution<dim>::LoadResolution(const Simulation<dim> &simulation, double en
       candidates[i] = scattered_point(domain, static_cast<int>(i));
     fluid_points_ = liveliest<dim>(candidates, end, problem.body_force);
   }
-
-  sample(0, now_);
-  std::vector<double> least = now_;
-  std::vector<double> most = now_;
-  for (int k = 1; k <= n_times && !now_.empty(); ++k) {
-    sample(end * std::fmod(k * golden, 1.0), now_);
-    for (std::size_t i = 0; i < now_.size(); ++i) {
-      least[i] = std::min(least[i], now_[i]);
-      most[i] = std::max(most[i], now_[i]);
-    }
-  }
-  for (std::size_t i = 0; i < now_.size(); ++i) {
-    const bool is_steady = most[i] - least[i] <= 1e-9 * std::abs(most[i]);
-    allowed_change_.push_back(is_steady ? HUGE_VAL : largest_change * (most[i] - least[i]));
-  }
 }
 
 template <int dim>
-void LoadResolution<dim>::sample(double time, std::vector<double> &values) const
+void LoadSamples<dim>::operator()(double time, std::vector<double> &values) const
 {
   values.clear();
   for (int c = 0; c < dim; ++c) {
@@ -110,27 +96,10 @@ void LoadResolution<dim>::sample(double time, std::vector<double> &values) const
     if (const LumpedModel *model = part.condition->lumped_model())
       values.push_back(model->drive(time));
   for (const ImmersedBody<dim> &body : simulation_->bodies())
-    body.structure().sample_loads(time, values);
+    body.structure().forces().sample_loads(time, values);
 }
 
-template <int dim>
-bool LoadResolution<dim>::resolves(double time, double dt)
-{
-  if (allowed_change_.empty())
-    return true;
-  sample(time, now_);
-  // Enough looks inside the step to see any pulse that the search for the range has seen.
-  const int n_looks = 2 + static_cast<int>(dt / end_ * n_times);
-  for (int look = 0; look < n_looks; ++look) {
-    sample(std::min(time + dt * (1 - std::fmod(look * golden, 1.0)), end_), later_);
-    for (std::size_t i = 0; i < now_.size(); ++i)
-      if (std::abs(later_[i] - now_[i]) > allowed_change_[i])
-        return false;
-  }
-  return true;
-}
-
-template class LoadResolution<2>;
-template class LoadResolution<3>;
+template class LoadSamples<2>;
+template class LoadSamples<3>;
 
 } // namespace isochor

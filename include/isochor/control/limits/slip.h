@@ -1,0 +1,39 @@
+#pragma once
+
+#include <isochor/control/step_limit.h>
+
+#include <functional>
+
+namespace isochor {
+
+/// Makes the tethers that follow the step stiff enough to hold within `Allowed slip`.
+///
+/// Slip grows with the stiffness step squared. It oscillates, so its peak counts, and fades slowly.
+class SlipLimit : public StepLimit {
+public:
+  struct Slip {
+    std::string structure;
+    double cells;
+  };
+
+  /// The limit aims at this share of the allowed slip.
+  static constexpr double aim = 0.9;
+
+  /// `measure` need not be exact below its argument, in cells.
+  SlipLimit(double allowed_slip, std::function<std::vector<Slip>(double)> measure);
+
+  /// Throws NoUsableStep if no stiffness helps.
+  Bound limit(const StepState &state) override;
+  void start(const StepState &state) override { holding_step_ = state.stiffness_step; }
+
+private:
+  void look(double stiffness_step);
+
+  double allowed_;
+  std::function<std::vector<Slip>(double)> measure_;
+  double load_ = 0;         ///< the recent peak of slip / stiffness step^2
+  double lagging_step_ = 0; ///< follows a falling stiffness step at a distance
+  double holding_step_ = 0; ///< the stiffness step when the slip was last allowed
+};
+
+} // namespace isochor

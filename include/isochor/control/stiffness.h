@@ -1,0 +1,44 @@
+#pragma once
+
+#include <isochor/control/automatic_tethers.h>
+#include <isochor/control/spectrum.h>
+#include <isochor/control/time_settings.h>
+#include <isochor/input/varying_step.h>
+
+#include <memory>
+#include <optional>
+
+namespace isochor {
+
+/// Sets the stiffnesses that follow the step: automatic tethers, and coefficients that are written
+/// in terms of an automatic `dt`. It divides the stable range of Spectrum::stability_number()
+/// between those tethers and everything else. Everything is collective.
+template <int dim>
+class Stiffness {
+public:
+  /// `varying_dt` is null for a fixed step. Throws an InputError if no automatic step is stable.
+  Stiffness(const TimeSettings &settings, std::shared_ptr<VaryingStep> varying_dt,
+            Simulation<dim> &simulation);
+
+  /// The stability number that an automatic step leaves to all but the automatic tethers.
+  double budget() const { return budget_; }
+
+  void set_step(double dt);
+
+  /// Of the structures as they are now, without their automatic tethers.
+  Spectrum estimate();
+
+private:
+  void divide_for_fixed_step(double dt);
+  void divide_for_automatic_step(const TimeSettings &settings);
+
+  Simulation<dim> *simulation_;
+  std::shared_ptr<VaryingStep> varying_dt_;
+  AutomaticTethers<dim> tethers_;
+  double step_ = 0;
+  double budget_ = 0;
+  double tether_budget_ = 0;
+  std::optional<Spectrum> initial_spectrum_; ///< which the set-up asks for several times
+};
+
+} // namespace isochor

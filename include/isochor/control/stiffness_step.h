@@ -1,0 +1,29 @@
+#pragma once
+
+#include <isochor/control/ladder.h>
+
+namespace isochor {
+
+/// The step that stiffnesses are made for: `dt` in expressions, and that of automatic tethers. The
+/// real step is never longer, and may be shorter for a while without a change of any stiffness.
+///
+/// A jump in a tether's stiffness is a jump in its force, which would ring on. So this creeps
+/// towards its goal, the faster the less the tethers carry or the more they slip.
+class StiffnessStep : public HistoryKeeper {
+public:
+  explicit StiffnessStep(const Ladder &ladder);
+
+  double value() const { return value_; }
+  void start(double dt) { value_ = goal_ = dt; }
+
+  /// Before a step: the longest that is stable, and the longest at which the tethers hold. The
+  /// latter is infinite while they carry nothing.
+  void follow(double stable, double holding);
+
+private:
+  Ladder ladder_;
+  double value_ = 0;
+  double goal_ = 0;
+};
+
+} // namespace isochor

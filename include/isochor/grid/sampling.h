@@ -1,0 +1,16 @@
+#pragma once
+
+#include <isochor/grid/grid.h>
+
+namespace isochor {
+
+/// The leaf that holds a point of the domain, if it is this rank's; otherwise null.
+template <int dim>
+const Patch<dim> *local_leaf_at(const Grid<dim> &grid, const Vec<dim> &point);
+
+/// Multilinear interpolation at a point of a leaf. The field needs its full halo.
+template <int dim>
+double sample(const Grid<dim> &grid, const Patch<dim> &leaf, const Field &field,
+              Centering centering, const Vec<dim> &point);
+
+} // namespace isochor

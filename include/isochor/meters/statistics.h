@@ -1,0 +1,26 @@
+#pragma once
+
+#include <isochor/fluid/diagnostics/diagnostics.h>
+#include <isochor/meters/fluid_probes.h>
+#include <isochor/meters/meters.h>
+
+namespace isochor {
+
+/// Everything that is measured for a row of statistics.csv, in the order of the columns.
+template <int dim>
+class Statistics {
+public:
+  static void declare_parameters(Schema &root);
+  Statistics(const Section &root, Simulation<dim> &simulation);
+
+  /// Collective.
+  StatisticsRow measure() const;
+
+private:
+  Simulation<dim> *simulation_;
+  FluidDiagnostics<dim> diagnostics_;
+  FluidProbes<dim> probes_;
+  Meters<dim> meters_;
+};
+
+} // namespace isochor

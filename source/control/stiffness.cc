@@ -1,0 +1,104 @@
+#include <isochor/base/text.h>
+#include <isochor/control/stiffness.h>
+
+namespace isochor {
+namespace {
+
+/// Parts of Spectrum::unstable_number. They leave room for the estimate, which is from below, and
+/// for a structure to stiffen before the next one.
+constexpr double budget_alone = 3;
+constexpr double budget_beside_tethers = 1.5;
+constexpr double most_for_tethers = 2;
+
+/// Tethers take this share of what the rest leaves. Beside a fixed step, which cannot give way,
+/// they take less; but never nothing, or a step that is too long would hide behind their slip.
+constexpr double tether_share = 0.8;
+constexpr double tether_share_beside_fixed_step = 0.75;
+constexpr double least_for_tethers = 0.1;
+
+/// Where coefficients in terms of dt use up most of a budget, it grows to hold them and this share
+/// of what they leave.
+constexpr double share_of_rest = 1.0 / 3;
+
+/// At this share of the stable step, only coefficients in terms of dt still count.
+constexpr double vanishing_share = 1e-4;
+
+/// Numbers are rounded up to a grain, so that round-off in an estimate does not reach a stiffness.
+/// The shift keeps a round number away from the edge of its grain.
+double rounded_up(double stability_number)
+{
+  constexpr double grains_per_unit = 16;
+  constexpr double shift = 0.137;
+  return std::ceil(stability_number * grains_per_unit + shift) / grains_per_unit;
+}
+
+} // namespace
+
+template <int dim>
+Stiffness<dim>::Stiffness(const TimeSettings &settings, std::shared_ptr<VaryingStep> varying_dt,
+                          Simulation<dim> &simulation)
+    : simulation_(&simulation), varying_dt_(std::move(varying_dt)), tethers_(simulation)
+{
+  if (settings.step)
+    divide_for_fixed_step(*settings.step);
+  else
+    divide_for_automatic_step(settings);
+}
+
+template <int dim>
+void Stiffness<dim>::divide_for_fixed_step(double dt)
+{
+  step_ = dt;
+  const double left = Spectrum::unstable_number - rounded_up(estimate().stability_number(dt));
+  tether_budget_ =
+      std::clamp(tether_share_beside_fixed_step * left, least_for_tethers, most_for_tethers);
+  set_step(dt);
+}
+
+template <int dim>
+void Stiffness<dim>::divide_for_automatic_step(const TimeSettings &settings)
+{
+  set_step(settings.longest_automatic_step());
+  set_step(vanishing_share * std::min(step_, estimate().step_for(1)));
+  const double lasting = rounded_up(estimate().stability_number(step_));
+  if (lasting >= Spectrum::unstable_number)
+    throw InputError(concat(settings.step_location,
+                            ": No step is stable, because a stiffness or damping that is written "
+                            "in terms of dt is too high. Divide it by ",
+                            std::ceil(lasting / most_for_tethers), ", or remove the Stiffness."));
+  budget_ = std::max(tethers_.exist() ? budget_beside_tethers : budget_alone,
+                     lasting + share_of_rest * (Spectrum::unstable_number - lasting));
+  tether_budget_ = std::min(most_for_tethers, tether_share * (Spectrum::unstable_number - budget_));
+}
+
+template <int dim>
+void Stiffness<dim>::set_step(double dt)
+{
+  step_ = dt;
+  if (varying_dt_ && varying_dt_->is_used()) {
+    varying_dt_->set(dt);
+    for (ImmersedBody<dim> &body : simulation_->bodies())
+      body.structure().forces().step_changed();
+    initial_spectrum_.reset();
+  }
+  tethers_.set(tether_budget_, dt);
+}
+
+template <int dim>
+Spectrum Stiffness<dim>::estimate()
+{
+  const bool is_initial = simulation_->clock().step == 0;
+  if (is_initial && initial_spectrum_)
+    return *initial_spectrum_;
+  tethers_.set(0, step_);
+  const Spectrum spectrum = estimate_spectrum(*simulation_, step_);
+  tethers_.set(tether_budget_, step_);
+  if (is_initial)
+    initial_spectrum_ = spectrum;
+  return spectrum;
+}
+
+template class Stiffness<2>;
+template class Stiffness<3>;
+
+} // namespace isochor

@@ -1,0 +1,53 @@
+#include <isochor/control/limits/slip.h>
+#include <isochor/control/stiffness_step.h>
+
+#include <algorithm>
+
+namespace isochor {
+namespace {
+
+/// The relative change in a step while the tethers slip as far as they may. Their force then jumps
+/// by half a per cent. It is faster in inverse proportion to a smaller slip, up to `idle_creep`.
+constexpr double loaded_creep = 0.0025;
+constexpr double idle_creep = 0.03;
+
+/// With too much slip holding comes before smoothness: each multiple of the allowed slip adds this
+/// much, up to the fastest change.
+constexpr double creep_per_excess = 0.12;
+constexpr double fastest_creep = 0.2;
+
+/// Tethers that are made for a much longer step than the real one are needlessly soft.
+constexpr double most_over_stable = 2;
+
+double creep(double slip_over_allowed)
+{
+  return slip_over_allowed < 1
+             ? std::min(loaded_creep / slip_over_allowed, idle_creep)
+             : std::min(loaded_creep + creep_per_excess * (slip_over_allowed - 1), fastest_creep);
+}
+
+} // namespace
+
+StiffnessStep::StiffnessStep(const Ladder &ladder) : ladder_(ladder)
+{
+  keep("stiffness_step", value_);
+  keep("goal", goal_);
+}
+
+void StiffnessStep::follow(double stable, double holding)
+{
+  if (const double limit = std::min(stable, holding); Ladder::is_below(limit, goal_))
+    goal_ = ladder_.rung_below(limit);
+  else
+    goal_ = std::max(goal_, ladder_.rung_below(limit / Ladder::margin));
+
+  if (holding == HUGE_VAL) {
+    value_ = goal_;
+    return;
+  }
+  const double rate = 1 + creep(SlipLimit::aim * std::pow(value_ / holding, 2));
+  value_ = std::min(std::clamp(goal_, value_ / rate, value_ * rate),
+                    std::max(goal_, ladder_.rung_below(most_over_stable * stable)));
+}
+
+} // namespace isochor

@@ -1,0 +1,53 @@
+#include <isochor/base/mpi.h>
+#include <isochor/grid/sampling.h>
+
+#include <cmath>
+
+namespace isochor {
+
+template <int dim>
+const Patch<dim> *local_leaf_at(const Grid<dim> &grid, const Vec<dim> &point)
+{
+  const Domain<dim> &domain = grid.domain();
+  const int finest = grid.n_levels() - 1;
+  Index<dim> cell{};
+  for (int d = 0; d < dim; ++d)
+    cell[d] = std::clamp(static_cast<int>((point[d] - domain.lower[d]) / domain.spacing(finest)), 0,
+                         domain.cells(finest).hi[d] - 1);
+  for (int l = finest; l >= 0; --l) {
+    const Level<dim> &level = grid.level(l);
+    const Box<dim> place = level.lattice_around(Box<dim>::of_point(cell).coarsened(finest - l));
+    if (const Patch<dim> *patch = level.find(place.lo))
+      return patch->owner == mpi::rank(grid.comm()) ? patch : nullptr;
+  }
+  return nullptr;
+}
+
+template <int dim>
+double sample(const Grid<dim> &grid, const Patch<dim> &leaf, const Field &field,
+              Centering centering, const Vec<dim> &point)
+{
+  Vec<dim> place{};
+  Box<dim> around;
+  for (int d = 0; d < dim; ++d) {
+    place[d] =
+        (point[d] - grid.domain().lower[d]) / grid.spacing(leaf) - (d == centering ? 0 : 0.5);
+    around.lo[d] = static_cast<int>(std::floor(place[d]));
+    around.hi[d] = around.lo[d] + 2;
+  }
+  double value = 0;
+  for_each_index(around, [&](const Index<dim> &index) {
+    double weight = 1;
+    for (int d = 0; d < dim; ++d)
+      weight *= 1 - std::abs(place[d] - index[d]);
+    value += weight * field[leaf.layout(index)];
+  });
+  return value;
+}
+
+template const Patch<2> *local_leaf_at(const Grid<2> &, const Vec<2> &);
+template const Patch<3> *local_leaf_at(const Grid<3> &, const Vec<3> &);
+template double sample(const Grid<2> &, const Patch<2> &, const Field &, Centering, const Vec<2> &);
+template double sample(const Grid<3> &, const Patch<3> &, const Field &, Centering, const Vec<3> &);
+
+} // namespace isochor

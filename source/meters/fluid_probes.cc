@@ -1,0 +1,62 @@
+#include <isochor/base/column.h>
+#include <isochor/base/text.h>
+#include <isochor/fluid/diagnostics/diagnostics.h>
+#include <isochor/grid/sampling.h>
+#include <isochor/meters/fluid_probes.h>
+
+namespace isochor {
+namespace {
+
+const Column velocity_column(Subject::fluid_probe, "velocity", "At its point",
+                             Column::Kind::vector);
+const Column pressure_column(Subject::fluid_probe, "pressure", "At its point");
+
+} // namespace
+
+template <int dim>
+void FluidProbes<dim>::declare_parameters(Schema &fluid)
+{
+  fluid.named_sections("Probe", "Records the velocity and the pressure at a fixed point.")
+      .entry("Point", "", "Its position.");
+}
+
+template <int dim>
+FluidProbes<dim>::FluidProbes(const Section &fluid, const Domain<dim> &domain)
+{
+  for (const Section &probe : fluid.sections("Probe")) {
+    const Vec<dim> point = probe.point<dim>("Point");
+    const double round_off = 1e-9 * domain.finest_spacing();
+    for (int d = 0; d < dim; ++d)
+      if (point[d] < domain.lower[d] - round_off || point[d] > domain.upper[d] + round_off)
+        probe.fail("Point", concat(point, " lies outside the fluid. Move it into the box from ",
+                                   domain.lower, " to ", domain.upper, "."));
+    probes_.push_back({probe.name(), point});
+  }
+}
+
+template <int dim>
+void FluidProbes<dim>::add_statistics(Simulation<dim> &simulation, StatisticsRow &row) const
+{
+  if (probes_.empty())
+    return;
+  Fluid<dim> &fluid = simulation.fluid();
+  const Grid<dim> &grid = fluid.grid();
+  const double level = pressure_level(fluid);
+  const Field &pressure = fluid.pressure_with_ghosts();
+  for (const Probe &probe : probes_) {
+    std::array<double, dim + 1> values{};
+    if (const Patch<dim> *leaf = local_leaf_at(grid, probe.point)) {
+      for (int c = 0; c < dim; ++c)
+        values[c] = sample(grid, *leaf, fluid.velocity()[c], c, probe.point);
+      values[dim] = sample(grid, *leaf, pressure, cell_centers, probe.point);
+    }
+    mpi::reduce(values, MPI_SUM, grid.comm());
+    velocity_column.add(row, probe.name, values.data(), dim);
+    pressure_column.add(row, probe.name, values[dim] - level);
+  }
+}
+
+template class FluidProbes<2>;
+template class FluidProbes<3>;
+
+} // namespace isochor

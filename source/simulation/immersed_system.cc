@@ -1,0 +1,132 @@
+#include <isochor/base/timer.h>
+#include <isochor/simulation/immersed_system.h>
+
+namespace isochor {
+namespace {
+
+/// For an iterative pressure solve. The error of an eigenvalue is of second order in it.
+constexpr double rough_tolerance = 1e-4;
+
+} // namespace
+
+template <int dim>
+void ImmersedSystem<dim>::declare_parameters(Schema &root)
+{
+  ImmersedBody<dim>::declare_parameters(root);
+}
+
+template <int dim>
+ImmersedSystem<dim>::ImmersedSystem(const Section &root, const Domain<dim> &domain,
+                                    GeometryMeshes &meshes, MPI_Comm comm)
+{
+  const std::string kernel = root.section("Coupling").choice("Kernel");
+  for (const Section &section : root.sections("Structure"))
+    bodies_.emplace_back(section, kernel, domain, meshes, comm);
+}
+
+template <int dim>
+void ImmersedSystem<dim>::place(Fluid<dim> &fluid)
+{
+  std::vector<BodyState<dim>> states;
+  for (const ImmersedBody<dim> &body : bodies_)
+    states.push_back({body.position(), body.position()});
+  place(fluid, states);
+}
+
+template <int dim>
+void ImmersedSystem<dim>::place(Fluid<dim> &fluid, const std::vector<BodyState<dim>> &states)
+{
+  fluid_ = &fluid;
+  for (std::size_t b = 0; b < bodies_.size(); ++b) {
+    bodies_[b].place(fluid.grid(), states[b]);
+    bodies_[b].follow(fluid.velocity());
+  }
+}
+
+template <int dim>
+std::vector<BodyState<dim>> ImmersedSystem<dim>::states() const
+{
+  std::vector<BodyState<dim>> states;
+  for (const ImmersedBody<dim> &body : bodies_)
+    states.push_back(body.state());
+  return states;
+}
+
+template <int dim>
+void ImmersedSystem<dim>::move_to_midpoint(double dt)
+{
+  const Timer timer(Phase::interpolation);
+  for (ImmersedBody<dim> &body : bodies_)
+    body.move_to_midpoint(dt);
+}
+
+template <int dim>
+void ImmersedSystem<dim>::spread_forces(double time)
+{
+  const Timer timer(Phase::spreading);
+  FaceField<dim> *density = nullptr;
+  for (ImmersedBody<dim> &body : bodies_)
+    if (body.structure().exerts_force()) {
+      density = density ? density : &fluid_->start_force();
+      body.spread_force(time, *density);
+    }
+}
+
+template <int dim>
+void ImmersedSystem<dim>::move_to_end(double dt)
+{
+  const Timer timer(Phase::interpolation);
+  for (ImmersedBody<dim> &body : bodies_)
+    body.complete_step(fluid_->previous_velocity(), fluid_->velocity(), dt);
+}
+
+template <int dim>
+void ImmersedSystem<dim>::update_forces(double time)
+{
+  for (ImmersedBody<dim> &body : bodies_)
+    body.update_force(time);
+}
+
+template <int dim>
+auto ImmersedSystem<dim>::mobility(const BodyList &bodies, const Vectors &forces,
+                                   PressureResponse pressure) -> Vectors
+{
+  FaceField<dim> &density = fluid_->start_force();
+  for (std::size_t b = 0; b < bodies.size(); ++b)
+    bodies[b]->coupling().spread(forces[b], density);
+
+  fluid_->turn_force_into_acceleration();
+  if (pressure != PressureResponse::none)
+    fluid_->project_acceleration(pressure == PressureResponse::rough ? rough_tolerance : 0);
+
+  const FaceField<dim> &acceleration = fluid_->acceleration_with_ghosts();
+  Vectors velocities(bodies.size());
+  for (std::size_t b = 0; b < bodies.size(); ++b)
+    bodies[b]->coupling().interpolate(acceleration, velocities[b]);
+  return velocities;
+}
+
+template <int dim>
+void ImmersedSystem<dim>::add_statistics(const Clock &clock, StatisticsRow &row)
+{
+  const FluidProblem<dim> &problem = fluid_->problem();
+  for (ImmersedBody<dim> &body : bodies_) {
+    body.structure().measures().add_statistics(body.position(), clock.time, row);
+    body.add_fluid_force(clock.time, clock.step > 0 ? clock.dt : 0, problem.density,
+                         problem.body_force, row);
+  }
+}
+
+template <int dim>
+std::int64_t ImmersedSystem<dim>::n_nodes() const
+{
+  std::int64_t n = 0;
+  for (const ImmersedBody<dim> &body : bodies_)
+    n += body.structure().mesh().n_nodes();
+  return n;
+}
+
+template class ImmersedSystem<2>;
+template class ImmersedSystem<3>;
+
+} // namespace isochor

@@ -1,0 +1,55 @@
+#include <isochor/base/column.h>
+#include <isochor/base/error.h>
+#include <isochor/solid/measures.h>
+
+namespace isochor {
+namespace {
+
+const Column tether_slip(Subject::structure, "tether_slip",
+                         "The largest distance of a tethered node from its target, in cells");
+
+} // namespace
+
+template <int dim>
+void Measures<dim>::declare_parameters(Schema &structure)
+{
+  DisplacementProbe::declare_parameters(
+      structure.named_sections("Probe", "A material point whose displacement is reported."));
+}
+
+template <int dim>
+Measures<dim>::Measures(const Section &structure, const Body &body, DistributedMesh<dim> &mesh,
+                        const Tethers<dim> &tethers)
+    : name_(body.name), mesh_(&mesh), tethers_(&tethers),
+      volume_meter_(body, mesh.with_ghosts(mesh.initial_position()))
+{
+  collectively(mesh.comm(), [&] {
+    for (const Section &probe : structure.sections("Probe"))
+      probes_.emplace_back(probe, body);
+  });
+}
+
+template <int dim>
+void Measures<dim>::add_statistics(const NodalVectors<dim> &position, double time,
+                                   StatisticsRow &row)
+{
+  volume_meter_.add_statistics(name_, mesh_->with_ghosts(position), row);
+  if (!tethers_->empty())
+    tether_slip.add(row, name_, tethers_->slip(position, time, WhichTethers::all));
+  for (const DisplacementProbe &probe : probes_)
+    probe.add_statistics<dim>(position, mesh_->reference_position(), mesh_->comm(), row);
+}
+
+template <int dim>
+std::vector<ContourEdge> Measures<dim>::contour(const NodalVectors<dim> &position,
+                                                const Vec<3> &direction)
+{
+  if (!contour_)
+    contour_.emplace(mesh_->partition());
+  return contour_->compute(mesh_->with_ghosts(position), direction);
+}
+
+template class Measures<2>;
+template class Measures<3>;
+
+} // namespace isochor

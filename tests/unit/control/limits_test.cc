@@ -1,0 +1,179 @@
+#include <isochor/control/limits/convection.h>
+#include <isochor/control/limits/elasticity.h>
+#include <isochor/control/limits/fixed.h>
+#include <isochor/control/limits/loads.h>
+#include <isochor/control/limits/slip.h>
+#include <isochor/control/limits/traction_corner.h>
+#include <isochor/control/rollback.h>
+#include <isochor/input/parameter_file.h>
+
+#include <gmock/gmock.h>
+
+namespace isochor {
+namespace {
+using testing::ElementsAre;
+
+TEST(StepLimits, ConvectionKeepsTheCourantNumber)
+{
+  double rate = 0;
+  ConvectionLimit convection(0.3, [&] { return rate; });
+  EXPECT_EQ(convection.limit({}).step, HUGE_VAL);
+  rate = 60;
+  EXPECT_DOUBLE_EQ(convection.limit({}).step * rate, 0.3);
+}
+
+TEST(StepLimits, RunAndOutputLetTheLadderReachThem)
+{
+  TimeSettings settings{};
+  settings.end = 4;
+  const Ladder ladder(settings.longest_automatic_step());
+  const auto rung = [&](const std::unique_ptr<StepLimit> &limit) {
+    return ladder.rung_below(limit->limit({}).step / Ladder::margin);
+  };
+  EXPECT_EQ(rung(run_length_limit(settings)), 0.02);
+  for (double interval = 1e-4; interval < 1e-2; interval *= 1.013) {
+    EXPECT_GE(rung(output_interval_limit(interval)), interval);
+    EXPECT_LT(rung(output_interval_limit(interval)), 1.2 * interval);
+  }
+}
+
+TEST(StepLimits, OnlyTractionSidesThatMeetHaveACorner)
+{
+  const auto step = [](const std::string &second_side) {
+    Schema schema;
+    FluidProblem<2>::declare_parameters(schema);
+    std::string text = "set Density = 2\nset Viscosity = 5\n";
+    for (const std::string &side : {std::string("xmin"), second_side})
+      text += "subsection Boundary " + side + "\nset Side = " + side +
+              "\nset Type = traction\nset Traction = 0, 0\nend\n";
+    const Domain<2> domain{{0, 0}, {1, 1}, {10, 10}};
+    return traction_corner_step(FluidProblem<2>(ParameterFile::parse(text, schema).root(), domain),
+                                0.1);
+  };
+  EXPECT_EQ(step("xmax"), HUGE_VAL);
+  EXPECT_DOUBLE_EQ(step("ymax"), 4 * 2 * 0.01 / 5);
+}
+
+TEST(StepLimits, ElasticitySpendsItsBudget)
+{
+  for (const Spectrum spectrum : {Spectrum{1e4, 1}, Spectrum{1, 1e4}}) {
+    ElasticityLimit elasticity(3, [&] { return spectrum; });
+    elasticity.start({});
+    const Bound bound = elasticity.limit({});
+    EXPECT_DOUBLE_EQ(spectrum.stability_number(bound.step), 3);
+    EXPECT_STREQ(bound.name, spectrum.damping_rate > 1 ? "damping" : "elasticity");
+  }
+}
+
+TEST(StepLimits, ElasticityLooksLessOftenWhileNothingChanges)
+{
+  std::vector<std::int64_t> looks;
+  StepState state;
+  ElasticityLimit elasticity(3, [&] {
+    looks.push_back(state.step);
+    return Spectrum{100, 0};
+  });
+  elasticity.start(state);
+  for (; state.step < 1600; ++state.step)
+    elasticity.limit(state);
+  elasticity.after_rollback();
+  elasticity.limit(state);
+  EXPECT_THAT(looks, ElementsAre(0, 16, 48, 112, 240, 496, 1008, 1520, 1600));
+}
+
+TEST(StepLimits, ElasticityStaysAheadOfAStiffeningStructure)
+{
+  Spectrum truth{100, 0};
+  ElasticityLimit elasticity(3, [&] { return truth; });
+  elasticity.start({});
+  for (StepState state; state.step < 1000; ++state.step, truth.frequency_squared *= 1.015)
+    ASSERT_LT(truth.stability_number(elasticity.limit(state).step), Spectrum::unstable_number);
+}
+
+TEST(StepLimits, ElasticityLooksAtOnceAtAResumedCaseThatIsStiffer)
+{
+  ElasticityLimit soft(1, [] { return Spectrum{1, 0}; });
+  ElasticityLimit stiff(1, [] { return Spectrum{100, 0}; });
+  soft.start({});
+  stiff.start({});
+  StepHistory history;
+  soft.save(history);
+  stiff.restore(history);
+  EXPECT_LE(stiff.limit({1}).step, 0.1);
+}
+
+TEST(StepLimits, SlipAsksForTheStiffnessThatHoldsAndForgetsAPeakSlowly)
+{
+  double cells = 0.04;
+  SlipLimit slip(0.01, [&](double) { return std::vector<SlipLimit::Slip>{{"s", cells}}; });
+  StepState state{0, 0, 1, 1};
+  slip.start(state);
+  const double first = slip.limit(state).step;
+  EXPECT_DOUBLE_EQ(cells * first * first, SlipLimit::aim * 0.01);
+  cells = 0;
+  for (int i = 0; i < 100; ++i)
+    EXPECT_NEAR(slip.limit(state).step / first, 1.015, 0.015);
+}
+
+TEST(StepLimits, SlipThatNoStiffnessCuresIsAnError)
+{
+  SlipLimit slip(0.01, [](double) { return std::vector<SlipLimit::Slip>{{"s", 1}}; });
+  slip.start({0, 0, 1, 1});
+  EXPECT_NO_THROW(slip.limit({1, 0, 1e-3, 1e-3}));
+  EXPECT_THROW(slip.limit({2, 0, 1e-5, 1e-5}), NoUsableStep);
+}
+
+TEST(StepLimits, LoadsChangeByAFortiethOfTheirRange)
+{
+  LoadLimit loads(10, [](double t, std::vector<double> &values) {
+    values = {7, std::sin(2 * M_PI * t)};
+  });
+  const double dt = loads.limit({0, 0, 0.05, 0.05}).step;
+  EXPECT_LE(std::sin(2 * M_PI * dt), 0.05);
+  EXPECT_GT(std::sin(2 * M_PI * dt), 0.039);
+  EXPECT_EQ(loads.limit({0, 0, 1e-3, 1e-3}).step, HUGE_VAL);
+}
+
+TEST(StepLimits, LoadsDoNotStepOverAPulse)
+{
+  LoadLimit loads(1, [](double t, std::vector<double> &values) {
+    values = {std::abs(t - 0.5) < 2e-4 ? 1.0 : 0.0};
+  });
+  EXPECT_LT(0.497 + loads.limit({0, 0.497, 0.005, 0.005}).step, 0.4998);
+}
+
+StepHistory history_of(const Rollback &rollback, double nominal_step)
+{
+  StepHistory history{{"nominal_step", nominal_step}};
+  rollback.save(history);
+  return history;
+}
+
+TEST(Rollback, PassesTheFailureSlowlyAndThenLetsGo)
+{
+  Rollback rollback(Ladder(1));
+  EXPECT_EQ(rollback.limit({}).step, HUGE_VAL);
+  ASSERT_TRUE(rollback.back_off(history_of(rollback, 1), 100, 1.0 / 64, 1));
+  StepState state{0, 0, 1, 1, 1};
+  for (; state.time < 100; ++state.step)
+    state.time += state.nominal_step = rollback.limit(state).step;
+  EXPECT_EQ(state.nominal_step, 1.0 / 64);
+  EXPECT_LT(state.step, 300);
+  for (int i = 0; i < 600; ++i)
+    rollback.limit(state);
+  EXPECT_EQ(rollback.limit(state).step, HUGE_VAL);
+}
+
+TEST(Rollback, GivesUpOnOnePlaceButNotOnMany)
+{
+  for (const double distance : {0.0, 1000.0}) {
+    Rollback rollback(Ladder(1));
+    int n = 0;
+    while (n < 20 && rollback.back_off(history_of(rollback, 1), 500 + n * distance, 0.5, 1))
+      ++n;
+    EXPECT_EQ(n, distance == 0 ? 8 : 20);
+  }
+}
+
+} // namespace
+} // namespace isochor

@@ -95,6 +95,8 @@ void LoadSamples<dim>::operator()(double time, std::vector<double> &values) cons
   for (const auto &part : simulation_->fluid().problem().boundaries.parts())
     if (const LumpedModel *model = part.condition->lumped_model())
       values.push_back(model->drive(time));
+  for (const RigidBody &body : simulation_->rigid().bodies())
+    body.drive().sample(time, values);
   for (const ImmersedBody<dim> &body : simulation_->bodies())
     body.structure().forces().sample_loads(time, values);
 }

@@ -79,6 +79,14 @@ void print_setup(Simulation<dim> &simulation, const StepControl<dim> &control, L
     log.print(concat("  Structure ", body.name(), ": ", body.structure().description(), "; kernel ",
                      body.kernel().name, ", mesh factor ", body.structure().mesh().mesh_factor()));
 
+  for (const RigidBody &body : simulation.rigid().bodies())
+    log.print(concat("  Rigid body ", body.name(), ": ",
+                     body.drive().is_free() ? "free"
+                     : body.drive().moves() ? "driven"
+                                            : "fixed",
+                     body.shape().is_vessel() ? ", around the fluid" : "", ", with its centre at ",
+                     to_vec<dim>(body.center())));
+
   const TimeSettings &time = control.settings();
   const std::string step =
       time.step ? concat(*time.step)
@@ -110,6 +118,12 @@ void warn_of_risks(Simulation<dim> &simulation, const StepControl<dim> &control,
         !body.structure().forces().stresses().empty())
       log.warn(concat("CBS21 has no shear within a cell, so structure '", body.name(),
                       "' will be far too stiff. Use CBS32."));
+
+  for (const RigidBody &body : simulation.rigid().bodies())
+    if (const std::optional<Point> place = body.shape().thin_place())
+      log.warn(concat(body.section().locate(), ": The solid near ", to_vec<dim>(*place),
+                      " is thinner than a cell, which is ", simulation.domain().finest_spacing(),
+                      " wide, so fluid may leak through it. Thicken it, or refine the grid."));
 
   const TimeSettings &time = control.settings();
   if (!time.step)

@@ -1,6 +1,7 @@
 #include <isochor/base/timer.h>
 #include <isochor/driver/recorder.h>
 #include <isochor/fluid/diagnostics/visualization.h>
+#include <isochor/rigid/wall_picture.h>
 #include <isochor/solid/picture.h>
 
 namespace isochor {
@@ -12,6 +13,8 @@ Recorder<dim>::Recorder(RunDirectory &directory, Simulation<dim> &simulation,
       fluid_series_(directory, "fluid")
 {
   for (const ImmersedBody<dim> &body : simulation.bodies())
+    body_series_.emplace_back(directory, series_name(body.name()));
+  for (const RigidBody &body : simulation.rigid().bodies())
     body_series_.emplace_back(directory, series_name(body.name()));
 }
 
@@ -36,12 +39,13 @@ void Recorder<dim>::write_fields()
   const FluidPicture<dim> picture(simulation_->fluid());
   fluid_series_.write(clock.step, clock.time, picture.n_pieces(),
                       [&](std::size_t i) { return picture.piece(i); });
-  for (std::size_t b = 0; b < body_series_.size(); ++b) {
-    ImmersedBody<dim> &body = simulation_->bodies()[b];
-    body_series_[b].write(
+  auto series = body_series_.begin();
+  for (ImmersedBody<dim> &body : simulation_->bodies())
+    (series++)->write(
         clock.step, clock.time,
         picture_of(body.structure(), body.position(), body.velocity(), body.force(), clock.time));
-  }
+  for (const RigidBody &body : simulation_->rigid().bodies())
+    (series++)->write(clock.step, clock.time, picture_of_wall(body, simulation_->fluid()));
 }
 
 template <int dim>

@@ -6,6 +6,7 @@
 #include <isochor/input/parameter_file.h>
 #include <isochor/output/progress.h>
 #include <isochor/restart/mesh_restart.h>
+#include <isochor/rigid/placement_check.h>
 
 namespace isochor {
 namespace {
@@ -124,6 +125,7 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
     simulation.emplace(root, domain, meshes_to_resume_with(command, comm), comm);
     statistics.emplace(root, *simulation);
     file.refuse_unread_entries();
+    check_placement(simulation->rigid(), simulation->fluid(), time.end);
     control.emplace(time, varying_dt, schedule.shortest_interval(), *simulation);
     simulation->start(control->first_step());
     check_column_names(statistics->measure());

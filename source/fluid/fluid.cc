@@ -9,6 +9,19 @@
 namespace isochor {
 namespace {
 
+/// The projection sees no walls, so at the start they are reached by iteration. Each round leaves
+/// between a half and two thirds of the error of a compact body.
+constexpr int rounds_for_initial_velocity = 24;
+constexpr int rounds_for_initial_pressure = 12;
+
+template <int dim>
+Constraint<dim> *placed(Constraint<dim> *constraint, const std::shared_ptr<const Grid<dim>> &grid)
+{
+  if (constraint)
+    constraint->place(grid);
+  return constraint;
+}
+
 /// Adds a vector expression to the leaves' own faces.
 template <int dim>
 void add_expression(const Grid<dim> &grid, const Expression &expression, double time,
@@ -33,10 +46,11 @@ void add_expression(const Grid<dim> &grid, const Expression &expression, double 
 template <int dim>
 Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim> &problem,
                   Constraint<dim> *constraint)
-    : grid_(std::move(grid)), problem_(&problem), constraint_(constraint),
-      boundary_(*grid_, problem.boundaries, problem.viscosity),
+    : grid_(std::move(grid)), problem_(&problem), constraint_(placed(constraint, grid_)),
+      boundary_(*grid_, problem.boundaries, problem.viscosity, constraint),
       backflow_(*grid_, problem.boundaries, boundary_, problem.viscosity / problem.density),
-      ghosts_(*grid_, boundary_.velocity_mirrors(), Halo::full), convection_(problem.convection),
+      ghosts_(*grid_, boundary_.velocity_mirrors(), Halo::full),
+      convection_(problem.convection, problem.convection_form),
       projection_(*grid_, boundary_.velocity_mirrors(), boundary_.pressure_mirror(),
                   problem.pressure_solver),
       openings_(*grid_, problem.boundaries, boundary_, problem.density),
@@ -63,8 +77,14 @@ void Fluid<dim>::initialize()
   if (problem_->initial_velocity)
     add_expression(*grid_, problem_->initial_velocity, 0, state_.velocity);
   raise_deferred_error(grid_->comm());
-  adopt_velocity(0);
-  projection_.apply(state_.velocity, state_.pressure, {}, scratch_);
+  for (int round = 0; round < (constraint_ ? rounds_for_initial_velocity : 1); ++round) {
+    if (constraint_)
+      constraint_->impose(state_.velocity);
+    adopt_velocity(0);
+    if (max_speed_ == 0)
+      break;
+    projection_.apply(state_.velocity, state_.pressure, {}, scratch_);
+  }
   adopt_velocity(0);
   raise_deferred_error(grid_->comm());
 }
@@ -72,14 +92,16 @@ void Fluid<dim>::initialize()
 template <int dim>
 void Fluid<dim>::find_initial_pressure(double dt)
 {
-  std::vector<LumpedState> lumped = state_.lumped;
-  advance({0, dt, dt});
-  for (std::size_t p = 0; p < lumped.size(); ++p)
-    lumped[p].applied_pressure = state_.lumped[p].applied_pressure;
-  state_.lumped = std::move(lumped);
-  std::swap(state_.velocity, other_velocity_);
-  state_.last_dt = 0;
-  adopt_velocity(0);
+  for (int round = 0; round < (constraint_ ? rounds_for_initial_pressure : 1); ++round) {
+    take_step({0, dt, dt});
+    if (constraint_)
+      constraint_->complete_trial(other_velocity_);
+    has_force_ = false;
+    adopt_velocity(0);
+    if (max_speed_ == 0 && round == 0 &&
+        mpi::max(total_of_faces(*grid_, other_velocity_).max, grid_->comm()) == 0)
+      break;
+  }
 }
 
 template <int dim>
@@ -231,15 +253,17 @@ void Fluid<dim>::predict(const Pass &pass)
   for (int c = 0; c < dim; ++c) {
     boundary_.add_velocity_change(c, diffusivity, other_velocity_[c]);
     backflow_.add_change(c, dt, state_.velocity, other_velocity_[c]);
-    viscous_solvers_[c].solve(diffusivity, other_velocity_[c], state_.velocity[c], scratch_);
+    HeldFaces *held =
+        constraint_ ? &constraint_->hold(c, state_.velocity[c], other_velocity_[c]) : nullptr;
+    viscous_solvers_[c].solve(diffusivity, other_velocity_[c], state_.velocity[c], scratch_, held);
   }
 }
 
 template <int dim>
-void Fluid<dim>::constrain(const TimeStep &step)
+void Fluid<dim>::constrain()
 {
   if (constraint_)
-    constraint_->apply(step, other_velocity_);
+    constraint_->apply(state_.velocity, other_velocity_);
 }
 
 /// Takes the divergence out of u*, and moves the pressure on to the middle of the step.
@@ -264,7 +288,7 @@ template <int dim>
 void Fluid<dim>::run(const Pass &pass)
 {
   predict(pass);
-  constrain(pass.step);
+  constrain();
   project(pass.step);
 }
 
@@ -276,9 +300,12 @@ void Fluid<dim>::run_again(const Pass &pass, double old_speed)
   run(pass);
 }
 
+/// Leaves the new velocity in the other one.
 template <int dim>
-void Fluid<dim>::advance(const TimeStep &step)
+void Fluid<dim>::take_step(const TimeStep &step)
 {
+  if (constraint_)
+    constraint_->start_step(step);
   gather_force(step.start + step.length / 2);
   backflow_.update(state_.velocity);
   const double speed = max_speed_;
@@ -295,6 +322,14 @@ void Fluid<dim>::advance(const TimeStep &step)
   } else {
     run({step, new_weight, &state_.velocity, &state_.convection});
   }
+}
+
+template <int dim>
+void Fluid<dim>::advance(const TimeStep &step)
+{
+  take_step(step);
+  if (constraint_)
+    constraint_->complete_step(other_velocity_);
   std::swap(state_.velocity, other_velocity_);
   openings_.complete_step(state_.lumped);
   state_.last_dt = step.length;

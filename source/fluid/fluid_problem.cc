@@ -22,11 +22,16 @@ Expression read_optional_vector(const Section &fluid, const std::string &entry, 
 template <int dim>
 void FluidProblem<dim>::declare_parameters(Schema &fluid)
 {
-  fluid.entry("Density", "", "Of the fluid, and of every structure in it.");
+  fluid.entry("Density", "", "Of the fluid, and of every body in it that has none of its own.");
   fluid.entry("Viscosity", "", "The dynamic viscosity. It may be 0.");
   fluid.choice("Convection", {"xsPPM7", "centered", "none"}, "xsPPM7",
                "xsPPM7 is upwinded and robust at any Reynolds number, centered is cheaper and has "
                "no dissipation, and none gives unsteady Stokes flow.");
+  fluid.choice("Convection form", {"conservative", "advective"}, "conservative",
+               "The conservative form keeps momentum. The advective one is the paper's.");
+  fluid.entry("Gravity", "",
+              "A vector. It acts on the difference between a body's density and the fluid's, so "
+              "pressures and forces lack their hydrostatic part.");
   fluid.entry("Initial velocity", "",
               "In x, y and z; at rest without it. Any divergence is projected away.");
   fluid.entry("Body force", "", "A force per volume, in x, y, z and t.");
@@ -38,6 +43,10 @@ template <int dim>
 FluidProblem<dim>::FluidProblem(const Section &fluid, const Domain<dim> &domain)
     : density(fluid.number("Density", Range::positive)),
       viscosity(fluid.number("Viscosity", Range::non_negative)), convection(read_scheme(fluid)),
+      convection_form(fluid.choice("Convection form") == "advective"
+                          ? ConvectionForm::advective
+                          : ConvectionForm::conservative),
+      gravity(fluid.has("Gravity") ? fluid.point<dim>("Gravity") : Vec<dim>{}),
       initial_velocity(read_optional_vector(fluid, "Initial velocity", dim)),
       body_force(read_optional_vector(fluid, "Body force", dim)), boundaries(fluid, domain),
       pressure_solver(PressureSolverSettings::read(fluid))

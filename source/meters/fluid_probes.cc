@@ -3,6 +3,7 @@
 #include <isochor/fluid/diagnostics/diagnostics.h>
 #include <isochor/grid/sampling.h>
 #include <isochor/meters/fluid_probes.h>
+#include <isochor/rigid/wall_flow.h>
 
 namespace isochor {
 namespace {
@@ -42,8 +43,31 @@ void FluidProbes<dim>::add_statistics(Simulation<dim> &simulation, StatisticsRow
   Fluid<dim> &fluid = simulation.fluid();
   const Grid<dim> &grid = fluid.grid();
   const double level = pressure_level(fluid);
+  const double dx = grid.domain().finest_spacing();
+
+  // A point up to a cell deep in a solid is meant to be on its wall.
+  std::vector<WallPoint> at_walls;
+  std::vector<int> wall_numbers(probes_.size(), -1);
+  for (std::size_t p = 0; p < probes_.size(); ++p) {
+    const Point x = to_point(probes_[p].point);
+    if (const NearestWall wall = simulation.rigid().nearest_wall(x);
+        wall.distance > -dx && wall.distance < clear_of_wall(dim) * dx) {
+      wall_numbers[p] = static_cast<int>(at_walls.size());
+      at_walls.push_back(
+          {wall.body, x - wall.distance * wall.normal, wall.normal, std::max(wall.distance, 0.0)});
+    }
+  }
+  const std::vector<WallFlow> flows =
+      at_walls.empty() ? std::vector<WallFlow>() : flow_at_walls(fluid, at_walls);
+
   const Field &pressure = fluid.pressure_with_ghosts();
-  for (const Probe &probe : probes_) {
+  for (std::size_t p = 0; p < probes_.size(); ++p) {
+    const Probe &probe = probes_[p];
+    if (wall_numbers[p] >= 0) {
+      velocity_column.add(row, probe.name, flows[wall_numbers[p]].velocity.data(), dim);
+      pressure_column.add(row, probe.name, flows[wall_numbers[p]].pressure);
+      continue;
+    }
     std::array<double, dim + 1> values{};
     if (const Patch<dim> *leaf = local_leaf_at(grid, probe.point)) {
       for (int c = 0; c < dim; ++c)

@@ -100,8 +100,8 @@ void Meters<dim>::add_statistics(Fluid<dim> &fluid, std::deque<ImmersedBody<dim>
   const double level = pressure_level(fluid);
   const Field &pressure = fluid.pressure_with_ghosts();
   for (const auto &[name, aperture, obstacles] : meters_) {
-    const PlaneFlow flow = integrate_over_polygon<dim>(grid, fluid.velocity(), pressure,
-                                                       aperture.polygon(), aperture.normal());
+    const PlaneFlow flow = integrate_over_polygon<dim>(
+        grid, fluid.velocity(), pressure, aperture.polygon(), aperture.normal(), fluid.solids());
     flow_rate.add(row, name, flow.flow_rate);
     pressure_column.add(row, name, flow.mean_pressure - level);
     if (obstacles.empty())

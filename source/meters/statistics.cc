@@ -1,4 +1,5 @@
 #include <isochor/base/column.h>
+#include <isochor/meters/rigid_meters.h>
 #include <isochor/meters/statistics.h>
 
 namespace isochor {
@@ -38,6 +39,7 @@ StatisticsRow Statistics<dim>::measure() const
   dt_column.add(row, "", clock.dt);
   diagnostics_.add_norms(fluid, clock.time, row);
   simulation_->immersed().add_statistics(clock, row);
+  add_rigid_statistics(*simulation_, row);
   probes_.add_statistics(*simulation_, row);
   diagnostics_.add_boundaries(fluid, row);
   meters_.add_statistics(fluid, simulation_->bodies(), row);

@@ -3,6 +3,7 @@
 #include <isochor/restart/lumped_restart.h>
 #include <isochor/restart/mesh_restart.h>
 #include <isochor/restart/restart.h>
+#include <isochor/restart/rigid_restart.h>
 
 namespace isochor {
 namespace {
@@ -50,6 +51,9 @@ void refuse_other_case(const CheckpointReader &in, const Simulation<dim> &simula
       refuse(concat(fact.name, " was ", stored, " and is now ", fact.values));
   if (const std::string stored = in.read_text("structures"); stored != structure_names(simulation))
     refuse("its structures were " + stored + " and are now " + structure_names(simulation));
+  if (const std::string difference = describe_other_rigid_bodies(in, simulation.rigid().bodies());
+      !difference.empty())
+    refuse(difference);
   for (const ImmersedBody<dim> &body : simulation.bodies()) {
     const auto stored = in.read_all<std::int64_t>("mesh." + body.name());
     if (stored[0] != body.structure().mesh().n_nodes())
@@ -191,6 +195,7 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
   write_lumped_states(snapshot.fluid.lumped, simulation.fluid().problem().boundaries, out);
 
   write_geometry_meshes(simulation.geometry_meshes(), out);
+  write_rigid_states(simulation.rigid().bodies(), snapshot.rigid, out);
   out.write_text("structures", structure_names(simulation));
   for (std::size_t b = 0; b < snapshot.bodies.size(); ++b) {
     const Structure<dim> &structure = simulation.bodies()[b].structure();
@@ -221,6 +226,7 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
       point.history[name] = in.read_number("control." + name);
   snapshot.fluid.pressure_time = in.read_number("fluid.pressure_time");
   snapshot.fluid.lumped = read_lumped_states(in, simulation.fluid().problem().boundaries);
+  snapshot.rigid = read_rigid_states(in, simulation.rigid().bodies());
   if (in.has("fluid.potential"))
     snapshot.fluid.potential.emplace();
   collectively(simulation.comm(), [&] {

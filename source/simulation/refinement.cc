@@ -13,6 +13,9 @@ namespace {
 /// In finest cells, beyond a kernel's reach: the travel until the next review, and one more step.
 constexpr int least_margin = 3;
 
+/// In finest cells: the faces that a rigid wall holds, and the gaps in its outline.
+constexpr int wall_reach = 3;
+
 /// A new grid has this much more, so that it outlasts the next review.
 constexpr int spare_margin = 2;
 
@@ -86,7 +89,7 @@ Refinement<dim>::Refinement(const Section &grid, const Domain<dim> &domain,
   if (refinement.has("Where"))
     find_region(refinement);
   else if (domain.n_levels > 1 && !has_bodies && !vorticity_threshold_)
-    refinement.fail("Levels", "Nothing asks for finer cells. Add a structure, Where or Vorticity "
+    refinement.fail("Levels", "Nothing asks for finer cells. Add a body, Where or Vorticity "
                               "threshold, or raise Grid/Cells for a uniform grid.");
   if (domain.n_levels > 1)
     find_rims(boundaries);
@@ -175,6 +178,7 @@ void Refinement<dim>::find_region(const Section &refinement)
 
 template <int dim>
 std::vector<Demand<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<dim>> &bodies,
+                                                  const std::deque<RigidBody> &rigid_bodies,
                                                   const Fluid<dim> *fluid) const
 {
   if (domain_.n_levels == 1)
@@ -186,19 +190,37 @@ std::vector<Demand<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<
   const double per_length = 1 / domain_.finest_spacing();
   std::vector<Demand<dim>> demands = region_;
 
+  const auto cell_at = [&](const Vec<dim> &x) {
+    Index<dim> cell{};
+    for (int d = 0; d < dim; ++d) {
+      // The offset keeps round-off from deciding for a node that rests on a face.
+      cell[d] = static_cast<int>(std::floor((x[d] - domain_.lower[d]) * per_length + 1e-3));
+      if (!domain_.periodic[d])
+        cell[d] = std::clamp(cell[d], 0, all_cells.hi[d] - 1);
+    }
+    return Box<dim>::of_point(cell);
+  };
   for (const ImmersedBody<dim> &body : bodies) {
     Marks<dim> marks(lattice);
-    for (const Vec<dim> &x : body.position()) {
-      Index<dim> cell{};
-      for (int d = 0; d < dim; ++d) {
-        // The offset keeps round-off from deciding for a node that rests on a face.
-        cell[d] = static_cast<int>(std::floor((x[d] - domain_.lower[d]) * per_length + 1e-3));
-        if (!domain_.periodic[d])
-          cell[d] = std::clamp(cell[d], 0, all_cells.hi[d] - 1);
-      }
-      marks.add(Box<dim>::of_point(cell), 1); // A node costs about as much as a cell.
-    }
+    for (const Vec<dim> &x : body.position())
+      marks.add(cell_at(x), 1); // A node costs about as much as a cell.
     marks.demand((body.kernel().width + 1) / 2 + least_margin + spare_margin, demands, comm_);
+  }
+
+  if (!rigid_bodies.empty()) {
+    const Bounds near = Bounds{to_point(domain_.lower), to_point(domain_.upper)}.grown(
+        wall_reach * domain_.finest_spacing(), dim);
+    Marks<dim> marks(lattice);
+    for (const RigidBody &body : rigid_bodies) {
+      const std::vector<Point> &points = body.shape().outline().points;
+      const auto start = [&](std::size_t rank) { return points.size() * rank / mpi::size(comm_); };
+      for (const Point &image : body.images())
+        for (std::size_t p = start(mpi::rank(comm_)), end = start(mpi::rank(comm_) + 1); p < end;
+             ++p)
+          if (const Point x = body.to_box(points[p]) + image; near.holds(x))
+            marks.add(cell_at(to_vec<dim>(x)), 0);
+    }
+    marks.demand(wall_reach + least_margin + spare_margin, demands, comm_);
   }
 
   if (fluid && vorticity_threshold_) {

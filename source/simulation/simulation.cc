@@ -34,6 +34,7 @@ void Simulation<dim>::declare_parameters(Schema &root)
   Refinement<dim>::declare_parameters(root.section("Grid"));
   Schema &fluid = root.section("Fluid", "The fluid, its boundaries and what is measured in it.");
   FluidProblem<dim>::declare_parameters(fluid);
+  RigidSystem<dim>::declare_parameters(root);
   ImmersedSystem<dim>::declare_parameters(root);
 }
 
@@ -43,12 +44,14 @@ Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, Geom
     : comm_(comm), grid_location_(root.section("Grid").locate("Cells")),
       problem_(root.section("Fluid"), domain), meshes_(std::move(meshes)),
       immersed_(root, checked(domain, grid_location_, comm), meshes_, comm),
-      refinement_(root.section("Grid"), domain, problem_.boundaries, !bodies().empty(), comm)
+      rigid_(root, domain, problem_, meshes_, comm),
+      refinement_(root.section("Grid"), domain, problem_.boundaries,
+                  !bodies().empty() || !rigid_.empty(), comm)
 {
   // Each finer grid may show more of the initial vorticity.
   for (int pass = 0; pass < (refinement_.follows_vorticity() ? domain.n_levels : 1); ++pass) {
-    auto grid =
-        std::make_shared<Grid<dim>>(domain, comm, refinement_.demands(bodies(), fluid_.get()));
+    auto grid = std::make_shared<Grid<dim>>(
+        domain, comm, refinement_.demands(bodies(), rigid_.bodies(), fluid_.get()));
     fluid_.reset();
     fluid_ = make_fluid(std::move(grid));
     fluid_->initialize();
@@ -60,7 +63,8 @@ template <int dim>
 std::unique_ptr<Fluid<dim>> Simulation<dim>::make_fluid(std::shared_ptr<const Grid<dim>> grid)
 {
   memory_ = check_memory(*grid, problem_, grid_location_);
-  return std::make_unique<Fluid<dim>>(std::move(grid), problem_, nullptr);
+  return std::make_unique<Fluid<dim>>(std::move(grid), problem_,
+                                      rigid_.empty() ? nullptr : &rigid_);
 }
 
 template <int dim>
@@ -80,7 +84,7 @@ bool Simulation<dim>::adapt_grid()
     return false;
   const Timer timer(Phase::regridding);
   travel_ = 0;
-  std::vector<Demand<dim>> demands = refinement_.demands(bodies(), fluid_.get());
+  std::vector<Demand<dim>> demands = refinement_.demands(bodies(), rigid_.bodies(), fluid_.get());
   if (!refinement_.is_unfit(grid(), demands))
     return false;
 
@@ -99,6 +103,7 @@ void Simulation<dim>::save(Snapshot<dim> &snapshot) const
   snapshot.grid = fluid_->shared_grid();
   snapshot.fluid = fluid_->state();
   snapshot.bodies = immersed_.states();
+  snapshot.rigid = rigid_.states();
 }
 
 template <int dim>
@@ -107,6 +112,7 @@ void Simulation<dim>::restore(const Snapshot<dim> &snapshot)
   clock_ = snapshot.clock;
   travel_ = snapshot.travel;
   fluid_.reset(); // A failed step may have left values that are not finite in any of its arrays.
+  rigid_.restore(snapshot.rigid);
   fluid_ = make_fluid(snapshot.grid);
   fluid_->restore(snapshot.fluid, clock_.time);
   immersed_.place(*fluid_, snapshot.bodies);

@@ -38,7 +38,7 @@ private:
   const Statistics<dim> *statistics_;
   StatisticsFile table_;
   VisualSeries fluid_series_;
-  std::vector<VisualSeries> body_series_;
+  std::vector<VisualSeries> body_series_; ///< the structures, and then the rigid bodies
   std::int64_t last_field_step_ = -1;
 };
 

@@ -51,7 +51,7 @@ public:
   /// Sets the initial velocity, less its divergence.
   void initialize();
 
-  /// Finds the pressure that goes with the initial velocity, by a trial step.
+  /// Finds the pressure that goes with the initial velocity, by trial steps.
   void find_initial_pressure(double dt);
 
   void restore(const FluidState<dim> &state, double time);
@@ -81,6 +81,9 @@ public:
   const BoundaryData<dim> &boundary() const { return boundary_; }
   const FluidState<dim> &state() const { return state_; }
 
+  /// Null without rigid bodies.
+  SolidRegion<dim> *solids() const { return constraint_; }
+
   /// These two come with their ghosts.
   const FaceField<dim> &velocity() const { return state_.velocity; }
   const FaceField<dim> &previous_velocity() const { return other_velocity_; }
@@ -105,11 +108,12 @@ private:
     FaceField<dim> *history;     ///< takes the present convection, unless it is null
   };
 
+  void take_step(const TimeStep &step);
   void gather_force(double time);
   void run(const Pass &pass);
   void run_again(const Pass &pass, double old_speed);
   void predict(const Pass &pass);
-  void constrain(const TimeStep &step);
+  void constrain();
   void project(const TimeStep &step);
   void find_explicit_change(const Pass &pass);
   void complete_velocity(FaceField<dim> &velocity, double time);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/fluid/boundary/boundaries.h>
+#include <isochor/fluid/convection/convection.h>
 #include <isochor/fluid/convection/convection_tile.h>
 #include <isochor/fluid/elliptic/pressure_solver.h>
 
@@ -21,6 +22,8 @@ struct FluidProblem {
   double density;
   double viscosity;
   ConvectionScheme convection;
+  ConvectionForm convection_form;
+  Vec<dim> gravity;            ///< acts only on what is heavier or lighter than the fluid
   Expression initial_velocity; ///< empty at rest
   Expression body_force;       ///< per volume; may be empty
   Boundaries<dim> boundaries;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/fluid/fluid.h>
+#include <isochor/rigid/rigid_body.h>
 #include <isochor/simulation/immersed_body.h>
 
 #include <deque>
@@ -9,8 +10,8 @@
 
 namespace isochor {
 
-/// Decides where the finest level must be: around every node, in the user's region, at the rims of
-/// openings, and where the vorticity is high. Everything here is collective.
+/// Decides where the finest level must be: around every node, along rigid walls, in the user's
+/// region, at the rims of openings, and where the vorticity is high. Everything here is collective.
 template <int dim>
 class Refinement {
 public:
@@ -26,6 +27,7 @@ public:
 
   /// What a new grid should hold. Without a fluid the vorticity does not count.
   std::vector<Demand<dim>> demands(const std::deque<ImmersedBody<dim>> &bodies,
+                                   const std::deque<RigidBody> &rigid_bodies,
                                    const Fluid<dim> *fluid) const;
 
   /// Whether a grid lacks what is needed until the next review, or holds much more.

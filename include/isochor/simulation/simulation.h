@@ -1,5 +1,6 @@
 #pragma once
 
+#include <isochor/rigid/rigid_system.h>
 #include <isochor/simulation/immersed_system.h>
 #include <isochor/simulation/refinement.h>
 
@@ -16,6 +17,7 @@ struct Snapshot {
   std::shared_ptr<const Grid<dim>> grid;
   FluidState<dim> fluid;
   std::vector<BodyState<dim>> bodies;
+  std::vector<RigidState> rigid;
 };
 
 /// The fluid and the bodies in it. Every call that changes it is collective.
@@ -52,6 +54,7 @@ public:
   const ImmersedSystem<dim> &immersed() const { return immersed_; }
   std::deque<ImmersedBody<dim>> &bodies() { return immersed_.bodies(); }
   const std::deque<ImmersedBody<dim>> &bodies() const { return immersed_.bodies(); }
+  const RigidSystem<dim> &rigid() const { return rigid_; }
   const GeometryMeshes &geometry_meshes() const { return meshes_; }
 
   /// The estimate of check_memory() for the present grid.
@@ -71,6 +74,7 @@ private:
   FluidProblem<dim> problem_;
   GeometryMeshes meshes_;
   ImmersedSystem<dim> immersed_;
+  RigidSystem<dim> rigid_;
   Refinement<dim> refinement_;
   std::unique_ptr<Fluid<dim>> fluid_;
   Clock clock_;

@@ -4,19 +4,23 @@
 #include <isochor/fluid/boundary/boundary_data.h>
 
 #include <cmath>
+#include <utility>
 
 namespace isochor {
 
 template <int dim>
 BoundaryData<dim>::BoundaryData(const Grid<dim> &grid, const Boundaries<dim> &boundaries,
-                                double viscosity)
-    : grid_(&grid), boundaries_(&boundaries), viscosity_(viscosity), pressure_(grid, cell_centers),
-      given_(pressure_.sides().size())
+                                double viscosity, SolidRegion<dim> *solids)
+    : grid_(&grid), boundaries_(&boundaries), viscosity_(viscosity), solids_(solids),
+      pressure_(grid, cell_centers), given_(pressure_.sides().size())
 {
   for (int c = 0; c < dim; ++c)
     velocity_.emplace_back(grid, c);
-  for (std::size_t s = 0; s < given_.size(); ++s)
+  for (std::size_t s = 0; s < given_.size(); ++s) {
     classify(s);
+    for_each_covered(s, SolidRegion<dim>::Kind::fixed,
+                     [&](int c, Offset r, double) { given_[s].in_fixed_solid[c].push_back(r); });
+  }
   for (const auto &part : boundaries.parts())
     follows_velocity_ |= part.condition->kind.gives_traction();
   check_parts();
@@ -119,15 +123,44 @@ void BoundaryData<dim>::evaluate_component(std::size_t s, int component, double 
   });
 }
 
+/// Calls store(component, place in the rim, the solid's velocity) for the given velocities that
+/// solids of one kind cover.
+template <int dim>
+template <class Store>
+void BoundaryData<dim>::for_each_covered(std::size_t s, typename SolidRegion<dim>::Kind kind,
+                                         Store store) const
+{
+  const int d = pressure_.sides()[s].direction;
+  const int outward = pressure_.sides()[s].outward;
+  if (!solids_ || !solids_->reaches(d, outward, kind))
+    return;
+  for (int c = 0; c < dim; ++c) {
+    const Side &side = velocity_[c].sides()[s];
+    for_each_index(side.rim.box, [&](const Index<dim> &index) {
+      const Offset r = side.rim(index);
+      if (c == d ? side.is_fixed[r] != 0 : side.parity[r] < 0)
+        if (const auto velocity =
+                solids_->velocity_on_side(d, outward, kind, position(side, index, c)))
+          store(c, r, (*velocity)[c]);
+    });
+  }
+}
+
 /// Everything but the normal stresses, which belong to the half steps.
 template <int dim>
 void BoundaryData<dim>::evaluate(std::size_t s, double time)
 {
-  for (int c = 0; c < dim; ++c) {
+  const auto value = [&](int c, Offset r) -> double & {
     Side &side = velocity_[c].sides()[s];
-    std::vector<double> &values = c == side.direction ? side.fixed_value : given_[s].value[c];
-    evaluate_component(s, c, time, false, [&](Offset r, double value) { values[r] = value; });
-  }
+    return c == side.direction ? side.fixed_value[r] : given_[s].value[c][r];
+  };
+  for (int c = 0; c < dim; ++c)
+    evaluate_component(s, c, time, false, [&](Offset r, double given) { value(c, r) = given; });
+  for_each_covered(s, SolidRegion<dim>::Kind::moving,
+                   [&](int c, Offset r, double velocity) { value(c, r) = velocity; });
+  for (int c = 0; c < dim; ++c)
+    for (const Offset r : given_[s].in_fixed_solid[c])
+      value(c, r) = 0;
 }
 
 template <int dim>
@@ -205,13 +238,20 @@ template <int dim>
 void BoundaryData<dim>::set_velocity(double time, const FaceField<dim> &velocity)
 {
   const bool is_first = !velocity_time_;
-  const bool is_new = is_first || (*velocity_time_ != time && boundaries_->depends_on_time());
+  bool is_stirred = false;
+  for (int side = 0; solids_ && side < 2 * dim; ++side)
+    is_stirred |=
+        solids_->reaches(side / 2, side % 2 == 0 ? -1 : 1, SolidRegion<dim>::Kind::moving);
+  const bool follows_solids = std::exchange(was_stirred_, is_stirred) || is_stirred;
+  const bool is_new =
+      is_first || follows_solids || (*velocity_time_ != time && boundaries_->depends_on_time());
   velocity_time_ = time;
   // In a closed box the balance changes every open side, even one that is steady itself.
   const bool balances = is_new && boundaries_->is_closed();
   for (std::size_t s = 0; s < given_.size(); ++s) {
     Given &given = given_[s];
-    const bool changes = is_first || balances || (is_new && given.depends_on_time);
+    const bool changes =
+        is_first || balances || follows_solids || (is_new && given.depends_on_time);
     given.has_changed = changes || given.follows_velocity;
     if (!given.has_changed)
       continue;

@@ -1,3 +1,4 @@
+#include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
 #include <isochor/fluid/boundary/boundary_data.h>
@@ -7,6 +8,12 @@
 
 namespace isochor {
 namespace {
+
+/// Of the sum of inflow and outflow: what the finer rule may miss. A solid's edge is a jump in the
+/// data, and the root of a flap that turns in a wall pumps a little in earnest.
+constexpr double smooth_tolerance = 1e-3;
+constexpr double covered_tolerance = 0.03;
+constexpr double stirred_tolerance = 0.6;
 
 template <int dim>
 double finely_summed_outflow(const BoundaryData<dim> &boundary, double time)
@@ -26,8 +33,13 @@ double finely_summed_outflow(const BoundaryData<dim> &boundary, double time)
       const int there = boundaries.parts()[part].where || part == 0
                             ? boundaries.part_at(d, side.outward, x)
                             : part;
-      outflow += side.outward * boundaries.parts()[there].condition->value(x, time, d) *
-                 std::pow(h / n, dim - 1);
+      double velocity = boundaries.parts()[there].condition->value(x, time, d);
+      using Kind = typename SolidRegion<dim>::Kind;
+      for (const Kind kind : {Kind::moving, Kind::fixed})
+        if (const SolidRegion<dim> *solids = boundary.solids())
+          if (const auto covered = solids->velocity_on_side(d, side.outward, kind, x))
+            velocity = (*covered)[d];
+      outflow += side.outward * velocity * std::pow(h / n, dim - 1);
     });
   });
   return mpi::sum(outflow, grid.comm());
@@ -65,10 +77,18 @@ double InflowBalance<dim>::find_excess(const BoundaryData<dim> &boundary, double
   const bool has_scale = !is_first || !boundaries.depends_on_time();
   if (has_scale && std::abs(excess - accepted_excess_) > 5e-4 && in + out > 1e-10 * largest_flow_) {
     const double finer = finely_summed_outflow(boundary, time);
-    if (std::abs(finer) > 1e-3 * (in + out) + 0.25 * std::abs(finer - (out - in))) {
-      const auto &parts = boundaries.parts();
-      const auto open = std::find_if(parts.begin(), parts.end(),
-                                     [](const auto &part) { return part.condition->kind.is_open; });
+    const auto &parts = boundaries.parts();
+    const auto open = std::find_if(parts.begin(), parts.end(),
+                                   [](const auto &part) { return part.condition->kind.is_open; });
+    const double tolerance = open == parts.end() ? stirred_tolerance
+                             : boundary.solids() ? covered_tolerance
+                                                 : smooth_tolerance;
+    if (std::abs(finer) > tolerance * (in + out) + 0.25 * std::abs(finer - (out - in))) {
+      if (open == parts.end())
+        throw InputError(concat(
+            boundary.solids()->locate_motion_through_side(), ": At t = ", time,
+            " the body moves through a side of a closed box, and so changes the room for the "
+            "fluid, which is incompressible. Give the box a boundary of Type pressure."));
       open->section->fail("Velocity",
                           concat("At t = ", time, " the boundaries bring in ", in, " and take out ",
                                  out,

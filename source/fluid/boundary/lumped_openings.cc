@@ -33,7 +33,7 @@ std::vector<double> solve(std::vector<std::vector<double>> matrix, std::vector<d
 template <int dim>
 LumpedOpenings<dim>::LumpedOpenings(const Grid<dim> &grid, const Boundaries<dim> &boundaries,
                                     const BoundaryData<dim> &boundary, double density)
-    : grid_(&grid), density_(density)
+    : grid_(&grid), solids_(boundary.solids()), density_(density)
 {
   for (std::size_t p = 0; p < boundaries.parts().size(); ++p) {
     const auto &part = boundaries.parts()[p];
@@ -45,7 +45,8 @@ LumpedOpenings<dim>::LumpedOpenings(const Grid<dim> &grid, const Boundaries<dim>
         faces.push_back({side.patch->layout(face), side.cell_inside(face),
                          grid.face_area(*side.patch), grid.spacing(*side.patch)});
     });
-    openings_.push_back({p, part.condition->lumped_model(), part.side, std::move(faces), {}, {}});
+    openings_.push_back(
+        {p, part.condition->lumped_model(), part.side, std::move(faces), {}, {}, {}});
   }
 }
 
@@ -54,7 +55,7 @@ double LumpedOpenings<dim>::flow(const Opening &opening, const FaceField<dim> &v
 {
   double sum = 0;
   for (const Face &face : opening.faces)
-    sum += face.area * velocity[opening.side.direction][face.offset];
+    sum += face.is_in_fluid ? face.area * velocity[opening.side.direction][face.offset] : 0;
   return opening.side.outward * sum;
 }
 
@@ -70,7 +71,6 @@ template <int dim>
 void LumpedOpenings<dim>::prepare(Projection<dim> &projection, FaceField<dim> &work,
                                   std::array<Field, 2> &scratch)
 {
-  mobility_.assign(openings_.size(), {});
   for (Opening &opening : openings_) {
     for (Field &component : work)
       component.fill(0);
@@ -78,8 +78,33 @@ void LumpedOpenings<dim>::prepare(Projection<dim> &projection, FaceField<dim> &w
     opening.harmonic = grid_->make_field();
     projection.apply(work, opening.harmonic, {1, 0}, scratch, Data::zero);
     projection.ghosts().fill(opening.harmonic, Data::zero);
-    for (std::size_t i = 0; i < openings_.size(); ++i)
-      mobility_[i].push_back(-mpi::sum(flow(openings_[i], work), grid_->comm()) / density_);
+    for (Opening &other : openings_) {
+      std::vector<double> &response = other.responses.emplace_back();
+      for (const Face &face : other.faces)
+        response.push_back(work[other.side.direction][face.offset]);
+    }
+  }
+  follow_solids();
+}
+
+template <int dim>
+void LumpedOpenings<dim>::follow_solids()
+{
+  mobility_.clear();
+  for (Opening &opening : openings_) {
+    if (solids_) {
+      const Field &distance = solids_->wall_distance();
+      for (Face &face : opening.faces)
+        face.is_in_fluid = solids_->carries_flow(distance[face.inside]);
+    }
+    std::vector<double> &row = mobility_.emplace_back(openings_.size());
+    for (std::size_t j = 0; j < row.size(); ++j)
+      for (std::size_t f = 0; f < opening.faces.size(); ++f)
+        if (const Face &face = opening.faces[f]; face.is_in_fluid)
+          row[j] += face.area * opening.responses[j][f];
+    mpi::reduce(row, MPI_SUM, grid_->comm());
+    for (double &entry : row)
+      entry = -opening.side.outward * entry / density_;
   }
 }
 
@@ -91,11 +116,11 @@ void LumpedOpenings<dim>::adopt_pressure(const Field &pressure, States &states) 
       continue;
     std::array<double, 2> sums{};
     for (const Face &face : opening.faces) {
-      sums[0] += face.area * pressure[face.inside];
-      sums[1] += face.area;
+      sums[0] += face.is_in_fluid ? face.area * pressure[face.inside] : 0;
+      sums[1] += face.is_in_fluid ? face.area : 0;
     }
     mpi::reduce(sums, MPI_SUM, grid_->comm());
-    states[opening.part].applied_pressure = sums[0] / sums[1];
+    states[opening.part].applied_pressure = sums[1] > 0 ? sums[0] / sums[1] : 0;
   }
 }
 
@@ -107,6 +132,8 @@ Totals LumpedOpenings<dim>::correct(const TimeStep &step, const FaceField<dim> &
   const Timer timer(Phase::projection);
   const std::size_t n = openings_.size();
   const double dt = step.length;
+  if (solids_ && solids_->moves())
+    follow_solids();
   std::vector<double> flows; // the old ones, and then the new ones
   for (const FaceField<dim> *field : {&old_velocity, &std::as_const(velocity)})
     for (const Opening &opening : openings_)

@@ -73,8 +73,9 @@ std::pair<double, Vec<3>> measure(const Polygon &polygon, const Vec<3> &normal)
 template <int dim>
 PlaneFlow integrate_over_polygon(const Grid<dim> &grid, const FaceField<dim> &velocity,
                                  const Field &pressure, std::vector<Vec<3>> polygon,
-                                 const Vec<3> &normal)
+                                 const Vec<3> &normal, SolidRegion<dim> *solids)
 {
+  const double *distance = solids ? solids->wall_distance().data() : nullptr;
   const Domain<dim> &domain = grid.domain();
   const int finest = grid.n_levels() - 1;
   const double dx = domain.finest_spacing();
@@ -96,8 +97,11 @@ PlaneFlow integrate_over_polygon(const Grid<dim> &grid, const FaceField<dim> &ve
     auto add = [&](const Index<dim> &cell, const Polygon &part) {
       const auto [area, centroid] = measure(part, normal);
       const Offset o = patch->layout(cell);
-      sums[0] += area;
-      sums[2] += area * pressure[o];
+      if (distance && !solids->carries_flow(distance[o]))
+        return;
+      const double wetted = !distance || distance[o] > 0 ? area : 0;
+      sums[0] += wetted;
+      sums[2] += wetted * pressure[o];
       for (int d = 0; d < dim; ++d) {
         const Offset stride = patch->layout.stride[d];
         const double s = centroid[d] / width - cell[d];
@@ -106,18 +110,19 @@ PlaneFlow integrate_over_polygon(const Grid<dim> &grid, const FaceField<dim> &ve
         int step = s < 0.5 ? -1 : 1;
         if (!domain.periodic[d] && (cell[d] + step < 0 || cell[d] + step >= n_cells[d]))
           step = -step;
-        sums[2] += area * (s - 0.5) * step * (pressure[o + step * stride] - pressure[o]);
+        if (!distance || distance[o + step * stride] > 0)
+          sums[2] += wetted * (s - 0.5) * step * (pressure[o + step * stride] - pressure[o]);
       }
     };
     for_each_cut_cell(patch->cells, width, parts.data(), add);
   }
   mpi::reduce(sums, MPI_SUM, grid.comm());
-  return {sums[1] * std::pow(dx, dim - 1), sums[2] / sums[0]};
+  return {sums[1] * std::pow(dx, dim - 1), sums[0] > 0 ? sums[2] / sums[0] : 0};
 }
 
 template PlaneFlow integrate_over_polygon(const Grid<2> &, const FaceField<2> &, const Field &,
-                                          std::vector<Vec<3>>, const Vec<3> &);
+                                          std::vector<Vec<3>>, const Vec<3> &, SolidRegion<2> *);
 template PlaneFlow integrate_over_polygon(const Grid<3> &, const FaceField<3> &, const Field &,
-                                          std::vector<Vec<3>>, const Vec<3> &);
+                                          std::vector<Vec<3>>, const Vec<3> &, SolidRegion<3> *);
 
 } // namespace isochor

@@ -48,6 +48,9 @@ VisualMesh FluidPicture<dim>::piece(std::size_t i) const
                     {"pressure", 1, {}},
                     {"vorticity", dim == 2 ? 1 : 3, {}},
                     {"level", 1, {}}};
+  const Field *distance = fluid_->solids() ? &fluid_->solids()->wall_distance() : nullptr;
+  if (distance)
+    mesh.cell_data.push_back({"solid", 1, {}});
   for (VisualMesh::Array &array : mesh.cell_data)
     array.values.resize(n_cells * array.n_components);
   std::int32_t *corners = mesh.connectivity.data();
@@ -55,6 +58,7 @@ VisualMesh FluidPicture<dim>::piece(std::size_t i) const
   float *pressure = mesh.cell_data[1].values.data();
   float *vorticity = mesh.cell_data[2].values.data();
   float *level = mesh.cell_data[3].values.data();
+  float *solid = mesh.cell_data.back().values.data();
 
   for (const Block &block : pieces_[i]) {
     const Layout<dim> &layout = block.patch->layout;
@@ -83,6 +87,8 @@ VisualMesh FluidPicture<dim>::piece(std::size_t i) const
       for (int d = dim == 2 ? 2 : 0; d < 3; ++d)
         *vorticity++ = static_cast<float>(curl[d] / h);
       *level++ = static_cast<float>(block.patch->level);
+      if (distance)
+        *solid++ = static_cast<float>(std::clamp(0.5 - (*distance)[o], 0.0, 1.0));
     });
   }
   return mesh;

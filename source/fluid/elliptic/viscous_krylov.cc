@@ -47,8 +47,8 @@ Totals ViscousKrylov<dim>::over_faces(double diffusivity, Work work) const
 }
 
 template <int dim>
-void ViscousKrylov<dim>::apply(Ghosts<dim> &ghosts, double diffusivity, Field &x,
-                               Field &image) const
+void ViscousKrylov<dim>::apply(Ghosts<dim> &ghosts, double diffusivity, Field &x, Field &image,
+                               HeldFaces &held) const
 {
   ghosts.fill(x, Data::zero);
   over_faces(diffusivity, [in = x.data(), out = image.data(),
@@ -58,6 +58,13 @@ void ViscousKrylov<dim>::apply(Ghosts<dim> &ghosts, double diffusivity, Field &x
       differences += at(in, -s) - 2 * at(in) + at(in, s);
     return at.store(out, at(flag) * (at(in) - alpha * differences) * (1 / (1 + 2 * dim * alpha)));
   });
+  const double alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
+  for (HeldFace &face : held) {
+    const Offset o = face.offset;
+    face.diffusion = alpha * (face.sum_of_neighbors<dim>(x.data()) - 2 * dim * x[o]);
+    image[o] = is_unknown_[o] * (x[o] - face.freedom * face.diffusion) /
+               (1 + face.freedom * 2 * dim * alpha);
+  }
 }
 
 template <int dim>
@@ -78,7 +85,7 @@ double ViscousKrylov<dim>::largest(const Field &a) const
 
 template <int dim>
 void ViscousKrylov<dim>::solve(Ghosts<dim> &ghosts, double diffusivity, const Field &b, Field &x,
-                               double tolerance, int max_iterations)
+                               double tolerance, int max_iterations, HeldFaces &held)
 {
   const double diagonal = 1 + 2 * dim * diffusivity / std::pow(grid_->finest().spacing(), 2);
   const double goal = std::max(tolerance / diagonal, round_off);
@@ -91,11 +98,16 @@ void ViscousKrylov<dim>::solve(Ghosts<dim> &ghosts, double diffusivity, const Fi
 
   // The recurrences drift and may break down, so each run of them starts from the true residual.
   for (int n_iterations = 0;;) {
-    apply(ghosts, diffusivity, x, residual_);
+    apply(ghosts, diffusivity, x, residual_, held);
     over_faces(diffusivity, [=, source = b.data(), flag = is_unknown_.data()](const auto &at,
                                                                               double alpha) {
       return at.store(p, at.store(r, at(flag) * at(source) / (1 + 2 * dim * alpha) - at(r)));
     });
+    for (const HeldFace &face : held) {
+      const Offset o = face.offset;
+      p[o] = r[o] +=
+          is_unknown_[o] * b[o] * (1 / (1 + face.freedom * (diagonal - 1)) - 1 / diagonal);
+    }
     const double residual = largest(residual_);
     if (std::isinf(residual) && n_iterations == 0)
       fail_on_infinite_velocity(grid_->comm());
@@ -110,12 +122,12 @@ void ViscousKrylov<dim>::solve(Ghosts<dim> &ghosts, double diffusivity, const Fi
     shadow_ = residual_;
     double rho = dot(shadow_, residual_);
     while (n_iterations++ < max_iterations) {
-      apply(ghosts, diffusivity, direction_, image_of_direction_);
+      apply(ghosts, diffusivity, direction_, image_of_direction_, held);
       const double step = rho / dot(shadow_, image_of_direction_);
       if (!std::isnormal(step))
         break;
       over_faces(0, [=](const auto &at, double) { return at.store(r, at(r) - step * at(v)); });
-      apply(ghosts, diffusivity, residual_, image_of_residual_);
+      apply(ghosts, diffusivity, residual_, image_of_residual_, held);
       const double norm = dot(image_of_residual_, image_of_residual_);
       const double omega = norm > 0 ? dot(image_of_residual_, residual_) / norm : 0;
       // Filling the residual's ghosts has put values on coarse faces that are no unknowns.

@@ -63,9 +63,10 @@ ViscousSolver<dim>::ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirr
 
 template <int dim>
 void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, const Field &start,
-                               std::array<Field, 2> &scratch)
+                               std::array<Field, 2> &scratch, HeldFaces &held)
 {
-  const double radius = jacobi_radius<dim>(diffusivity / std::pow(grid_->finest().spacing(), 2));
+  const double finest_alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
+  const double radius = jacobi_radius<dim>(finest_alpha);
   // Each sweep overwrites the iterate before the last.
   Field *previous = &b;
   Field *current = &b;
@@ -91,6 +92,17 @@ void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, const
                         [=](const auto &at) { at.store(out, at(u) + iterate(at)); });
       });
     }
+    // The sweep took held faces for free ones.
+    const double per_diagonal = 1 / (1 + 2 * dim * finest_alpha);
+    for (HeldFace &face : held) {
+      const double around = finest_alpha * face.sum_of_neighbors<dim>(current->data());
+      const double source = b[face.offset];
+      const double x = face.freedom == 0 ? source
+                                         : (source + face.freedom * around) /
+                                               (1 + face.freedom * 2 * dim * finest_alpha);
+      (*next)[face.offset] += weight * (x - (source + around) * per_diagonal);
+      face.diffusion = around - 2 * dim * finest_alpha * x;
+    }
     previous = current;
     current = next;
     weight = 1 / (1 - radius * radius * (k == 1 ? 0.5 : 0.25 * weight));
@@ -100,24 +112,27 @@ void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, const
 
 template <int dim>
 void ViscousSolver<dim>::solve(double diffusivity, Field &b, const Field &start,
-                               std::array<Field, 2> &scratch)
+                               std::array<Field, 2> &scratch, HeldFaces *held)
 {
   const Timer timer(Phase::viscosity);
+  HeldFaces none;
+  HeldFaces &faces = held ? *held : none;
   const double alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
   const int n_sweeps = count_sweeps<dim>(alpha);
   const bool has_fast_transforms = component_ == dim - 1 || grid_->domain().periodic[component_];
   const Field *increment = &b;
-  if (lines_ && n_sweeps > (has_fast_transforms ? cost_of_periodic_solve : cost_of_bounded_solve)) {
+  if (lines_ && !held &&
+      n_sweeps > (has_fast_transforms ? cost_of_periodic_solve : cost_of_bounded_solve)) {
     if (!direct_)
       direct_.emplace(*grid_, component_, *lines_);
     direct_->solve(1 / alpha, 1 / alpha, b, b);
   } else if (n_sweeps > max_sweeps) {
     if (!krylov_)
       krylov_.emplace(*grid_, *ghosts_.mirrors()[0]);
-    krylov_->solve(ghosts_, diffusivity, b, scratch[0], tolerance, 4 * n_sweeps);
+    krylov_->solve(ghosts_, diffusivity, b, scratch[0], tolerance, 4 * n_sweeps, faces);
     increment = &scratch[0];
   } else if (n_sweeps > 0) {
-    sweep(n_sweeps, diffusivity, b, start, scratch);
+    sweep(n_sweeps, diffusivity, b, start, scratch, faces);
     return;
   }
   for (const Patch<dim> *patch : grid_->leaves())

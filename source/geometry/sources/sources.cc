@@ -57,7 +57,7 @@ void declare_mesh_parameters(Schema &mesh)
 }
 
 Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
-               GeometryMeshes &known, MPI_Comm comm)
+               GeometryMeshes &known, MPI_Comm comm, std::optional<double> default_mfac)
 {
   if (section.has("File") == section.has("Shape"))
     section.fail("",
@@ -83,6 +83,9 @@ Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck 
   }
   if (section.has("MFAC"))
     request.spacing = section.number("MFAC", Range::positive) * dx / scale;
+  else if (default_mfac && !section.has("Cells") && !section.has("Refinements") &&
+           (section.has("Shape") || request.has_extension(".geo")))
+    request.spacing = *default_mfac * dx / scale;
 
   Mesh mesh;
   if (section.has("File"))

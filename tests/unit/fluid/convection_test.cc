@@ -137,7 +137,7 @@ FaceField<dim> convection_of(const FlowGrid<dim> &flow, ConvectionScheme scheme,
         velocity[c][patch->layout(face)] = u(c, patch->level, face);
       });
   FaceField<dim> term = flow.random_face_field(1);
-  Convection<dim>(scheme).store(flow.grid, velocity, speed, term);
+  Convection<dim>(scheme, ConvectionForm::advective).store(flow.grid, velocity, speed, term);
   return term;
 }
 

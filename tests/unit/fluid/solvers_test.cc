@@ -292,8 +292,9 @@ TEST(ViscousSolver, ThrowsWhenItsIterationsRunOut)
   Ghosts<2> ghosts(flow.grid, {&flow.velocity[0]}, Halo::sides);
   ViscousKrylov<2> solver(flow.grid, flow.velocity[0]);
   Field x = flow.grid.make_field();
-  EXPECT_THROW(solver.solve(ghosts, 100, flow.random_field(0, 1), x, 1e-8, 5), NoConvergence);
-  EXPECT_NO_THROW(solver.solve(ghosts, 100, flow.grid.make_field(), x, 1e-8, 5));
+  HeldFaces none;
+  EXPECT_THROW(solver.solve(ghosts, 100, flow.random_field(0, 1), x, 1e-8, 5, none), NoConvergence);
+  EXPECT_NO_THROW(solver.solve(ghosts, 100, flow.grid.make_field(), x, 1e-8, 5, none));
 }
 
 TEST(PressureSolver, OperatorAndCycleAreSymmetric)

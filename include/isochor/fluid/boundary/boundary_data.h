@@ -3,6 +3,7 @@
 #include <isochor/fluid/boundary/boundaries.h>
 #include <isochor/fluid/boundary/inflow_balance.h>
 #include <isochor/fluid/boundary/lumped_model.h>
+#include <isochor/fluid/constraint.h>
 #include <isochor/grid/mirror.h>
 
 #include <optional>
@@ -14,19 +15,22 @@ namespace isochor {
 ///
 /// A tangential component is odd about a given velocity, and even about a given stress. The normal
 /// one is even, with the slope that continuity asks for, so the ghost cells are free of divergence
-/// as well. A face with a given normal stress is an unknown, in half a control volume.
+/// as well. A face with a given normal stress is an unknown, in half a control volume. Where a
+/// solid covers a side, its velocity replaces a given one.
 template <int dim>
 class BoundaryData {
 public:
   using Side = typename Mirror<dim>::Side;
 
-  /// Collective.
-  BoundaryData(const Grid<dim> &grid, const Boundaries<dim> &boundaries, double viscosity);
+  /// Collective. The solids may be null.
+  BoundaryData(const Grid<dim> &grid, const Boundaries<dim> &boundaries, double viscosity,
+               SolidRegion<dim> *solids = nullptr);
   BoundaryData(const BoundaryData &) = delete;
   BoundaryData &operator=(const BoundaryData &) = delete;
 
   const Grid<dim> &grid() const { return *grid_; }
   const Boundaries<dim> &boundaries() const { return *boundaries_; }
+  SolidRegion<dim> *solids() const { return solids_; }
   const Mirror<dim> &velocity_mirror(int component) const { return velocity_[component]; }
   std::vector<const Mirror<dim> *> velocity_mirrors() const;
   const Mirror<dim> &pressure_mirror() const { return pressure_; }
@@ -76,6 +80,7 @@ private:
     bool has_changed = false; ///< in the last set_velocity()
     std::array<std::vector<double>, dim> old_datum;
     std::vector<double> old_fixed_value;
+    std::array<std::vector<Offset>, dim> in_fixed_solid;
     std::vector<double> old_normal_stress;
     std::optional<double> stress_time; ///< of the normal stresses; none while they count as zero
   };
@@ -90,6 +95,8 @@ private:
   void evaluate_component(std::size_t s, int component, double time, bool normal_stresses,
                           Store store) const;
   void evaluate(std::size_t s, double time);
+  template <class Store>
+  void for_each_covered(std::size_t s, typename SolidRegion<dim>::Kind kind, Store store) const;
   void evaluate_normal_stress(std::size_t s, std::optional<double> time);
   void set_slopes(std::size_t s, const FaceField<dim> &velocity);
   void balance_inflow(double time, bool is_first);
@@ -97,11 +104,13 @@ private:
   const Grid<dim> *grid_;
   const Boundaries<dim> *boundaries_;
   double viscosity_;
+  SolidRegion<dim> *solids_;
   std::vector<Mirror<dim>> velocity_;
   Mirror<dim> pressure_;
   std::vector<Given> given_;
   std::optional<double> velocity_time_;
   bool follows_velocity_ = false;
+  bool was_stirred_ = false; ///< a moving solid reached a side in the last set_velocity()
   InflowBalance<dim> balance_;
 };
 

@@ -46,6 +46,7 @@ private:
     Offset inside; ///< the cell next to it
     double area;
     double spacing;
+    bool is_in_fluid = true;
   };
 
   struct Opening {
@@ -53,9 +54,14 @@ private:
     const LumpedModel *model;
     BoundarySide side;
     std::vector<Face> faces;
-    Field harmonic;   ///< with one layer of ghosts, as if it were 0 on its own opening too
+    Field harmonic; ///< with one layer of ghosts, as if it were 0 on its own opening too
+    /// For each opening, the velocity of the faces after a unit impulse of pressure there.
+    std::vector<std::vector<double>> responses;
     LumpedState next; ///< after the last step that was corrected
   };
+
+  /// Marks the faces that no solid covers, and finds the mobility through them.
+  void follow_solids();
 
   /// This rank's share of the outflow.
   static double flow(const Opening &opening, const FaceField<dim> &velocity);
@@ -67,6 +73,7 @@ private:
                       Field &pressure, Field &scratch) const;
 
   const Grid<dim> *grid_;
+  SolidRegion<dim> *solids_;
   double density_;
   std::vector<Opening> openings_;
 

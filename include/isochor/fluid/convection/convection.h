@@ -8,11 +8,19 @@
 
 namespace isochor {
 
-/// The term (u . grad) u in advective form, on control volumes centred on the faces.
+/// The conservative form carries each edge value with the mean of the two faces beside it. Those
+/// means have no divergence on a component's own cells, so momentum only moves between them. The
+/// advective form carries it with upwind edge values, as the paper does.
+enum class ConvectionForm { conservative, advective };
+
+/// The term (u . grad) u, on control volumes centred on the faces.
 template <int dim>
 class Convection {
 public:
-  explicit Convection(ConvectionScheme scheme) : scheme_(scheme) {}
+  Convection(ConvectionScheme scheme, ConvectionForm form)
+      : scheme_(scheme), form_(scheme == ConvectionScheme::none ? ConvectionForm::advective : form)
+  {
+  }
 
   /// Calls use(lanes, term) for the leaves' own faces while the velocity around them is in the
   /// cache, with use = make_use(patch, component). A row's last pack runs on into the ghosts.
@@ -35,27 +43,32 @@ public:
 private:
   using Tile = ConvectionTile<dim>;
 
-  template <int c, class Use>
-  static void combine(const Tile &tile, const Layout<dim> &layout, double spacing, int layer,
-                      Use use);
+  template <int c, ConvectionForm form, class Use>
+  static void combine(const Tile &tile, const FaceField<dim> &velocity, const Layout<dim> &layout,
+                      double spacing, int layer, Use use);
 
   ConvectionScheme scheme_;
+  ConvectionForm form_;
   Field sheets_;
   edge_values::Reconstruction reconstruction_;
 };
 
-/// Each direction's share is the mean advecting velocity times the difference, over h.
+/// Edge values count from the face's own in the conservative form. That changes nothing but next to
+/// a coarser level, whose ghosts have a little divergence.
 template <int dim>
-template <int c, class Use>
-[[gnu::flatten]] void Convection<dim>::combine(const Tile &tile, const Layout<dim> &layout,
-                                               double spacing, int layer, Use use)
+template <int c, ConvectionForm form, class Use>
+[[gnu::flatten]] void Convection<dim>::combine(const Tile &tile, const FaceField<dim> &velocity,
+                                               const Layout<dim> &layout, double spacing, int layer,
+                                               Use use)
 {
   const Box<dim> faces = tile.faces(c);
   if (layer < faces.lo[Tile::last] || layer >= faces.hi[Tile::last])
     return;
   std::array<std::array<const double *, 2>, dim> advected{};
   std::array<std::array<const double *, 2>, dim> advecting{};
+  std::array<const double *, dim> u{};
   for (int d = 0; d < dim; ++d) {
+    u[d] = velocity[d].data();
     advected[d] = tile.around(c, d, layer, d);
     advecting[d] = tile.around(d, c, layer, d);
   }
@@ -65,14 +78,21 @@ template <int c, class Use>
   Offset row = layout(faces.with_range(Tile::last, layer, layer + 1).lo);
   for (int j = 0; j < (dim == 3 ? faces.size(1) : 1); ++j, row += stride[1])
     for (Offset i = 0; i < n; i += simd::width) {
+      const Lanes<dim, false> at{row + i, stride, {}};
       const auto share = [&, e = j * stride[1] + i](int d) {
-        return (simd::load(advecting[d][0] + e) + simd::load(advecting[d][1] + e)) *
-               (simd::load(advected[d][1] + e) - simd::load(advected[d][0] + e));
+        const simd::Pack below = simd::load(advected[d][0] + e);
+        const simd::Pack above = simd::load(advected[d][1] + e);
+        if constexpr (form == ConvectionForm::advective)
+          return (simd::load(advecting[d][0] + e) + simd::load(advecting[d][1] + e)) *
+                 (above - below);
+        else
+          return (at(u[d], stride[d]) + at(u[d], stride[d] - stride[c])) * (above - at(u[c])) -
+                 (at(u[d]) + at(u[d], -stride[c])) * (below - at(u[c]));
       };
       simd::Pack sum = share(0);
       for (int d = 1; d < dim; ++d)
         sum += share(d);
-      use(Lanes<dim, false>{row + i, stride, {}}, scale * sum);
+      use(at, scale * sum);
     }
 }
 
@@ -99,7 +119,14 @@ void Convection<dim>::compute(const Grid<dim> &grid, const FaceField<dim> &veloc
         for (int layer = all.lo[Tile::last] - 2; layer <= all.hi[Tile::last]; ++layer) {
           tile.advance_to(layer, input);
           static_loop<dim>([&](auto c) {
-            combine<decltype(c)::value>(tile, patch->layout, grid.spacing(*patch), layer, uses[c]);
+            constexpr int component = decltype(c)::value;
+            const double h = grid.spacing(*patch);
+            if (form_ == ConvectionForm::conservative)
+              combine<component, ConvectionForm::conservative>(tile, velocity, patch->layout, h,
+                                                               layer, uses[c]);
+            else
+              combine<component, ConvectionForm::advective>(tile, velocity, patch->layout, h, layer,
+                                                            uses[c]);
           });
         }
       }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <isochor/fluid/constraint.h>
 #include <isochor/grid/grid.h>
 
 #include <vector>
@@ -12,7 +13,8 @@ struct PlaneFlow {
 };
 
 /// Collective. Integrates over a flat, convex polygon within the domain. In 2D that is a segment,
-/// drawn out to unit depth in z. The fields need one layer of ghosts.
+/// drawn out to unit depth in z. The fields need one layer of ghosts. The solids, which may be
+/// null, are left out.
 ///
 /// Within a cell each component is taken as linear between its two faces. That velocity is free of
 /// divergence, so all sections of a duct carry the same flow: to round-off, unless they cut
@@ -20,6 +22,6 @@ struct PlaneFlow {
 template <int dim>
 PlaneFlow integrate_over_polygon(const Grid<dim> &grid, const FaceField<dim> &velocity,
                                  const Field &pressure, std::vector<Vec<3>> polygon,
-                                 const Vec<3> &normal);
+                                 const Vec<3> &normal, SolidRegion<dim> *solids);
 
 } // namespace isochor

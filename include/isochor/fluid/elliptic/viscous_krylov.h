@@ -1,5 +1,6 @@
 #pragma once
 
+#include <isochor/fluid/elliptic/held_face.h>
 #include <isochor/grid/ghosts.h>
 
 namespace isochor {
@@ -14,14 +15,15 @@ public:
   /// Iterates until the residual, which bounds the error, is at most `tolerance` times the largest
   /// |x|, and throws NoConvergence if it cannot. `ghosts` are those of the mirror. Collective.
   void solve(Ghosts<dim> &ghosts, double diffusivity, const Field &b, Field &x, double tolerance,
-             int max_iterations);
+             int max_iterations, HeldFaces &held);
 
 private:
   /// Runs work(lanes, diffusivity / h^2) over the leaves' faces. Totals are this rank's.
   template <class Work>
   Totals over_faces(double diffusivity, Work work) const;
 
-  void apply(Ghosts<dim> &ghosts, double diffusivity, Field &x, Field &image) const;
+  void apply(Ghosts<dim> &ghosts, double diffusivity, Field &x, Field &image,
+             HeldFaces &held) const;
   double dot(const Field &a, const Field &b) const;
   double largest(const Field &a) const;
 

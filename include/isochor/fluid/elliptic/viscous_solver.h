@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/fluid/elliptic/direct_solver.h>
+#include <isochor/fluid/elliptic/held_face.h>
 #include <isochor/fluid/elliptic/viscous_krylov.h>
 #include <isochor/grid/ghosts.h>
 
@@ -22,12 +23,14 @@ public:
   ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirror);
 
   /// Replaces b by start + x on the leaves' own faces. The scratch fields are spoiled, and may
-  /// change places with b. Throws NoConvergence if BiCGStab fails.
-  void solve(double diffusivity, Field &b, const Field &start, std::array<Field, 2> &scratch);
+  /// change places with b. Throws NoConvergence if BiCGStab fails. Held faces rule out the direct
+  /// solver, so every rank or none must pass them.
+  void solve(double diffusivity, Field &b, const Field &start, std::array<Field, 2> &scratch,
+             HeldFaces *held = nullptr);
 
 private:
   void sweep(int n_sweeps, double diffusivity, Field &b, const Field &start,
-             std::array<Field, 2> &scratch);
+             std::array<Field, 2> &scratch, HeldFaces &held);
 
   const Grid<dim> *grid_;
   Centering component_;

@@ -14,9 +14,10 @@ using PlacementCheck = std::function<void(const std::vector<Point> &)>;
 
 void declare_mesh_parameters(Schema &mesh_section);
 
-/// Collective. The oriented mesh that a `Mesh` section describes, the same on every rank.
+/// Collective. The oriented mesh that a `Mesh` section describes, the same on every rank. The
+/// default MFAC is for a shape or a drawing whose fineness the section does not give.
 Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
-               GeometryMeshes &known, MPI_Comm comm);
+               GeometryMeshes &known, MPI_Comm comm, std::optional<double> default_mfac = {});
 
 /// What a `Mesh` section asks of any source, in the source's own units.
 struct MeshRequest {

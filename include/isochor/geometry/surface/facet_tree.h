@@ -1,0 +1,80 @@
+#pragma once
+
+#include <isochor/geometry/points.h>
+
+#include <optional>
+#include <vector>
+
+namespace isochor {
+
+/// A flat piece of the boundary of a shape: a triangle, or in 2D a segment, whose third corner
+/// repeats its second.
+struct FlatFacet {
+  std::array<Point, 3> corners;
+
+  /// Outwards, with the length of the facet's area.
+  Point normal(int dim) const
+  {
+    const Point side = corners[1] - corners[0];
+    return dim == 2 ? Point{side[1], -side[0], 0} : 0.5 * cross(side, corners[2] - corners[0]);
+  }
+
+  Point center(int dim) const
+  {
+    return dim == 2 ? 0.5 * (corners[0] + corners[1])
+                    : (1.0 / 3) * (corners[0] + corners[1] + corners[2]);
+  }
+
+  Bounds bounds() const
+  {
+    Bounds box;
+    for (const Point &corner : corners)
+      box.add(corner);
+    return box;
+  }
+};
+
+/// A hierarchy of boxes round facets. A query takes a time that grows with the logarithm of their
+/// number.
+class FacetTree {
+public:
+  FacetTree() = default;
+  FacetTree(std::vector<FlatFacet> facets, int dim);
+
+  /// In the tree's own order.
+  const std::vector<FlatFacet> &facets() const { return facets_; }
+  Bounds bounds() const { return nodes_.empty() ? Bounds() : nodes_[0].bounds; }
+
+  /// To the nearest facet, where that is less than `exact_within`. Otherwise it is a number between
+  /// the two, which is far cheaper where many facets are about as far.
+  double distance(const Point &point, double exact_within) const;
+
+  /// Whether a ray from the point crosses an odd number of facets.
+  bool has_odd_crossings(const Point &point) const;
+
+  /// The nearest facet that the segment from `start` to `start + way` crosses, or null.
+  const FlatFacet *first_crossed(const Point &start, const Point &way) const;
+
+private:
+  struct Node {
+    Bounds bounds;
+    int begin;
+    int end;
+    int second_child; ///< the first follows its parent; 0 for a leaf
+  };
+
+  struct Item {
+    Point center;
+    int facet;
+  };
+
+  int build(std::vector<Item> &items, int begin, int end);
+  template <class Work>
+  void for_each_crossing(const Point &start, const Point &way, Work work) const;
+
+  int dim_ = 3;
+  std::vector<FlatFacet> facets_;
+  std::vector<Node> nodes_;
+};
+
+} // namespace isochor

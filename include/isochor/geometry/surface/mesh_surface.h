@@ -1,0 +1,16 @@
+#pragma once
+
+#include <isochor/geometry/mesh.h>
+#include <isochor/geometry/surface/facet_tree.h>
+
+namespace isochor {
+
+/// A place where a curve or surface is open: an end, or the two ends of an edge of one cell alone.
+/// It is empty if there is none.
+std::vector<Point> find_opening(const Mesh &mesh);
+
+/// The boundary of an oriented mesh that is filled or closed. A closed surface within another is
+/// that of a cavity.
+FacetTree surface_of(const Mesh &mesh);
+
+} // namespace isochor

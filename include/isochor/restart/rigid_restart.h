@@ -1,0 +1,23 @@
+#pragma once
+
+#include <isochor/output/checkpoint_reader.h>
+#include <isochor/output/checkpoint_writer.h>
+#include <isochor/rigid/rigid_body.h>
+
+#include <deque>
+
+namespace isochor {
+
+/// Collective.
+void write_rigid_states(const std::deque<RigidBody> &bodies, const std::vector<RigidState> &states,
+                        CheckpointWriter &out);
+
+/// How the checkpoint's rigid bodies differ from these in their names or shapes; empty if they
+/// don't.
+std::string describe_other_rigid_bodies(const CheckpointReader &in,
+                                        const std::deque<RigidBody> &bodies);
+
+std::vector<RigidState> read_rigid_states(const CheckpointReader &in,
+                                          const std::deque<RigidBody> &bodies);
+
+} // namespace isochor

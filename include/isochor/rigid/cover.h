@@ -1,0 +1,104 @@
+#pragma once
+
+#include <isochor/fluid/elliptic/held_face.h>
+#include <isochor/grid/grid.h>
+#include <isochor/rigid/rigid_body.h>
+
+namespace isochor {
+
+/// The faces of one component that one body holds on this rank. An arm runs from the body's centre,
+/// and a volume is what the face counts for in a sum of momentum.
+struct Footprint {
+  /// In the solid, and near enough to the wall to shield what is deeper in the viscous solve.
+  struct Closed {
+    int held; ///< its place among the held faces
+    double volume;
+    Point arm;
+  };
+
+  /// Next to the wall. A sliver has its centre in the solid, and part of its area in the fluid.
+  struct Cut {
+    int held;
+    bool is_sliver;
+    double volume;
+    Point arm;
+    double open_share; ///< of its area
+    double nearness;   ///< the sum of 1 / theta - 1 over the lines that meet the wall at theta h
+    double n_links;    ///< the number of those lines
+
+    // In the present step the wall adds pull - hold x to its change x. An infinite hold shuts it.
+    double hold = 0;
+    double pull = 0;
+  };
+
+  /// A row along x, deep in the solid.
+  struct Run {
+    Offset first;
+    int length;
+    double volume;
+    double spacing;
+    Point arm;
+  };
+
+  /// A cell behind a covered face on a side of the box.
+  struct Backing {
+    Offset cell;
+    double outward_area;
+    Point arm;
+  };
+
+  std::vector<Closed> closed;
+  std::vector<Cut> cut;
+  std::vector<Run> runs;
+  std::vector<Backing> backing;
+};
+
+/// Finds the faces of a grid that rigid bodies hold. A face within two bodies belongs to the one
+/// that was added first, and one beside two walls is held by both.
+template <int dim>
+class Cover {
+public:
+  Cover(const Grid<dim> &grid, std::size_t n_bodies);
+
+  /// Adds a body where its wall is now. The fixed ones come first.
+  void add(std::size_t number, const RigidBody &body);
+
+  void remove_moving_bodies();
+
+  std::array<Footprint, dim> &footprints(std::size_t body) { return footprints_[body]; }
+  const std::array<Footprint, dim> &footprints(std::size_t body) const { return footprints_[body]; }
+  HeldFaces &held(int component) { return held_[component]; }
+  const HeldFaces &held(int component) const { return held_[component]; }
+
+private:
+  /// What marks_ holds besides the place of a held face.
+  static constexpr int untouched = -1;
+  static constexpr int deep = -2;
+
+  void add_faces(const RigidBody &body, const Patch<dim> &patch, int c, const Box<dim> &faces,
+                 Footprint &print);
+  void add_near_face(const RigidBody &body, const Patch<dim> &patch, int c, const Index<dim> &face,
+                     Footprint &print);
+  void add_deep_faces(const RigidBody &body, const Patch<dim> &patch, int c, Index<dim> first,
+                      int n, Footprint &print);
+  int mark(int c, Offset offset) const { return marks_[c].empty() ? untouched : marks_[c][offset]; }
+  int hold(const Patch<dim> &patch, int c, Offset offset);
+  bool is_taken(int c, Offset offset) const;
+  double volume(const Patch<dim> &patch, int c, int index) const;
+  void note_backing(const Patch<dim> &patch, int c, const Index<dim> &face, const Point &arm,
+                    Footprint &print) const;
+
+  const Grid<dim> *grid_;
+  std::vector<std::array<Footprint, dim>> footprints_;
+  std::vector<std::size_t> moving_;
+  std::array<HeldFaces, dim> held_;
+  std::array<std::size_t, dim> n_held_by_fixed_{};
+  std::array<std::vector<bool>, dim> is_closed_; ///< for each held face
+  std::array<std::vector<int>, dim> marks_;      ///< for each face; none for a single body
+
+  /// The distances of the faces that are being added, and of their neighbours.
+  Layout<dim> layout_;
+  std::vector<double> distances_;
+};
+
+} // namespace isochor

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <isochor/fluid/time_step.h>
+#include <isochor/input/section.h>
+#include <isochor/rigid/inertia.h>
+
+namespace isochor {
+
+class Schema;
+
+/// What the user says of a rigid body's motion: its velocity in some directions, and the external
+/// forces in the others, which are free.
+class Drive {
+public:
+  static void declare_parameters(Schema &body);
+  Drive(const Section &body, int dim);
+
+  const Directions &free() const { return free_; }
+  bool is_free() const { return free_ != Directions{}; }
+  bool moves() const { return moves_ != Directions{}; }
+
+  /// Whether each coordinate of the body's points may change.
+  std::array<bool, 3> moves_along() const;
+
+  /// In a free direction only that at t = 0 counts.
+  Screw velocity(double time) const;
+
+  /// The integral of that over a step.
+  Screw displacement(const TimeStep &step) const;
+
+  bool has_load() const { return force_ || torque_; }
+  Screw load(double time, const Screw &displacement, const Screw &velocity) const;
+
+  /// Appends all that varies in time.
+  void sample(double time, std::vector<double> &values) const;
+
+private:
+  Screw evaluate(const Expression &linear, const Expression &angular, double time) const;
+
+  int dim_;
+  Directions free_{};
+  Directions moves_{};
+  Expression velocity_;
+  Expression angular_velocity_;
+  Expression force_;
+  Expression torque_;
+};
+
+} // namespace isochor

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <isochor/rigid/drive.h>
+#include <isochor/rigid/shape.h>
+
+namespace isochor {
+
+/// All that the next step needs of a rigid body's past.
+struct RigidState {
+  Pose pose;
+  Screw velocity;
+  Screw acceleration; ///< over the last step
+
+  /// Of the fluid within a light body, after the projection.
+  Screw carried_velocity;
+  Screw carried_acceleration;
+
+  /// What the last step took for its wall before it knew the forces.
+  Pose wall_pose;
+  Screw wall_velocity;
+
+  Screw force; ///< of the fluid over the last step, with what it sends through the box's sides
+
+  /// Calls work(point) for each part, in the order in which checkpoints store them.
+  template <class State, class Work>
+  static void for_each_point(State &state, Work work)
+  {
+    for (auto *screw : {&state.pose.displacement, &state.velocity, &state.acceleration,
+                        &state.carried_velocity, &state.carried_acceleration,
+                        &state.wall_pose.displacement, &state.wall_velocity, &state.force}) {
+      work(screw->linear);
+      work(screw->angular);
+    }
+    for (auto *pose : {&state.pose, &state.wall_pose})
+      for (auto &axis : pose->axes)
+        work(axis);
+  }
+};
+
+/// A shape with its drive and its mass, and the place of its wall in the box. Every rank holds the
+/// same.
+class RigidBody {
+public:
+  static void declare_parameters(Schema &body);
+
+  /// Collective.
+  RigidBody(const Section &section, const Tank &tank, double fluid_density, GeometryMeshes &meshes,
+            MPI_Comm comm);
+
+  const std::string &name() const { return section_.name(); }
+  const Section &section() const { return section_; }
+  const Drive &drive() const { return drive_; }
+  const RigidShape &shape() const { return shape_; }
+  double density() const { return density_; }
+
+  /// Of a free body's volume at t = 0, about its centre.
+  const Moments &moments() const { return moments_; }
+
+  /// The longest arm from the centre to a point that matters.
+  double reach() const { return reach_; }
+
+  RigidState initial_state() const;
+
+  /// Puts the wall there, with that velocity. All that follows speaks of the wall.
+  void place(const Pose &pose, const Screw &velocity);
+
+  const Screw &velocity() const { return velocity_; }
+  const Point &center() const { return center_; }
+  Point to_box(const Point &reference) const
+  {
+    return center_ + pose_.turned(reference - reference_center_);
+  }
+  Point to_reference(const Point &point) const
+  {
+    return reference_center_ + pose_.turned_back(point - center_);
+  }
+
+  /// The shifts of its periodic images near the box.
+  const std::vector<Point> &images() const { return images_; }
+
+  /// Of the shape without a shift, and of the solid with one.
+  const Bounds &shape_bounds() const { return bounds_; }
+  Bounds solid_bounds(const Point &image) const;
+
+  /// To the wall, negative in the solid. Beyond a few cells it errs towards zero.
+  double distance(const Point &point) const;
+
+  /// Into the fluid, near the wall.
+  Point normal(const Point &point) const;
+
+  /// From the centre of the nearest image.
+  Point arm(const Point &point) const;
+
+private:
+  void find_bounds();
+  void find_images();
+
+  Section section_;
+  Tank tank_;
+  Drive drive_;
+  RigidShape shape_;
+  double density_;
+  Point reference_center_{};
+  Moments moments_;
+  double reach_ = 0;
+
+  Pose pose_;
+  Screw velocity_;
+  Point center_{};
+  Bounds bounds_;
+  std::vector<Point> images_;
+};
+
+} // namespace isochor

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <isochor/geometry/mesh.h>
+#include <isochor/geometry/surface/distance_table.h>
+#include <isochor/geometry/surface/outline.h>
+#include <isochor/geometry/surface/tracing.h>
+#include <isochor/input/section.h>
+
+namespace isochor {
+
+class Schema;
+
+/// The box of fluid, as rigid bodies see it.
+struct Tank {
+  int dim;
+  Bounds box;
+  std::array<bool, 3> periodic;
+  double dx; ///< of the finest cells
+
+  /// In cells: how far from a surface its distance is exact.
+  static constexpr double exact_band = 4;
+
+  /// All that a grid with its ghosts may ask about.
+  Bounds surroundings() const { return box.grown(exact_band * dx, dim); }
+};
+
+/// The shape of a rigid body where it lies at t = 0, from a condition or a mesh. Every rank holds
+/// all of it, and only the constructor communicates.
+class RigidShape {
+public:
+  static void declare_parameters(Schema &body);
+
+  /// `moves_along` tells in which coordinates its points may change.
+  RigidShape(const Section &body, const Tank &tank, const std::array<bool, 3> &moves_along,
+             GeometryMeshes &meshes, MPI_Comm comm);
+  RigidShape(const RigidShape &) = delete;
+  RigidShape &operator=(const RigidShape &) = delete;
+
+  /// To the surface, negative within the shape. Beyond Tank::exact_band it errs towards zero.
+  double distance(const Point &point) const { return table_ ? (*table_)(point) : measure(point); }
+
+  /// Whether the solid is all but the shape, which then holds the fluid.
+  bool is_vessel() const { return is_vessel_; }
+
+  /// Infinite in a direction in which the shape has no end.
+  const Bounds &bounds() const { return bounds_; }
+  bool ends_along(int direction) const { return std::isfinite(bounds_.size()[direction]); }
+  bool is_bounded() const { return ends_along(0) && ends_along(1) && ends_along(2); }
+
+  /// A condition is traced only in a region. This moves that on if it lacks what is needed.
+  void trace_in(const Bounds &needed);
+
+  /// Closed, with outward normals, if the shape is bounded.
+  const FacetTree &surface() const { return surface_; }
+  const Outline &outline() const { return outline_; }
+
+  /// Of its part in the box, if it is unbounded.
+  Point centroid() const;
+
+  /// Where it is thinner than a cell, if that is more than a tip.
+  std::optional<Point> thin_place() const;
+
+private:
+  void read_mesh(const Section &mesh_section, GeometryMeshes &meshes, MPI_Comm comm);
+  void read_condition(const Section &body);
+  std::vector<Point> find_seeds(double most_samples) const;
+  void trace(const std::vector<Point> &seeds);
+  void find_bounds();
+  void open_caps();
+  void tabulate();
+  bool holds(Point point) const;
+  double measure(const Point &point) const;
+
+  Tank tank_;
+  std::array<bool, 3> moves_along_;
+  bool moves_;
+  bool is_vessel_;
+  Condition condition_; ///< empty for a mesh
+  Bounds region_;
+  double tracing_spacing_ = 0;
+  std::optional<Point> missed_;
+
+  FacetTree surface_;
+  Bounds bounds_;
+  /// A shape that ends flush with a side of the box goes on through it: its walls lack that cap,
+  /// and beyond `uncapped_` it is as it is there.
+  std::optional<FacetTree> walls_;
+  Bounds uncapped_{Bounds().upper, Bounds().lower};
+
+  Outline outline_;
+  std::optional<DistanceTable> table_;
+};
+
+} // namespace isochor

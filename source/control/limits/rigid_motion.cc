@@ -1,0 +1,82 @@
+#include <isochor/control/limits/rigid_motion.h>
+#include <isochor/control/time_settings.h>
+#include <isochor/simulation/simulation.h>
+
+namespace isochor {
+namespace {
+
+/// In cells: the acceleration times the step squared. A body that falls from rest takes ten steps
+/// for its first cell.
+constexpr double most_gain = 0.02;
+
+/// In radians of a spring's swing, which then has 50 steps to its period.
+constexpr double most_phase = 0.125;
+
+/// A stop is seen so many steps before it is reached.
+constexpr double steps_ahead = 3;
+
+/// The search for a speed that rises starts above any step that the ladder could rise to.
+constexpr double most_rise = 1.5;
+constexpr double shortening = 0.8;
+
+template <int dim>
+RigidMotionLimit::Rates measure(const Simulation<dim> &simulation, double time, double dt)
+{
+  const RigidSystem<dim> &rigid = simulation.rigid();
+  const double dx = rigid.tank().dx;
+  RigidMotionLimit::Rates rates;
+  for (std::size_t b = 0; b < rigid.bodies().size(); ++b) {
+    const RigidBody &body = rigid.bodies()[b];
+    const RigidState &state = rigid.states()[b];
+    const auto of_fastest_point = [&](const Screw &motion) {
+      return (norm(motion.linear) + body.reach() * norm(motion.angular)) / dx;
+    };
+    // The limit for convection sees the present speed.
+    Screw gain = body.drive().velocity(time + dt) - state.velocity;
+    for (int i = 0; i < Screw::size; ++i)
+      gain[i] = body.drive().free()[i] ? 0 : gain[i];
+    rates.speed = std::max(rates.speed, of_fastest_point(gain));
+    if (!body.drive().is_free())
+      continue;
+    // Drag or a floor may balance the load. What acts beyond the load is the flow's or a contact's.
+    double acceleration = rigid.dynamics(b).driven_acceleration(state, time) / dx;
+    if (simulation.clock().step > 0)
+      acceleration = std::min(acceleration, 2 * of_fastest_point(state.acceleration));
+    rates.acceleration = std::max(rates.acceleration, acceleration);
+    rates.frequency = std::max(
+        rates.frequency,
+        rigid.dynamics(b).spring_frequency(state, time, steps_ahead * dt * state.velocity));
+  }
+  return rates;
+}
+
+const bool is_registered =
+    register_step_limit("rigid motion", [](const auto &context) -> std::unique_ptr<StepLimit> {
+      if (!context.simulation.rigid().moves())
+        return nullptr;
+      return std::make_unique<RigidMotionLimit>(
+          context.settings.max_cfl,
+          [&simulation = context.simulation, end = context.settings.end](double time, double dt) {
+            return measure(simulation, time, std::min(dt, end - time));
+          });
+    });
+
+} // namespace
+
+Bound RigidMotionLimit::limit(const StepState &state)
+{
+  const double tried =
+      most_rise * (state.nominal_step > 0 ? state.nominal_step : state.stiffness_step);
+  const Rates rates = measure_(state.time, tried);
+  double dt = tried;
+  for (double speed = rates.speed; speed * dt > max_cfl_ / 2;
+       speed = measure_(state.time, dt).speed)
+    dt *= shortening;
+  const double falling =
+      rates.acceleration > 0 ? std::sqrt(most_gain / rates.acceleration) : HUGE_VAL;
+  return least(
+      {std::min(dt < tried ? dt : HUGE_VAL, falling), "a rigid body's acceleration"},
+      {rates.frequency > 0 ? most_phase / rates.frequency : HUGE_VAL, "a rigid body's spring"});
+}
+
+} // namespace isochor

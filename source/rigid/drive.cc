@@ -1,0 +1,145 @@
+#include <isochor/input/schema.h>
+#include <isochor/rigid/drive.h>
+
+namespace isochor {
+namespace {
+
+/// The components of a Screw that exist.
+const std::vector<int> &components_in(int dim)
+{
+  static const std::array<std::vector<int>, 2> components{{{0, 1, 5}, {0, 1, 2, 3, 4, 5}}};
+  return components.at(dim - 2);
+}
+
+/// The displacement and the velocity of each component in turn.
+std::vector<std::string> argument_names(int dim)
+{
+  std::vector<std::string> names;
+  for (const int i : components_in(dim)) {
+    const std::string axis = axis_names.at(i % 3);
+    names.push_back((i < 3 ? "displacement_" : "angle_") + axis);
+    names.push_back((i < 3 ? "velocity_" : "angular_velocity_") + axis);
+  }
+  return names;
+}
+
+Directions read_free(const Section &body, int dim)
+{
+  std::vector<std::string> choices;
+  for (const int i : components_in(dim))
+    choices.push_back((i < 3 ? "" : "r") + std::string(axis_names.at(i % 3)));
+  choices.emplace_back("all");
+  Directions free{};
+  for (const std::size_t chosen : body.selection("Free", choices))
+    for (std::size_t k = 0; k + 1 < choices.size(); ++k)
+      free.at(components_in(dim)[k]) |= chosen == k || chosen + 1 == choices.size();
+  return free;
+}
+
+/// A component of an expression in time is known to vanish only if it is written so.
+bool may_differ_from_zero(const Section &body, const char *entry, const Expression &expression,
+                          int component, int n_components)
+{
+  if (!expression || expression.is_steady())
+    return expression && expression(0.0, component) != 0;
+  const std::vector<std::string> words = body.words(entry);
+  return static_cast<int>(words.size()) != n_components || words[component] != "0";
+}
+
+} // namespace
+
+void Drive::declare_parameters(Schema &body)
+{
+  body.entry("Velocity", "",
+             "Of the Center, in t; zero without it. In a free direction, the initial one.");
+  body.entry("Angular velocity", "", "The same for turning, with one number in 2D.");
+  body.entry("Free", "",
+             "The directions that the forces decide: any of x, y, z, rx, ry and rz, or all.");
+  body.entry("Force", "",
+             "An external force on the Center of a free body. It may use t and the body's own "
+             "displacement_x…, velocity_x…, angle_z… and angular_velocity_z…, as a spring, a "
+             "damper or a stop does.");
+  body.entry("Torque", "", "The same for turning, with one number in 2D.");
+}
+
+Drive::Drive(const Section &body, int dim) : dim_(dim), free_(read_free(body, dim))
+{
+  const int n_angles = dim == 2 ? 1 : 3;
+  const auto read = [&](const char *entry, int n, const std::vector<std::string> &arguments) {
+    return body.has(entry) ? body.expression(entry, Variables::time, dim, n, arguments)
+                           : Expression();
+  };
+  velocity_ = read("Velocity", dim, {});
+  angular_velocity_ = read("Angular velocity", n_angles, {});
+  force_ = read("Force", dim, argument_names(dim));
+  torque_ = read("Torque", n_angles, argument_names(dim));
+  if (force_ && !(free_[0] || free_[1] || free_[2]))
+    body.fail("Force", "This has no effect, since the body is free along no axis. Add x, y or z "
+                       "to Free, or remove it.");
+  if (torque_ && !(free_[3] || free_[4] || free_[5]))
+    body.fail("Torque", "This has no effect, since the body is not free to turn. Add rz, or "
+                        "another axis, to Free, or remove it.");
+
+  for (const int i : components_in(dim))
+    moves_[i] =
+        free_[i] || (i < 3 ? may_differ_from_zero(body, "Velocity", velocity_, i, dim)
+                           : may_differ_from_zero(body, "Angular velocity", angular_velocity_,
+                                                  i - Screw::size + n_angles, n_angles));
+}
+
+std::array<bool, 3> Drive::moves_along() const
+{
+  std::array<bool, 3> along{};
+  for (int d = 0; d < dim_; ++d)
+    along[d] = moves_[d] || moves_[3 + (d + 1) % 3] || moves_[3 + (d + 2) % 3];
+  return along;
+}
+
+Screw Drive::evaluate(const Expression &linear, const Expression &angular, double time) const
+{
+  Screw value;
+  for (const int i : components_in(dim_))
+    if (const Expression &part = i < 3 ? linear : angular)
+      value[i] = part(time, i < 3 ? i : dim_ == 2 ? 0 : i - 3);
+  return value;
+}
+
+Screw Drive::velocity(double time) const
+{
+  return evaluate(velocity_, angular_velocity_, time);
+}
+
+/// Gauss's rule of two points.
+Screw Drive::displacement(const TimeStep &step) const
+{
+  const double middle = step.start + step.length / 2;
+  const double offset = step.length / std::sqrt(12.0);
+  return step.length / 2 * (velocity(middle - offset) + velocity(middle + offset));
+}
+
+Screw Drive::load(double time, const Screw &displacement, const Screw &velocity) const
+{
+  for (const Expression *part : {&force_, &torque_}) {
+    int argument = 0;
+    for (const int i : components_in(dim_))
+      if (*part) {
+        part->set_argument(argument++, displacement[i]);
+        part->set_argument(argument++, velocity[i]);
+      }
+  }
+  return evaluate(force_, torque_, time);
+}
+
+void Drive::sample(double time, std::vector<double> &values) const
+{
+  const auto append = [&](const Screw &screw) {
+    for (const int i : components_in(dim_))
+      values.push_back(screw[i]);
+  };
+  if (velocity_.depends_on_time() || angular_velocity_.depends_on_time())
+    append(velocity(time));
+  if (force_.depends_on_time() || torque_.depends_on_time())
+    append(load(time, {}, {}));
+}
+
+} // namespace isochor

@@ -1,0 +1,142 @@
+#include <isochor/base/error.h>
+#include <isochor/base/text.h>
+#include <isochor/input/schema.h>
+#include <isochor/rigid/rigid_body.h>
+
+namespace isochor {
+namespace {
+
+/// In cells. The differences for a normal span the facets of a traced surface.
+constexpr double normal_span = 0.25;
+
+} // namespace
+
+void RigidBody::declare_parameters(Schema &body)
+{
+  RigidShape::declare_parameters(body);
+  body.entry("Center", "",
+             "The point whose motion is given and reported, and about which the body turns. "
+             "Without it, the shape's centroid.");
+  Drive::declare_parameters(body);
+  body.entry("Density", "", "Of a free body; the fluid's without it.");
+}
+
+RigidBody::RigidBody(const Section &section, const Tank &tank, double fluid_density,
+                     GeometryMeshes &meshes, MPI_Comm comm)
+    : section_(section), tank_(tank), drive_(section, tank.dim),
+      shape_(section, tank, drive_.moves_along(), meshes, comm),
+      density_(section.has("Density") ? section.number("Density", Range::positive) : fluid_density)
+{
+  const bool is_condition = section.has("Inside");
+  if (shape_.surface().facets().empty())
+    section.fail(
+        "Inside",
+        concat("This holds ", shape_.distance(tank.box.center()) < 0 ? "every" : "no",
+               "where in the box, which runs from ", format_point(tank.box.lower, tank.dim), " to ",
+               format_point(tank.box.upper, tank.dim), ". Check its numbers and their units."));
+  if (drive_.is_free() && (shape_.is_vessel() || !shape_.is_bounded()))
+    section.fail("Free", concat("The solid is unbounded, so it has no finite mass. Give it a ",
+                                is_condition ? "condition" : "mesh",
+                                " that ends in every direction, within or just beyond the box, "
+                                "with the solid inside it; or remove Free."));
+
+  if (section.has("Center"))
+    std::copy_n(section.numbers("Center", tank.dim).begin(), tank.dim, reference_center_.begin());
+  else
+    reference_center_ = shape_.centroid();
+  if (drive_.is_free())
+    moments_ = Moments::within(shape_.surface().facets(), reference_center_, tank.dim);
+  for (const FlatFacet &facet : shape_.surface().facets())
+    for (const Point &corner : facet.corners)
+      reach_ = std::max(reach_, isochor::distance(corner, reference_center_));
+  place({}, drive_.velocity(0));
+  raise_deferred_error(comm);
+}
+
+RigidState RigidBody::initial_state() const
+{
+  RigidState state;
+  state.velocity = state.carried_velocity = state.wall_velocity = drive_.velocity(0);
+  return state;
+}
+
+void RigidBody::place(const Pose &pose, const Screw &velocity)
+{
+  pose_ = pose;
+  velocity_ = velocity;
+  center_ = reference_center_ + pose.displacement.linear;
+  if (drive_.moves() && !drive_.is_free()) {
+    Bounds needed;
+    for (int k = 0; k < 1 << tank_.dim; ++k)
+      needed.add(to_reference(tank_.box.grown(2 * tank_.dx, tank_.dim).corner(k)));
+    shape_.trace_in(needed);
+  }
+  find_bounds();
+  find_images();
+}
+
+void RigidBody::find_bounds()
+{
+  const Bounds arms = shape_.bounds().shifted(-1 * reference_center_);
+  bounds_ = {center_, center_};
+  for (int from = 0; from < tank_.dim; ++from)
+    for (int d = 0; d < tank_.dim; ++d)
+      if (const double share = pose_.axes[from][d]; share != 0) {
+        bounds_.lower[d] += std::min(share * arms.lower[from], share * arms.upper[from]);
+        bounds_.upper[d] += std::max(share * arms.lower[from], share * arms.upper[from]);
+      }
+  if (drive_.is_free())
+    bounds_ = bounds_.intersection(Bounds{center_, center_}.grown(reach_, tank_.dim));
+}
+
+/// Along a periodic direction in which the shape has no end, it is taken as it lies in the box.
+void RigidBody::find_images()
+{
+  const Bounds near = tank_.surroundings();
+  const Point period = tank_.box.size();
+  Lattice::Place first{};
+  Lattice::Place last{};
+  for (int d = 0; d < tank_.dim; ++d)
+    if (tank_.periodic[d] && std::isfinite(bounds_.size()[d])) {
+      first[d] = static_cast<int>(std::ceil((near.lower[d] - bounds_.upper[d]) / period[d]));
+      last[d] = std::max(
+          first[d], static_cast<int>(std::floor((near.upper[d] - bounds_.lower[d]) / period[d])));
+    }
+  images_.clear();
+  for_each_place(first, last, [&](const Lattice::Place &n) {
+    images_.push_back({n[0] * period[0], n[1] * period[1], n[2] * period[2]});
+  });
+}
+
+Bounds RigidBody::solid_bounds(const Point &image) const
+{
+  return shape_.is_vessel() ? tank_.surroundings() : bounds_.shifted(image);
+}
+
+double RigidBody::distance(const Point &point) const
+{
+  double least = HUGE_VAL;
+  for (const Point &image : images_)
+    least = std::min(least, shape_.distance(to_reference(point - image)));
+  return shape_.is_vessel() ? -least : least;
+}
+
+Point RigidBody::normal(const Point &point) const
+{
+  Point slope{};
+  for (int d = 0; d < tank_.dim; ++d) {
+    const Point offset = normal_span * tank_.dx * unit_vector(d);
+    slope[d] = distance(point + offset) - distance(point - offset);
+  }
+  return norm(slope) > 0 ? 1 / norm(slope) * slope : unit_vector(0);
+}
+
+Point RigidBody::arm(const Point &point) const
+{
+  const auto is_nearer = [&](const Point &a, const Point &b) {
+    return shape_.distance(to_reference(point - a)) < shape_.distance(to_reference(point - b));
+  };
+  return point - *std::min_element(images_.begin(), images_.end(), is_nearer) - center_;
+}
+
+} // namespace isochor

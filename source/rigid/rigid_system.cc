@@ -1,0 +1,326 @@
+#include <isochor/base/mpi.h>
+#include <isochor/base/timer.h>
+#include <isochor/input/schema.h>
+#include <isochor/rigid/distance_rows.h>
+#include <isochor/rigid/rigid_system.h>
+
+#include <strings.h>
+
+namespace isochor {
+namespace {
+
+/// Collective. For things that consist of doubles.
+template <class T>
+void add_up(std::vector<T> &values, MPI_Comm comm)
+{
+  static_assert(std::is_trivially_copyable_v<T> && sizeof(T) % sizeof(double) == 0);
+  constexpr std::size_t n_bytes = sizeof(T);
+  MPI_Allreduce(MPI_IN_PLACE, values.data(),
+                static_cast<int>(values.size() * n_bytes / sizeof(double)), MPI_DOUBLE, MPI_SUM,
+                comm);
+}
+
+int side_number(int direction, int outward)
+{
+  return 2 * direction + (outward > 0 ? 1 : 0);
+}
+
+} // namespace
+
+template <int dim>
+void RigidSystem<dim>::declare_parameters(Schema &root)
+{
+  RigidBody::declare_parameters(
+      root.named_sections("Rigid body", "A body with a sharp wall: fixed, driven or free."));
+}
+
+template <int dim>
+RigidSystem<dim>::RigidSystem(const Section &root, const Domain<dim> &domain,
+                              const FluidProblem<dim> &problem, GeometryMeshes &meshes,
+                              MPI_Comm comm)
+    : tank_{dim, {to_point(domain.lower), to_point(domain.upper)}, {}, domain.finest_spacing()},
+      domain_(domain), problem_(&problem), comm_(comm)
+{
+  std::copy(domain.periodic.begin(), domain.periodic.end(), tank_.periodic.begin());
+  bool has_free = false;
+  for (const Section &section : root.sections("Rigid body")) {
+    for (const Section &structure : root.sections("Structure"))
+      if (strcasecmp(structure.name().c_str(), section.name().c_str()) == 0)
+        section.fail("", "A structure has this name too, and their columns and files would clash. "
+                         "Rename one of them.");
+    const RigidBody &body = bodies_.emplace_back(section, tank_, problem.density, meshes, comm);
+    dynamics_.emplace_back(body, problem.density, to_point(problem.gravity), tank_.dx);
+    states_.push_back(body.initial_state());
+    (body.drive().moves() ? moving_ : fixed_).push_back(bodies_.size() - 1);
+    has_free = has_free || body.drive().is_free();
+  }
+  if (has_free)
+    contact_.emplace(bodies_, tank_,
+                     [&all = problem.boundaries](int d, int outward, const Point &x) {
+                       return !all.parts()[all.part_at(d, outward, x)].condition->kind.is_open;
+                     });
+  find_bodies_at_sides(Kind::fixed);
+  find_bodies_at_sides(Kind::moving);
+}
+
+template <int dim>
+void RigidSystem<dim>::restore(const std::vector<RigidState> &states)
+{
+  states_ = states;
+  move_walls(states_);
+}
+
+template <int dim>
+void RigidSystem<dim>::move_walls(const std::vector<RigidState> &states)
+{
+  if (moving_.empty())
+    return;
+  for (const std::size_t b : moving_)
+    bodies_[b].place(states[b].wall_pose, states[b].wall_velocity);
+  find_bodies_at_sides(Kind::moving);
+  if (cover_)
+    cover_moving_bodies();
+}
+
+template <int dim>
+void RigidSystem<dim>::cover_moving_bodies()
+{
+  cover_->remove_moving_bodies();
+  for (const std::size_t b : moving_)
+    cover_->add(b, bodies_[b]);
+  is_distance_current_ = false;
+}
+
+template <int dim>
+void RigidSystem<dim>::place(std::shared_ptr<const Grid<dim>> grid)
+{
+  if (grid == grid_)
+    return;
+  grid_ = std::move(grid);
+  cover_ = std::make_unique<Cover<dim>>(*grid_, bodies_.size());
+  for (const std::size_t b : fixed_)
+    cover_->add(b, bodies_[b]);
+  fixed_distance_ = {};
+  cover_moving_bodies();
+}
+
+template <int dim>
+void RigidSystem<dim>::find_bodies_at_sides(Kind kind)
+{
+  for (int d = 0; d < dim; ++d)
+    for (const int outward : {-1, 1}) {
+      std::vector<std::size_t> &found = at_side_[static_cast<int>(kind)][side_number(d, outward)];
+      found.clear();
+      for (const std::size_t b : kind == Kind::fixed ? fixed_ : moving_) {
+        const Bounds solid = bodies_[b].solid_bounds({}).grown(on_the_wall * tank_.dx, dim);
+        const double plane = domain_.side(d, outward);
+        if (!tank_.periodic[d] && solid.lower[d] <= plane && plane <= solid.upper[d])
+          found.push_back(b);
+      }
+    }
+}
+
+template <int dim>
+bool RigidSystem<dim>::reaches(int direction, int outward, Kind kind) const
+{
+  return !at_side_[static_cast<int>(kind)][side_number(direction, outward)].empty();
+}
+
+template <int dim>
+std::optional<Vec<3>> RigidSystem<dim>::velocity_on_side(int direction, int outward, Kind kind,
+                                                         const Vec<3> &point) const
+{
+  for (const std::size_t b : at_side_[static_cast<int>(kind)][side_number(direction, outward)])
+    if (bodies_[b].distance(point) <= on_the_wall * tank_.dx)
+      return bodies_[b].velocity().at(bodies_[b].arm(point));
+  return std::nullopt;
+}
+
+template <int dim>
+std::string RigidSystem<dim>::locate_motion_through_side() const
+{
+  for (const std::vector<std::size_t> &found : at_side_[static_cast<int>(Kind::moving)])
+    if (!found.empty())
+      return bodies_[found[0]].section().locate();
+  return bodies_[0].section().locate();
+}
+
+template <int dim>
+NearestWall RigidSystem<dim>::nearest_wall(const Point &point) const
+{
+  Point x = point;
+  for (int d = 0; d < dim; ++d)
+    if (const double period = tank_.box.size()[d]; tank_.periodic[d])
+      x[d] -= period * std::floor((x[d] - tank_.box.lower[d]) / period);
+  NearestWall nearest;
+  for (const RigidBody &body : bodies_)
+    if (const double distance = body.distance(x); distance < nearest.distance)
+      nearest = {distance, {}, {}, &body};
+  if (nearest.body && nearest.distance < Tank::exact_band * tank_.dx) {
+    nearest.normal = nearest.body->normal(x);
+    nearest.velocity = nearest.body->velocity().at(nearest.body->arm(x));
+  }
+  return nearest;
+}
+
+template <int dim>
+void RigidSystem<dim>::measure_distance(const std::vector<std::size_t> &bodies,
+                                        Field &distance) const
+{
+  for (const std::size_t b : bodies)
+    for (const Patch<dim> *patch : grid_->leaves())
+      for_each_stretch(bodies_[b], domain_, patch->level, cell_centers,
+                       cells_near(bodies_[b], domain_, patch->level, patch->cells.grown(1)),
+                       [&](const Index<dim> &first, int n, double cells) {
+                         double *row = distance.data() + patch->layout(first);
+                         for (int i = 0; i < n; ++i)
+                           row[i] = std::min(row[i], cells);
+                       });
+}
+
+template <int dim>
+const Field &RigidSystem<dim>::wall_distance()
+{
+  if (fixed_distance_.size() != grid_->field_size()) {
+    fixed_distance_ = grid_->make_field();
+    fixed_distance_.fill(wall_band);
+    measure_distance(fixed_, fixed_distance_);
+  }
+  if (moving_.empty())
+    return fixed_distance_;
+  if (!is_distance_current_) {
+    distance_ = fixed_distance_;
+    measure_distance(moving_, distance_);
+    is_distance_current_ = true;
+  }
+  return distance_;
+}
+
+template <int dim>
+void RigidSystem<dim>::impose(FaceField<dim> &velocity) const
+{
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    for (int c = 0; c < dim; ++c)
+      wall::impose(cover_->footprints(b)[c], c, bodies_[b].velocity(), cover_->held(c),
+                   velocity[c]);
+}
+
+template <int dim>
+void RigidSystem<dim>::start_step(const TimeStep &step)
+{
+  const Timer timer(Phase::solid);
+  step_ = step;
+  wall_step_ = {step.length, 1 / tank_.dx, step.length / problem_->viscous_time(tank_.dx)};
+  next_ = states_;
+  for (const std::size_t b : moving_)
+    next_[b] = dynamics_[b].predict(states_[b], step);
+  move_walls(next_);
+}
+
+template <int dim>
+HeldFaces &RigidSystem<dim>::hold(int component, const Field &old_velocity, Field &change)
+{
+  const Timer timer(Phase::solid);
+  HeldFaces &held = cover_->held(component);
+  std::vector<double> &free_change = free_change_[component];
+  free_change.resize(held.size());
+  for (std::size_t k = 0; k < held.size(); ++k) {
+    held[k].freedom = 1;
+    held[k].diffusion = 0;
+    free_change[k] = change[held[k].offset];
+  }
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    wall::close(cover_->footprints(b)[component], component, bodies_[b].velocity(), old_velocity,
+                held, change);
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    wall::hold(cover_->footprints(b)[component], component, bodies_[b].velocity(),
+               bodies_[b].velocity() - states_[b].velocity, wall_step_, old_velocity, held, change);
+  return held;
+}
+
+template <int dim>
+void RigidSystem<dim>::apply(const FaceField<dim> &old_velocity, FaceField<dim> &velocity)
+{
+  const Timer timer(Phase::solid);
+  exchanges_.assign(bodies_.size(), {});
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    for (int c = 0; c < dim; ++c) {
+      const Footprint &print = cover_->footprints(b)[c];
+      Exchange &exchange = exchanges_[b];
+      exchange.momentum += wall::take_momentum(print, c, bodies_[b].velocity(), cover_->held(c),
+                                               free_change_[c], old_velocity[c], velocity[c]);
+      if (bodies_[b].drive().moves()) {
+        const wall::Weights weights = wall::weigh(print, wall_step_, cover_->held(c));
+        exchange.solid.components[c] = weights.solid;
+        exchange.dragged.components[c] = weights.dragged;
+        exchange.links.components[c] = weights.links;
+      }
+    }
+  add_up(exchanges_, comm_);
+
+  answers_.clear();
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    answers_.push_back(
+        dynamics_[b].answer(states_[b], next_[b], step_, exchanges_[b], wall_step_.viscous_number));
+  if (contact_)
+    contact_->resolve(step_.length, answers_);
+
+  for (std::size_t b = 0; b < bodies_.size(); ++b) {
+    next_[b].velocity = answers_[b].velocity;
+    dynamics_[b].complete(states_[b], step_, exchanges_[b], next_[b]);
+    for (int c = 0; c < dim && bodies_[b].drive().is_free(); ++c)
+      wall::drag(cover_->footprints(b)[c], c, next_[b].velocity - next_[b].wall_velocity,
+                 wall_step_, cover_->held(c), velocity[c]);
+  }
+}
+
+template <int dim>
+void RigidSystem<dim>::follow_carried_fluid(const FaceField<dim> &velocity)
+{
+  if (std::none_of(dynamics_.begin(), dynamics_.end(), std::mem_fn(&Dynamics::is_light)))
+    return;
+  const Timer timer(Phase::solid);
+  std::vector<Screw> excess(bodies_.size());
+  for (const std::size_t b : moving_)
+    for (int c = 0; c < dim && dynamics_[b].is_light(); ++c)
+      excess[b] += wall::excess_momentum(cover_->footprints(b)[c], c, next_[b].velocity,
+                                         cover_->held(c), velocity[c]);
+  add_up(excess, comm_);
+  for (const std::size_t b : moving_) {
+    RigidState &next = next_[b];
+    next.carried_velocity =
+        next.velocity +
+        inverse_within(exchanges_[b].solid.matrix(), bodies_[b].drive().free()) * excess[b];
+    next.carried_acceleration =
+        1 / step_.length * (next.carried_velocity - states_[b].carried_velocity);
+  }
+}
+
+template <int dim>
+void RigidSystem<dim>::complete_step(const FaceField<dim> &velocity)
+{
+  for (RigidState &next : next_) {
+    next.carried_velocity = next.velocity;
+    next.carried_acceleration = next.acceleration;
+  }
+  follow_carried_fluid(velocity);
+  states_.swap(next_);
+}
+
+template <int dim>
+void RigidSystem<dim>::complete_trial(const FaceField<dim> &velocity)
+{
+  complete_step(velocity);
+  states_.swap(next_);
+  for (std::size_t b = 0; b < bodies_.size(); ++b) {
+    states_[b].acceleration = next_[b].acceleration;
+    states_[b].carried_acceleration = next_[b].carried_acceleration;
+    states_[b].force = next_[b].force;
+  }
+  move_walls(states_);
+}
+
+template class RigidSystem<2>;
+template class RigidSystem<3>;
+
+} // namespace isochor

@@ -1,0 +1,338 @@
+#include <isochor/base/error.h>
+#include <isochor/base/text.h>
+#include <isochor/geometry/sources/sources.h>
+#include <isochor/geometry/surface/mesh_surface.h>
+#include <isochor/input/schema.h>
+#include <isochor/rigid/inertia.h>
+#include <isochor/rigid/shape.h>
+
+namespace isochor {
+namespace {
+
+/// The search for a condition's surface looks once in a cell, or twice along each edge in 2D, and
+/// harder before it calls the shape empty.
+constexpr double usual_samples = 1 << 22;
+constexpr double last_resort_samples = 1 << 24;
+
+/// The tracing's lattice is halved, from a cell to an eighth of one, while the facets stay so few.
+/// To reach half a cell, which the corners of a large shape deserve too, there may be more.
+constexpr double finest_tracing = 1.0 / 8;
+constexpr std::size_t few_facets = 100'000;
+constexpr std::size_t many_facets = 1'000'000;
+
+/// Of the box's size: how far beyond it a moving condition is traced. A shape that crosses a
+/// periodic side is followed further, to its end.
+constexpr double spare_for_motion = 0.25;
+constexpr double spare_for_period = 0.55;
+
+/// In cells. A flat end that is so near a side of the box is flush with it.
+constexpr double flush_within = 0.25;
+
+/// In cells. The node spacing of a mesh that the user has not sized, in 2D and in 3D.
+constexpr std::array mesh_spacing = {0.5, 1.5};
+
+/// Two sides that face each other within about 25 degrees make a sheet, and not a tip.
+constexpr double opposite_normals = -0.9;
+
+double measure_of(const Bounds &box, int dim)
+{
+  return box.size()[0] * box.size()[1] * (dim == 3 ? box.size()[2] : 1);
+}
+
+} // namespace
+
+void RigidShape::declare_parameters(Schema &body)
+{
+  body.entry(
+      "Inside", "",
+      "A condition in X, Y and Z that holds within the shape at t = 0. It may be unbounded.");
+  body.choice("Solid side", {"inside", "outside"}, "inside",
+              "With outside, the shape is a vessel that holds the fluid.");
+  declare_mesh_parameters(
+      body.section("Mesh", "In place of Inside: a filled mesh, or a closed curve or surface."));
+}
+
+RigidShape::RigidShape(const Section &body, const Tank &tank,
+                       const std::array<bool, 3> &moves_along, GeometryMeshes &meshes,
+                       MPI_Comm comm)
+    : tank_(tank), moves_along_(moves_along),
+      moves_(moves_along[0] || moves_along[1] || moves_along[2]),
+      is_vessel_(body.choice("Solid side") == "outside")
+{
+  const Section mesh = body.section("Mesh");
+  if (body.has("Inside") == (mesh.has("File") || mesh.has("Shape")))
+    body.fail("", body.has("Inside")
+                      ? "A rigid body has either Inside or a Mesh. Remove one of them."
+                      : "The rigid body has no shape. Give it a condition as Inside, or a "
+                        "subsection Mesh with a File or a Shape.");
+  if (body.has("Inside"))
+    collectively(comm, [&] { read_condition(body); });
+  else
+    read_mesh(mesh, meshes, comm);
+  open_caps();
+  tabulate();
+}
+
+void RigidShape::read_mesh(const Section &mesh_section, GeometryMeshes &meshes, MPI_Comm comm)
+{
+  const int dim = tank_.dim;
+  const Mesh mesh = make_mesh(
+      mesh_section, dim, tank_.dx, [](const std::vector<Point> &) {}, meshes, comm,
+      mesh_spacing.at(dim - 2));
+  const char *entry = mesh_section.has("File") ? "File" : "Shape";
+  if (mesh.cell_dim() < dim - 1)
+    mesh_section.fail(entry, "These cells enclose no volume. Give a filled mesh, or a closed "
+                             "curve in 2D or surface in 3D.");
+  if (const std::vector<Point> ends = find_opening(mesh); !ends.empty())
+    mesh_section.fail(
+        entry, dim == 2 ? concat("The curve is not closed: it ends at ", format_point(ends[0], dim),
+                                 ". Join its ends.")
+                        : concat("The surface is not closed: its edge from ", ends[0], " to ",
+                                 ends[1], " is open. Fill its holes, and cap a vessel's ends."));
+  surface_ = surface_of(mesh);
+  bounds_ = surface_.bounds();
+  region_ = bounds_;
+  if (!moves_)
+    region_ = tank_.surroundings();
+  for (int d = 0; d < dim; ++d)
+    if (tank_.periodic[d]) {
+      region_.lower[d] = std::min(region_.lower[d], bounds_.lower[d]);
+      region_.upper[d] = std::max(region_.upper[d], bounds_.upper[d]);
+    }
+  // A moving mesh in the wrong units must not be outlined at the grid's spacing.
+  constexpr double most_boxes = 20;
+  if (moves_ && norm(bounds_.size()) > most_boxes * norm(tank_.box.size()))
+    mesh_section.fail(entry, concat("The mesh is ", norm(bounds_.size()) / norm(tank_.box.size()),
+                                    " times as large as the box. Convert its units with Scale."));
+}
+
+void RigidShape::read_condition(const Section &body)
+{
+  const int dim = tank_.dim;
+  condition_ = [inside = body.expression("Inside", Variables::reference, dim)](const Point &x) {
+    return inside(x) != 0;
+  };
+  region_ = tank_.surroundings();
+  for (int d = 0; d < dim; ++d) {
+    const double spare = tank_.periodic[d] ? spare_for_period
+                         : moves_along_[d] ? spare_for_motion
+                                           : 0;
+    region_.lower[d] -= spare * tank_.box.size()[d];
+    region_.upper[d] += spare * tank_.box.size()[d];
+  }
+  std::vector<Point> seeds = find_seeds(usual_samples);
+  if (seeds.empty())
+    seeds = find_boundary_points(
+        condition_, region_, std::pow(measure_of(region_, dim) / last_resort_samples, 1.0 / dim),
+        dim);
+
+  const double dx = tank_.dx;
+  for (tracing_spacing_ = dim == 2 ? finest_tracing * dx : dx;; tracing_spacing_ /= 2) {
+    trace(seeds);
+    const bool is_coarse = tracing_spacing_ > dx / 2;
+    const bool has_room = 4 * surface_.facets().size() <= (is_coarse ? many_facets : few_facets);
+    if (tracing_spacing_ <= finest_tracing * dx || !(has_room || (is_coarse && missed_)))
+      break;
+  }
+  if (missed_ && surface_.facets().empty())
+    body.fail("Inside", concat("The shape near ", format_point(*missed_, dim),
+                               " is far thinner than a cell, which is ", dx,
+                               " wide. Make it at least a cell thick, or refine the grid."));
+  find_bounds();
+}
+
+std::vector<Point> RigidShape::find_seeds(double most_samples) const
+{
+  const int dim = tank_.dim;
+  const double spacing = std::max(dim == 2 ? tank_.dx / 2 : tank_.dx,
+                                  std::pow(measure_of(region_, dim) / most_samples, 1.0 / dim));
+  return find_boundary_points(condition_, region_, spacing, dim);
+}
+
+void RigidShape::trace(const std::vector<Point> &seeds)
+{
+  TracedSurface traced =
+      trace_surface(condition_, seeds, region_, {tank_.box.lower, tracing_spacing_, tank_.dim});
+  missed_ = traced.missed;
+  surface_ = FacetTree(std::move(traced.facets), tank_.dim);
+}
+
+/// A condition that holds all round its surface is taken as the other side of a shape that ends.
+void RigidShape::find_bounds()
+{
+  bounds_ = surface_.bounds();
+  const auto has_room = [&](int d, int side) {
+    return side == 0 ? bounds_.lower[d] > region_.lower[d] + tracing_spacing_
+                     : bounds_.upper[d] < region_.upper[d] - tracing_spacing_;
+  };
+  const auto holds_beyond = [&](int d, int side) {
+    Point point = region_.center();
+    point[d] = (side == 0 ? region_.lower : region_.upper)[d];
+    return condition_(point);
+  };
+  for (int d = 0; d < tank_.dim; ++d)
+    if (has_room(d, 0) && has_room(d, 1) && holds_beyond(d, 0) && holds_beyond(d, 1)) {
+      condition_ = [given = condition_](const Point &x) { return !given(x); };
+      is_vessel_ = !is_vessel_;
+      trace(find_seeds(usual_samples));
+      break;
+    }
+  if (bounds_.empty())
+    bounds_ = region_;
+  for (int d = 0; d < tank_.dim; ++d)
+    for (const int side : {0, 1})
+      if (!has_room(d, side) || holds_beyond(d, side))
+        (side == 0 ? bounds_.lower : bounds_.upper)[d] = side == 0 ? -HUGE_VAL : HUGE_VAL;
+}
+
+void RigidShape::open_caps()
+{
+  const int dim = tank_.dim;
+  const double gap = flush_within * tank_.dx;
+  const auto is_cap = [&](const FlatFacet &facet, int d, int side) {
+    const double plane = (side == 0 ? tank_.box.lower : tank_.box.upper)[d];
+    const Bounds box = facet.bounds();
+    const Point normal = facet.normal(dim);
+    return box.lower[d] > plane - gap && box.upper[d] < plane + gap &&
+           (side == 0 ? -normal[d] : normal[d]) >= 0.999 * norm(normal);
+  };
+  std::vector<std::pair<int, int>> capped;
+  for (int d = 0; d < dim; ++d) {
+    std::array<bool, 2> is_flush{std::abs(bounds_.lower[d] - tank_.box.lower[d]) < gap,
+                                 std::abs(bounds_.upper[d] - tank_.box.upper[d]) < gap};
+    for (const int side : {0, 1}) {
+      double area = 0;
+      if (is_flush[side] && !moves_along_[d])
+        for (const FlatFacet &facet : surface_.facets())
+          area += is_cap(facet, d, side) ? norm(facet.normal(dim)) : 0;
+      is_flush[side] = area >= std::pow(tank_.dx, dim - 1);
+    }
+    for (const int side : {0, 1})
+      if (is_flush[side] && (is_flush[1 - side] || !tank_.periodic[d]))
+        capped.emplace_back(d, side);
+  }
+  if (capped.empty())
+    return;
+
+  std::vector<FlatFacet> walls;
+  for (const FlatFacet &facet : surface_.facets())
+    if (std::none_of(capped.begin(), capped.end(),
+                     [&](const auto &cap) { return is_cap(facet, cap.first, cap.second); }))
+      walls.push_back(facet);
+  walls_.emplace(std::move(walls), dim);
+  for (const auto &[d, side] : capped) {
+    double &end = (side == 0 ? bounds_.lower : bounds_.upper)[d];
+    const double inwards = side == 0 ? 1 : -1;
+    (side == 0 ? uncapped_.lower : uncapped_.upper)[d] = end + inwards * gap / 8;
+    end = -inwards * HUGE_VAL;
+  }
+}
+
+void RigidShape::tabulate()
+{
+  const int dim = tank_.dim;
+  const double dx = tank_.dx;
+  // The shift keeps round-off from deciding the cube of a point on a face of the grid.
+  const Point origin = tank_.box.lower + 0.31 * dx * Point{1, 1, dim - 2.0};
+  outline_ = Outline(walls_ ? *walls_ : surface_, {origin, dim == 2 ? dx / 2 : dx, dim}, region_);
+  if (!moves_)
+    return;
+  const double band = (Tank::exact_band - 1) * dx;
+  table_.emplace([this](const Point &point) { return measure(point); },
+                 Lattice{tank_.box.lower, dim == 2 ? dx / 4 : dx / 2, dim},
+                 bounds_.intersection(region_).grown(2 * band, dim), band);
+}
+
+void RigidShape::trace_in(const Bounds &needed)
+{
+  const auto lacks = [&](int d) {
+    return !(tank_.periodic[d] && ends_along(d)) &&
+           (needed.lower[d] < region_.lower[d] || needed.upper[d] > region_.upper[d]);
+  };
+  const bool wraps = is_bounded() && (tank_.periodic[0] || tank_.periodic[1] || tank_.periodic[2]);
+  if (!condition_ || walls_ || wraps || !(lacks(0) || lacks(1) || lacks(2)))
+    return;
+  // What a turning body has needed once it will need again, and that stays within a sphere.
+  Bounds next = region_;
+  for (int d = 0; d < tank_.dim; ++d)
+    if (lacks(d)) {
+      const double spare = spare_for_motion * needed.size()[d];
+      const double kept = norm(needed.size());
+      next.lower[d] = std::clamp(region_.lower[d], needed.lower[d] - kept, needed.lower[d] - spare);
+      next.upper[d] = std::clamp(region_.upper[d], needed.upper[d] + spare, needed.upper[d] + kept);
+    }
+  region_ = next;
+  trace(find_seeds(usual_samples));
+  bounds_.add(surface_.bounds());
+  tabulate();
+}
+
+bool RigidShape::holds(Point point) const
+{
+  for (int d = 0; d < tank_.dim; ++d)
+    point[d] = std::clamp(point[d], uncapped_.lower[d], uncapped_.upper[d]);
+  return condition_ ? condition_(point) : surface_.has_odd_crossings(point);
+}
+
+double RigidShape::measure(const Point &point) const
+{
+  const double band = Tank::exact_band * tank_.dx;
+  if (const double beyond = bounds_.distance_squared(point); beyond > band * band)
+    return std::sqrt(beyond);
+  const double length =
+      std::min((walls_ ? *walls_ : surface_).distance(point, band), norm(region_.size()));
+  return holds(point) ? -length : length;
+}
+
+Point RigidShape::centroid() const
+{
+  const int dim = tank_.dim;
+  if (is_bounded()) {
+    const Moments moments = Moments::within(surface_.facets(), bounds_.center(), dim);
+    return bounds_.center() + 1 / moments.zeroth * moments.first;
+  }
+  Bounds box = bounds_.intersection(tank_.box);
+  for (int d = 0; d < dim; ++d)
+    if (ends_along(d)) {
+      box.lower[d] = bounds_.lower[d];
+      box.upper[d] = bounds_.upper[d];
+    }
+  const int n = dim == 2 ? 512 : 48;
+  Moments moments;
+  for_each_place({}, {n - 1, n - 1, dim == 2 ? 0 : n - 1}, [&](const Lattice::Place &place) {
+    Point arm{};
+    for (int d = 0; d < dim; ++d)
+      arm[d] = ((place[d] + 0.5) / n - 0.5) * box.size()[d];
+    moments.add(holds(box.center() + arm) ? 1 : 0, arm);
+  });
+  return box.center() + 1 / std::max(moments.zeroth, 1.0) * moments.first;
+}
+
+/// Faces of the grid that lie in the solid close off a wall that is a cell thick.
+std::optional<Point> RigidShape::thin_place() const
+{
+  if (missed_ && tank_.box.holds(*missed_))
+    return missed_;
+  const int dim = tank_.dim;
+  const double dx = tank_.dx;
+  constexpr std::size_t most_rays = 100'000;
+  const std::vector<FlatFacet> &facets = surface_.facets();
+  const std::size_t stride = facets.size() / most_rays + 1;
+  double thin_area = 0;
+  for (std::size_t f = 0; f < facets.size(); f += stride) {
+    const Point normal = facets[f].normal(dim);
+    const Point center = facets[f].center(dim);
+    if (norm(normal) == 0 || !(moves_ || tank_.box.meets(facets[f].bounds())))
+      continue;
+    const Point into_solid = (is_vessel_ ? dx : -dx) / norm(normal) * normal;
+    const FlatFacet *other = surface_.first_crossed(center + 1e-4 * into_solid, 0.99 * into_solid);
+    if (other && dot(normal, other->normal(dim)) <
+                     opposite_normals * norm(normal) * norm(other->normal(dim)))
+      thin_area += static_cast<double>(stride) * norm(normal);
+    if (thin_area > 2 * std::pow(dx, dim - 1))
+      return center;
+  }
+  return std::nullopt;
+}
+
+} // namespace isochor

@@ -1,0 +1,203 @@
+#include <isochor/rigid/wall.h>
+
+#include <utility>
+
+namespace isochor::wall {
+namespace {
+
+/// A sliver is open so that a body displaces its true volume while inertia rules. Viscosity and the
+/// flow past the wall must soon stop it, or the body would be thinner. So it has the drag of a slit
+/// of its width, and is shut when that is large.
+constexpr double slit_drag = 24;
+constexpr double shutting_drag = 100;
+
+/// One component of a rigid motion, as a linear function of the arm.
+struct Component {
+  Component(const Screw &motion, int c) : at_center(motion.linear[c]), slope(motion.slope(c)) {}
+  double operator()(const Point &arm) const { return at_center + dot(slope, arm); }
+
+  double at_center;
+  Point slope;
+};
+
+/// Adds up amounts of one component of momentum, with their moment.
+class Momentum {
+public:
+  void add(double amount, const Point &arm)
+  {
+    sum_ += amount;
+    lever_ = lever_ + amount * arm;
+  }
+
+  /// Adds excess(offset, the motion's value there) over a run.
+  template <class Excess>
+  void add(const Footprint::Run &run, const Component &motion, Excess excess)
+  {
+    const double first = motion(run.arm);
+    const double rise = motion.slope[0] * run.spacing;
+    double sum = 0;
+    double moment = 0;
+    for (int i = 0; i < run.length; ++i) {
+      const double amount = excess(run.first + i, first + i * rise);
+      sum += amount;
+      moment += i * amount;
+    }
+    add(run.volume * sum, run.arm);
+    lever_[0] += run.volume * run.spacing * moment;
+  }
+
+  Screw along(int c) const { return {sum_ * unit_vector(c), cross(lever_, unit_vector(c))}; }
+
+private:
+  double sum_ = 0;
+  Point lever_{};
+};
+
+/// Calls work(offset, the motion's value there) for the closed and the deep faces.
+template <class Work>
+void for_each_solid_face(const Footprint &print, const Component &motion, const HeldFaces &held,
+                         Work work)
+{
+  for (const Footprint::Closed &face : print.closed)
+    work(held[face.held].offset, motion(face.arm));
+  for (const Footprint::Run &run : print.runs) {
+    const double first = motion(run.arm);
+    const double rise = motion.slope[0] * run.spacing;
+    for (int i = 0; i < run.length; ++i)
+      work(run.first + i, first + i * rise);
+  }
+}
+
+/// A cut face is lost to this wall if another body has closed it.
+bool is_lost(const Footprint::Cut &face, const HeldFaces &held)
+{
+  return held[face.held].freedom == 0 && std::isfinite(face.hold);
+}
+
+double following_share(const Footprint::Cut &face, const Step &step, const HeldFaces &held)
+{
+  const double pull = face.hold + step.viscous_number / 2 * face.n_links;
+  return is_lost(face, held) ? 0 : 1 - 1 / (1 + pull);
+}
+
+} // namespace
+
+void close(const Footprint &print, int c, const Screw &velocity, const Field &old_velocity,
+           HeldFaces &held, Field &change)
+{
+  const Component wall(velocity, c);
+  for (const Footprint::Closed &face : print.closed) {
+    HeldFace &row = held[face.held];
+    row.freedom = 0;
+    change[row.offset] = wall(face.arm) - old_velocity[row.offset];
+  }
+}
+
+/// A cut face is drawn for two reasons. Viscosity sees the wall at its true distance. And only the
+/// open part of its area can gain on the wall, so a push moves its mean that much less.
+void hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, const Step &step,
+          const Field &old_velocity, HeldFaces &held, Field &change)
+{
+  const Component wall(velocity, c);
+  const Component wall_gain(gain, c);
+  const double *u = old_velocity.data();
+  double *b = change.data();
+  for (Footprint::Cut &face : print.cut) {
+    HeldFace &row = held[face.held];
+    const double lag = wall(face.arm) - u[row.offset];
+    double friction = step.viscous_number * face.nearness;
+    if (face.is_sliver) {
+      const double area = face.open_share * face.open_share;
+      if (slit_drag * step.viscous_number > shutting_drag * area && row.freedom > 0) {
+        face.hold = HUGE_VAL;
+        row.freedom = 0;
+        b[row.offset] = lag;
+        continue;
+      }
+      friction =
+          (slit_drag * step.viscous_number + std::abs(lag) * step.length * step.per_spacing) / area;
+    }
+    const double blockage = 1 / face.open_share - 1;
+    const double pull = friction * lag + blockage * wall_gain(face.arm);
+    face.hold = friction + blockage;
+    face.pull = pull;
+    const double scale = 1 / (1 + row.freedom * face.hold);
+    b[row.offset] = (b[row.offset] + row.freedom * pull) * scale;
+    row.freedom *= scale;
+  }
+}
+
+Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,
+                    const std::vector<double> &free_change, const Field &old_velocity,
+                    Field &new_velocity)
+{
+  const double *old = old_velocity.data();
+  double *u = new_velocity.data();
+  const auto change = [&](int k) { return u[held[k].offset] - old[held[k].offset]; };
+  const auto stopped = [&](int k) { return free_change[k] + held[k].diffusion - change(k); };
+  Momentum taken;
+  for (const Footprint::Closed &face : print.closed)
+    taken.add(face.volume * stopped(face.held), face.arm);
+  for (const Footprint::Cut &face : print.cut)
+    if (!is_lost(face, held))
+      taken.add(face.volume * (std::isfinite(face.hold) ? face.hold * change(face.held) - face.pull
+                                                        : stopped(face.held)),
+                face.arm);
+  const Component wall(velocity, c);
+  for (const Footprint::Run &run : print.runs)
+    taken.add(run, wall,
+              [u](Offset o, double rigid) { return std::exchange(u[o], rigid) - rigid; });
+  return taken.along(c);
+}
+
+Weights weigh(const Footprint &print, const Step &step, const HeldFaces &held)
+{
+  Weights weights;
+  for (const Footprint::Closed &face : print.closed)
+    weights.solid.add(face.volume, face.arm);
+  for (const Footprint::Run &run : print.runs)
+    weights.solid.add_row(run.volume, run.arm, run.length, run.spacing);
+  weights.dragged = weights.solid;
+  for (const Footprint::Cut &face : print.cut) {
+    weights.solid.add(face.volume * (1 - face.open_share), face.arm);
+    weights.dragged.add(face.volume * following_share(face, step, held), face.arm);
+    weights.links.add(face.volume * face.n_links, face.arm);
+  }
+  return weights;
+}
+
+void drag(const Footprint &print, int c, const Screw &change, const Step &step,
+          const HeldFaces &held, Field &velocity)
+{
+  const Component motion(change, c);
+  double *u = velocity.data();
+  for_each_solid_face(print, motion, held, [u](Offset o, double value) { u[o] += value; });
+  for (const Footprint::Cut &face : print.cut)
+    u[held[face.held].offset] += following_share(face, step, held) * motion(face.arm);
+}
+
+void impose(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,
+            Field &field)
+{
+  const Component motion(velocity, c);
+  double *u = field.data();
+  for_each_solid_face(print, motion, held, [u](Offset o, double value) { u[o] = value; });
+  for (const Footprint::Cut &face : print.cut)
+    if (face.is_sliver)
+      u[held[face.held].offset] = motion(face.arm);
+}
+
+Screw excess_momentum(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,
+                      const Field &field)
+{
+  const Component motion(velocity, c);
+  const double *u = field.data();
+  Momentum excess;
+  for (const Footprint::Closed &face : print.closed)
+    excess.add(face.volume * (u[held[face.held].offset] - motion(face.arm)), face.arm);
+  for (const Footprint::Run &run : print.runs)
+    excess.add(run, motion, [u](Offset o, double rigid) { return u[o] - rigid; });
+  return excess.along(c);
+}
+
+} // namespace isochor::wall

@@ -66,7 +66,7 @@ Dynamics::Answer Dynamics::answer(const RigidState &now, const RigidState &next,
 
   Screw known_acceleration = 1 / dt * (next.wall_velocity - now.velocity);
   for (int i = 0; i < Screw::size; ++i)
-    if (drive.free()[i] && is_light())
+    if (drive.free()[i] && excess_density_ < 0)
       known_acceleration[i] = now.carried_acceleration[i];
   const Point spin = (now.velocity + dt / 2 * now.acceleration).angular;
   const Screw load = drive.load(time, middle.displacement, velocity);
@@ -97,7 +97,7 @@ Dynamics::Answer Dynamics::answer(const RigidState &now, const RigidState &next,
 
 /// With the load taken at the half step, a spring gets Verlet's method.
 void Dynamics::complete(const RigidState &now, const TimeStep &step, const Exchange &exchange,
-                        RigidState &next) const
+                        const Screw &lead, RigidState &next) const
 {
   const Drive &drive = body_->drive();
   const double dt = step.length;
@@ -107,10 +107,14 @@ void Dynamics::complete(const RigidState &now, const TimeStep &step, const Excha
     for (int i = 0; i < Screw::size; ++i)
       displacement[i] = drive.free()[i] ? dt * mean[i] : displacement[i];
     next.pose = now.pose.moved(displacement);
+    next.carried_velocity =
+        next.velocity + inverse_within(exchange.solid.matrix(), drive.free()) * lead;
+    next.carried_acceleration = 1 / dt * (next.carried_velocity - now.carried_velocity);
   }
+  next.lead = lead;
   next.acceleration = 1 / dt * (next.velocity - now.velocity);
-  const Screw taken =
-      exchange.momentum - exchange.dragged.needed_for(next.velocity - next.wall_velocity);
+  const Screw taken = exchange.momentum + (lead - now.lead) -
+                      exchange.dragged.needed_for(next.velocity - next.wall_velocity);
   next.force = fluid_density_ *
                (1 / dt * taken + exchange.solid.needed_for(next.acceleration, mean.angular));
 }

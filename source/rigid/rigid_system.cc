@@ -267,7 +267,6 @@ void RigidSystem<dim>::apply(const FaceField<dim> &old_velocity, FaceField<dim> 
 
   for (std::size_t b = 0; b < bodies_.size(); ++b) {
     next_[b].velocity = answers_[b].velocity;
-    dynamics_[b].complete(states_[b], step_, exchanges_[b], next_[b]);
     for (int c = 0; c < dim && bodies_[b].drive().is_free(); ++c)
       wall::drag(cover_->footprints(b)[c], c, next_[b].velocity - next_[b].wall_velocity,
                  wall_step_, cover_->held(c), velocity[c]);
@@ -275,35 +274,18 @@ void RigidSystem<dim>::apply(const FaceField<dim> &old_velocity, FaceField<dim> 
 }
 
 template <int dim>
-void RigidSystem<dim>::follow_carried_fluid(const FaceField<dim> &velocity)
-{
-  if (std::none_of(dynamics_.begin(), dynamics_.end(), std::mem_fn(&Dynamics::is_light)))
-    return;
-  const Timer timer(Phase::solid);
-  std::vector<Screw> excess(bodies_.size());
-  for (const std::size_t b : moving_)
-    for (int c = 0; c < dim && dynamics_[b].is_light(); ++c)
-      excess[b] += wall::excess_momentum(cover_->footprints(b)[c], c, next_[b].velocity,
-                                         cover_->held(c), velocity[c]);
-  add_up(excess, comm_);
-  for (const std::size_t b : moving_) {
-    RigidState &next = next_[b];
-    next.carried_velocity =
-        next.velocity +
-        inverse_within(exchanges_[b].solid.matrix(), bodies_[b].drive().free()) * excess[b];
-    next.carried_acceleration =
-        1 / step_.length * (next.carried_velocity - states_[b].carried_velocity);
-  }
-}
-
-template <int dim>
 void RigidSystem<dim>::complete_step(const FaceField<dim> &velocity)
 {
-  for (RigidState &next : next_) {
-    next.carried_velocity = next.velocity;
-    next.carried_acceleration = next.acceleration;
-  }
-  follow_carried_fluid(velocity);
+  const Timer timer(Phase::solid);
+  leads_.assign(bodies_.size(), {});
+  for (const std::size_t b : moving_)
+    for (int c = 0; c < dim; ++c)
+      leads_[b] += wall::excess_momentum(cover_->footprints(b)[c], c, next_[b].velocity,
+                                         cover_->held(c), velocity[c]);
+  if (moves())
+    add_up(leads_, comm_);
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    dynamics_[b].complete(states_[b], step_, exchanges_[b], leads_[b], next_[b]);
   states_.swap(next_);
 }
 

@@ -23,8 +23,6 @@ class Dynamics {
 public:
   Dynamics(const RigidBody &body, double fluid_density, const Point &gravity, double dx);
 
-  bool is_light() const { return body_->drive().is_free() && excess_density_ < 0; }
-
   /// The state at the end of a step, as far as it is known before the forces: that of its wall.
   RigidState predict(const RigidState &now, const TimeStep &step) const;
 
@@ -35,9 +33,9 @@ public:
   Answer answer(const RigidState &now, const RigidState &next, const TimeStep &step,
                 const Exchange &exchange, double viscous_number) const;
 
-  /// Completes the next state, once its velocity is settled.
+  /// Completes the next state, once its velocity is settled and the fluid is projected.
   void complete(const RigidState &now, const TimeStep &step, const Exchange &exchange,
-                RigidState &next) const;
+                const Screw &lead, RigidState &next) const;
 
   /// Of its fastest point, that gravity and the load would give it from rest.
   double driven_acceleration(const RigidState &now, double time) const;

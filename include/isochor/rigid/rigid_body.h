@@ -11,8 +11,9 @@ struct RigidState {
   Screw velocity;
   Screw acceleration; ///< over the last step
 
-  /// Of the fluid within a light body, after the projection.
-  Screw carried_velocity;
+  /// The projection moves the fluid within the body a little further: by this momentum per density.
+  Screw lead;
+  Screw carried_velocity; ///< of that fluid, in the free directions
   Screw carried_acceleration;
 
   /// What the last step took for its wall before it knew the forces.
@@ -25,7 +26,7 @@ struct RigidState {
   template <class State, class Work>
   static void for_each_point(State &state, Work work)
   {
-    for (auto *screw : {&state.pose.displacement, &state.velocity, &state.acceleration,
+    for (auto *screw : {&state.pose.displacement, &state.velocity, &state.acceleration, &state.lead,
                         &state.carried_velocity, &state.carried_acceleration,
                         &state.wall_pose.displacement, &state.wall_velocity, &state.force}) {
       work(screw->linear);

@@ -61,7 +61,6 @@ private:
   void find_bodies_at_sides(Kind kind);
   void cover_moving_bodies();
   void measure_distance(const std::vector<std::size_t> &bodies, Field &distance) const;
-  void follow_carried_fluid(const FaceField<dim> &velocity);
 
   Tank tank_;
   Domain<dim> domain_;
@@ -87,6 +86,7 @@ private:
   std::vector<RigidState> next_;
   std::vector<Exchange> exchanges_;
   std::vector<Dynamics::Answer> answers_;
+  std::vector<Screw> leads_;
   std::array<std::vector<double>, dim> free_change_;
 };
 

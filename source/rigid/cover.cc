@@ -125,11 +125,10 @@ void Cover<dim>::add_near_face(const RigidBody &body, const Patch<dim> &patch, i
   double nearness = 0;
   double n_links = 0;
   double deepest = own;
-  std::array<double, 2> slopes{};
-  for (int d = 0, n_slopes = 0; d < dim; ++d) {
+  Point normal{};
+  for (int d = 0; d < dim; ++d) {
     const Offset stride = layout_.stride[d];
-    if (d != c)
-      slopes[n_slopes++] = std::abs(distance[stride] - distance[-stride]) / 2;
+    normal[d] = (distance[stride] - distance[-stride]) / 2;
     for (const int side : {-1, 1}) {
       const double next = distance[side * stride];
       deepest = std::min(deepest, next);
@@ -140,8 +139,9 @@ void Cover<dim>::add_near_face(const RigidBody &body, const Patch<dim> &patch, i
       }
     }
   }
-  const double open_share =
-      positive_share(own, std::max(slopes[0], slopes[1]), std::min(slopes[0], slopes[1]));
+  const double first = std::abs(normal[(c + 1) % 3]);
+  const double second = std::abs(normal[(c + 2) % 3]);
+  const double open_share = positive_share(own, std::max(first, second), std::min(first, second));
   if (n_links == 0 && open_share == 1)
     return;
 
@@ -149,7 +149,8 @@ void Cover<dim>::add_near_face(const RigidBody &body, const Patch<dim> &patch, i
   const int held = hold(patch, c, offset);
   const double weight = volume(patch, c, face[c]);
   if (own > 0 || (open_share > least_open_share && deepest < own - depth_behind_sliver)) {
-    print.cut.push_back({held, own <= 0, weight, arm, open_share, nearness, n_links});
+    print.cut.push_back({held, own <= 0, weight, arm, open_share, nearness, n_links,
+                         std::abs(dot(normal, body.velocity().at(arm)))});
   } else {
     print.closed.push_back({held, weight, arm});
     is_closed_[c][held] = true;

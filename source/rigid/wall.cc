@@ -8,8 +8,12 @@ namespace {
 /// A sliver is open so that a body displaces its true volume while inertia rules. Viscosity and the
 /// flow past the wall must soon stop it, or the body would be thinner. So it has the drag of a slit
 /// of its width, and is shut when that is large.
-constexpr double slit_drag = 24;
+constexpr double slit_drag = 12;
 constexpr double shutting_drag = 100;
+
+/// A face that a wall sweeps over must have the wall's velocity by the time it is closed, or the
+/// pressure jumps. Its lag dies so many times faster than its area changes.
+constexpr double sweeping_drag = 10;
 
 /// One component of a rigid motion, as a linear function of the arm.
 struct Component {
@@ -118,6 +122,7 @@ void hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, con
           (slit_drag * step.viscous_number + std::abs(lag) * step.length * step.per_spacing) / area;
     }
     const double blockage = 1 / face.open_share - 1;
+    friction += sweeping_drag * blockage * face.sweep_speed * step.length * step.per_spacing;
     const double pull = friction * lag + blockage * wall_gain(face.arm);
     face.hold = friction + blockage;
     face.pull = pull;

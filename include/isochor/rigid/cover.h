@@ -22,9 +22,10 @@ struct Footprint {
     bool is_sliver;
     double volume;
     Point arm;
-    double open_share; ///< of its area
-    double nearness;   ///< the sum of 1 / theta - 1 over the lines that meet the wall at theta h
-    double n_links;    ///< the number of those lines
+    double open_share;  ///< of its area
+    double nearness;    ///< the sum of 1 / theta - 1 over the lines that meet the wall at theta h
+    double n_links;     ///< the number of those lines
+    double sweep_speed; ///< of the wall, along its normal
 
     // In the present step the wall adds pull - hold x to its change x. An infinite hold shuts it.
     double hold = 0;

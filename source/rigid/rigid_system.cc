@@ -169,13 +169,14 @@ void RigidSystem<dim>::measure_distance(const std::vector<std::size_t> &bodies,
 {
   for (const std::size_t b : bodies)
     for (const Patch<dim> *patch : grid_->leaves())
-      for_each_stretch(bodies_[b], domain_, patch->level, cell_centers,
-                       cells_near(bodies_[b], domain_, patch->level, patch->cells.grown(1)),
-                       [&](const Index<dim> &first, int n, double cells) {
-                         double *row = distance.data() + patch->layout(first);
-                         for (int i = 0; i < n; ++i)
-                           row[i] = std::min(row[i], cells);
-                       });
+      for_each_stretch(
+          bodies_[b], domain_, patch->level, cell_centers,
+          cells_near(bodies_[b], domain_, patch->level, patch->cells.grown(ghost_width)),
+          [&](const Index<dim> &first, int n, double cells) {
+            double *row = distance.data() + patch->layout(first);
+            for (int i = 0; i < n; ++i)
+              row[i] = std::min(row[i], cells);
+          });
 }
 
 template <int dim>
@@ -247,8 +248,9 @@ void RigidSystem<dim>::apply(const FaceField<dim> &old_velocity, FaceField<dim> 
     for (int c = 0; c < dim; ++c) {
       const Footprint &print = cover_->footprints(b)[c];
       Exchange &exchange = exchanges_[b];
-      exchange.momentum += wall::take_momentum(print, c, bodies_[b].velocity(), cover_->held(c),
-                                               free_change_[c], old_velocity[c], velocity[c]);
+      exchange.momentum +=
+          wall::take_momentum(print, c, bodies_[b].velocity(), wall_step_, cover_->held(c),
+                              free_change_[c], old_velocity[c], velocity[c]);
       if (bodies_[b].drive().moves()) {
         const wall::Weights weights = wall::weigh(print, wall_step_, cover_->held(c));
         exchange.solid.components[c] = weights.solid;

@@ -15,6 +15,10 @@ constexpr double shutting_drag = 100;
 /// pressure jumps. Its lag dies so many times faster than its area changes.
 constexpr double sweeping_drag = 10;
 
+/// The viscous solve takes deep faces for free ones. Their change is all but harmonic, so it leaves
+/// them alone, unless it is strong enough to feel a side of the box from afar.
+constexpr double smoothing_viscous_number = 1;
+
 /// One component of a rigid motion, as a linear function of the arm.
 struct Component {
   Component(const Screw &motion, int c) : at_center(motion.linear[c]), slope(motion.slope(c)) {}
@@ -86,7 +90,7 @@ double following_share(const Footprint::Cut &face, const Step &step, const HeldF
 
 } // namespace
 
-void close(const Footprint &print, int c, const Screw &velocity, const Field &old_velocity,
+void close(Footprint &print, int c, const Screw &velocity, const Field &old_velocity,
            HeldFaces &held, Field &change)
 {
   const Component wall(velocity, c);
@@ -95,6 +99,12 @@ void close(const Footprint &print, int c, const Screw &velocity, const Field &ol
     row.freedom = 0;
     change[row.offset] = wall(face.arm) - old_velocity[row.offset];
   }
+  Momentum taken;
+  for (const Footprint::Run &run : print.runs)
+    taken.add(run, wall, [u = old_velocity.data(), b = change.data()](Offset o, double rigid) {
+      return std::exchange(b[o], rigid - u[o]) - (rigid - u[o]);
+    });
+  print.taken_from_runs = taken.along(c);
 }
 
 /// A cut face is drawn for two reasons. Viscosity sees the wall at its true distance. And only the
@@ -132,9 +142,9 @@ void hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, con
   }
 }
 
-Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,
-                    const std::vector<double> &free_change, const Field &old_velocity,
-                    Field &new_velocity)
+Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const Step &step,
+                    const HeldFaces &held, const std::vector<double> &free_change,
+                    const Field &old_velocity, Field &new_velocity)
 {
   const double *old = old_velocity.data();
   double *u = new_velocity.data();
@@ -149,10 +159,11 @@ Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const 
                                                         : stopped(face.held)),
                 face.arm);
   const Component wall(velocity, c);
-  for (const Footprint::Run &run : print.runs)
-    taken.add(run, wall,
-              [u](Offset o, double rigid) { return std::exchange(u[o], rigid) - rigid; });
-  return taken.along(c);
+  if (step.viscous_number > smoothing_viscous_number)
+    for (const Footprint::Run &run : print.runs)
+      taken.add(run, wall,
+                [u](Offset o, double rigid) { return std::exchange(u[o], rigid) - rigid; });
+  return taken.along(c) + print.taken_from_runs;
 }
 
 Weights weigh(const Footprint &print, const Step &step, const HeldFaces &held)

@@ -4,6 +4,35 @@
 
 namespace isochor {
 
+namespace {
+
+/// Cells whose normals add up to less than this share of their area meet at an edge or a corner.
+constexpr double smooth_share = 0.97;
+
+/// Into the fluid, at the points of a body's outline.
+std::vector<Point> find_normals(const RigidBody &body, int dim)
+{
+  const Outline &outline = body.shape().outline();
+  std::vector<Point> normals(outline.points.size());
+  std::vector<double> areas(normals.size());
+  for (const std::array<int, 3> &cell : outline.cells) {
+    FlatFacet facet{};
+    for (int k = 0; k < 3; ++k)
+      facet.corners[k] = body.to_box(outline.points[cell[k]]);
+    for (int k = 0; k < dim; ++k) {
+      normals[cell[k]] = normals[cell[k]] + facet.normal(dim);
+      areas[cell[k]] += norm(facet.normal(dim));
+    }
+  }
+  const double sense = body.shape().is_vessel() ? -1 : 1;
+  for (std::size_t p = 0; p < normals.size(); ++p)
+    normals[p] = norm(normals[p]) > smooth_share * areas[p] ? sense / norm(normals[p]) * normals[p]
+                                                            : Point{};
+  return normals;
+}
+
+} // namespace
+
 template <int dim>
 VisualMesh picture_of_wall(const RigidBody &body, Fluid<dim> &fluid)
 {
@@ -11,6 +40,7 @@ VisualMesh picture_of_wall(const RigidBody &body, Fluid<dim> &fluid)
   const Bounds box = Bounds{to_point(domain.lower), to_point(domain.upper)}.grown(
       1e-3 * domain.finest_spacing(), dim);
   const Outline &outline = body.shape().outline();
+  const std::vector<Point> normals = find_normals(body, dim);
 
   VisualMesh mesh;
   mesh.cell_type = dim == 2 ? VisualMesh::CellType::line : VisualMesh::CellType::triangle;
@@ -28,7 +58,9 @@ VisualMesh picture_of_wall(const RigidBody &body, Fluid<dim> &fluid)
         int &number = numbers[cell[k]];
         if (number < 0) {
           number = static_cast<int>(points.size());
-          points.push_back({&body, place(cell[k]), body.normal(place(cell[k])), 0});
+          const Point &normal = normals[cell[k]];
+          points.push_back(
+              {&body, place(cell[k]), normal == Point{} ? body.normal(place(cell[k])) : normal, 0});
         }
         mesh.connectivity.push_back(number);
       }

@@ -30,7 +30,7 @@ public:
   /// The file and the entry of a solid that moves through a side, to start a message.
   virtual std::string locate_motion_through_side() const = 0;
 
-  /// From the centres of the leaves' cells and their first ghosts to the nearest wall, in finest
+  /// From the centres of the leaves' cells and their ghosts to the nearest wall, in finest
   /// cells. It is negative in a solid, and cut off at 2.
   virtual const Field &wall_distance() = 0;
 

@@ -52,6 +52,8 @@ struct Footprint {
   std::vector<Cut> cut;
   std::vector<Run> runs;
   std::vector<Backing> backing;
+
+  Screw taken_from_runs; ///< the momentum, in the present step
 };
 
 /// Finds the faces of a grid that rigid bodies hold. A face within two bodies belongs to the one

@@ -13,8 +13,8 @@ struct Step {
   double viscous_number; ///< nu dt / h^2
 };
 
-/// Prescribes the change of the closed faces. This comes first for all bodies.
-void close(const Footprint &print, int c, const Screw &velocity, const Field &old_velocity,
+/// Prescribes the change of the closed and the deep faces. This comes first for all bodies.
+void close(Footprint &print, int c, const Screw &velocity, const Field &old_velocity,
            HeldFaces &held, Field &change);
 
 /// Draws the cut faces towards the wall's velocity, through their freedom and their explicit
@@ -22,11 +22,11 @@ void close(const Footprint &print, int c, const Screw &velocity, const Field &ol
 void hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, const Step &step,
           const Field &old_velocity, HeldFaces &held, Field &change);
 
-/// After the viscous solve: sets the deep faces, and returns the momentum that the wall has taken.
+/// After the viscous solve: the momentum that the wall has taken.
 /// `free_change` is the explicit change of each held face before hold().
-Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,
-                    const std::vector<double> &free_change, const Field &old_velocity,
-                    Field &new_velocity);
+Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const Step &step,
+                    const HeldFaces &held, const std::vector<double> &free_change,
+                    const Field &old_velocity, Field &new_velocity);
 
 /// The weights of a moving body's faces.
 struct Weights {

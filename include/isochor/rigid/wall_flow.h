@@ -25,8 +25,9 @@ inline constexpr double clear_of_wall(int dim)
   return dim == 2 ? 1.45 : 1.75;
 }
 
-/// Collective, with the same points on every rank. Extrapolates from a few cells along the normal,
-/// by a parabola where the fluid is deep enough.
+/// Collective, with the same points on every rank. The velocity is a parabola along the normal,
+/// through the wall's and two samples. The pressure is the quadratic that fits the fluid's cells
+/// nearby.
 template <int dim>
 std::vector<WallFlow> flow_at_walls(Fluid<dim> &fluid, const std::vector<WallPoint> &points);
 

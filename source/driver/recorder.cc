@@ -1,7 +1,6 @@
 #include <isochor/base/timer.h>
 #include <isochor/driver/recorder.h>
 #include <isochor/fluid/diagnostics/visualization.h>
-#include <isochor/rigid/wall_picture.h>
 #include <isochor/solid/picture.h>
 
 namespace isochor {
@@ -14,8 +13,10 @@ Recorder<dim>::Recorder(RunDirectory &directory, Simulation<dim> &simulation,
 {
   for (const ImmersedBody<dim> &body : simulation.bodies())
     body_series_.emplace_back(directory, series_name(body.name()));
-  for (const RigidBody &body : simulation.rigid().bodies())
+  for (const RigidBody &body : simulation.rigid().bodies()) {
     body_series_.emplace_back(directory, series_name(body.name()));
+    wall_pictures_.emplace_back(body);
+  }
 }
 
 template <int dim>
@@ -44,8 +45,8 @@ void Recorder<dim>::write_fields()
     (series++)->write(
         clock.step, clock.time,
         picture_of(body.structure(), body.position(), body.velocity(), body.force(), clock.time));
-  for (const RigidBody &body : simulation_->rigid().bodies())
-    (series++)->write(clock.step, clock.time, picture_of_wall(body, simulation_->fluid()));
+  for (WallPicture &wall : wall_pictures_)
+    (series++)->write(clock.step, clock.time, wall.draw(simulation_->fluid()));
 }
 
 template <int dim>

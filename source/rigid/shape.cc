@@ -170,7 +170,7 @@ void RigidShape::find_bounds()
     point[d] = (side == 0 ? region_.lower : region_.upper)[d];
     return condition_(point);
   };
-  for (int d = 0; d < tank_.dim; ++d)
+  for (int d = 0; d < tank_.dim && !bounds_.empty(); ++d)
     if (has_room(d, 0) && has_room(d, 1) && holds_beyond(d, 0) && holds_beyond(d, 1)) {
       condition_ = [given = condition_](const Point &x) { return !given(x); };
       is_vessel_ = !is_vessel_;

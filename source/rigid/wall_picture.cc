@@ -6,64 +6,59 @@ namespace isochor {
 
 namespace {
 
-/// Cells whose normals add up to less than this share of their area meet at an edge or a corner.
-constexpr double smooth_share = 0.97;
+/// In cells: further from the wall than the error of a distance.
+constexpr double buried_depth = 0.1;
 
-/// Into the fluid, at the points of a body's outline.
-std::vector<Point> find_normals(const RigidBody &body, int dim)
-{
-  const Outline &outline = body.shape().outline();
-  std::vector<Point> normals(outline.points.size());
-  std::vector<double> areas(normals.size());
-  for (const std::array<int, 3> &cell : outline.cells) {
-    FlatFacet facet{};
-    for (int k = 0; k < 3; ++k)
-      facet.corners[k] = body.to_box(outline.points[cell[k]]);
-    for (int k = 0; k < dim; ++k) {
-      normals[cell[k]] = normals[cell[k]] + facet.normal(dim);
-      areas[cell[k]] += norm(facet.normal(dim));
-    }
-  }
-  const double sense = body.shape().is_vessel() ? -1 : 1;
-  for (std::size_t p = 0; p < normals.size(); ++p)
-    normals[p] = norm(normals[p]) > smooth_share * areas[p] ? sense / norm(normals[p]) * normals[p]
-                                                            : Point{};
-  return normals;
-}
+/// In place of a point's number in the picture.
+constexpr int unseen = -1;
+constexpr int buried = -2;
 
 } // namespace
 
-template <int dim>
-VisualMesh picture_of_wall(const RigidBody &body, Fluid<dim> &fluid)
+WallPicture::Place WallPicture::place(int point, const Point &image, double dx)
 {
+  if (const auto known = fixed_places_.find({point, image}); known != fixed_places_.end())
+    return known->second;
+  const Point x = body_->to_box(body_->shape().outline().points[point]) + image;
+  const Place place{x, body_->normal(x),
+                    std::abs(body_->distance(x)) > buried_depth * dx && body_->images().size() > 1};
+  if (!body_->drive().moves())
+    fixed_places_.emplace(std::pair(point, image), place);
+  return place;
+}
+
+template <int dim>
+VisualMesh WallPicture::draw(Fluid<dim> &fluid)
+{
+  const RigidBody &body = *body_;
   const Domain<dim> &domain = fluid.grid().domain();
-  const Bounds box = Bounds{to_point(domain.lower), to_point(domain.upper)}.grown(
-      1e-3 * domain.finest_spacing(), dim);
+  const double dx = domain.finest_spacing();
+  const Bounds box = Bounds{to_point(domain.lower), to_point(domain.upper)}.grown(1e-3 * dx, dim);
   const Outline &outline = body.shape().outline();
-  const std::vector<Point> normals = find_normals(body, dim);
 
   VisualMesh mesh;
   mesh.cell_type = dim == 2 ? VisualMesh::CellType::line : VisualMesh::CellType::triangle;
   mesh.n_points_per_cell = dim;
   std::vector<WallPoint> points;
   for (const Point &image : body.images()) {
-    const auto place = [&](int p) { return body.to_box(outline.points[p]) + image; };
-    std::vector<int> numbers(outline.points.size(), -1);
+    std::vector<int> numbers(outline.points.size(), unseen);
     for (std::array<int, 3> cell : outline.cells) {
-      if (!box.holds(FlatFacet{{place(cell[0]), place(cell[1]), place(cell[2])}}.center(dim)))
+      const FlatFacet facet{
+          {outline.points[cell[0]], outline.points[cell[1]], outline.points[cell[2]]}};
+      if (!box.holds(body.to_box(facet.center(dim)) + image))
         continue;
+      for (const int p : cell)
+        if (numbers[p] == unseen) {
+          const Place at = place(p, image, dx);
+          numbers[p] = at.is_buried ? buried : static_cast<int>(points.size());
+          if (!at.is_buried)
+            points.push_back({&body, at.point, at.normal, 0});
+        }
       if (body.shape().is_vessel())
         std::swap(cell[0], cell[1]);
-      for (int k = 0; k < dim; ++k) {
-        int &number = numbers[cell[k]];
-        if (number < 0) {
-          number = static_cast<int>(points.size());
-          const Point &normal = normals[cell[k]];
-          points.push_back(
-              {&body, place(cell[k]), normal == Point{} ? body.normal(place(cell[k])) : normal, 0});
-        }
-        mesh.connectivity.push_back(number);
-      }
+      if (std::none_of(cell.begin(), cell.end(), [&](int p) { return numbers[p] == buried; }))
+        for (int k = 0; k < dim; ++k)
+          mesh.connectivity.push_back(numbers[cell[k]]);
     }
   }
 
@@ -83,7 +78,7 @@ VisualMesh picture_of_wall(const RigidBody &body, Fluid<dim> &fluid)
   return mesh;
 }
 
-template VisualMesh picture_of_wall(const RigidBody &, Fluid<2> &);
-template VisualMesh picture_of_wall(const RigidBody &, Fluid<3> &);
+template VisualMesh WallPicture::draw(Fluid<2> &);
+template VisualMesh WallPicture::draw(Fluid<3> &);
 
 } // namespace isochor

@@ -132,7 +132,7 @@ class Others(AccuracyTest):
     def test_slanted_channel_converges(self):
         def error(n):
             heights = [-0.25 + (j + 0.5) / n for j in range(round(2.25 * n))]
-            last = self.run_case("slanted-channel", f"Constants/N={n}", "Time/End=2.5", *(
+            last = self.run_case("tethered/slanted-channel", f"Constants/N={n}", "Time/End=2.5", *(
                 f"Fluid/Probe p{j}/Point=0.5, {y}" for j, y in enumerate(heights))).last
             across = [y * math.sqrt(0.75) - 0.25 for y in heights]
             exact = [math.sqrt(0.75) * max(n * (1 - n), 0) for n in across]

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from exact_flows import section
+from exact_flows import vector
 from harness import ProgramTest
-from rigid_cases import ball, body, box, cell_arrays, fluid, listed, side
+from rigid_cases import ball, body, box, cell_arrays, fluid, section, side
 
 
 class Laws(ProgramTest):
@@ -17,7 +17,7 @@ class Laws(ProgramTest):
                 run = self.run_case(
                     box((-width,) * dim, (width,) * dim, (n,) * dim, 0.02, 0,
                         body("b", ball((0.01, 0.02, 0)[:dim], 0.5), Free="all", Density=ratio),
-                        fluid(Gravity=listed((0, -1, 0)[:dim]))), "Time/Step=0.01")
+                        fluid(Gravity=vector((0, -1, 0)[:dim]))), "Time/Step=0.01")
                 exact = (1 - ratio) / (ratio + added)
                 for row in run.rows[1:]:
                     self.assertAlmostEqual(row["b.velocity_y"] / row["time"] / exact, 1, delta=0.03)
@@ -100,7 +100,7 @@ class Contact(ProgramTest):
                 run = self.run_case(box(
                     (0,) * dim, (1,) * dim, (24,) * dim, 4, 0.01, *ground,
                     body("b", ball((0.5, 0.6, 0.5)[:dim], 0.2), Free="all", Density=3),
-                    fluid(Gravity=listed((0, -2, 0)[:dim]))))
+                    fluid(Gravity=vector((0, -2, 0)[:dim]))))
                 gaps = [24 * (0.4 + y - floor) for y in run.column("b.displacement_y")]
                 self.assertGreater(min(gaps), 0)
                 self.assertLess(gaps[-1], 0.15)
@@ -122,7 +122,7 @@ class Contact(ProgramTest):
 def crowd(dim):
     """A free, a light and a driven body, a floor and a flap, across periodic sides on two levels."""
     def at(*values):
-        return listed(values[:dim])
+        return vector(values[:dim])
 
     flap = section("Structure flap",
                    section("Mesh", Shape="box", MFAC=0.8,

@@ -4,6 +4,7 @@
 #include <isochor/meters/statistics.h>
 #include <isochor/output/statistics_file.h>
 #include <isochor/output/visual_series.h>
+#include <isochor/rigid/wall_picture.h>
 #include <isochor/simulation/simulation.h>
 
 #include <vector>
@@ -39,6 +40,7 @@ private:
   StatisticsFile table_;
   VisualSeries fluid_series_;
   std::vector<VisualSeries> body_series_; ///< the structures, and then the rigid bodies
+  std::vector<WallPicture> wall_pictures_;
   std::int64_t last_field_step_ = -1;
 };
 

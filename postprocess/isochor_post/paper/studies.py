@@ -134,7 +134,7 @@ def solid(full: bool, case: str, title: str, end: float, structure: str, tethers
 
 def channel(full: bool) -> list[Study]:
     return [Study(
-        "channel", "Slanted channel", "slanted-channel", 5, measures.PROBES,
+        "channel", "Slanted channel", "tethered/slanted-channel", 5, measures.PROBES,
         [kernels(f"{TWELVE_KERNELS} BS2 CBS21" if full else "IB4 BS3 CBS21 CBS32"),
          axis("Constants/N", "32 64" if full else "32")],
         [Measure("error", "Relative L2 error on x = 0.5", measures.channel_error, ".4f"),
@@ -157,7 +157,7 @@ def turek_hron(full: bool) -> list[Study]:
 
     def study(name: str, n_across: int, factors: str) -> Study:
         return Study(
-            name, f"Turek-Hron, {n_across} cells across", "turek-hron", 4.5,
+            name, f"Turek-Hron, {n_across} cells across", "tethered/turek-hron", 4.5,
             [f"Constants/N={n_across}", "Time/Step=0.01*dx",
              "Structure cylinder/Tether hold/Stiffness=1.25*rho/dt^2",
              "Structure beam/Tether root/Stiffness=1.25*rho/dt^2"],

@@ -183,8 +183,8 @@ TEST_F(CheckpointFiles, DamageFallsBackToTheOlderAndThenStops)
 TEST_F(CheckpointFiles, ANewerFormatIsNotDamage)
 {
   write_steps({2, 3});
-  seal_checkpoint(run / newer, comm, 2);
-  EXPECT_THAT(failure_of([&] { resume(); }), ContainsRegex("^2: .* of format 2"));
+  seal_checkpoint(run / newer, comm, 99);
+  EXPECT_THAT(failure_of([&] { resume(); }), ContainsRegex("^2: .* of format 99"));
   EXPECT_EQ(list("checkpoints").size(), 2);
 }
 

@@ -115,8 +115,9 @@ Formula::Formula(const std::string &text,
     parser_->ClearConst();
     for (const ScannedFormula::Name &name : scanned.names)
       has_variable |= define(*parser_, name, look_up);
-    // muParser's constant folding truncates the operands of && and ||, so that 0.5 is false.
-    parser_->EnableOptimizer(scanned.text.find_first_of("&|") == std::string::npos);
+    // muParser's optimiser turns (x - a)/b into x/b - a/b, which is not zero at x = a, and
+    // truncates the operands of && and ||.
+    parser_->EnableOptimizer(false);
     parser_->SetExpr(scanned.text);
     value_ = parser_->Eval();
   } catch (const mu::ParserError &error) {

@@ -52,6 +52,18 @@ TEST(Expression, ReadsItsVariablesAndOutlivesItsFile)
   EXPECT_EQ(ramp(3.0), 6);
 }
 
+TEST(Expression, IsEvaluatedAsWritten)
+{
+  const auto at = [](const char *text, double x) {
+    return with_value(text).expression("Value", Variables::space, 1)(Vec<1>{x});
+  };
+  for (const double x : {0.1, 0.7, 3.5, 1e17}) {
+    EXPECT_EQ(at("(x - 3.5)/3", x), (x - 3.5) / 3);
+    EXPECT_EQ(at("(x + 1) - 1", x), (x + 1) - 1);
+    EXPECT_EQ(at("x*3/10", x), x * 3 / 10);
+  }
+}
+
 TEST(Expression, RefusesMistakesWithTheirCure)
 {
   // clang-format off

@@ -5,6 +5,7 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <cstdlib>
 #include <iostream>
 #include <thread>
 
@@ -22,6 +23,13 @@ void flush_subnormals_to_zero()
   _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
   _MM_SET_DENORMALS_ZERO_MODE(_MM_DENORMALS_ZERO_ON);
 #endif
+}
+
+/// deal.II starts PETSc, which would otherwise reset SIGHUP, SIGTERM and others, ignored or not.
+void keep_petsc_from_signals()
+{
+  const char *const options = std::getenv("PETSC_OPTIONS");
+  setenv("PETSC_OPTIONS", (std::string(options ? options : "") + " -no_signal_handler").c_str(), 1);
 }
 
 /// Prints an error once. All ranks should arrive here together; should one come alone, as when its
@@ -49,8 +57,8 @@ int report(const std::string &message, ExitStatus status, MPI_Comm failures)
 int run_program(int argc, char **argv)
 {
   StopRequest stop;
+  keep_petsc_from_signals();
   const dealii::Utilities::MPI::MPI_InitFinalize session(argc, argv, 1);
-  StopRequest::listen(); // deal.II has started PETSc, which resets SIGTERM.
   flush_subnormals_to_zero();
   MPI_Comm failures = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &failures);

@@ -16,6 +16,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 SOURCE = Path(os.environ.get("ISOCHOR_SOURCE_DIR", Path(__file__).resolve().parents[2]))
+CASES = SOURCE / "tests" / "program" / "cases"
 PROGRAM = os.path.abspath(os.environ.get("ISOCHOR", SOURCE / "build" / "isochor"))
 MPIEXEC = os.environ.get("MPIEXEC", "mpiexec")
 TIMEOUT = 600  # seconds; it is there to catch a hang
@@ -34,6 +35,11 @@ ENVIRONMENT = {
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
     **os.environ,
 }
+
+# The program keeps ignoring a signal that its parent ignores, as a shell's background job does.
+for _number in (signal.SIGINT, signal.SIGHUP):
+    if signal.getsignal(_number) == signal.SIG_IGN:
+        signal.signal(_number, lambda *_: None)
 
 FIELDS_OFF = "Output/Field interval=0"
 CHECKPOINTS_OFF = "Output/Checkpoint interval=0"

@@ -222,6 +222,7 @@ class Stop(ProgramTest):
     def test_signals(self):
         # A queue signals the launcher or the ranks, and may reach only one of them in time.
         for number, ranks, to_launcher in ((signal.SIGTERM, 1, False), (signal.SIGINT, 1, False),
+                                           (signal.SIGHUP, 1, False), (signal.SIGHUP, 3, False),
                                            (signal.SIGUSR1, 2, True), (signal.SIGTERM, 3, False)):
             run = self.start_endless(ranks=ranks)
             os.kill(run.process.pid if to_launcher else run.ranks()[-1], number)
@@ -230,6 +231,17 @@ class Stop(ProgramTest):
             self.assertEqual(run.summary["status"], "stopped")
             self.assertEqual(step_of(checkpoints(run.directory)[-1]), run.summary["steps"])
         self.assert_resumes(run)
+
+    def test_ignored_signals_stay_ignored(self):
+        numbers = (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGPIPE)
+        run = self.start_endless(
+            preexec_fn=lambda: [signal.signal(number, signal.SIG_IGN) for number in numbers])
+        for number in numbers:
+            run.process.send_signal(number)
+        step = last_step(run.directory)
+        self.assertTrue(run.wait_until(lambda: last_step(run.directory) > step + 50))
+        run.process.terminate()
+        self.assertIn("Stopped by SIGTERM", self.finish(run, 4, timeout=60).stdout)
 
     def test_wall_clock_limit_before_the_first_step(self):
         run = self.run_case(*ENDLESS, output="run", flags=["--wall-time", "0.001"], ranks=2,

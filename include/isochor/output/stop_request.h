@@ -1,28 +1,22 @@
 #pragma once
 
-#include <array>
-#include <csignal>
+#include <isochor/base/stop_signals.h>
+
 #include <limits>
 #include <string>
 
 namespace isochor {
 
-/// The ranks agree on a reason by taking the largest.
-enum class StopReason : int { none = 0, wall_clock_limit, sigusr1, sigint, sigterm };
+/// The ranks agree on a reason by taking the largest. A signal is its own number.
+enum class StopReason : int { none = 0, wall_clock_limit = NSIG };
 
 /// "SIGTERM" or "the wall-clock limit", to follow "Stopped by".
 std::string describe(StopReason reason);
 
-/// While it lives, SIGTERM, SIGINT and SIGUSR1 ask for a stop instead of ending the process.
+/// Whether a signal or the wall clock has asked the run to stop.
 class StopRequest {
 public:
   StopRequest();
-  ~StopRequest();
-  StopRequest(const StopRequest &) = delete;
-  StopRequest &operator=(const StopRequest &) = delete;
-
-  /// Takes the signals back from a library that has set its own handlers.
-  static void listen();
 
   /// Also asks for a stop this many seconds after construction.
   void set_wall_clock_limit(double seconds) { limit_ = seconds; }
@@ -31,9 +25,9 @@ public:
   StopReason requested() const;
 
 private:
+  StopSignals signals_;
   double started_;
   double limit_ = std::numeric_limits<double>::infinity();
-  std::array<struct sigaction, 3> earlier_handlers_{};
 };
 
 } // namespace isochor

@@ -340,8 +340,11 @@ TEST_F(RunFiles, ASeriesNeverHoldsNaN)
 
 TEST(StopRequest, NotesSignalsAndTheLimit)
 {
-  for (const auto &[number, name] :
-       {std::pair{SIGTERM, "SIGTERM"}, {SIGINT, "SIGINT"}, {SIGUSR1, "SIGUSR1"}}) {
+  for (const auto &[number, name] : {std::pair{SIGTERM, "SIGTERM"},
+                                     {SIGINT, "SIGINT"},
+                                     {SIGHUP, "SIGHUP"},
+                                     {SIGUSR1, "SIGUSR1"}}) {
+    std::signal(number, SIG_DFL); // The tests may have been started with it ignored.
     StopRequest stop;
     EXPECT_EQ(stop.requested(), StopReason::none);
     stop.set_wall_clock_limit(0);

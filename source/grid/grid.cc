@@ -1,52 +1,13 @@
 #include <isochor/base/mpi.h>
 #include <isochor/grid/forest.h>
 #include <isochor/grid/grid.h>
+#include <isochor/grid/trees.h>
 
 #include <cmath>
 #include <map>
 
 namespace isochor {
 namespace {
-
-/// On one level, ghosts cost least with one tree to each rank. Cuts across the last direction are
-/// preferred, since they match the direct solver's slabs, and cuts across x shorten the rows.
-template <int dim>
-Index<dim> one_tree_per_rank(const Index<dim> &n_cells, int n_ranks)
-{
-  std::vector<int> factors;
-  for (int factor = 2; n_ranks > 1; ++factor)
-    for (; n_ranks % factor == 0; n_ranks /= factor)
-      factors.insert(factors.begin(), factor);
-
-  Index<dim> n_trees{};
-  n_trees.fill(1);
-  for (const int factor : factors) {
-    const auto appeal = [&](int d) { return std::pow(2.5, d) * n_cells[d] / n_trees[d]; };
-    int best = -1;
-    for (int d = 0; d < dim; ++d)
-      if (n_cells[d] >= ghost_width * n_trees[d] * factor && (best < 0 || appeal(d) > appeal(best)))
-        best = d;
-    if (best >= 0)
-      n_trees[best] *= factor;
-  }
-  return n_trees;
-}
-
-template <int dim>
-Index<dim> count_trees(const Domain<dim> &domain, int n_ranks)
-{
-  if (domain.patch_size == 0 && domain.n_levels == 1)
-    return one_tree_per_rank<dim>(domain.n_cells, n_ranks);
-
-  // Wide patches are cheaper per cell, but on a small grid they would refine nearly all of it.
-  const int longest = *std::max_element(domain.n_cells.begin(), domain.n_cells.end());
-  const int automatic = (longest << (domain.n_levels - 1)) >= 256 ? 16 : 8;
-  const int size = domain.patch_size > 0 ? domain.patch_size : automatic;
-  Index<dim> n_trees{};
-  for (int d = 0; d < dim; ++d)
-    n_trees[d] = std::max(domain.n_cells[d] / size, 1);
-  return n_trees;
-}
 
 /// Children split their parent on one of its cell faces, so they are unequal if its width is odd.
 std::vector<int> refine_columns(const std::vector<int> &edges, bool splits)

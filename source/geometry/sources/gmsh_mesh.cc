@@ -1,9 +1,10 @@
 #include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
+#include <isochor/base/warnings.h>
 #include <isochor/geometry/sources/geometry_text.h>
-#include <isochor/geometry/sources/gmsh_session.h>
-#include <isochor/geometry/sources/sources.h>
+#include <isochor/geometry/sources/gmsh_process.h>
+#include <isochor/geometry/sources/msh_file.h>
 #include <isochor/geometry/subdivision.h>
 
 #include <zlib.h>
@@ -21,9 +22,9 @@ void check_element(const MeshRequest &request, const Mesh &mesh)
                                         ". Choose P1 or P2, or change its cells in Gmsh.");
 }
 
-Mesh from_mesh_file(const MeshRequest &request, const GmshSession &gmsh, long n_refinements)
+Mesh from_mesh_file(const MeshRequest &request, long n_refinements)
 {
-  Mesh mesh = gmsh.extract(request.dim);
+  Mesh mesh = read_in_gmsh(request);
   check_element(request, mesh);
   const int order = request.element ? request.order() : mesh.cells.type().order;
   request.check_refinement(mesh,
@@ -44,6 +45,46 @@ Mesh from_mesh_file(const MeshRequest &request, const GmshSession &gmsh, long n_
   }
 }
 
+/// Changes the mesh that a geometry has made for itself no more than the entries demand.
+Mesh from_own_mesh(const MeshRequest &request, GmshSession &gmsh, long n_refinements)
+{
+  const std::optional<CellType> own_type = gmsh.cell_type();
+  const std::size_t n_own_cells = gmsh.n_cells();
+  const int order =
+      request.element ? request.order() : gmsh.extract(request.dim).cells.type().order;
+  if (request.element && !request.wants_simplices() && !gmsh.has_only_cubes())
+    gmsh.split_into_cubes();
+  const auto extract = [&] {
+    gmsh.set_order(order);
+    Mesh mesh = gmsh.extract(request.dim);
+    if (request.wants_simplices())
+      split_into_simplices(mesh);
+    return mesh;
+  };
+
+  Mesh mesh = extract();
+  const auto warn = [&](const char *entry, const std::string &change) {
+    defer_warning(concat(request.section.locate(entry), ": The file makes its own mesh of ",
+                         n_own_cells, " cells, and this entry ", change,
+                         ". Remove the entry to keep that mesh."));
+  };
+  if (const CellType type = mesh.cells.type();
+      !own_type || type.shape != own_type->shape || type.order != own_type->order)
+    warn("Element", "turns them into " + request.section.choice("Element"));
+
+  request.check_refinement(mesh, std::max(std::pow(2, n_refinements), request.coarseness(mesh)));
+  long level = 0;
+  for (; level < n_refinements || request.coarseness(mesh) > 1; ++level) {
+    request.check_refinement(mesh, 2);
+    gmsh.refine();
+    mesh = extract();
+  }
+  if (level > 0)
+    warn(level > n_refinements ? "MFAC" : "Refinements",
+         concat("refines it to ", mesh.cells.size()));
+  return mesh;
+}
+
 /// Has Gmsh make quadrilaterals or hexahedra, if the geometry does not already.
 void ask_for_cubes(GmshSession &gmsh)
 {
@@ -57,6 +98,8 @@ void ask_for_cubes(GmshSession &gmsh)
 
 Mesh from_geometry(const MeshRequest &request, GmshSession &gmsh, long n_refinements)
 {
+  if (gmsh.complete_own_mesh())
+    return from_own_mesh(request, gmsh, n_refinements);
   const int order =
       request.element ? request.order() : static_cast<int>(gmsh.option("Mesh.ElementOrder"));
   if (request.element && !request.wants_simplices())
@@ -107,7 +150,7 @@ Mesh from_geometry(const MeshRequest &request, GmshSession &gmsh, long n_refinem
 
 /// All that decides what mesh is made of a geometry. Checkpoints hold it, so its form must stay.
 std::string recipe(const MeshRequest &request, long n_refinements,
-                   const std::vector<std::string> &names, const std::vector<double> &values)
+                   const GeometryConstants &constants)
 {
   const std::string text = read_whole_geometry(request.section);
   std::ostringstream out;
@@ -116,8 +159,8 @@ std::string recipe(const MeshRequest &request, long n_refinements,
       << ' ' << n_refinements << ' ' << request.spacing.value_or(0);
   if (request.element)
     out << (request.wants_simplices() ? " P" : " Q") << request.order();
-  for (std::size_t i = 0; i < names.size(); ++i)
-    out << ' ' << names[i] << '=' << values[i];
+  for (const auto &[name, value] : constants)
+    out << ' ' << name << '=' << value;
   return out.str();
 }
 
@@ -131,33 +174,26 @@ Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known, MPI_Comm 
     const std::filesystem::path path = section.path("File");
     const bool is_geometry = request.has_extension(".geo");
     if (!is_geometry && !request.has_extension(".msh"))
-      section.fail("File", concat("Only .msh, .geo and .stl files are read. Convert a mesh with "
-                                  "'gmsh ",
-                                  path.filename().string(),
-                                  " -save -o mesh.msh' or 'meshio convert', and bring in a "
-                                  "CAD model with Merge in a .geo file."));
+      section.fail("File", "Only .msh, .geo and .stl files are read. " + conversion_advice(path));
     const long n_refinements = section.integer("Refinements", Range::non_negative);
-    std::vector<std::string> names;
-    std::vector<double> values;
+    GeometryConstants constants;
     if (is_geometry && section.has("Parameter names")) {
-      names = section.words("Parameter names");
-      values = section.numbers("Parameter values", static_cast<int>(names.size()));
+      const std::vector<std::string> names = section.words("Parameter names");
+      for (const double value : section.numbers("Parameter values", static_cast<int>(names.size())))
+        constants.emplace_back(names[constants.size()], value);
     }
     if (mpi::rank(comm) != 0)
       return;
 
     if (!is_geometry) {
-      GmshSession gmsh(section);
-      gmsh.load_mesh();
-      mesh = from_mesh_file(request, gmsh, n_refinements);
+      mesh = from_mesh_file(request, n_refinements);
       return;
     }
-    const std::string key = recipe(request, n_refinements, names, values);
-    if (known.count(key) == 0) {
-      GmshSession gmsh(section);
-      gmsh.load_geometry(names, values);
-      known.emplace(key, from_geometry(request, gmsh, n_refinements));
-    }
+    const std::string key = recipe(request, n_refinements, constants);
+    if (known.count(key) == 0)
+      known.emplace(key, mesh_in_gmsh(request, constants, [&](GmshSession &gmsh) {
+                      return from_geometry(request, gmsh, n_refinements);
+                    }));
     mesh = known.at(key);
   });
   broadcast(mesh, comm);

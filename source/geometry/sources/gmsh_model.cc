@@ -1,6 +1,7 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/sources/gmsh_session.h>
+#include <isochor/geometry/sources/msh_file.h>
 
 #include <gmsh.h>
 
@@ -12,9 +13,6 @@
 namespace isochor {
 namespace {
 
-constexpr int gmsh_quadrilateral = 3;
-constexpr int gmsh_hexahedron = 5;
-
 /// By Gmsh's numbers.
 const std::map<int, CellType> cell_types{
     {15, {Shape::point, 1}},         {1, {Shape::line, 1}},        {8, {Shape::line, 2}},
@@ -25,7 +23,6 @@ const std::map<int, CellType> cell_types{
 struct ElementProperties {
   explicit ElementProperties(int type)
   {
-    int n_vertices = 0;
     gmsh::model::mesh::getElementProperties(type, name, dimension, order, n_nodes, coordinates,
                                             n_vertices);
   }
@@ -51,6 +48,7 @@ struct ElementProperties {
   int dimension = 0;
   int order = 0;
   int n_nodes = 0;
+  int n_vertices = 0;
   std::vector<double> coordinates;
 };
 
@@ -69,32 +67,42 @@ int top_dimension()
   return dimension;
 }
 
-/// Groups by number, with their entities.
-using Groups = std::map<int, std::vector<int>>;
+/// A curve, surface or volume. A group that lists it with a minus sign has its cells reversed.
+struct Entity {
+  int tag;
+  bool is_reversed;
+};
 
-std::vector<int> all_entities(int dimension)
+/// By number.
+using Groups = std::map<int, std::vector<Entity>>;
+
+std::vector<int> entity_tags(int dimension)
 {
   gmsh::vectorpair pairs;
   gmsh::model::getEntities(pairs, dimension);
-  std::vector<int> entities;
+  std::vector<int> tags;
   for (const auto &pair : pairs)
-    entities.push_back(pair.second);
-  return entities;
+    tags.push_back(pair.second);
+  return tags;
+}
+
+/// The numbers of an entity's groups, with their signs.
+std::vector<int> groups_of(int dimension, int tag, bool entities_are_groups)
+{
+  std::vector<int> numbers;
+  if (!entities_are_groups)
+    gmsh::model::getPhysicalGroupsForEntity(dimension, tag, numbers);
+  else if (tag != 0)
+    numbers = {tag > MshFile::first_reversed_group ? MshFile::first_reversed_group - tag : tag};
+  return numbers;
 }
 
 Groups physical_groups(int dimension, bool entities_are_groups)
 {
   Groups groups;
-  if (entities_are_groups) {
-    for (const int entity : all_entities(dimension))
-      if (entity != 0)
-        groups[entity] = {entity};
-    return groups;
-  }
-  gmsh::vectorpair pairs;
-  gmsh::model::getPhysicalGroups(pairs, dimension);
-  for (const auto &pair : pairs)
-    gmsh::model::getEntitiesForPhysicalGroup(dimension, pair.second, groups[pair.second]);
+  for (const int tag : entity_tags(dimension))
+    for (const int number : groups_of(dimension, tag, entities_are_groups))
+      groups[std::abs(number)].push_back({tag, number < 0});
   return groups;
 }
 
@@ -109,6 +117,10 @@ public:
     gmsh::model::mesh::getNodes(tags, coordinates, parametric, -1, -1, false, false);
     tags_ = tags;
     std::sort(tags_.begin(), tags_.end());
+    // Gmsh reads a negative number as a huge one, and may then have written beyond its arrays.
+    if (!tags_.empty() && static_cast<std::ptrdiff_t>(tags_.back()) < 0)
+      section.fail("File", "The file is damaged: a node has a negative number. Number the nodes "
+                           "from 1, or save it again.");
     nodes.resize(tags.size());
     for (std::size_t i = 0; i < tags.size(); ++i)
       std::copy_n(&coordinates[3 * i], 3, nodes[number(tags[i])].begin());
@@ -118,13 +130,13 @@ public:
   }
 
   /// Format 2 repeats an element for each of its groups; the cells are distinct.
-  Cells read(int dimension, const std::vector<int> &entities) const
+  Cells read(int dimension, const std::vector<Entity> &entities) const
   {
     Cells cells;
     int gmsh_type = 0;
     std::set<VertexKey> seen;
-    for (const int entity : entities)
-      for (const int type : element_types(dimension, entity)) {
+    for (const Entity &entity : entities)
+      for (const int type : element_types(dimension, entity.tag)) {
         if (gmsh_type != 0 && type != gmsh_type)
           section_.fail("File",
                         concat("The mesh has mixed cell types: ", ElementProperties(gmsh_type).name,
@@ -161,13 +173,19 @@ private:
     return static_cast<int>(found - tags_.begin());
   }
 
-  Cells read_block(int type, int entity) const
+  Cells read_block(int type, const Entity &entity) const
   {
     std::vector<std::size_t> element_tags;
     std::vector<std::size_t> node_tags;
-    gmsh::model::mesh::getElementsByType(type, element_tags, node_tags, entity);
+    gmsh::model::mesh::getElementsByType(type, element_tags, node_tags, entity.tag);
     Cells cells(cell_type(type));
-    const std::vector<int> order = ElementProperties(type).node_order(cells.type());
+    std::vector<int> order = ElementProperties(type).node_order(cells.type());
+    if (entity.is_reversed && cells.type().dimension() > 0) {
+      std::vector<int> mirrored = cells.type().mirrored();
+      for (int &a : mirrored)
+        a = order[a];
+      order = mirrored;
+    }
     for (std::size_t first = 0; first < node_tags.size(); first += order.size())
       for (const int i : order)
         cells.nodes.push_back(number(node_tags[first + i]));
@@ -203,11 +221,41 @@ int GmshSession::cell_dim() const
   return top_dimension();
 }
 
-bool GmshSession::has_only_cubes() const
+std::optional<CellType> GmshSession::cell_type() const
 {
   const std::vector<int> types = element_types(top_dimension());
-  return top_dimension() < 2 || types == std::vector{gmsh_quadrilateral} ||
-         types == std::vector{gmsh_hexahedron};
+  if (types.size() != 1 || cell_types.count(types[0]) == 0)
+    return std::nullopt;
+  return cell_types.at(types[0]);
+}
+
+std::size_t GmshSession::n_cells() const
+{
+  std::size_t n = 0;
+  for (const int type : element_types(top_dimension())) {
+    std::vector<std::size_t> element_tags;
+    std::vector<std::size_t> node_tags;
+    gmsh::model::mesh::getElementsByType(type, element_tags, node_tags);
+    n += element_tags.size();
+  }
+  return n;
+}
+
+bool GmshSession::has_only_cubes() const
+{
+  const int dimension = top_dimension();
+  const std::vector<int> types = element_types(dimension);
+  return std::all_of(types.begin(), types.end(), [&](int type) {
+    return ElementProperties(type).n_vertices == 1 << dimension;
+  });
+}
+
+bool GmshSession::has_empty_entity() const
+{
+  const int dimension = gmsh::model::getDimension();
+  const std::vector<int> tags = entity_tags(dimension);
+  return std::any_of(tags.begin(), tags.end(),
+                     [&](int tag) { return element_types(dimension, tag).empty(); });
 }
 
 Mesh GmshSession::extract(int dim) const
@@ -218,17 +266,19 @@ Mesh GmshSession::extract(int dim) const
                           "and in a physical group if there is any.");
 
   // A geometry gives what Gmsh would save of it: its groups, if it has any of this dimension.
-  std::set<int> grouped;
-  if (is_geometry_ && option("Mesh.SaveAll") == 0)
-    for (const auto &group : physical_groups(cell_dim, false))
-      grouped.insert(group.second.begin(), group.second.end());
+  const bool takes_all =
+      !is_geometry_ || option("Mesh.SaveAll") != 0 || physical_groups(cell_dim, false).empty();
+  std::vector<Entity> whole;
+  for (const int tag : entity_tags(cell_dim)) {
+    const std::vector<int> groups = groups_of(cell_dim, tag, entities_are_groups_);
+    if (takes_all || !groups.empty())
+      whole.push_back({tag, !groups.empty() && groups.front() < 0});
+  }
 
   Mesh mesh;
   mesh.dim = dim;
   const CellReader reader(section_, mesh.nodes);
-  mesh.cells =
-      reader.read(cell_dim, grouped.empty() ? all_entities(cell_dim)
-                                            : std::vector<int>(grouped.begin(), grouped.end()));
+  mesh.cells = reader.read(cell_dim, whole);
   if (mesh.cells.size() == 0)
     section_.fail("File", "The physical groups hold no cells. Check them in Gmsh.");
 

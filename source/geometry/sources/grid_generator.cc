@@ -1,7 +1,6 @@
 #include <isochor/base/text.h>
-#include <isochor/geometry/sources/sources.h>
+#include <isochor/geometry/sources/generator_arguments.h>
 #include <isochor/geometry/subdivision.h>
-#include <isochor/input/spelling.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
@@ -102,38 +101,13 @@ private:
   std::map<VertexKey, int> middle_nodes_;
 };
 
-/// A release build of deal.II does not check the length of a list, nor the size of the result.
-void check_first_argument(const MeshRequest &request, const std::string &name,
-                          const std::string &arguments)
-{
-  const int dim = request.dim;
-  const std::string first = arguments.substr(0, arguments.find(':'));
-  const bool has_points = name == "simplex" || name == "general_cell";
-  const bool has_counts = name == "cheese" || name == "subdivided_hyper_rectangle";
-  const std::vector<std::string> items = spelling::split(first, has_points ? ';' : ',');
-  const int n_points = name == "simplex" ? dim + 1 : 1 << dim;
-  if (has_points && static_cast<int>(items.size()) != n_points)
-    request.section.fail("Arguments", concat("The first argument must be ", n_points,
-                                             " points, separated by semicolons."));
-  if (has_counts && static_cast<int>(items.size()) != dim)
-    request.section.fail(
-        "Arguments", concat("The first argument must be ", dim, " counts, separated by commas."));
-
-  if (has_counts || name == "subdivided_hyper_cube") {
-    double n_cells = 1;
-    for (int d = 0; d < dim; ++d)
-      n_cells *= std::strtod(items[has_counts ? d : 0].c_str(), nullptr);
-    request.check_size(n_cells);
-  }
-}
-
 template <int cell_dim, int dim>
 Mesh generate(const MeshRequest &request, const std::string &name)
 {
   const Section &section = request.section;
   const std::string arguments = section.text("Arguments");
   const long n_refinements = section.integer("Refinements", Range::non_negative);
-  check_first_argument(request, name, arguments);
+  check_generator_arguments(request, name);
   dealii::Triangulation<cell_dim, dim> triangulation;
   try {
     dealii::GridGenerator::generate_from_name_and_arguments(triangulation, name, arguments);
@@ -163,37 +137,6 @@ Mesh generate(const MeshRequest &request, const std::string &name)
 }
 
 } // namespace
-
-std::vector<std::string> grid_generator_names()
-{
-  return {"channel_with_cylinder",
-          "cheese",
-          "concentric_hyper_shells",
-          "cylinder",
-          "cylinder_shell",
-          "eccentric_hyper_shell",
-          "general_cell",
-          "half_hyper_ball",
-          "half_hyper_shell",
-          "hyper_ball",
-          "hyper_ball_balanced",
-          "hyper_cube",
-          "hyper_cube_slit",
-          "hyper_cube_with_cylindrical_hole",
-          "hyper_L",
-          "hyper_rectangle",
-          "hyper_shell",
-          "hyper_sphere",
-          "plate_with_a_hole",
-          "quarter_hyper_ball",
-          "quarter_hyper_shell",
-          "simplex",
-          "subdivided_cylinder",
-          "subdivided_hyper_cube",
-          "subdivided_hyper_rectangle",
-          "torus",
-          "truncated_cone"};
-}
 
 Mesh make_generated_mesh(const MeshRequest &request, const std::string &name)
 {

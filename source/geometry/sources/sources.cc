@@ -11,9 +11,6 @@
 namespace isochor {
 namespace {
 
-/// Every rank holds the whole mesh during the set-up.
-constexpr long max_cells = 10'000'000;
-
 Mesh make_shape(const MeshRequest &request)
 {
   const std::string shape = request.section.choice("Shape");

@@ -1,9 +1,13 @@
+#include <isochor/base/child_process.h>
 #include <isochor/base/text.h>
+#include <isochor/base/warnings.h>
+#include <isochor/input/spelling.h>
 
 #include "fixtures.h"
 
 #include <gmsh.h>
 
+#include <cstring>
 #include <filesystem>
 #include <fstream>
 
@@ -113,19 +117,25 @@ protected:
     return directory / name;
   }
 
+  /// In a process of its own, so that Gmsh is as new to the structures as it is in the program.
   std::string save(const std::string &geometry, double version = 4.1, bool binary = false) const
   {
-    std::string path = directory / "saved.msh";
-    gmsh::initialize(0, nullptr, false);
-    gmsh::option::setNumber("General.Terminal", 0);
-    gmsh::open(write("saved.geo", geometry));
-    gmsh::model::mesh::generate(3);
-    gmsh::option::setNumber("Mesh.MshFileVersion", version);
-    gmsh::option::setNumber("Mesh.Binary", binary ? 1 : 0);
-    gmsh::write(path);
-    gmsh::clear();
-    gmsh::finalize();
-    return path;
+    const auto work = [&] {
+      std::string path = directory / "saved.msh";
+      gmsh::initialize(0, nullptr, false);
+      gmsh::open(write("saved.geo", geometry));
+      gmsh::model::mesh::generate(3);
+      gmsh::option::setNumber("Mesh.MshFileVersion", version);
+      gmsh::option::setNumber("Mesh.Binary", binary ? 1 : 0);
+      gmsh::write(path);
+      return path;
+    };
+    return ChildProcess(work, work, 1e9).answer().value();
+  }
+
+  static std::string read(const std::string &path)
+  {
+    return concat(std::ifstream(path, std::ios::binary).rdbuf());
   }
 
   static std::string mesh(const std::string &path, const std::string &entries = "")
@@ -273,6 +283,127 @@ TEST_F(GmshMesh, MacrosOfOneGeometryDoNotReachTheNext)
   }
 }
 
+TEST_F(GmshMesh, NothingElseOfOneGeometryReachesTheNext)
+{
+  const std::string first = "DefineConstant[H = {2, Name \"height\"}]; Mesh.ScalingFactor = 2;" +
+                            plate + "General.Verbosity = 0; Exit;\nNot Gmsh's language\n";
+  EXPECT_NEAR(Specimen<2>(mesh(write("a.geo", first))).statistic("s.volume"), 16, 1e-12);
+  const std::string second = "DefineConstant[H = {3, Name \"height\"}];" + plate;
+  EXPECT_NEAR(Specimen<2>(mesh(write("b.geo", second))).statistic("s.volume"), 6, 1e-12);
+  for (const char *rest : {"", "Mesh 2;\n", "Exit;\n"})
+    EXPECT_THAT(refusal(mesh(write("c.geo", "General.Verbosity = 0;" + plate + "a = b;\n" + rest))),
+                HasSubstr("Unknown variable 'b'"));
+}
+
+TEST_F(GmshMesh, AGeometryKeepsTheMeshThatItMakes)
+{
+  const auto n_nodes = [&](const std::string &text, const std::string &entries = "") {
+    return Specimen<2>(mesh(write("a.geo", text), entries)).structure.mesh().n_nodes();
+  };
+  const std::string grid = plate + "Transfinite Curve{:} = 2; Transfinite Surface{:}; Mesh 2;\n";
+  take_deferred_warnings();
+  EXPECT_EQ(n_nodes(grid), 3 * 2);
+  EXPECT_EQ(n_nodes(grid + "RefineMesh; RefineMesh;\n", "|Element = P1|MFAC = 4"), 9 * 5);
+  EXPECT_EQ(n_nodes(grid + "SetOrder 2;\n"), 5 * 3);
+  EXPECT_EQ(n_nodes(grid + "RefineMesh; PartitionMesh 2;\n"), 5 * 3);
+  const std::string apart = "SetFactory(\"OpenCASCADE\"); Rectangle(1) = {0, 0, 0, 1, 1};\n"
+                            "Rectangle(2) = {1, 0, 0, 1, 1}; Transfinite Curve{:} = 2;\n"
+                            "Transfinite Surface{:}; Mesh 2;\n";
+  EXPECT_EQ(n_nodes(apart), 8);
+  EXPECT_EQ(n_nodes(apart + "Coherence Mesh;\n"), 6);
+  EXPECT_THAT(take_deferred_warnings(), testing::IsEmpty());
+
+  for (const auto &[entry, expected] : {std::pair{"Element = P1", 5 * 3},
+                                        {"Element = Q1", 15 + 30 + 16},
+                                        {"Refinements = 1", 17 * 9},
+                                        {"MFAC = 2", 17 * 9}}) {
+    const std::string commands = grid + "RefineMesh; SetOrder 2;\n";
+    const std::string name = spelling::split(entry, ' ')[0];
+    EXPECT_EQ(n_nodes(commands, concat('|', entry)), expected) << entry;
+    if (const auto warnings = take_deferred_warnings(); mpi::rank(MPI_COMM_WORLD) == 0) {
+      EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr(name + ": The file makes its own")));
+    }
+  }
+}
+
+TEST_F(GmshMesh, AMergedSurfaceMayBoundAVolume)
+{
+  std::string facets = "solid\n";
+  const std::array<const char *, 6> corners{"0.75 0 0",  "0 1 0",  "0 0 1",
+                                            "-0.75 0 0", "0 -1 0", "0 0 -1"};
+  for (const char *facet : {"012", "132", "342", "402", "105", "315", "435", "045"}) {
+    facets += "facet normal 0 0 0\nouter loop\n";
+    for (int v = 0; v < 3; ++v)
+      facets += concat("vertex ", corners[facet[v] - '0'], '\n');
+    facets += "endloop\nendfacet\n";
+  }
+  write("a.stl", facets + "endsolid\n");
+  for (const char *remesh : {"", "ClassifySurfaces{0.5, 1, 1, Pi}; CreateGeometry;\n"})
+    for (const char *entries : {"", "|MFAC = 8", "|Element = Q2"}) {
+      const std::string text =
+          concat("Merge \"a.stl\";\n", remesh, "Surface Loop(1) = Surface{:}; Volume(1) = {1};\n");
+      Specimen<3> body(mesh(write("a.geo", text), entries));
+      EXPECT_THAT(body.structure.description(), testing::ContainsRegex("tetrahedra|hexahedra"));
+      EXPECT_NEAR(body.statistic("s.volume"), 1, 1e-9) << remesh << entries;
+    }
+}
+
+TEST_F(GmshMesh, PartitionsAndCommentsChangeNothing)
+{
+  for (const double version : {2.2, 4.1})
+    for (const bool binary : {false, true}) {
+      const std::string saved = read(save(plate + "Mesh 2; PartitionMesh 3;\n", version, binary));
+      Specimen<2> loaded(mesh(write("a.msh", "\n$Comments\n$Nodes\n$EndComments\n" + saved)) +
+                         plate_loads);
+      check_plate(loaded);
+    }
+}
+
+TEST_F(GmshMesh, OlderFormatsKeepTheNumbersOfTheirGroups)
+{
+  for (const double version : {1.0, 2.0, 4.0}) {
+    Specimen<2> loaded(mesh(save(plate, version)) + section("Body force a", "On = 2|Value = 1, 0") +
+                       section("Traction b", "On = 3, 4|Value = 0, 1"));
+    EXPECT_NEAR(loaded.total_force(0), 1, 1e-12) << version;
+    EXPECT_NEAR(loaded.total_force(1), 3, 1e-12) << version;
+  }
+}
+
+TEST_F(GmshMesh, AMinusSignInAGroupReversesTheNormal)
+{
+  const auto lift = [](const std::string &path, const char *on) {
+    return Specimen<3>(mesh(path) + section("Pressure p", concat("Value = 1", on))).total_force(2);
+  };
+  const std::string sheets = "SetFactory(\"OpenCASCADE\"); Rectangle(1) = {0, 0, 0, 1, 1};\n"
+                             "Rectangle(2) = {2, 0, 0, 2, 1}; Rectangle(3) = {5, 0, 0, 4, 1};\n"
+                             "Physical Surface(7) = {-1}; Physical Surface(8) = {-2};\n"
+                             "Physical Surface(9) = {3}; Mesh.MeshSizeMin = 2;\n";
+  const auto check = [&](const std::string &path) {
+    EXPECT_NEAR(lift(path, "|On = 7"), 1, 1e-12) << path;
+    EXPECT_NEAR(lift(path, ""), 1 + 2 - 4, 1e-12) << path;
+  };
+  check(write("sheets.geo", sheets));
+  for (const double version : {2.2, 4.1})
+    check(save(sheets, version));
+
+  // Gmsh reverses the cells in format 2. Other programs pass the sign on.
+  const std::string upright = spelling::replaced(sheets, "{-", "{");
+  std::string text = read(save(upright, 2.2));
+  std::string bytes = read(save(upright, 2.2, true));
+  for (const int group : {7, 8})
+    text = spelling::replaced(text, concat(" 2 2 ", group, ' '), concat(" 2 2 ", -group, ' '));
+  // A triangle is its type, a count of 1, 2 tags, its number, its group, its entity and its nodes.
+  std::array<std::int32_t, 9> triangle{};
+  for (std::size_t at = bytes.find('\n', bytes.find("$Elements\n") + 10) + 1;
+       at < bytes.find("\n$EndElements"); at += sizeof triangle) {
+    std::memcpy(triangle.data(), &bytes[at], sizeof triangle);
+    triangle[4] *= triangle[4] < 9 ? -1 : 1;
+    std::memcpy(&bytes[at], triangle.data(), sizeof triangle);
+  }
+  check(write("text.msh", text));
+  check(write("binary.msh", bytes));
+}
+
 TEST_F(GmshMesh, CurvesAndSurfacesMayCloseOrBranch)
 {
   const std::string ball =
@@ -345,7 +476,7 @@ TEST_F(GmshMesh, RefusesBadFiles)
   EXPECT_THAT(refusal(mesh(save(plate + "Recombine Surface{1};\n"))),
               HasSubstr("mixed cell types"));
   EXPECT_THAT(refusal(mesh(save(plate + "Mesh.ElementOrder = 3;\n"))), HasSubstr("order 1 or 2"));
-  EXPECT_THAT(refusal(mesh(write("a.vtk", "# vtk"))), HasSubstr("gmsh a.vtk -save"));
+  EXPECT_THAT(refusal(mesh(write("a.unv", "-1"))), HasSubstr("a.unv' -save"));
   EXPECT_THAT(refusal(mesh(write("a.geo", "Line(1) = {1, 2"))), HasSubstr("Gmsh reports"));
   EXPECT_THAT(refusal(mesh(write("a.geo", "a = 1;\n"))), HasSubstr("no cells"));
   EXPECT_THAT(refusal(mesh(write("a.msh", ""))), HasSubstr("empty"));

@@ -26,6 +26,9 @@ struct MeshRequest {
     int order;
   };
 
+  /// Every rank holds the whole mesh during the set-up.
+  static constexpr long max_cells = 10'000'000;
+
   Section section;
   int dim;
   std::optional<Element> element;

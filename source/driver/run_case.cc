@@ -1,6 +1,9 @@
 #include <isochor/base/text.h>
+#include <isochor/base/warnings.h>
 #include <isochor/driver/advice.h>
+#include <isochor/driver/distortion.h>
 #include <isochor/driver/run_case.h>
+#include <isochor/driver/standstill.h>
 #include <isochor/driver/step_cost.h>
 #include <isochor/driver/time_loop.h>
 #include <isochor/input/parameter_file.h>
@@ -126,6 +129,7 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
     statistics.emplace(root, *simulation);
     file.refuse_unread_entries();
     check_placement(simulation->rigid(), simulation->fluid(), time.end);
+    refuse_loose_bodies(root, *simulation);
     control.emplace(time, varying_dt, schedule.shortest_interval(), *simulation);
     simulation->start(control->first_step());
     check_column_names(statistics->measure());
@@ -142,11 +146,18 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
   log.print(concat("Isochor ", version(), ": ", command.case_file, " in ", dim, "D on ", n_ranks,
                    n_ranks == 1 ? " rank" : " ranks"));
   print_setup(*simulation, *control, log);
+  for (const std::string &warning : take_deferred_warnings())
+    log.warn(warning);
   warn_of_risks(*simulation, *control, log);
+  const std::string used_values = file.used_values(); // A look at an entry would count as a use.
+  // An unstable step sets anything in motion.
+  if (!time.step ||
+      control->initial_spectrum().stability_number(*time.step) < Spectrum::unstable_number)
+    warn_of_standstill(root, declare_parameters(), *simulation, log);
   if (command.check)
     return ExitStatus::finished;
-  return run_in_directory(command, file.used_values(), *simulation, *control, *statistics, schedule,
-                          stop, log);
+  return run_in_directory(command, used_values, *simulation, *control, *statistics, schedule, stop,
+                          log);
 }
 
 } // namespace

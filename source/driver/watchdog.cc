@@ -1,6 +1,7 @@
 #include <isochor/base/text.h>
 #include <isochor/base/timer.h>
 #include <isochor/control/tether_slip.h>
+#include <isochor/driver/distortion.h>
 #include <isochor/driver/watchdog.h>
 
 namespace isochor {
@@ -9,7 +10,7 @@ namespace {
 /// Steps from one look at the structures' flicker to the next.
 constexpr int flicker_period = 4;
 
-/// Slip is looked at often while the loads arrive, and seldom afterwards.
+/// Slip and distortion are looked at often while the loads arrive, and seldom afterwards.
 constexpr std::int64_t n_early_steps = 256;
 constexpr std::int64_t early_slip_period = 16;
 constexpr std::int64_t late_slip_period = 128;
@@ -55,13 +56,17 @@ void Watchdog<dim>::check()
 {
   const Timer timer(Phase::step_control);
   check_speed();
-  if (simulation_->clock().step % flicker_period != 0)
+  const Clock &clock = simulation_->clock();
+  const bool is_due =
+      clock.step % (clock.step < n_early_steps ? early_slip_period : late_slip_period) == 0;
+  if (is_due || clock.has_reached(settings_.end) || clock.step >= settings_.max_steps)
+    warn_of_distortion();
+  if (clock.step % flicker_period != 0)
     return;
   for (std::size_t b = 0; b < flickers_.size(); ++b)
     if (simulation_->bodies()[b].structure().exerts_force())
       check_flicker(simulation_->bodies()[b], flickers_[b]);
-  if (const std::int64_t step = simulation_->clock().step;
-      step % (step < n_early_steps ? early_slip_period : late_slip_period) == 0)
+  if (is_due)
     warn_of_slip();
 }
 
@@ -128,6 +133,19 @@ void Watchdog<dim>::warn_of_slip()
             : "If it should hold still, leave both its Stiffness and Time/Step on auto, or "
               "raise the one and lower the other."));
   }
+}
+
+template <int dim>
+void Watchdog<dim>::warn_of_distortion()
+{
+  for (ImmersedBody<dim> &body : simulation_->bodies())
+    // A body that only its tethers hold has been told the same cure if they slip.
+    if (are_distorted_.count(&body) == 0 &&
+        (have_slipped_.count(&body) == 0 || !body.structure().forces().stresses().empty()))
+      if (const std::string distortion = describe_distortion(body); !distortion.empty()) {
+        are_distorted_.insert(&body);
+        log_->warn(concat("At t = ", simulation_->clock().time, ' ', distortion));
+      }
 }
 
 template class Watchdog<2>;

@@ -32,6 +32,7 @@ private:
   void check_speed();
   void check_flicker(const ImmersedBody<dim> &body, Flicker &flicker) const;
   void warn_of_slip();
+  void warn_of_distortion();
 
   TimeSettings settings_;
   Simulation<dim> *simulation_;
@@ -39,6 +40,7 @@ private:
   double last_speed_ = 0;
   std::vector<Flicker> flickers_;
   std::set<const ImmersedBody<dim> *> have_slipped_;
+  std::set<const ImmersedBody<dim> *> are_distorted_;
   bool has_been_too_fast_ = false;
 };
 

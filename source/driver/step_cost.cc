@@ -10,13 +10,21 @@
 #include <sstream>
 
 namespace isochor {
+namespace {
 
-double time_fft_pair(std::vector<int> n_cells)
+/// 64 MB of values and modes, which one rank can hold and plan for in seconds.
+constexpr double max_timed_cells = 1 << 22;
+
+double count(const std::vector<int> &n_cells)
+{
+  return std::accumulate(n_cells.begin(), n_cells.end(), 1.0, std::multiplies<>());
+}
+
+double time_whole_pair(std::vector<int> n_cells)
 {
   std::reverse(n_cells.begin(), n_cells.end()); // FFTW's last index runs fastest.
   const int rank = static_cast<int>(n_cells.size());
-  const std::size_t n =
-      std::accumulate(n_cells.begin(), n_cells.end(), std::size_t{1}, std::multiplies<>());
+  const auto n = static_cast<std::size_t>(count(n_cells));
   const auto allocate = [](std::size_t size) {
     return std::unique_ptr<double, decltype(&fftw_free)>(fftw_alloc_real(size), fftw_free);
   };
@@ -43,6 +51,18 @@ double time_fft_pair(std::vector<int> n_cells)
   return seconds[seconds.size() / 2];
 }
 
+} // namespace
+
+double time_fft_pair(const std::vector<int> &n_cells)
+{
+  std::vector<int> timed = n_cells;
+  while (count(timed) > max_timed_cells)
+    *std::max_element(timed.begin(), timed.end()) /= 2;
+  const auto work = [](double n) { return n * std::log(n); };
+  return time_whole_pair(timed) *
+         (timed == n_cells ? 1 : work(count(n_cells)) / work(count(timed)));
+}
+
 std::string cost_table(const PhaseSeconds &seconds, std::int64_t n_steps, double pair_seconds)
 {
   std::ostringstream table;
@@ -50,7 +70,7 @@ std::string cost_table(const PhaseSeconds &seconds, std::int64_t n_steps, double
         << std::setw(10) << "ms" << std::setw(10) << "pairs";
   const auto add_row = [&](const char *name, double per_step) {
     table << "\n  " << std::left << std::setw(16) << name << std::right << std::setprecision(4)
-          << std::setw(10) << 1e3 * per_step << std::setprecision(2) << std::setw(10)
+          << std::setw(10) << 1e3 * per_step << ' ' << std::setprecision(2) << std::setw(9)
           << per_step / pair_seconds;
   };
   const double n = std::max<double>(n_steps, 1);

@@ -3,7 +3,7 @@
 import json
 import re
 
-from harness import SOURCE, ProgramTest, contents, small_case
+from harness import CASES, SOURCE, ProgramTest, contents, small_case
 
 CASE = """set Dimension = 2
 subsection Constants
@@ -142,6 +142,19 @@ class CommandLine(ProgramTest):
                          ["case.prm"])
         self.assertEqual(len(list(run.directory.glob("*.pvd"))), 2)
 
+    def test_formula_that_is_finite_as_written(self):
+        for ranks in (1, 3):
+            run = self.run_case(CASES / "square-root.prm", "Time/Maximum steps=1", ranks=ranks)
+            self.assertAlmostEqual(run.last["plate.volume"], 3)
+
+    def test_benchmark_with_more_levels_than_a_uniform_grid_could_hold(self):
+        for ranks in (1, 3):
+            run = self.run_case(CASES / "box.prm", "Time/Maximum steps=1",
+                                "Grid/Refinement/Levels=9", "Grid/Refinement/Where=x + y < 0.3",
+                                flags=["--benchmark"], ranks=ranks)
+            # No core transforms 8192 x 8192 cells to and fro in less.
+            self.assertGreater(run.summary["fft_pair_seconds"], 0.02)
+
 
 class BadInput(ProgramTest):
     def refused(self, old, new, *phrases, at=None, ranks=1, sets=()):
@@ -229,10 +242,15 @@ class BadInput(ProgramTest):
                  ["mixed", "Triangle", "Quadrilateral"]),
                 ("solid.msh", LEAFLET.replace("5 2 2 2 1 3 6 5", "5 4 2 2 1 1 2 3 6")
                  .replace("0.68 0.62 0", "0.68 0.62 1"), ["dimension 3", "Dimension = 3"]),
-                ("part.obj", "o part\n", ["gmsh", "-save"])):
+                ("part.obj", "o part\n", ["meshio convert", "mesh.msh"])):
             (self.temp / name).write_text(text)
             self.refused(MAPPED_MESH, f"set File = {name}", *phrases,
                          at="set On" if text == LEAFLET else None, ranks=1 + (name == "cut.msh"))
+
+    def test_count_that_a_generator_only_asserts_on(self):
+        for ranks in (1, 3):
+            self.assert_error(self.run_case(CASES / "generator.prm", ranks=ranks, status=2),
+                              "Mesh/Arguments", "n_cells", "6, 12, 24")
 
     def test_mesh_in_other_units(self):
         (self.temp / "mm.msh").write_text(re.sub(r" 0\.(\d\d)", r" \g<1>0", LEAFLET))

@@ -1,4 +1,6 @@
+#include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
 #include <isochor/fluid/elliptic/algebraic_multigrid.h>
 #include <isochor/grid/ghosts.h>
 
@@ -10,6 +12,21 @@
 namespace isochor {
 namespace trilinos = dealii::TrilinosWrappers;
 using Row = dealii::types::global_dof_index;
+
+template <int dim>
+void AlgebraicMultigrid<dim>::check_size(std::int64_t n_cells, std::int64_t n_cells_of_a_rank)
+{
+  // Rows have a global number, and a rank's entries a local one.
+  constexpr std::int64_t max_rows = std::numeric_limits<int>::max();
+  constexpr std::int64_t max_rows_of_a_rank = max_rows / (2 * dim + 1);
+  if (n_cells > max_rows || n_cells_of_a_rank > max_rows_of_a_rank)
+    throw InputError(concat(
+        "Grid/Cells: The base level has ", n_cells, " cells, up to ", n_cells_of_a_rank,
+        " on a rank. Trilinos ML counts in 32 bits, which allows ", max_rows, ", and ",
+        max_rows_of_a_rank,
+        " on a rank. Use more ranks, or fewer base cells and more Levels. Base solver = auto needs "
+        "ML only where two partly open sides meet."));
+}
 
 template <int dim>
 struct AlgebraicMultigrid<dim>::System {
@@ -37,9 +54,11 @@ AlgebraicMultigrid<dim>::AlgebraicMultigrid(const Grid<dim> &grid, const Mirror<
 {
   MPI_Comm comm = grid.comm();
   const Level<dim> &base = grid.level(0);
-  Row first_row = 0;
+  std::vector<std::int64_t> n_rows(mpi::size(comm));
   for (const Patch<dim> &patch : base.patches())
-    first_row += patch.owner < mpi::rank(comm) ? patch.cells.n_points() : 0;
+    n_rows[patch.owner] += patch.cells.n_points();
+  check_size(grid.domain().cells(0).n_points(), *std::max_element(n_rows.begin(), n_rows.end()));
+  const Row first_row = std::accumulate(n_rows.begin(), n_rows.begin() + mpi::rank(comm), Row{0});
 
   // Each cell holds its row plus one. A ghost then names its cell's row, and beyond the boundary
   // the sign that the cell has there.

@@ -16,6 +16,9 @@ public:
   AlgebraicMultigrid(const AlgebraicMultigrid &) = delete;
   AlgebraicMultigrid &operator=(const AlgebraicMultigrid &) = delete;
 
+  /// Refuses a base level that ML cannot number.
+  static void check_size(std::int64_t n_cells, std::int64_t n_cells_of_a_rank);
+
   /// Conjugate gradients with algebraic multigrid, until the residual falls by `reduction`.
   void solve(const Field &b, Field &x, double reduction);
 

@@ -19,7 +19,7 @@ def main() -> int:
         command = commands.add_parser(name, help=purpose, description=purpose)
         declare(command)
         command.set_defaults(command=run)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(sweep.mark_values(sys.argv[1:]))
 
     try:
         return int(arguments.command(arguments))

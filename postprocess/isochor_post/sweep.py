@@ -8,9 +8,27 @@ from pathlib import Path
 from . import UserError, batch, sweep_record
 
 
+# No word of a command line can hold this.
+VALUE_MARK = "\0"
+
+
+def mark_values(words: list[str]) -> list[str]:
+    """Keeps argparse from taking a value of --vary, such as -1e-3 or -omega, for an option."""
+    marked = []
+    is_value = False
+    for word in words:
+        if re.fullmatch(r"--.*|-[ho]|-j\d*", word):
+            is_value = word.startswith("--v")
+            marked.append(word)
+        else:
+            marked.append(VALUE_MARK + word if is_value else word)
+    return marked
+
+
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", type=Path, help="a .prm file")
     parser.add_argument("--vary", nargs="+", action="append", required=True,
+                        type=lambda word: word.removeprefix(VALUE_MARK),
                         metavar=("ENTRY", "VALUE"), help="for example: --vary Constants/M 16 32")
     parser.add_argument("-o", "--output", type=Path, help="default: output/CASE-sweep")
     batch.declare(parser)

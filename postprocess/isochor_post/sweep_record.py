@@ -5,6 +5,7 @@ import dataclasses
 import fcntl
 import json
 import math
+import re
 from pathlib import Path
 from typing import IO
 
@@ -64,6 +65,12 @@ def last_row(run: Path) -> dict[str, str]:
             for title, values in columns.items() if not math.isnan(values[-1])}
 
 
+def as_cell(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula. A number stays one."""
+    is_number = re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text)
+    return "'" + text if re.match(r"\s*[=+@-]|[\t\r]", text) and not is_number else text
+
+
 def write_table(directory: Path, points: dict[str, dict[str, str]],
                 attempts: dict[str, Attempt]) -> Path:
     """Only a finished run has results: the last row of any other is not an answer."""
@@ -75,7 +82,7 @@ def write_table(directory: Path, points: dict[str, dict[str, str]],
         rows.append(row | last_row(directory / name) if row["status"] == "finished" else row)
     path = directory / "sweep.csv"
     with path.open("w", newline="", encoding="utf-8", errors="replace") as file:
-        table = csv.DictWriter(file, list(dict.fromkeys(title for row in rows for title in row)))
-        table.writeheader()
-        table.writerows(rows)
+        titles = list(dict.fromkeys(title for row in rows for title in row))
+        lines = [titles, *([row.get(title, "") for title in titles] for row in rows)]
+        csv.writer(file).writerows(map(as_cell, line) for line in lines)
     return path

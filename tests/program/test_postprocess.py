@@ -120,6 +120,13 @@ class Sweep(InScratchDirectory):
         self.post(*self.WORDS, "2")
         self.assertEqual(self.take_calls(), ["2"])
 
+    def test_negative_values_and_text_that_looks_like_a_formula(self) -> None:
+        values = ["-1e-3", "-omega", "-1,0", "=1+1", "+2", "@A1"]
+        self.post(*self.WORDS, "-2", "--vary", "Sheet/Entry", *values, "-j2")
+        self.assertEqual(self.column("Constants/M"), ["-2"] * 6)
+        self.assertEqual(self.column("Sheet/Entry"),
+                         ["-1e-3", "'-omega", "'-1,0", "'=1+1", "+2", "'@A1"])
+
     def test_stops_on_a_signal_and_resumes(self) -> None:
         words = (*self.WORDS, "2", "9", "3", "-j", "1")
         with subprocess.Popen([str(COMMAND), *words], cwd=self.root,

@@ -1,8 +1,9 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-# The program keeps finding a deal.II that is outside the system's folders.
-set_target_properties(isochor PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+# The program keeps finding a deal.II that is outside the system's folders. It is linked with
+# that path at once: CMake would pad another with colons, and an empty item is the working directory.
+set_target_properties(isochor PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
 install(TARGETS isochor isochor_archive)
 install(FILES include/isochor/extension.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/isochor)
 

@@ -1,7 +1,9 @@
 # The Debian package. scripts/package builds it.
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME isochor)
-set(CPACK_PACKAGE_CONTACT "The Isochor project")
+# Debian's format needs an address, and the project has none.
+set(CPACK_PACKAGE_CONTACT "The Isochor project <nobody@isochor.invalid>" CACHE STRING
+  "The package's maintainer")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Fluid-structure solver for immersed elastic and rigid bodies")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "Isochor runs 2D and 3D cases from one parameter file, on any number of MPI
@@ -15,6 +17,12 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3 (>= 3.10), python3-matplotlib")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
   "gmsh, paraview, python3-paraview, xvfb, xauth, g++, cmake, libdeal.ii-dev, libfftw3-dev, libgmsh-dev")
+
+string(TIMESTAMP today "%a, %d %b %Y %H:%M:%S +0000" UTC)
+configure_file(cmake/changelog.in package/changelog @ONLY)
+execute_process(COMMAND gzip --best --no-name --force ${PROJECT_BINARY_DIR}/package/changelog)
+install(FILES cmake/copyright ${PROJECT_BINARY_DIR}/package/changelog.gz
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/isochor)
 
 set(CPACK_ISOCHOR_NATIVE ${ISOCHOR_NATIVE})
 if(CMAKE_CXX_FLAGS MATCHES "-march=|-mavx")

@@ -1,6 +1,7 @@
 """Installs the build, then uses and extends the installation from outside the checkout."""
 
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -51,6 +52,14 @@ class Installed(ProgramTest):
         self.assertAlmostEqual(last["tip.displacement_y"], 0.671, delta=0.01)
         self.assertEqual([path.name for path in (self.prefix / "include").rglob("*.h")],
                          ["extension.h"])
+
+    def test_no_library_is_sought_in_the_working_directory(self):
+        for program in (PROGRAM, self.prefix / "bin" / "isochor"):
+            entries = subprocess.check_output(["readelf", "--dynamic", program], text=True)
+            self.assertIn("libgmsh", entries)
+            for path in re.findall(r"\((?:RUN|R)PATH\).*\[(.*)\]", entries):
+                self.assertTrue(all(item.startswith("/") for item in path.split(":")), path)
+        self.assertTrue((self.prefix / "share" / "doc" / "isochor" / "copyright").is_file())
 
     def test_active_fibres_shorten_a_strip_as_the_closed_form_says(self):
         self.assertLess(len((self.example / "active_fibre.cc").read_bytes().splitlines()), 60)

@@ -10,6 +10,11 @@ file(GLOB extension_sources CONFIGURE_DEPENDS ../examples/*/*.cc program/extensi
 add_library(isochor_extensions OBJECT EXCLUDE_FROM_ALL ${extension_sources})
 target_link_libraries(isochor_extensions PRIVATE Isochor::isochor)
 
+# scripts/fuzz builds these. Here too they are only for clang-tidy.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.cc)
+add_library(isochor_fuzz_targets OBJECT EXCLUDE_FROM_ALL ${fuzz_sources})
+target_link_libraries(isochor_fuzz_targets PRIVATE isochor_core)
+
 find_program(MPIEXEC_EXECUTABLE NAMES mpiexec mpirun REQUIRED)
 find_program(NUMDIFF_EXECUTABLE numdiff REQUIRED)
 set(ISOCHOR_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python with NumPy, Matplotlib and VTK")

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 namespace isochor {
 namespace {
@@ -119,12 +120,19 @@ bool split_at_flat_facets(Mesh &mesh)
   if (middles.empty())
     return false;
   replace_triangles(mesh, [&](const Triangle &whole, Cells &pieces) {
+    // Flat facets that overlap could offer the same vertex again and again.
+    std::set<int> inserted;
     for (std::vector<Triangle> left{whole}; !left.empty();) {
       const Facet f(left.back(), mesh.nodes);
       const Triangle t{f.a, f.b, f.c};
       left.pop_back();
+      const auto splits = [&](int k) {
+        const auto found = middles.find(edge_between(t[k], t[(k + 1) % 3]));
+        return found != middles.end() &&
+               (found->second == t[(k + 2) % 3] || inserted.insert(found->second).second);
+      };
       int k = 0;
-      while (k < 3 && middles.count(edge_between(t[k], t[(k + 1) % 3])) == 0)
+      while (k < 3 && !splits(k))
         ++k;
       if (k == 3) {
         pieces.push_back(t.data());
@@ -239,8 +247,10 @@ Mesh weld_facets(const std::vector<StlSolid> &solids)
     mesh.cells.nodes.insert(mesh.cells.nodes.end(), set.cells.nodes.begin(), set.cells.nodes.end());
     mesh.sets.push_back(std::move(set));
   }
-  while (split_at_flat_facets(mesh)) {
-  }
+  // A further round is for a further flat facet on the same edge. Any that are left get refused.
+  constexpr int max_rounds = 16;
+  for (int round = 0; round < max_rounds && split_at_flat_facets(mesh); ++round)
+    remove_repeats(mesh);
   remove_repeats(mesh);
   remove_unused_nodes(mesh);
   return mesh;

@@ -119,6 +119,17 @@ TEST(Stl, FlawedFacetsStillCloseTheSurface)
   EXPECT_EQ(mesh.sets.at(0).cells.size(), 2);
 }
 
+TEST(Stl, FlatFacetsThatOverlapLeaveTheOthersWhole)
+{
+  Facets facets = tetrahedron;
+  const auto on_edge = [](int i) { return Point{i * 1.5 / 8, 0, 0}; };
+  for (int i = 0; i <= 8; ++i)
+    for (int j = i + 1; j <= 8; ++j)
+      for (int k = j + 1; k <= 8; ++k)
+        facets.push_back({on_edge(i), on_edge(i + k - j), on_edge(k)});
+  EXPECT_NEAR(volume(weld_facets({{"", facets}})), 1, 1e-14);
+}
+
 TEST(Stl, SubdivisionKeepsAnySurfaceClosed)
 {
   std::mt19937 random(7);

@@ -137,7 +137,6 @@ void NodeRouting<dim>::route(const NodalVectors<dim> &positions)
       guests[lattice].push_back(static_cast<int>(n_guests_++));
   }
   luggage_.resize(travellers_.size());
-  requests_.resize(hosts_.size() + senders_.size());
 
   const auto make_groups = [&](std::map<Index<dim>, std::vector<int>> &by_place) {
     std::vector<NodeGroup<dim>> groups;
@@ -157,20 +156,17 @@ template <int dim>
 void NodeRouting<dim>::exchange(const std::vector<Partner> &to, const NodalVectors<dim> &out,
                                 const std::vector<Partner> &from, NodalVectors<dim> &in)
 {
-  if (requests_.empty())
-    return;
-  MPI_Request *request = requests_.data();
   Vec<dim> *inbox = in.data();
   for (const auto &[rank, count] : from) {
-    MPI_Irecv(inbox, dim * count, MPI_DOUBLE, rank, tag, grid_->comm(), request++);
+    mpi::start_receive(inbox, count, rank, tag, grid_->comm(), requests_);
     inbox += count;
   }
   const Vec<dim> *outbox = out.data();
   for (const auto &[rank, count] : to) {
-    MPI_Isend(outbox, dim * count, MPI_DOUBLE, rank, tag, grid_->comm(), request++);
+    mpi::start_send(outbox, count, rank, tag, grid_->comm(), requests_);
     outbox += count;
   }
-  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  mpi::finish(requests_);
 }
 
 template <int dim>

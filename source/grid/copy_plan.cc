@@ -75,25 +75,22 @@ CopyPlan::CopyPlan(const std::vector<Link> &links, MPI_Comm comm) : comm_(comm)
   };
   near_ = messages(near);
   far_ = messages(mpi::all_to_all(far, comm));
-  requests_.resize(near_.size() + far_.size());
 }
 
 template <bool pulls, bool adds>
 void CopyPlan::run(Arrays from, Arrays to)
 {
   std::vector<Message> &incoming = pulls ? near_ : far_;
-  MPI_Request *request = requests_.data();
   for (Message &message : incoming)
-    MPI_Irecv(message.values.data(), static_cast<int>(message.values.size()), MPI_DOUBLE,
-              message.rank, tag, comm_, request++);
+    mpi::start_receive(message.values.data(), message.values.size(), message.rank, tag, comm_,
+                       requests_);
   for (Message &message : pulls ? far_ : near_) {
     Offset n = 0;
     for (const Region &region : message.regions) {
       copy<false>(from[region.array], region, message.values.data(), packed(region, n));
       n += region.n_values();
     }
-    MPI_Isend(message.values.data(), static_cast<int>(n), MPI_DOUBLE, message.rank, tag, comm_,
-              request++);
+    mpi::start_send(message.values.data(), n, message.rank, tag, comm_, requests_);
   }
 
   for (const Link &link : local_) {
@@ -101,11 +98,9 @@ void CopyPlan::run(Arrays from, Arrays to)
     const Region &target = pulls ? link.near : link.far;
     copy<adds>(from[source.array], source, to[target.array], target);
   }
-  if (requests_.empty())
-    return;
 
   // Unpacking in the order of ranks, not of arrival, keeps sums the same from run to run.
-  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  mpi::finish(requests_);
   for (const Message &message : incoming) {
     Offset n = 0;
     for (const Region &region : message.regions) {

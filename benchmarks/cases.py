@@ -11,10 +11,10 @@ CASES = {
     "membrane": Case("benchmarks/membrane.prm").for_steps(1000),
     "cavity": Case("prm/cavity.prm").for_steps(1000),
     "cavity-3d": Case("prm/cavity-3d.prm").for_steps(200),
-    "turek-hron-refined": Case("prm/turek-hron-refined.prm").for_steps(500),
-    "turek-hron-uniform": Case("prm/turek-hron-refined.prm",
+    "turek-hron-refined": Case("prm/tethered/turek-hron-refined.prm").for_steps(500),
+    "turek-hron-uniform": Case("prm/tethered/turek-hron-refined.prm",
                                ("Constants/N=256", "Grid/Refinement/Levels=1")).for_steps(200),
-    "sphere-3d": Case("prm/sphere-3d.prm", ("Time/Step=0.05*dx",)).for_steps(60),
+    "sphere-3d": Case("prm/tethered/sphere-3d.prm", ("Time/Step=0.05*dx",)).for_steps(60),
 }
 
 # Measured separately; see docs/performance.md.

@@ -5,9 +5,12 @@ import argparse
 import cases
 import growth
 import messages
+import walls
 
 STUDIES = {"ranks": growth.ranks, "grid": growth.grid, "solid": growth.solid,
-           "memory": growth.memory, "overhead": growth.overhead, "messages": messages.report}
+           "memory": growth.memory, "overhead": growth.overhead, "messages": messages.report,
+           "one-body": walls.one_body, "many-bodies": walls.many_bodies,
+           "large-surface": walls.large_surface}
 
 
 def main() -> None:

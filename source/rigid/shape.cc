@@ -31,6 +31,9 @@ constexpr double flush_within = 0.25;
 /// In cells. The node spacing of a mesh that the user has not sized, in 2D and in 3D.
 constexpr std::array mesh_spacing = {0.5, 1.5};
 
+/// In cells: more than the diagonal of a cube of the table of distances.
+constexpr double table_margin = 1;
+
 /// Two sides that face each other within about 25 degrees make a sheet, and not a tip.
 constexpr double opposite_normals = -0.9;
 
@@ -237,7 +240,7 @@ void RigidShape::tabulate()
   outline_ = Outline(walls_ ? *walls_ : surface_, {origin, dim == 2 ? dx / 2 : dx, dim}, region_);
   if (!moves_)
     return;
-  const double band = (Tank::exact_band - 1) * dx;
+  const double band = Tank::exact_band * dx;
   table_.emplace([this](const Point &point) { return measure(point); },
                  Lattice{tank_.box.lower, dim == 2 ? dx / 4 : dx / 2, dim},
                  bounds_.intersection(region_).grown(2 * band, dim), band);
@@ -276,12 +279,17 @@ bool RigidShape::holds(Point point) const
 
 double RigidShape::measure(const Point &point) const
 {
-  const double band = Tank::exact_band * tank_.dx;
+  // A table interpolates, and so needs more than it gives.
+  const double band = (Tank::exact_band + (moves_ ? table_margin : 0)) * tank_.dx;
   if (const double beyond = bounds_.distance_squared(point); beyond > band * band)
     return std::sqrt(beyond);
   const double length =
       std::min((walls_ ? *walls_ : surface_).distance(point, band), norm(region_.size()));
-  return holds(point) ? -length : length;
+  // No surface passes between two points whose clear balls overlap, which saves a mesh its ray.
+  const bool is_beside_last = !condition_ && !walls_ && length + std::abs(last_distance_) > 1.001 * isochor::distance(point, last_point_);
+  last_distance_ = (is_beside_last && last_distance_ != 0 ? last_distance_ < 0 : holds(point)) ? -length : length;
+  last_point_ = point;
+  return last_distance_;
 }
 
 Point RigidShape::centroid() const

@@ -18,10 +18,10 @@ struct Tank {
   double dx; ///< of the finest cells
 
   /// In cells: how far from a surface its distance is exact.
-  static constexpr double exact_band = 4;
+  static constexpr double exact_band = 2.3;
 
   /// All that a grid with its ghosts may ask about.
-  Bounds surroundings() const { return box.grown(exact_band * dx, dim); }
+  Bounds surroundings() const { return box.grown(4 * dx, dim); }
 };
 
 /// The shape of a rigid body where it lies at t = 0, from a condition or a mesh. Every rank holds
@@ -89,6 +89,8 @@ private:
 
   Outline outline_;
   std::optional<DistanceTable> table_;
+mutable Point last_point_{}; ///< that measure() was asked about
+mutable double last_distance_ = 0;
 };
 
 } // namespace isochor

@@ -19,21 +19,24 @@ double segment_distance_squared(const Point &from_start, const Point &side)
   return dot(gap, gap);
 }
 
-double facet_distance_squared(const FlatFacet &facet, const Point &point, int dim)
+/// Or anything that is no less than `best`, if that is less.
+double facet_distance_squared(const FlatFacet &facet, const Point &point, double best, int dim)
 {
   const auto &corners = facet.corners;
   if (dim == 2)
     return segment_distance_squared(point - corners[0], corners[1] - corners[0]);
   const Point normal = facet.normal(3);
-  double to_edges = HUGE_VAL;
+  const double height = dot(point - corners[0], normal);
+ if (height * height > best * dot(normal, normal))
+ return best;
+ double to_edges = HUGE_VAL;
   for (int k = 0; k < 3; ++k) {
     const Point side = corners[(k + 1) % 3] - corners[k];
     const Point offset = point - corners[k];
     if (dot(cross(side, offset), normal) <= 0)
       to_edges = std::min(to_edges, segment_distance_squared(offset, side));
   }
-  const double height = dot(point - corners[0], normal);
-  return to_edges < HUGE_VAL ? to_edges : height * height / dot(normal, normal);
+ return to_edges < HUGE_VAL ? to_edges : height * height / dot(normal, normal);
 }
 
 /// The share of the way at which its line passes through a facet, or else -1.
@@ -123,7 +126,7 @@ double FacetTree::distance(const Point &point, double exact_within) const
       best = gap;
     } else if (node.second_child == 0) {
       for (int f = node.begin; f < node.end; ++f)
-        best = std::min(best, facet_distance_squared(facets_[f], point, dim_));
+        best = std::min(best, facet_distance_squared(facets_[f], point, best, dim_));
     } else {
       const auto entry = [&](int child) {
         return std::pair(nodes_[child].bounds.distance_squared(point), child);

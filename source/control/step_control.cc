@@ -3,6 +3,32 @@
 
 namespace isochor {
 
+namespace {
+
+/// Where structures make the step far shorter than the flow would, convection is evaluated only
+/// every few steps. That is as stable as steps of that span, which stays below this share of the
+/// convective limit, these many steps and this share of the run. The counts are not whole, so that
+/// round-off decides nothing.
+constexpr double span_over_convective_step = 0.8;
+constexpr double most_steps_in_span = 6.3;
+constexpr double least_spans_in_run = 2017.3;
+
+template <int dim>
+double convection_span(const Simulation<dim> &simulation, const TimeSettings &settings, double dt)
+{
+  const Fluid<dim> &fluid = simulation.fluid();
+  const auto &bodies = simulation.bodies();
+  if (fluid.problem().convection_form == ConvectionForm::advective ||
+      std::none_of(bodies.begin(), bodies.end(),
+                   [](const auto &body) { return body.structure().exerts_force(); }))
+    return 0;
+  const double span = std::min(most_steps_in_span * dt, settings.end / least_spans_in_run);
+  const double cells = span_over_convective_step * settings.max_cfl;
+  return span * fluid.convective_rate() > cells ? cells / fluid.convective_rate() : span;
+}
+
+} // namespace
+
 template <int dim>
 StepControl<dim>::StepControl(const TimeSettings &settings, std::shared_ptr<VaryingStep> varying_dt,
                               double shortest_output_interval, Simulation<dim> &simulation)
@@ -33,7 +59,9 @@ double StepControl<dim>::next_step(double landing)
   }
   const Timer timer(Phase::step_control);
   automatic_->choose(clock.step, clock.time);
-  return automatic_->nominal().fit(landing - clock.time, clock.dt);
+  const double dt = automatic_->nominal().fit(landing - clock.time, clock.dt);
+  simulation_->fluid().set_convection_span(convection_span(*simulation_, settings_, dt));
+  return dt;
 }
 
 template <int dim>

@@ -60,7 +60,9 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
              {},
              0,
              {},
-             problem.boundaries.initial_lumped_states()},
+             problem.boundaries.initial_lumped_states(),
+             0,
+             {}},
       other_velocity_(grid_->make_face_field()),
       force_(grid_->make_face_field()), scratch_{grid_->make_field(), grid_->make_field()}
 {
@@ -118,6 +120,7 @@ template <int dim>
 void Fluid<dim>::take_over(Fluid &old, double time)
 {
   state_.last_dt = old.state_.last_dt;
+  state_.convection_age = old.state_.convection_age;
   state_.pressure_time = old.state_.pressure_time;
   state_.lumped = old.state_.lumped;
   boundary_.set_velocity(time, state_.velocity);
@@ -155,6 +158,7 @@ template <int dim>
 void Fluid<dim>::measure_speed(const Totals &totals)
 {
   max_speed_ = largest_magnitude(totals, grid_->comm());
+  convective_rate_.reset();
   if (!std::isfinite(max_speed_))
     fail_on_infinite_velocity(grid_->comm());
 }
@@ -162,6 +166,8 @@ void Fluid<dim>::measure_speed(const Totals &totals)
 template <int dim>
 double Fluid<dim>::convective_rate() const
 {
+  if (convective_rate_)
+    return *convective_rate_;
   std::array<const double *, dim> u{};
   for (int d = 0; d < dim; ++d)
     u[d] = state_.velocity[d].data();
@@ -173,7 +179,7 @@ double Fluid<dim>::convective_rate() const
         sum += simd::abs(at(u[d]));
       return sum;
     });
-  return mpi::max(totals.max, grid_->comm()) / grid_->finest().spacing();
+  return convective_rate_.emplace(mpi::max(totals.max, grid_->comm()) / grid_->finest().spacing());
 }
 
 template <int dim>
@@ -216,27 +222,41 @@ void Fluid<dim>::find_explicit_change(const Pass &pass)
 {
   const double dt = pass.step.length;
   const double per_density = dt / problem_->density;
-  const std::array<const FaceField<dim> *, 3> companions{&state_.convection, &other_velocity_,
-                                                         has_force_ ? &force_ : &other_velocity_};
-  convection_.compute(
-      *grid_, state_.velocity, max_speed_, companions, [&](const Patch<dim> &patch, int c) {
-        const double h = grid_->spacing(patch);
-        return
-            [=, below = patch.layout.stride[c], of_new = dt * pass.new_weight,
-             of_old = dt * (1 - pass.new_weight), of_pressure = per_density / h,
-             of_differences = per_density * problem_->viscosity / (h * h),
-             u = state_.velocity[c].data(), p = state_.pressure.data(),
-             force = has_force_ ? force_[c].data() : nullptr, history = state_.convection[c].data(),
-             new_history = pass.history ? (*pass.history)[c].data() : nullptr,
-             out = other_velocity_[c].data()](const auto &at, simd::Pack convection) {
-              const simd::Pack change = of_pressure * (at(p, -below) - at(p)) -
-                                        of_differences * at.minus_laplacian(u) -
-                                        of_old * at(history) - of_new * convection;
-              at.store(out, force ? change + per_density * at(force) : change);
-              if (new_history)
-                at.store(new_history, convection);
-            };
-      });
+  const bool extrapolates = pass.trend && !pass.history;
+  const auto make_use = [&](const Patch<dim> &patch, int c) {
+    const double h = grid_->spacing(patch);
+    return [=, below = patch.layout.stride[c], of_new = dt * pass.new_weight,
+            of_old = dt * (1 - pass.new_weight), of_pressure = per_density / h,
+            of_differences = per_density * problem_->viscosity / (h * h),
+            u = state_.velocity[c].data(), p = state_.pressure.data(),
+            force = has_force_ ? force_[c].data() : nullptr, history = state_.convection[c].data(),
+            new_history = pass.history ? (*pass.history)[c].data() : nullptr,
+            trend = pass.trend && !extrapolates ? (*pass.trend)[c].data() : nullptr,
+            per_age = pass.trend ? 1 / state_.convection_age : 0,
+            out = other_velocity_[c].data()](const auto &at, simd::Pack convection) {
+      const simd::Pack change = of_pressure * (at(p, -below) - at(p)) -
+                                of_differences * at.minus_laplacian(u) - of_old * at(history) -
+                                of_new * convection;
+      at.store(out, force ? change + per_density * at(force) : change);
+      if (trend)
+        at.store(trend, per_age * (convection - at(history)));
+      if (new_history)
+        at.store(new_history, convection);
+    };
+  };
+  if (!extrapolates) {
+    const std::array<const FaceField<dim> *, 3> companions{&state_.convection, &other_velocity_,
+                                                           has_force_ ? &force_ : &other_velocity_};
+    convection_.compute(*grid_, state_.velocity, max_speed_, companions, make_use);
+    return;
+  }
+  const Timer timer(Phase::convection);
+  for (const Patch<dim> *patch : grid_->leaves())
+    for (int c = 0; c < dim; ++c)
+      for_each_pack(patch->layout, patch->owned(c),
+                    [use = make_use(*patch, c), last = state_.convection[c].data(),
+                     trend = (*pass.trend)[c].data(), age = state_.convection_age + dt / 2](
+                        const auto &at) { use(at, at(last) + age * at(trend)); });
 }
 
 /// The other velocity becomes u*: the end of the step under the old pressure.
@@ -309,19 +329,31 @@ void Fluid<dim>::take_step(const TimeStep &step)
   gather_force(step.start + step.length / 2);
   backflow_.update(state_.velocity);
   const double speed = max_speed_;
+  std::optional<FaceField<dim>> &trend = state_.convection_trend;
+  if (trend && state_.convection_age + step.length <= convection_span_) {
+    run({step, 1, &state_.velocity, nullptr, &*trend});
+    state_.convection_age += step.length;
+    return;
+  }
+
   if (state_.last_dt == 0) {
     // With no step before it, convection takes Heun's method.
     run({step, 1, &state_.velocity, nullptr});
     convection_.store(*grid_, other_velocity_, max_speed_, state_.convection);
     run_again({step, 0.5, &other_velocity_, &state_.convection}, speed);
-  } else if (const double new_weight = 1 + 0.5 * step.length / state_.last_dt;
+  } else if (const double new_weight = 1 + 0.5 * step.length / state_.convection_age;
              boundary_.follows_velocity()) {
     // The viscous part of a given stress would be unstable if it lagged.
     run({step, new_weight, &state_.velocity, nullptr});
     run_again({step, new_weight, &other_velocity_, &state_.convection}, speed);
   } else {
-    run({step, new_weight, &state_.velocity, &state_.convection});
+    if (convection_span_ < 2 * step.length)
+      trend.reset();
+    else if (!trend)
+      trend = grid_->make_face_field();
+    run({step, new_weight, &state_.velocity, &state_.convection, trend ? &*trend : nullptr});
   }
+  state_.convection_age = step.length;
 }
 
 template <int dim>

@@ -28,7 +28,8 @@ void FluidProblem<dim>::declare_parameters(Schema &fluid)
                "xsPPM7 is upwinded and robust at any Reynolds number, centered is cheaper and has "
                "no dissipation, and none gives unsteady Stokes flow.");
   fluid.choice("Convection form", {"conservative", "advective"}, "conservative",
-               "The conservative form keeps momentum. The advective one is the paper's.");
+               "The conservative form keeps momentum. The advective one is the paper's, and like "
+               "it is evaluated in every step.");
   fluid.entry("Gravity", "",
               "A vector. It acts on the difference between a body's density and the fluid's, so "
               "pressures and forces lack their hydrostatic part.");

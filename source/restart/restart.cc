@@ -187,6 +187,7 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
                   [&](const std::string &name, double value) { out.write_number(name, value); });
   for (const auto &[name, value] : point.history)
     out.write_number("control." + name, value);
+  out.write_number("fluid.convection_age", snapshot.fluid.convection_age);
   out.write_number("fluid.pressure_time", snapshot.fluid.pressure_time.value());
   FluidState<dim>::for_each_field(
       snapshot.fluid, [&](const std::string &name, const Field &field, Centering centering) {
@@ -227,6 +228,11 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
   snapshot.fluid.pressure_time = in.read_number("fluid.pressure_time");
   snapshot.fluid.lumped = read_lumped_states(in, simulation.fluid().problem().boundaries);
   snapshot.rigid = read_rigid_states(in, simulation.rigid().bodies());
+  snapshot.fluid.convection_age = in.has("fluid.convection_age")
+                                      ? in.read_number("fluid.convection_age")
+                                      : snapshot.fluid.last_dt;
+  if (in.has("fluid.convection_trend_x"))
+    snapshot.fluid.convection_trend.emplace();
   if (in.has("fluid.potential"))
     snapshot.fluid.potential.emplace();
   collectively(simulation.comm(), [&] {

@@ -19,11 +19,13 @@ template <int dim>
 struct FluidState {
   FaceField<dim> velocity;
   Field pressure;                 ///< half a step behind the velocity
-  FaceField<dim> convection;      ///< of the step before
+  FaceField<dim> convection;      ///< when it was last evaluated
   std::optional<Field> potential; ///< of the last projection, to start an iterative one from
   double last_dt = 0;             ///< 0 before the first step
   std::optional<double> pressure_time;
-  std::vector<LumpedState> lumped; ///< for each part of the boundary
+  std::vector<LumpedState> lumped;                ///< for each part of the boundary
+  double convection_age = 0;                      ///< the time since then
+  std::optional<FaceField<dim>> convection_trend; ///< its rate of change, if steps may skip it
 
   /// Calls work(name, field, centering) for each field.
   template <class State, class Work>
@@ -35,6 +37,8 @@ struct FluidState {
     for (int c = 0; c < dim; ++c) {
       work(std::string("velocity_") + axis_names[c], state.velocity[c], c);
       work(std::string("convection_") + axis_names[c], state.convection[c], c);
+      if (state.convection_trend)
+        work(std::string("convection_trend_") + axis_names[c], (*state.convection_trend)[c], c);
     }
   }
 };
@@ -61,6 +65,9 @@ public:
 
   /// The force density for the next step, all zeros. Add to it, ghosts included.
   FaceField<dim> &start_force();
+
+  /// Lets the next steps extrapolate convection, for up to this time since it was evaluated.
+  void set_convection_span(double span) { convection_span_ = span; }
 
   /// Throws a SimulationError if the velocity stops being finite.
   void advance(const TimeStep &step);
@@ -106,6 +113,8 @@ private:
     double new_weight;           ///< of the present convection, against that in the state
     const FaceField<dim> *guess; ///< of the new velocity, for the viscous part of given stresses
     FaceField<dim> *history;     ///< takes the present convection, unless it is null
+    FaceField<dim> *trend =
+        nullptr; ///< takes its rate of change, or gives it in place of a history
   };
 
   void take_step(const TimeStep &step);
@@ -140,6 +149,8 @@ private:
   FaceField<dim> steady_body_force_;
   std::array<Field, 2> scratch_;
   double max_speed_ = 0;
+  mutable std::optional<double> convective_rate_; ///< once it has been asked for
+  double convection_span_ = 0;
 };
 
 } // namespace isochor

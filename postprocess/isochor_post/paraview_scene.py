@@ -100,7 +100,8 @@ def draw(request: dict[str, Any], folder: Path) -> None:
     fluid = sources.pop("fluid", None)
     if fluid is not None:
         if solid:
-            simple.Show(simple.Outline(Input=fluid), view, AmbientColor=BLACK, DiffuseColor=BLACK)
+            box = simple.Outline(Input=simple.Outline(Input=fluid))  # The inner one is by block.
+            simple.Show(box, view, AmbientColor=BLACK, DiffuseColor=BLACK)
             fluid = simple.Slice(Input=fluid)
             at_plane(fluid.SliceType)
         simple.Show(fluid, view, Ambient=1.0, Diffuse=0.0)

@@ -81,7 +81,7 @@ def write_gif(frames: list[Path], output: Path) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if not arguments.run.is_dir():
         raise UserError(f"There is no run directory {arguments.run}.")
-    series = sorted(arguments.run.glob("*.pvd"))
+    series = sorted(set(arguments.run.glob("*.pvd")) - set(arguments.run.glob("slice~*")))
     if not series:
         raise UserError(f"{arguments.run} has no .pvd files. Is its Field interval 0?")
     structures = [path.stem for path in series if path.stem != "fluid"]

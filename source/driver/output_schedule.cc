@@ -11,8 +11,11 @@ void OutputSchedule::declare_parameters(Schema &root)
                "Between the rows of statistics.csv. auto is End/200, and 0 is every step.");
   output.entry("Field interval", "auto",
                "Between the files for ParaView. auto is End/20, and 0 is none.");
+  output.entry("Slice interval", "auto",
+               "Between the files of each Slice. auto is End/200, and 0 is none.");
   output.entry("Checkpoint interval", "auto",
                "Between checkpoints. auto is End/5, and 0 is none but on a request to stop.");
+  PictureSettings::declare_parameters(output);
 }
 
 OutputSchedule OutputSchedule::read(const Section &root, double end, bool has_automatic_step)
@@ -28,8 +31,13 @@ OutputSchedule OutputSchedule::read(const Section &root, double end, bool has_au
     return value;
   };
   // An automatic step lands on every output time, and a sliver between two would spoil the next.
-  return {interval("Statistics interval", 200), interval("Field interval", 20),
-          interval("Checkpoint interval", 5), end, has_automatic_step ? 0.02 : 1e-6};
+  return {interval("Statistics interval", 200),
+          interval("Field interval", 20),
+          output.sections("Slice").empty() ? 0 : interval("Slice interval", 200),
+          interval("Checkpoint interval", 5),
+          end,
+          has_automatic_step ? 0.02 : 1e-6,
+          PictureSettings::read(root)};
 }
 
 bool OutputSchedule::is_due(double interval, const Clock &clock) const
@@ -41,7 +49,8 @@ bool OutputSchedule::is_due(double interval, const Clock &clock) const
 double OutputSchedule::next_time(const Clock &clock) const
 {
   double next = end;
-  for (const double interval : {statistics_interval, field_interval, checkpoint_interval})
+  for (const double interval :
+       {statistics_interval, field_interval, slice_interval, checkpoint_interval})
     if (interval > 0)
       next =
           std::min(next, (std::floor((clock.time + slack * clock.dt) / interval) + 1) * interval);
@@ -51,7 +60,8 @@ double OutputSchedule::next_time(const Clock &clock) const
 double OutputSchedule::shortest_interval() const
 {
   double shortest = end;
-  for (const double interval : {statistics_interval, field_interval, checkpoint_interval})
+  for (const double interval :
+       {statistics_interval, field_interval, slice_interval, checkpoint_interval})
     if (interval > 0)
       shortest = std::min(shortest, interval);
   return shortest;

@@ -1,6 +1,5 @@
 #include <isochor/base/timer.h>
 #include <isochor/driver/recorder.h>
-#include <isochor/fluid/diagnostics/visualization.h>
 #include <isochor/solid/picture.h>
 
 namespace isochor {
@@ -11,6 +10,9 @@ Recorder<dim>::Recorder(RunDirectory &directory, Simulation<dim> &simulation,
     : simulation_(&simulation), schedule_(schedule), statistics_(&statistics), table_(directory),
       fluid_series_(directory, "fluid")
 {
+  for (const PictureSettings::Slice &slice : schedule.pictures.slices)
+    if (schedule.slice_interval > 0)
+      slice_series_.emplace_back(directory, slice_series_name(slice.name));
   for (const ImmersedBody<dim> &body : simulation.bodies())
     body_series_.emplace_back(directory, series_name(body.name()));
   for (const RigidBody &body : simulation.rigid().bodies()) {
@@ -30,6 +32,24 @@ void Recorder<dim>::record(bool is_first_or_last)
     table_.append(statistics_->measure());
   if (schedule_.field_interval > 0 && is_due(schedule_.field_interval))
     write_fields();
+  for (std::size_t s = 0; s < slice_series_.size() && is_due(schedule_.slice_interval); ++s) {
+    const PictureSettings::Slice &slice = schedule_.pictures.slices[s];
+    write_fluid(slice_series_[s], {{slice.normal, slice.position}});
+  }
+}
+
+template <int dim>
+void Recorder<dim>::write_fluid(VisualSeries &series,
+                                std::optional<typename FluidPicture<dim>::Plane> plane)
+{
+  const Clock &clock = simulation_->clock();
+  const FluidPicture<dim> picture(simulation_->fluid(), schedule_.pictures.fields, plane);
+  if (schedule_.pictures.is_compact)
+    series.write_images(clock.step, clock.time, picture.n_images(),
+                        [&](std::size_t i) { return picture.image(i); });
+  else
+    series.write(clock.step, clock.time, picture.n_pieces(),
+                 [&](std::size_t i) { return picture.piece(i); });
 }
 
 template <int dim>
@@ -37,9 +57,7 @@ void Recorder<dim>::write_fields()
 {
   const Clock &clock = simulation_->clock();
   last_field_step_ = clock.step;
-  const FluidPicture<dim> picture(simulation_->fluid());
-  fluid_series_.write(clock.step, clock.time, picture.n_pieces(),
-                      [&](std::size_t i) { return picture.piece(i); });
+  write_fluid(fluid_series_, {});
   auto series = body_series_.begin();
   for (ImmersedBody<dim> &body : simulation_->bodies())
     (series++)->write(
@@ -64,6 +82,8 @@ void Recorder<dim>::discard_later()
   last_field_step_ = last_field_step_ > step ? -1 : last_field_step_;
   table_.discard_after(step);
   fluid_series_.discard_after(step);
+  for (VisualSeries &series : slice_series_)
+    series.discard_after(step);
   for (VisualSeries &series : body_series_)
     series.discard_after(step);
 }

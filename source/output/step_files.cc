@@ -33,8 +33,9 @@ std::optional<std::int64_t> step_of(std::string_view name)
   const std::string_view digits = take_digits(name);
   if (digits.size() < least_digits || digits.size() > most_digits || !take(name, "."))
     return std::nullopt;
-  const bool known =
-      take(name, "h5") || take(name, "pvtu") || (!take_digits(name).empty() && take(name, ".vtu"));
+  const auto take_number = [&] { return !take_digits(name).empty() && take(name, "."); };
+  const bool known = take(name, "h5") || take(name, "pvtu") || take(name, "vtm") ||
+                     (take_number() && (take(name, "vtu") || (take_number() && take(name, "vti"))));
   if (!known || !(name.empty() || name == unfinished_suffix))
     return std::nullopt;
   return std::stoll(std::string(digits));

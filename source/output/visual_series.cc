@@ -1,6 +1,8 @@
 #include <isochor/base/text.h>
 #include <isochor/output/step_files.h>
 #include <isochor/output/visual_series.h>
+#include <isochor/output/vti_file.h>
+#include <isochor/output/vtk_xml.h>
 #include <isochor/output/vtu_file.h>
 
 #include <strings.h>
@@ -48,23 +50,10 @@ std::string folder_of(const std::string &name)
   return "fields/" + name + '/';
 }
 
-std::map<std::int64_t, double> parse_index(const std::string &text)
-{
-  std::map<std::int64_t, double> times;
-  std::istringstream lines(text);
-  for (std::string line; std::getline(lines, line);) {
-    double time = 0;
-    std::int64_t step = 0;
-    if (std::sscanf(line.c_str(), R"( <DataSet timestep="%lf" file="fields/%*[^/]/step_%)" SCNd64,
-                    &time, &step) == 2)
-      times[step] = time;
-  }
-  return times;
-}
-
 /// Returns the layout of the arrays, which is empty if there were no cells and so is no file.
 std::string write_pieces(const std::filesystem::path &path, std::size_t n_pieces,
-                         const std::function<VisualMesh(std::size_t)> &make_piece)
+                         const std::function<VisualMesh(std::size_t)> &make_piece,
+                         ArrayPacker &packer)
 {
   std::unique_ptr<VtuFile> file;
   for (std::size_t i = 0; i < n_pieces; ++i) {
@@ -73,7 +62,7 @@ std::string write_pieces(const std::filesystem::path &path, std::size_t n_pieces
       continue;
     if (!file)
       file = std::make_unique<VtuFile>(path, piece, n_pieces - i);
-    file->add(piece);
+    file->add(piece, packer);
   }
   if (!file)
     return "";
@@ -98,13 +87,18 @@ std::string series_name(const std::string &structure_name)
       crc32_z(0, reinterpret_cast<const Bytef *>(structure_name.data()), structure_name.size()));
 }
 
+std::string slice_series_name(const std::string &slice_name)
+{
+  return "slice~" + series_name(slice_name);
+}
+
 VisualSeries::VisualSeries(RunDirectory &directory, const std::string &name)
     : directory_(&directory), name_(name), index_(directory.claim(name + ".pvd")),
       folder_(directory.claim(folder_of(name)))
 {
   directory_->on_first_rank([&] {
     if (std::filesystem::exists(index_))
-      times_ = parse_index(read_file(index_));
+      read_index();
   });
 }
 
@@ -114,33 +108,63 @@ void VisualSeries::write(std::int64_t step, double time, std::size_t n_pieces,
   MPI_Comm comm = directory_->comm();
   const int rank = mpi::rank(comm);
   const auto rank_file = [&](int r) { return step_file_name(step, concat('.', r, ".vtu")); };
+  add_entry(step, {time, ".pvtu"}, [&] {
+    std::string layout;
+    collectively(comm, [&] {
+      layout = write_pieces(folder_ / rank_file(rank), n_pieces, make_piece, packer_);
+    });
+    const std::vector<int> writers =
+        mpi::all_gather(std::vector<int>(layout.empty() ? 0 : 1, rank), comm);
+    mpi::broadcast(layout, writers.empty() ? 0 : writers.front(), comm);
+    std::vector<std::string> files;
+    for (std::size_t i = 0; rank == 0 && i < writers.size(); ++i)
+      files.push_back(rank_file(writers[i]));
+    return pvtu_text(layout, files);
+  });
+}
 
+void VisualSeries::write_images(std::int64_t step, double time, std::size_t n_images,
+                                const std::function<VisualImage(std::size_t)> &make_image)
+{
+  MPI_Comm comm = directory_->comm();
+  const int rank = mpi::rank(comm);
+  const auto image_file = [&](std::size_t r, std::size_t i) {
+    return step_file_name(step, concat('.', r, '.', i, ".vti"));
+  };
+  add_entry(step, {time, ".vtm"}, [&] {
+    collectively(comm, [&] {
+      for (std::size_t i = 0; i < n_images; ++i)
+        write_vti(folder_ / image_file(rank, i), make_image(i), packer_);
+    });
+    const std::vector<std::size_t> counts = mpi::all_gather(std::vector(1, n_images), comm);
+    std::vector<std::string> files;
+    for (std::size_t r = 0; rank == 0 && r < counts.size(); ++r)
+      for (std::size_t i = 0; i < counts[r]; ++i)
+        files.push_back(image_file(r, i));
+    return vtm_text(files);
+  });
+}
+
+void VisualSeries::add_entry(std::int64_t step, const Entry &entry,
+                             const std::function<std::string()> &write_parts)
+{
+  packer_.next_time();
   directory_->on_first_rank([&] {
-    if (times_.lower_bound(step) != times_.end())
+    if (entries_.lower_bound(step) != entries_.end())
       drop_entries_after(step - 1);
     make_directories(folder_);
   });
   try {
-    std::string layout;
-    collectively(comm,
-                 [&] { layout = write_pieces(folder_ / rank_file(rank), n_pieces, make_piece); });
-    const std::vector<int> writers =
-        mpi::all_gather(std::vector<int>(layout.empty() ? 0 : 1, rank), comm);
-    mpi::broadcast(layout, writers.empty() ? 0 : writers.front(), comm);
-
+    const std::string text = write_parts();
     directory_->on_first_rank([&] {
-      std::vector<std::string> files;
-      files.reserve(writers.size());
-      for (const int writer : writers)
-        files.push_back(rank_file(writer));
-      File joint(folder_ / step_file_name(step, ".pvtu"), File::Mode::replace);
-      joint.append(pvtu_text(layout, files));
+      File joint(folder_ / step_file_name(step, entry.extension), File::Mode::replace);
+      joint.append(text);
       joint.close();
-      times_[step] = time;
+      entries_[step] = entry;
       write_index();
     });
   } catch (const Error &) {
-    times_.erase(step);
+    entries_.erase(step);
     directory_->on_first_rank([&] { remove_step_files_after(step - 1, folder_); });
     throw;
   }
@@ -158,20 +182,32 @@ void VisualSeries::discard_after(std::int64_t step)
 
 void VisualSeries::drop_entries_after(std::int64_t step)
 {
-  if (const auto first = times_.upper_bound(step); first != times_.end()) {
-    times_.erase(first, times_.end());
+  if (const auto first = entries_.upper_bound(step); first != entries_.end()) {
+    entries_.erase(first, entries_.end());
     write_index();
   }
   remove_step_files_after(step, folder_);
+}
+
+void VisualSeries::read_index()
+{
+  std::istringstream lines(read_file(index_));
+  for (std::string line; std::getline(lines, line);) {
+    double time = 0;
+    std::int64_t step = 0;
+    if (std::sscanf(line.c_str(), R"( <DataSet timestep="%lf" file="fields/%*[^/]/step_%)" SCNd64,
+                    &time, &step) == 2)
+      entries_[step] = {time, line.find(".vtm\"") == std::string::npos ? ".pvtu" : ".vtm"};
+  }
 }
 
 void VisualSeries::write_index() const
 {
   std::string xml = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n"
                     "<Collection>\n";
-  for (const auto &[step, time] : times_)
-    xml += "<DataSet timestep=\"" + exact_text(time) + "\" file=\"" +
-           xml_text(folder_of(name_) + step_file_name(step, ".pvtu")) + "\"/>\n";
+  for (const auto &[step, entry] : entries_)
+    xml += "<DataSet timestep=\"" + exact_text(entry.time) + "\" file=\"" +
+           vtk::escaped(folder_of(name_) + step_file_name(step, entry.extension)) + "\"/>\n";
   write_atomically(index_, xml + "</Collection>\n</VTKFile>\n");
 }
 

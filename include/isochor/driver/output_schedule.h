@@ -1,21 +1,22 @@
 #pragma once
 
+#include <isochor/driver/picture_settings.h>
 #include <isochor/simulation/clock.h>
 
 namespace isochor {
 
-class Schema;
-class Section;
-
 /// When output is due. Intervals are in simulated time, counted from 0.
 struct OutputSchedule {
   double statistics_interval; ///< 0 is every step
-  double field_interval;      ///< 0 is never, for this and the next
+  double field_interval;      ///< 0 is never, for this and the next two
+  double slice_interval;
   double checkpoint_interval;
   double end;
 
   /// Times that are less than this part of a step apart count as one.
   double slack;
+
+  PictureSettings pictures;
 
   static void declare_parameters(Schema &root);
   static OutputSchedule read(const Section &root, double end, bool has_automatic_step);

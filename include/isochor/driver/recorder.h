@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/driver/output_schedule.h>
+#include <isochor/fluid/diagnostics/visualization.h>
 #include <isochor/meters/statistics.h>
 #include <isochor/output/statistics_file.h>
 #include <isochor/output/visual_series.h>
@@ -33,12 +34,14 @@ public:
 
 private:
   void write_fields();
+  void write_fluid(VisualSeries &series, std::optional<typename FluidPicture<dim>::Plane> plane);
 
   Simulation<dim> *simulation_;
   OutputSchedule schedule_;
   const Statistics<dim> *statistics_;
   StatisticsFile table_;
   VisualSeries fluid_series_;
+  std::vector<VisualSeries> slice_series_;
   std::vector<VisualSeries> body_series_; ///< the structures, and then the rigid bodies
   std::vector<WallPicture> wall_pictures_;
   std::int64_t last_field_step_ = -1;

@@ -7,8 +7,8 @@
 
 namespace isochor {
 
-/// A file in one of a run's folders: step_00000120.h5, step_00000120.pvtu, step_00000120.3.vtu, or
-/// an unfinished one of these.
+/// A file in one of a run's folders: step_00000120.h5, step_00000120.pvtu, step_00000120.3.vtu,
+/// step_00000120.vtm, step_00000120.3.0.vti, or an unfinished one of these.
 struct StepFile {
   std::int64_t step;
   std::filesystem::path path;

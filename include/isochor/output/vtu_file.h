@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/base/visual_mesh.h>
+#include <isochor/output/array_packer.h>
 #include <isochor/output/file.h>
 
 #include <cstdint>
@@ -9,15 +10,15 @@
 
 namespace isochor {
 
-/// One rank's VTU file, with raw appended data. Pieces go to the disk as they come, behind a gap
-/// that close() fills with the XML that describes them.
+/// One rank's VTU file, with compressed appended data. Pieces go to the disk as they come, behind a
+/// gap that close() fills with the XML that describes them.
 class VtuFile {
 public:
   /// `model` has the arrays that each of at most `n_pieces` pieces will have.
   VtuFile(const std::filesystem::path &path, const VisualMesh &model, std::size_t n_pieces);
 
   /// Throws SimulationError if a value is not finite.
-  void add(const VisualMesh &piece);
+  void add(const VisualMesh &piece, ArrayPacker &packer);
 
   void close();
 
@@ -34,8 +35,5 @@ private:
 
 /// The file that joins the VTU files of one time.
 std::string pvtu_text(const std::string &layout, const std::vector<std::string> &file_names);
-
-/// Escapes `text` for an attribute.
-std::string xml_text(const std::string &text);
 
 } // namespace isochor

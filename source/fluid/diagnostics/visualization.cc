@@ -2,31 +2,145 @@
 #include <isochor/fluid/diagnostics/diagnostics.h>
 #include <isochor/fluid/diagnostics/visualization.h>
 
+#include <cmath>
+
 namespace isochor {
 namespace {
+
 constexpr std::int64_t cells_per_piece = 1 << 16;
+
+/// An image is a file of its own, and takes less memory for a cell than a piece does.
+constexpr std::int64_t cells_per_image = 1 << 18;
+
+/// A plane that is within this part of a cell below a face counts as on it, and takes the cell
+/// above.
+constexpr double round_off = 1e-9;
+
+} // namespace
+
+template <int dim>
+std::vector<std::string> FluidPicture<dim>::field_names()
+{
+  return {"velocity", "pressure", "vorticity", "level", "solid"};
 }
 
 template <int dim>
-FluidPicture<dim>::FluidPicture(Fluid<dim> &fluid)
+FluidPicture<dim>::FluidPicture(Fluid<dim> &fluid, const std::vector<std::string> &fields,
+                                std::optional<Plane> plane)
     : fluid_(&fluid), pressure_level_(pressure_level(fluid))
 {
-  std::int64_t n_cells = cells_per_piece;
+  std::copy_if(fields.begin(), fields.end(), std::back_inserter(fields_),
+               [&](const std::string &name) { return name != "solid" || fluid.solids(); });
+  const Domain<dim> &domain = fluid.grid().domain();
+  std::int64_t n_cells_of_piece = cells_per_piece;
   for (const Patch<dim> *patch : fluid.grid().leaves()) {
-    const Box<dim> &cells = patch->cells;
+    Box<dim> cells = patch->cells;
+    if (plane) {
+      const int d = plane->normal;
+      const int last_level = domain.n_levels - 1;
+      const int finest =
+          std::min(static_cast<int>((plane->position - domain.lower[d]) / domain.finest_spacing() +
+                                    round_off),
+                   domain.cells(last_level).hi[d] - 1);
+      const int layer = finest >> (last_level - patch->level);
+      cells = cells.intersection(cells.with_range(d, layer, layer + 1));
+    }
+    if (cells.empty())
+      continue;
     const int last = dim - 1;
     const int thickness = static_cast<int>(std::clamp<std::int64_t>(
         cells_per_piece * cells.size(last) / cells.n_points(), 4, 1 << 16));
-    for (int begin = cells.lo[last]; begin < cells.hi[last]; begin += thickness) {
-      const Box<dim> block =
-          cells.with_range(last, begin, std::min(begin + thickness, cells.hi[last]));
-      if (n_cells + block.n_points() > cells_per_piece) {
-        pieces_.emplace_back();
-        n_cells = 0;
-      }
-      pieces_.back().push_back({patch, block});
-      n_cells += block.n_points();
+    for (int begin = cells.lo[last]; begin < cells.hi[last]; begin += thickness)
+      add({patch, cells.with_range(last, begin, std::min(begin + thickness, cells.hi[last]))},
+          n_cells_of_piece);
+  }
+  for (int d = 0; d < dim; ++d)
+    join_bricks(d);
+}
+
+template <int dim>
+void FluidPicture<dim>::add(const Block &block, std::int64_t &n_cells_of_piece)
+{
+  if (n_cells_of_piece + block.cells.n_points() > cells_per_piece) {
+    pieces_.emplace_back();
+    n_cells_of_piece = 0;
+  }
+  pieces_.back().push_back(block);
+  n_cells_of_piece += block.cells.n_points();
+  bricks_.push_back({block.patch->level, block.cells, {block}});
+}
+
+template <int dim>
+void FluidPicture<dim>::join_bricks(int direction)
+{
+  const auto cross_section = [&](const Brick &brick) {
+    const Box<dim> flat = brick.cells.with_range(direction, 0, 0);
+    return std::tuple{brick.level, flat.lo, flat.hi};
+  };
+  std::sort(bricks_.begin(), bricks_.end(), [&](const Brick &a, const Brick &b) {
+    return std::pair{cross_section(a), a.cells.lo[direction]} <
+           std::pair{cross_section(b), b.cells.lo[direction]};
+  });
+  std::vector<Brick> joined;
+  for (Brick &brick : bricks_) {
+    Brick *last = joined.empty() ? nullptr : &joined.back();
+    if (last && cross_section(*last) == cross_section(brick) &&
+        last->cells.hi[direction] == brick.cells.lo[direction] &&
+        last->cells.n_points() + brick.cells.n_points() <= cells_per_image) {
+      last->cells.hi[direction] = brick.cells.hi[direction];
+      last->blocks.insert(last->blocks.end(), brick.blocks.begin(), brick.blocks.end());
+    } else {
+      joined.push_back(std::move(brick));
     }
+  }
+  bricks_ = std::move(joined);
+}
+
+template <int dim>
+std::vector<VisualMesh::Array> FluidPicture<dim>::make_arrays(std::size_t n_cells) const
+{
+  std::vector<VisualMesh::Array> arrays;
+  for (const std::string &name : fields_) {
+    const int width = name == "velocity" || (name == "vorticity" && dim == 3) ? 3 : 1;
+    arrays.push_back({name, width, std::vector<float>(n_cells * width)});
+  }
+  return arrays;
+}
+
+template <int dim>
+void FluidPicture<dim>::fill(const Block &block, const Layout<dim> &places,
+                             std::vector<VisualMesh::Array> &arrays) const
+{
+  const Layout<dim> &layout = block.patch->layout;
+  const FaceField<dim> &u = fluid_->velocity();
+  const double h = fluid_->grid().spacing(*block.patch);
+  for (VisualMesh::Array &array : arrays) {
+    const auto each_cell = [&](const auto &set) {
+      for_each_index(block.cells, [&](const Index<dim> &cell) {
+        set(layout(cell), &array.values[places(cell) * array.n_components]);
+      });
+    };
+    if (array.name == "velocity")
+      each_cell([&](Offset o, float *value) {
+        for (int d = 0; d < dim; ++d)
+          value[d] = static_cast<float>(0.5 * (u[d][o] + u[d][o + layout.stride[d]]));
+      });
+    else if (array.name == "pressure")
+      each_cell([&](Offset o, float *value) {
+        *value = static_cast<float>(fluid_->state().pressure[o] - pressure_level_);
+      });
+    else if (array.name == "vorticity")
+      each_cell([&](Offset o, float *value) {
+        const Vec<3> curl = circulation(u, layout, o);
+        for (int d = dim == 2 ? 2 : 0; d < 3; ++d)
+          *value++ = static_cast<float>(curl[d] / h);
+      });
+    else if (array.name == "level")
+      each_cell([&](Offset, float *value) { *value = static_cast<float>(block.patch->level); });
+    else
+      each_cell([&distance = fluid_->solids()->wall_distance()](Offset o, float *value) {
+        *value = static_cast<float>(std::clamp(0.5 - distance[o], 0.0, 1.0));
+      });
   }
 }
 
@@ -34,7 +148,6 @@ template <int dim>
 VisualMesh FluidPicture<dim>::piece(std::size_t i) const
 {
   const Grid<dim> &grid = fluid_->grid();
-  const FaceField<dim> &u = fluid_->velocity();
   std::size_t n_cells = 0;
   for (const Block &block : pieces_[i])
     n_cells += block.cells.n_points();
@@ -44,24 +157,12 @@ VisualMesh FluidPicture<dim>::piece(std::size_t i) const
       dim == 2 ? VisualMesh::CellType::quadrilateral : VisualMesh::CellType::hexahedron;
   mesh.n_points_per_cell = 1 << dim;
   mesh.connectivity.resize(n_cells << dim);
-  mesh.cell_data = {{"velocity", 3, {}},
-                    {"pressure", 1, {}},
-                    {"vorticity", dim == 2 ? 1 : 3, {}},
-                    {"level", 1, {}}};
-  const Field *distance = fluid_->solids() ? &fluid_->solids()->wall_distance() : nullptr;
-  if (distance)
-    mesh.cell_data.push_back({"solid", 1, {}});
-  for (VisualMesh::Array &array : mesh.cell_data)
-    array.values.resize(n_cells * array.n_components);
+  mesh.cell_data = make_arrays(n_cells);
   std::int32_t *corners = mesh.connectivity.data();
-  float *velocity = mesh.cell_data[0].values.data();
-  float *pressure = mesh.cell_data[1].values.data();
-  float *vorticity = mesh.cell_data[2].values.data();
-  float *level = mesh.cell_data[3].values.data();
-  float *solid = mesh.cell_data.back().values.data();
 
   for (const Block &block : pieces_[i]) {
-    const Layout<dim> &layout = block.patch->layout;
+    fill(block, Layout<dim>(block.cells, (corners - mesh.connectivity.data()) >> dim),
+         mesh.cell_data);
     const double h = grid.spacing(*block.patch);
     Box<dim> vertices = block.cells;
     for (int &end : vertices.hi)
@@ -72,26 +173,30 @@ VisualMesh FluidPicture<dim>::piece(std::size_t i) const
       for (int d = 0; d < dim; ++d)
         point[d] = static_cast<float>(grid.domain().lower[d] + vertex[d] * h);
     });
-
     for_each_index(block.cells, [&](const Index<dim> &cell) {
       for (int k = 0; k < dim - 1; ++k)
         for (const Offset corner : {Offset{0}, Offset{1}, numbers.stride[1] + 1, numbers.stride[1]})
           *corners++ =
               static_cast<std::int32_t>(numbers(cell) + corner + k * numbers.stride[dim - 1]);
-      const Offset o = layout(cell);
-      for (int d = 0; d < dim; ++d)
-        velocity[d] = static_cast<float>(0.5 * (u[d][o] + u[d][o + layout.stride[d]]));
-      velocity += 3;
-      *pressure++ = static_cast<float>(fluid_->state().pressure[o] - pressure_level_);
-      const Vec<3> curl = circulation(u, layout, o);
-      for (int d = dim == 2 ? 2 : 0; d < 3; ++d)
-        *vorticity++ = static_cast<float>(curl[d] / h);
-      *level++ = static_cast<float>(block.patch->level);
-      if (distance)
-        *solid++ = static_cast<float>(std::clamp(0.5 - (*distance)[o], 0.0, 1.0));
     });
   }
   return mesh;
+}
+
+template <int dim>
+VisualImage FluidPicture<dim>::image(std::size_t i) const
+{
+  const Brick &brick = bricks_[i];
+  const Domain<dim> &domain = fluid_->grid().domain();
+  VisualImage image;
+  std::copy_n(domain.lower.begin(), dim, image.origin.begin());
+  image.spacing = domain.spacing(brick.level);
+  std::copy_n(brick.cells.lo.begin(), dim, image.begin.begin());
+  std::copy_n(brick.cells.hi.begin(), dim, image.end.begin());
+  image.cell_data = make_arrays(brick.cells.n_points());
+  for (const Block &block : brick.blocks)
+    fill(block, Layout<dim>(brick.cells, 0), image.cell_data);
+  return image;
 }
 
 template class FluidPicture<2>;

@@ -7,6 +7,8 @@
 
 #include "scratch_directory.h"
 
+#include <zlib.h>
+
 #include <cmath>
 #include <cstring>
 #include <random>
@@ -320,10 +322,14 @@ TEST_F(RunFiles, AppendedOffsetsLeadToEachPiecesValues)
   std::vector<float> values;
   for (std::size_t at = 0; (at = text.find("a&#60;b", at + 1)) < data;) {
     const std::size_t offset = std::stoul(text.substr(text.find("offset=\"", at) + 8));
-    std::uint64_t n_bytes = 0;
-    std::memcpy(&n_bytes, &text.at(data + offset), sizeof(n_bytes));
-    EXPECT_EQ(n_bytes, sizeof(float));
-    std::memcpy(&values.emplace_back(), &text.at(data + offset + sizeof(n_bytes)), sizeof(float));
+    std::array<std::uint64_t, 4> header{};
+    std::memcpy(header.data(), &text.at(data + offset), sizeof header);
+    uLongf n_bytes = sizeof(float);
+    EXPECT_EQ(header[1], n_bytes);
+    EXPECT_EQ(uncompress(reinterpret_cast<Bytef *>(&values.emplace_back()), &n_bytes,
+                         reinterpret_cast<const Bytef *>(&text.at(data + offset + sizeof header)),
+                         header[3]),
+              Z_OK);
   }
   EXPECT_THAT(values, ElementsAre(0, 2, 3));
 }

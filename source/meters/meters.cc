@@ -91,26 +91,32 @@ Meters<dim>::Meters(const Section &fluid, const Domain<dim> &domain,
 }
 
 template <int dim>
-void Meters<dim>::add_statistics(Fluid<dim> &fluid, std::deque<ImmersedBody<dim>> &bodies,
-                                 StatisticsRow &row) const
+void Meters<dim>::add_statistics(Fluid<dim> &fluid, const RigidSystem<dim> &rigid,
+                                 std::deque<ImmersedBody<dim>> &bodies, StatisticsRow &row) const
 {
   if (meters_.empty())
     return;
   const Grid<dim> &grid = fluid.grid();
   const double level = pressure_level(fluid);
   const Field &pressure = fluid.pressure_with_ghosts();
-  for (const auto &[name, aperture, obstacles] : meters_) {
+  for (const Meter &meter : meters_) {
+    const std::string &name = meter.name;
+    const Aperture &aperture = meter.aperture;
     const PlaneFlow flow = integrate_over_polygon<dim>(
         grid, fluid.velocity(), pressure, aperture.polygon(), aperture.normal(), fluid.solids());
     flow_rate.add(row, name, flow.flow_rate);
     pressure_column.add(row, name, flow.mean_pressure - level);
-    if (obstacles.empty())
+    if (meter.obstacles.empty())
       continue;
+    if (!rigid.empty() && (rigid.moves() || meter.solids.empty()))
+      meter.solids = find_solid_stretches(
+          aperture, [&](const Point &x) { return rigid.nearest_wall(x).distance; }, rigid.tank().dx,
+          dim);
     std::vector<ContourEdge> contours;
-    for (const int b : obstacles)
+    for (const int b : meter.obstacles)
       add_contours(bodies[b], grid, aperture.normal(), contours);
-    open_area_column.add(row, name,
-                         open_area(aperture, mpi::all_gather(contours, grid.comm()), dim));
+    open_area_column.add(
+        row, name, open_area(aperture, mpi::all_gather(contours, grid.comm()), meter.solids, dim));
   }
 }
 

@@ -1,4 +1,5 @@
 #include <isochor/geometry/frame.h>
+#include <isochor/geometry/points.h>
 #include <isochor/meters/open_area.h>
 
 #include <algorithm>
@@ -45,6 +46,13 @@ public:
 
   std::vector<Crossings> &lines() { return lines_; }
 
+  Point point(std::size_t line, double place) const
+  {
+    const double height =
+        (2 * (static_cast<double>(line) + 0.5) / static_cast<double>(lines_.size()) - 1) * reach_;
+    return origin_ + place * along_ + height * across_;
+  }
+
 private:
   /// The second coordinate is the number of the line.
   Vec<2> project(const Point &point) const
@@ -74,15 +82,64 @@ double open_length(ScanLines::Crossings &crossings, double begin, double end)
   return length + (end - begin);
 }
 
-} // namespace
-
-double open_area(const Aperture &aperture, const std::vector<ContourEdge> &contours, int dim)
+ScanLines lines_across(const Aperture &aperture, int dim)
 {
-  ScanLines rim(aperture, dim == 2 ? 1 : n_lines_in_3d, dim == 2 ? 0 : slant_in_3d);
-  ScanLines shadow = rim;
+  return {aperture, dim == 2 ? 1 : n_lines_in_3d, dim == 2 ? 0 : slant_in_3d};
+}
+
+ScanLines rim_of(const Aperture &aperture, int dim)
+{
+  ScanLines rim = lines_across(aperture, dim);
   const std::vector<Point> &corners = aperture.polygon();
   for (std::size_t i = 0; i < corners.size(); ++i)
     rim.add({corners[i], corners[(i + 1) % corners.size()], 1});
+  return rim;
+}
+
+} // namespace
+
+SolidStretches find_solid_stretches(const Aperture &aperture,
+                                    const std::function<double(const Vec<3> &)> &distance, double dx,
+                                    int dim)
+{
+  ScanLines rim = rim_of(aperture, dim);
+  SolidStretches stretches(rim.lines().size());
+  for (std::size_t line = 0; line < stretches.size(); ++line) {
+    const auto [begin, end] =
+        std::minmax(rim.lines()[line].front().first, rim.lines()[line].back().first);
+    const auto distance_at = [&](double place) {
+      Point x = rim.point(line, place);
+      x[2] = dim == 2 ? 0 : x[2];
+      return distance(x);
+    };
+    double here = distance_at(begin);
+    if (here <= 0)
+      stretches[line].push_back({begin, end});
+    for (double place = begin; place < end;) {
+      const double step = std::min(std::max(std::abs(here), dx / 4), end - place);
+      const double next = distance_at(place + step);
+      if (here > 0 && next <= 0)
+        stretches[line].push_back({place + step * here / (here - next), end});
+      else if (here <= 0 && next > 0)
+        stretches[line].back()[1] = place + step * here / (here - next);
+      place = step < end - place ? place + step : end;
+      here = next;
+    }
+  }
+  return stretches;
+}
+
+double open_area(const Aperture &aperture, const std::vector<ContourEdge> &contours,
+                 const SolidStretches &solids, int dim)
+{
+  ScanLines rim = rim_of(aperture, dim);
+  ScanLines shadow = lines_across(aperture, dim);
+  // More layers than any structure has, so that the two never cancel.
+  constexpr int solid_layers = 1 << 20;
+  for (std::size_t line = 0; line < solids.size(); ++line)
+    for (const auto &[begin, end] : solids[line])
+      shadow.lines()[line].insert(shadow.lines()[line].end(),
+                                  {{begin, solid_layers}, {end, -solid_layers}});
   for (const ContourEdge &edge : contours)
     shadow.add(edge);
 

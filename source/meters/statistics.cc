@@ -42,7 +42,7 @@ StatisticsRow Statistics<dim>::measure() const
   add_rigid_statistics(*simulation_, row);
   probes_.add_statistics(*simulation_, row);
   diagnostics_.add_boundaries(fluid, row);
-  meters_.add_statistics(fluid, simulation_->bodies(), row);
+  meters_.add_statistics(fluid, simulation_->rigid(), simulation_->bodies(), row);
   raise_deferred_error(simulation_->comm());
   return row;
 }

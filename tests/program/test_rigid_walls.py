@@ -114,6 +114,25 @@ class Exact(ProgramTest):
                                delta=0.005)
 
 
+class Structures(ProgramTest):
+    def test_band_between_blocks_holds_its_pressure(self):
+        """Its ends lie within the blocks, which alone hold it."""
+        band = section("Structure band",
+                       section("Mesh", Shape="box", Map="0.95 + 0.1*s1, 0.05 + 0.9*s2", MFAC=0.5),
+                       section("Material", Model="neo-Hookean", Shear_modulus=200),
+                       section("Tether ends", Where="abs(Y - 0.5) > 0.3"))
+        run = self.run_case(box(
+            (0, 0), (2, 1), (64, 32), 3, 1, band, body("blocks", "abs(Y - 0.5) > 0.3"),
+            side("xmin", "pressure", Pressure="5*min(5*t, 1)"), side("xmax", "pressure"),
+            fluid(section("Probe left", Point="0.5, 0.5"), section("Probe right", Point="1.5, 0.5"),
+                  section("Meter gap", Center="0.5, 0.5", Normal="1, 0", Size=1,
+                          Open_area_of="band"))))
+        self.assertAlmostEqual(run.last["left.pressure"] - run.last["right.pressure"], 5, delta=0.02)
+        self.assertAlmostEqual(run.last["gap.pressure"], 5, delta=0.02)
+        self.assertLess(abs(run.last["xmax.flow_rate"]), 0.002 * max(run.column("xmax.flow_rate")))
+        self.assertAlmostEqual(run.rows[0]["gap.open_area"], 0, 6)
+
+
 class Momentum(ProgramTest):
     def test_force_is_what_the_fluid_loses(self):
         """A periodic box has no other way to lose momentum, whatever the scheme or the shape."""

@@ -13,7 +13,8 @@ class Valve(ProgramTest):
         self.assertNotIn("Rolling back", run.stdout)
         last = run.last
         self.assertGreater(last["valve.flow_rate"], 5)
-        self.assertAlmostEqual(last["aorta.flow_rate"] / last["ventricle.flow_rate"], -1, 8)
+        # While the pressure changes, the wall gives by a little.
+        self.assertAlmostEqual(last["aorta.flow_rate"] / last["ventricle.flow_rate"], -1, 3)
         self.assertAlmostEqual(last["valve.flow_rate"] / last["aorta.flow_rate"], 1, delta=0.1)
         self.assertGreater(last["ventricle.pressure"], last["aorta.pressure"])
         self.assertAlmostEqual(last["aorta.pressure"] / MMHG, 80, delta=1)

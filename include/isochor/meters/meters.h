@@ -2,6 +2,8 @@
 
 #include <isochor/fluid/fluid.h>
 #include <isochor/meters/aperture.h>
+#include <isochor/meters/open_area.h>
+#include <isochor/rigid/rigid_system.h>
 #include <isochor/simulation/immersed_body.h>
 
 #include <deque>
@@ -18,14 +20,15 @@ public:
          const std::deque<ImmersedBody<dim>> &bodies);
 
   /// Collective.
-  void add_statistics(Fluid<dim> &fluid, std::deque<ImmersedBody<dim>> &bodies,
-                      StatisticsRow &row) const;
+  void add_statistics(Fluid<dim> &fluid, const RigidSystem<dim> &rigid,
+                      std::deque<ImmersedBody<dim>> &bodies, StatisticsRow &row) const;
 
 private:
   struct Meter {
     std::string name;
     Aperture aperture;
-    std::vector<int> obstacles; ///< among the bodies
+    std::vector<int> obstacles;         ///< among the bodies
+    mutable SolidStretches solids = {}; ///< kept while no rigid body moves
   };
 
   std::vector<Meter> meters_;

@@ -27,7 +27,10 @@ Table read_table(const Section &section, MPI_Comm comm)
 {
   const std::string path = section.path("File");
   const std::string bytes = read_file(path, max_table_mebibytes, section.locate("File"), comm);
-  Table table = Table::from_csv(decode_lines(bytes, path), path);
+  const std::vector<std::string> columns = section.words("Columns");
+  if (!columns.empty() && (columns.size() != 2 || columns[0] == columns[1]))
+    section.fail("Columns", "Give two titles or numbers: those of the time and of the value.");
+  Table table = Table::from_csv(decode_lines(bytes, path, !columns.empty()), path, columns);
   if (section.has("Period")) {
     const double period = section.number("Period", Range::positive);
     if (table.last_time() - table.first_time() > period * (1 + 1e-6))
@@ -122,7 +125,10 @@ void ParameterFile::declare_parameters(Schema &root)
 
   Schema &table = root.named_sections(
       "Table", "A measured waveform, interpolated linearly. Any expression may use it as NAME(t).");
-  table.entry("File", "", "A CSV file with two columns: increasing times, and values.");
+  table.entry("File", "", "A CSV file with increasing times, and values.");
+  table.entry("Columns", "",
+              "The titles or numbers of the time's and the value's column, if there are more than "
+              "two.");
   table.entry("Period", "", "If it is set, the waveform repeats after this time.");
   table.choice("Outside", {"error", "hold"}, "error",
                "What a table without a period does before its first row and after its last: end "

@@ -26,14 +26,21 @@ std::optional<double> to_number(const std::string &field)
   return value;
 }
 
-/// Without quotation marks, a `#` comment, and the empty columns that a spreadsheet leaves on
-/// either side.
-std::vector<std::string> split_fields(const std::string &line, char separator)
+/// In the order of preference: commas may be decimal marks, and spaces part of a title.
+constexpr std::array separators{';', '\t', ',', ' '};
+
+bool is_filled(const std::string &field)
+{
+  return !field.empty();
+}
+
+/// Without quotation marks, a `#` comment, and empty columns at the end.
+std::vector<std::string> split_columns(const std::string &line, char separator)
 {
   std::vector<std::string> fields(1);
   bool in_quotes = false;
   char previous = '\0';
-  for (const char c : line) {
+  for (const char c : separator == ' ' ? spelling::single_spaced(line) : line) {
     if (c == '#' && !in_quotes && (previous == ' ' || previous == '\t'))
       break;
     previous = c;
@@ -46,8 +53,14 @@ std::vector<std::string> split_fields(const std::string &line, char separator)
   }
   for (std::string &field : fields)
     field = spelling::unquoted(spelling::trimmed(field));
-  const auto is_filled = [](const std::string &field) { return !field.empty(); };
   fields.erase(std::find_if(fields.rbegin(), fields.rend(), is_filled).base(), fields.end());
+  return fields;
+}
+
+/// Also without the empty columns that a spreadsheet leaves at the start.
+std::vector<std::string> split_fields(const std::string &line, char separator)
+{
+  std::vector<std::string> fields = split_columns(line, separator);
   fields.erase(fields.begin(), std::find_if(fields.begin(), fields.end(), is_filled));
   return fields;
 }
@@ -59,9 +72,8 @@ char find_separator(const std::vector<std::string> &lines)
     return to_number(field) && field.back() != ',';
   };
   for (const std::string &line : lines)
-    for (const char separator : {';', '\t', ',', ' '}) {
-      const auto fields =
-          split_fields(separator == ' ' ? spelling::single_spaced(line) : line, separator);
+    for (const char separator : separators) {
+      const auto fields = split_fields(line, separator);
       if (fields.size() >= 2 && std::all_of(fields.begin(), fields.end(), is_number))
         return separator;
     }
@@ -114,8 +126,7 @@ std::vector<Row> find_rows(const std::vector<std::string> &lines)
   const char separator = find_separator(lines);
   std::vector<Row> rows;
   for (std::size_t i = 0; i < lines.size(); ++i) {
-    auto fields =
-        split_fields(separator == ' ' ? spelling::single_spaced(lines[i]) : lines[i], separator);
+    auto fields = split_fields(lines[i], separator);
     if (fields.empty())
       continue;
     if (lines[i][0] == '#' && !(fields.size() == 2 && is_error_cell(fields[0])))
@@ -127,11 +138,137 @@ std::vector<Row> find_rows(const std::vector<std::string> &lines)
   return rows;
 }
 
+/// The places of the fields that have a title, as a whole or else before a unit in brackets.
+std::vector<std::size_t> places_of(const std::string &title, const std::vector<std::string> &fields)
+{
+  std::vector<std::size_t> whole;
+  std::vector<std::size_t> with_unit;
+  for (std::size_t i = 0; i < fields.size(); ++i)
+    if (const std::string field = spelling::folded(fields[i]); field == spelling::folded(title))
+      whole.push_back(i);
+    else if (spelling::trimmed(field.substr(0, field.find_first_of("(["))) ==
+             spelling::folded(title))
+      with_unit.push_back(i);
+  return whole.empty() ? with_unit : whole;
+}
+
+/// Two of many columns, as one separator divides them.
+class ColumnChoice {
+public:
+  ColumnChoice(const std::vector<std::string> &lines, const std::vector<std::string> &columns,
+               char separator)
+  {
+    for (std::size_t c = 0; c < places_.size(); ++c)
+      if (columns[c].find_first_not_of("0123456789") == std::string::npos)
+        places_[c] = std::strtoul(columns[c].c_str(), nullptr, 10) - 1;
+      else
+        titles_[c] = columns[c];
+    bool has_header = titles_[0].empty() && titles_[1].empty();
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+      const bool is_comment =
+          lines[i][0] == '#' && !is_error_cell(split_columns(lines[i], separator)[0]);
+      if (!has_header)
+        has_header =
+            read_header({i + 1, split_columns(lines[i].substr(is_comment ? 1 : 0), separator)});
+      else if (!is_comment)
+        read_row({i + 1, split_columns(lines[i], separator)}, separator);
+    }
+  }
+
+  std::vector<Row> rows;
+  std::size_t n_numeric_rows = 0;
+  std::string objection; ///< to these rows, after the file's name
+
+private:
+  bool read_header(const Row &row)
+  {
+    for (std::size_t c = 0; c < places_.size(); ++c)
+      if (!titles_[c].empty() && places_of(titles_[c], row.fields).empty())
+        return false;
+    for (std::size_t c = 0; c < places_.size(); ++c)
+      if (!titles_[c].empty()) {
+        const std::vector<std::size_t> places = places_of(titles_[c], row.fields);
+        places_[c] = places[0];
+        if (places.size() > 1)
+          objection = concat(":", row.line, ": Several columns have the title ", quote(titles_[c]),
+                             ". Give Columns the number of the one that is meant.");
+      }
+    width_ = row.fields.size();
+    return true;
+  }
+
+  /// Rows before the first that has a time hold units and the like, but one with a value just
+  /// before it is data. A row without a value belongs to other channels.
+  void read_row(const Row &row, char separator)
+  {
+    const auto field = [&](int c) {
+      return places_[c] < row.fields.size() ? row.fields[places_[c]] : "";
+    };
+    if (field(1).empty() && (row.fields.empty() || separator != ' '))
+      return;
+    if (rows.empty() && !to_number(field(0))) {
+      before_data_ = {row.line, {field(0), field(1)}};
+      return;
+    }
+    if (rows.empty() && before_data_ && to_number(before_data_->fields[1]))
+      rows.push_back(*before_data_);
+    if (width_ == 0 && separator == ' ')
+      width_ = row.fields.size();
+    const bool is_shifted =
+        separator == ' ' ? row.fields.size() != width_ : width_ > 0 && row.fields.size() > width_;
+    if (is_shifted && objection.empty())
+      objection =
+          concat(":", row.line, ": This row has ", row.fields.size(), " columns, where ", width_,
+                 " are due, so they may be shifted. Give every column a title and "
+                 "separate them with commas, semicolons or tabs.");
+    rows.push_back({row.line, {field(0), field(1)}});
+    n_numeric_rows += to_number(field(0)) && to_number(field(1)) ? 1 : 0;
+  }
+
+  std::array<std::string, 2> titles_;
+  std::array<std::size_t, 2> places_{};
+  std::size_t width_ = 0;
+  std::optional<Row> before_data_;
+};
+
+/// The first of the lines without numbers that have the most columns.
+std::string likely_header(const std::vector<std::string> &lines)
+{
+  std::vector<std::string> header;
+  for (const std::string &line : lines)
+    for (const char separator : {';', '\t', ','})
+      if (const auto fields = split_fields(line, separator);
+          fields.size() > header.size() && std::none_of(fields.begin(), fields.end(), to_number))
+        header = fields;
+  return header.size() < 2 ? "" : concat(" Its titles seem to be: ", header, ".");
+}
+
+/// With the separator that gives the most rows of numbers.
+std::vector<Row> choose_columns(const std::vector<std::string> &lines,
+                                const std::vector<std::string> &columns,
+                                const std::string &file_name)
+{
+  std::optional<ColumnChoice> best;
+  for (const char separator : separators)
+    if (ColumnChoice choice(lines, columns, separator);
+        choice.n_numeric_rows > (best ? best->n_numeric_rows : 0))
+      best = std::move(choice);
+  if (!best)
+    throw InputError(concat(file_name, ": No rows have numbers in the columns ", quote(columns[0]),
+                            " and ", quote(columns[1]), ".", likely_header(lines),
+                            " Set Columns to two titles, or to numbers counted from 1."));
+  if (!best->objection.empty())
+    throw InputError(file_name + best->objection);
+  return best->rows;
+}
+
 } // namespace
 
-Table Table::from_csv(const std::vector<std::string> &lines, const std::string &file_name)
+Table Table::from_csv(const std::vector<std::string> &lines, const std::string &file_name,
+                      const std::vector<std::string> &columns)
 {
-  const std::vector<Row> rows = find_rows(lines);
+  const std::vector<Row> rows =
+      columns.empty() ? find_rows(lines) : choose_columns(lines, columns, file_name);
   std::vector<double> times;
   std::vector<double> values;
   for (const Row &row : rows) {
@@ -139,11 +276,12 @@ Table Table::from_csv(const std::vector<std::string> &lines, const std::string &
       return InputError(concat(file_name, ":", row.line, ": ", problem...));
     };
     if (row.fields.size() != 2)
-      throw refusal("A row needs two columns, time and value, but ", quote(lines[row.line - 1]),
-                    " has ", row.fields.size(), ". ",
-                    row.fields.size() > 2
-                        ? "Remove the others, and write a point for any decimal comma."
-                        : "Complete the row, or start it with '# ' if it is a remark.");
+      throw refusal(
+          "A row needs two columns, time and value, but ", quote(lines[row.line - 1]), " has ",
+          row.fields.size(), ". ",
+          row.fields.size() > 2
+              ? "Choose two with the table's Columns, and write a point for any decimal comma."
+              : "Complete the row, or start it with '# ' if it is a remark.");
     const auto number = [&](const std::string &field) {
       if (const auto value = to_number(field))
         return *value;

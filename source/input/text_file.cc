@@ -119,7 +119,8 @@ std::string read_file(const std::string &path, int max_mebibytes, const std::str
   return bytes;
 }
 
-std::vector<std::string> decode_lines(const std::string &bytes, const std::string &file_name)
+std::vector<std::string> decode_lines(const std::string &bytes, const std::string &file_name,
+                                      bool keep_tabs)
 {
   const auto not_text = [&](std::size_t line) {
     return InputError(concat(file_name, ":", line,
@@ -144,9 +145,13 @@ std::vector<std::string> decode_lines(const std::string &bytes, const std::strin
     throw InputError(concat(file_name, ": The file has more than the limit of ", max_lines,
                             " lines. Shorten it."));
 
-  std::vector<std::string> lines = spelling::split(text, '\n');
-  for (std::string &line : lines)
-    line = spelling::trimmed(decode_line(std::move(line)));
+  std::vector<std::string> lines;
+  for (std::size_t first = 0, end = 0; first <= text.size(); first = end + 1) {
+    end = std::min(text.find('\n', first), text.size());
+    const std::string line = decode_line(text.substr(first, end - first));
+    const std::size_t n_tabs = keep_tabs ? line.find_first_not_of('\t') : 0;
+    lines.push_back(line.substr(0, n_tabs) + spelling::trimmed(line));
+  }
   return lines;
 }
 

@@ -9,7 +9,11 @@ namespace isochor::fuzz {
 
 void parse(const std::string &bytes)
 {
-  Table table = Table::from_csv(decode_lines(bytes, "table.csv"), "table.csv");
+  // The length decides whether columns are chosen.
+  const std::vector<std::string> columns =
+      bytes.size() % 3 == 0 ? std::vector<std::string>{"time", "2"} : std::vector<std::string>();
+  Table table =
+      Table::from_csv(decode_lines(bytes, "table.csv", !columns.empty()), "table.csv", columns);
   const double first = table.first_time();
   const double last = table.last_time();
   require(first < last, "times increase");

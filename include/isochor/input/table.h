@@ -9,8 +9,10 @@ namespace isochor {
 /// A measured waveform, interpolated linearly between its rows.
 class Table {
 public:
-  /// From a two-column CSV file, as a spreadsheet or an instrument saves it.
-  static Table from_csv(const std::vector<std::string> &lines, const std::string &file_name);
+  /// From a CSV file, as a spreadsheet or an instrument saves it. `columns` are the titles or
+  /// numbers of the time and the value; without them the file must have just those two.
+  static Table from_csv(const std::vector<std::string> &lines, const std::string &file_name,
+                        const std::vector<std::string> &columns = {});
 
   /// At least two times, which increase.
   Table(std::vector<double> times, std::vector<double> values);

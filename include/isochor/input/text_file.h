@@ -16,6 +16,8 @@ std::string read_file(const std::string &path, int max_mebibytes, const std::str
 
 /// The lines of a text in UTF-8, whether it was saved so or as UTF-16, UTF-32 or Windows-1252,
 /// with any line ending. No-break spaces become spaces and invisible characters are dropped.
-std::vector<std::string> decode_lines(const std::string &bytes, const std::string &file_name);
+/// The lines are trimmed, but may keep the tabs at their start, which in a table are empty columns.
+std::vector<std::string> decode_lines(const std::string &bytes, const std::string &file_name,
+                                      bool keep_tabs = false);
 
 } // namespace isochor

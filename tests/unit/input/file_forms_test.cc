@@ -190,6 +190,24 @@ TEST(Table, RefusesWhatItCouldMisread)
   refuses("", {"at least two rows"});
 }
 
+TEST(Table, ChoosesTwoOfALoggersColumns)
+{
+  const auto chosen = [](const std::string &text, const std::vector<std::string> &columns) {
+    return Table::from_csv(decode_lines(text, "q.csv", true), "q.csv", columns);
+  };
+  const std::string log = "Logger 7,rate,2 Hz\nDate,Time (s),Flow,p\n,s,ml/s,mmHg\n"
+                          "1 May,0,1.5,80\n1 May,1,,90\n1 May,2,2.5,100\n";
+  for (const std::string &text :
+       {log, replaced(log, ",", "\t"), replaced(replaced(log, ",", ";"), ".", ",")}) {
+    EXPECT_DOUBLE_EQ(chosen(text, {"time", "Flow"})(1), 2);
+    EXPECT_DOUBLE_EQ(chosen(text, {"2", "4"})(0.5), 85);
+  }
+  expect_refusal([&] { chosen(log, {"Time", "Q"}); }, {"q.csv", "'Q'", "Date, Time (s), Flow, p"});
+  expect_refusal([&] { chosen("t,q,q\n0,1,2\n1,2,3", {"t", "q"}); }, {"Several columns"});
+  expect_refusal([&] { chosen("t,q,p\nNaN,1,2\n1,2,3\n2,3,4", {"t", "p"}); }, {"q.csv:2", "'NaN'"});
+  expect_refusal([&] { chosen("t,q,p\n0,1,2\n1,2,5,3", {"t", "p"}); }, {"q.csv:3", "shifted"});
+}
+
 TEST(Table, InterpolatesRepeatsHoldsOrEnds)
 {
   const Scratch scratch;

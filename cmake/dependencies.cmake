@@ -14,6 +14,14 @@ find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
 find_library(FFTW_LIBRARY fftw3 REQUIRED)
 find_path(GMSH_INCLUDE_DIR gmsh.h REQUIRED)
 find_library(GMSH_LIBRARY gmsh REQUIRED)
+find_path(NETCDF_INCLUDE_DIR netcdf_mem.h REQUIRED)
+find_library(NETCDF_LIBRARY netcdf REQUIRED)
+find_path(PUGIXML_INCLUDE_DIR pugixml.hpp REQUIRED)
+find_library(PUGIXML_LIBRARY pugixml REQUIRED)
+find_path(LZ4_INCLUDE_DIR lz4.h REQUIRED)
+find_library(LZ4_LIBRARY lz4 REQUIRED)
+find_path(LZMA_INCLUDE_DIR lzma.h REQUIRED)
+find_library(LZMA_LIBRARY lzma REQUIRED)
 find_path(CLI11_INCLUDE_DIR CLI/CLI.hpp REQUIRED)
 find_path(JSON_INCLUDE_DIR nlohmann/json.hpp REQUIRED)
 # Tables need muParser's DefineFunUserData, which Debian's 2.3.3 has. deal.II links the library.
@@ -22,10 +30,12 @@ find_path(MUPARSER_INCLUDE_DIR muParser.h HINTS ${DEAL_II_INCLUDE_DIRS} REQUIRED
 add_library(isochor_dependencies INTERFACE)
 target_include_directories(isochor_dependencies SYSTEM INTERFACE
   ${DEAL_II_INCLUDE_DIRS} ${FFTW_INCLUDE_DIR} ${GMSH_INCLUDE_DIR}
+  ${NETCDF_INCLUDE_DIR} ${PUGIXML_INCLUDE_DIR} ${LZ4_INCLUDE_DIR} ${LZMA_INCLUDE_DIR}
   ${CLI11_INCLUDE_DIR} ${JSON_INCLUDE_DIR} ${MUPARSER_INCLUDE_DIR})
 target_compile_definitions(isochor_dependencies INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(isochor_dependencies INTERFACE
-  ${DEAL_II_TARGET_RELEASE} ${FFTW_LIBRARY} ${GMSH_LIBRARY})
+  ${DEAL_II_TARGET_RELEASE} ${FFTW_LIBRARY} ${GMSH_LIBRARY}
+  ${NETCDF_LIBRARY} ${PUGIXML_LIBRARY} ${LZ4_LIBRARY} ${LZMA_LIBRARY})
 
 set_source_files_properties(source/input/command_line.cc PROPERTIES
   COMPILE_DEFINITIONS ISOCHOR_VERSION="${PROJECT_VERSION}")

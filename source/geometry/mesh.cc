@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
+#include <tuple>
 
 namespace isochor {
 namespace {
@@ -12,7 +14,9 @@ namespace {
 VertexKey sorted(VertexKey key, int n_vertices)
 {
   std::fill(key.begin() + n_vertices, key.end(), std::numeric_limits<int>::max());
-  std::sort(key.begin(), key.end());
+  for (int v = 1; v < n_vertices; ++v)
+    for (int w = v; w > 0 && key[w] < key[w - 1]; --w)
+      std::swap(key[w], key[w - 1]);
   return key;
 }
 
@@ -73,14 +77,27 @@ std::vector<FaceUse> face_uses(const Cells &cells)
 {
   const auto faces = CellType{cells.type().shape, 1}.faces();
   const int n_vertices = cells.type().face_type().n_vertices();
-  std::vector<FaceUse> uses;
-  uses.reserve(faces.size() * cells.size());
-  for (int c = 0; c < cells.size(); ++c)
-    for (int f = 0; f < static_cast<int>(faces.size()); ++f)
-      uses.push_back(
-          {vertex_key(cells[c], faces[f]), c, f, sense_of(cells[c], faces[f], n_vertices), 0});
-  std::stable_sort(uses.begin(), uses.end(),
-                   [](const FaceUse &a, const FaceUse &b) { return a.key < b.key; });
+  const int n_cells = cells.size();
+  if (n_cells == 0)
+    return {};
+
+  // A counting sort by the lowest vertex leaves only a few uses at a time to compare.
+  std::vector<std::size_t> next(*std::max_element(cells.nodes.begin(), cells.nodes.end()) + 2);
+  for (int c = 0; c < n_cells; ++c)
+    for (const std::vector<int> &face : faces)
+      ++next[vertex_key(cells[c], face)[0] + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  std::vector<FaceUse> uses(next.back());
+  for (int c = 0; c < n_cells; ++c)
+    for (int f = 0; f < static_cast<int>(faces.size()); ++f) {
+      const VertexKey key = vertex_key(cells[c], faces[f]);
+      uses[next[key[0]]++] = {key, c, f, sense_of(cells[c], faces[f], n_vertices), 0};
+    }
+  for (std::size_t vertex = 0; vertex < next.size(); ++vertex)
+    std::sort(uses.data() + (vertex == 0 ? 0 : next[vertex - 1]), uses.data() + next[vertex],
+              [](const FaceUse &a, const FaceUse &b) {
+                return std::tie(a.key, a.cell, a.face) < std::tie(b.key, b.cell, b.face);
+              });
 
   for (auto first = uses.begin(); first != uses.end();) {
     const auto last =
@@ -201,6 +218,7 @@ void broadcast(Mesh &mesh, MPI_Comm comm)
     mpi::broadcast(set.name, 0, comm);
     mpi::broadcast(set.number, 0, comm);
     broadcast(set.cells, comm);
+    mpi::broadcast(set.kind, 0, comm);
   }
 }
 

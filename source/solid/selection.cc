@@ -1,8 +1,7 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
+#include <isochor/input/spelling.h>
 #include <isochor/solid/selection.h>
-
-#include <strings.h>
 
 #include <algorithm>
 #include <map>
@@ -11,14 +10,20 @@
 namespace isochor {
 namespace {
 
+/// "wall (3)", "side set 3"
+std::string title_of(const MeshSet &set)
+{
+  return (set.kind.empty() ? "" : set.kind + " ") + (set.name.empty() || set.number.empty()
+                                                         ? set.name + set.number
+                                                         : concat(set.name, " (", set.number, ")"));
+}
+
 std::string list_sets(const Mesh &mesh)
 {
   std::vector<std::string> names;
   names.reserve(mesh.sets.size());
   for (const MeshSet &set : mesh.sets)
-    names.push_back(set.name.empty() || set.number.empty()
-                        ? set.name + set.number
-                        : concat(set.name, " (", set.number, ")"));
+    names.push_back(title_of(set));
   return names.empty() ? "It has no named sets; select with Where instead."
                        : concat("Its sets are: ", names, ".");
 }
@@ -31,30 +36,56 @@ std::vector<const MeshSet *> sets_called(const std::string &word, const Mesh &me
   for (const MeshSet &set : mesh.sets)
     if (set.name == word || set.number == word)
       exact.push_back(&set);
-    else if (strcasecmp(set.name.c_str(), word.c_str()) == 0)
+    else if (spelling::find(word, {set.name, set.number, set.kind + " " + set.name,
+                                   set.kind + " " + set.number}) >= 0)
       similar.push_back(&set);
   return exact.empty() ? similar : exact;
 }
 
-Cells named_cells(const Section &section, const Mesh &mesh)
+/// Where sets of several kinds share a name, as block 1 and side set 1 do, the one that fits.
+std::vector<const MeshSet *> sets_meant(const std::string &word, const Section &section,
+                                        const std::string &entry, const Mesh &mesh,
+                                        Selection::Whole whole)
+{
+  const std::vector<const MeshSet *> sets = sets_called(word, mesh);
+  if (sets.size() < 2 || sets[0]->kind.empty())
+    return sets;
+  const int dimension =
+      whole == Selection::Whole::surface && mesh.is_filled() ? mesh.dim - 1 : mesh.cell_dim();
+  std::vector<const MeshSet *> fitting;
+  std::vector<std::string> titles;
+  bool is_one_kind = true;
+  for (const MeshSet *set : sets) {
+    if (whole != Selection::Whole::cells && set->cells.type().dimension() == dimension)
+      fitting.push_back(set);
+    titles.push_back("'" + set->kind + " " + word + "'");
+    is_one_kind = is_one_kind && set->kind == sets[0]->kind;
+  }
+  if (fitting.size() != 1 && !is_one_kind)
+    section.fail(entry, concat("Several sets are called '", word, "'. Write one of ", titles, "."));
+  return fitting.empty() ? sets : fitting;
+}
+
+Cells named_cells(const Section &section, const std::string &entry, const Mesh &mesh,
+                  Selection::Whole whole)
 {
   Cells cells;
-  for (const std::string &word : section.words("On")) {
-    const std::vector<const MeshSet *> sets = sets_called(word, mesh);
+  for (const std::string &word : section.words(entry)) {
+    const std::vector<const MeshSet *> sets = sets_meant(word, section, entry, mesh, whole);
     if (sets.empty())
-      section.fail("On", concat("The mesh has no set '", word, "'. ", list_sets(mesh)));
+      section.fail(entry, concat("The mesh has no set '", word, "'. ", list_sets(mesh)));
     for (const MeshSet *set : sets) {
       if (set->cells.size() == 0)
-        section.fail("On",
+        section.fail(entry,
                      concat("The set '", word, "' holds no part of the mesh. ", list_sets(mesh)));
       if (cells.size() == 0)
         cells = Cells(set->cells.type());
       if (set->cells.type().shape != cells.type().shape)
-        section.fail("On", concat("This names both ", cells.type().name(), " and ",
-                                  set->cells.type().name(),
-                                  ". Give each kind a subsection of its own, and groups of "
-                                  "different dimensions different names. ",
-                                  list_sets(mesh)));
+        section.fail(entry, concat("This names both ", cells.type().name(), " and ",
+                                   set->cells.type().name(),
+                                   ". Give each kind a subsection of its own, and groups of "
+                                   "different dimensions different names. ",
+                                   list_sets(mesh)));
       cells.nodes.insert(cells.nodes.end(), set->cells.nodes.begin(), set->cells.nodes.end());
     }
   }
@@ -120,15 +151,15 @@ void narrow(const Section &section, const Mesh &mesh, Selection &selection)
 void Selection::declare_parameters(Schema &section)
 {
   section.entry("On", "",
-                "Sides of a mapped shape or physical groups, separated by commas. Without it, the "
-                "whole structure.");
+                "Sets of the mesh, by name or number, separated by commas. Without it, the whole "
+                "structure.");
   section.entry("Where", "", "A condition in X, Y, Z, tested at the centres of cells or faces.");
 }
 
 Selection::Selection(const Section &section, const Mesh &mesh, Whole whole)
 {
   if (section.has("On")) {
-    resolve(named_cells(section, mesh), mesh, *this);
+    resolve(named_cells(section, "On", mesh, whole), mesh, *this);
     if (cells.size() == 0)
       section.fail("On", "This selects no part of the mesh. " + list_sets(mesh));
   } else if (whole == Whole::surface && mesh.is_filled()) {
@@ -140,6 +171,12 @@ Selection::Selection(const Section &section, const Mesh &mesh, Whole whole)
   }
   if (section.has("Where"))
     narrow(section, mesh, *this);
+}
+
+std::vector<int> named_nodes(const Section &section, const std::string &entry, const Mesh &mesh)
+{
+  section.text(entry); // It is required.
+  return named_cells(section, entry, mesh, Selection::Whole::surface).nodes;
 }
 
 WeightedNodes::WeightedNodes(const Cells &cells, const Body &body, Weights kind)

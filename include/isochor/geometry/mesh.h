@@ -45,8 +45,9 @@ private:
 /// Cells, faces, edges or points that `On` can name.
 struct MeshSet {
   std::string name;   ///< may be empty
-  std::string number; ///< may be empty
+  std::string number; ///< or another name; may be empty
   Cells cells;
+  std::string kind = {}; ///< such as "side set", in a format whose kinds may share names
 };
 
 /// A whole mesh, as every rank holds it during the set-up.

@@ -8,8 +8,9 @@ namespace isochor {
 
 /// The cells, faces, edges or points that a section's `On` and `Where` choose, on all ranks.
 struct Selection {
-  /// What is chosen from if there is no `On`. A curve or a surface is its own surface.
-  enum class Whole { cells, surface };
+  /// What is chosen from if there is no `On`. A curve or a surface is its own surface. A
+  /// region is made of cells, and nothing else will do.
+  enum class Whole { cells, region, surface };
 
   static void declare_parameters(Schema &section);
 
@@ -24,6 +25,9 @@ struct Selection {
   /// For each cell or face, a cell of the mesh that holds it; -1 for anything smaller.
   std::vector<int> hosts;
 };
+
+/// The nodes of the sets that an entry lists, some of them several times.
+std::vector<int> named_nodes(const Section &section, const std::string &entry, const Mesh &mesh);
 
 /// This rank's owned nodes of a selection, with their shares of its reference measure.
 struct WeightedNodes {

@@ -4,7 +4,6 @@
 #include <isochor/base/warnings.h>
 #include <isochor/geometry/sources/geometry_text.h>
 #include <isochor/geometry/sources/gmsh_process.h>
-#include <isochor/geometry/sources/msh_file.h>
 #include <isochor/geometry/subdivision.h>
 
 #include <zlib.h>
@@ -14,36 +13,6 @@
 
 namespace isochor {
 namespace {
-
-void check_element(const MeshRequest &request, const Mesh &mesh)
-{
-  if (request.element && !request.wants_simplices() && mesh.cells.type().is_simplex())
-    request.section.fail("Element", "The file gives " + mesh.cells.type().name() +
-                                        ". Choose P1 or P2, or change its cells in Gmsh.");
-}
-
-Mesh from_mesh_file(const MeshRequest &request, long n_refinements)
-{
-  Mesh mesh = read_in_gmsh(request);
-  check_element(request, mesh);
-  const int order = request.element ? request.order() : mesh.cells.type().order;
-  request.check_refinement(mesh,
-                           std::max(std::pow(2, n_refinements),
-                                    request.coarseness(mesh) * mesh.cells.type().order / order));
-  for (long level = 0;; ++level) {
-    // A curved mesh is refined before it loses its order, so that new vertices lie on its curves.
-    if (level >= n_refinements) {
-      Mesh result = mesh;
-      set_order(result, order);
-      if (request.wants_simplices())
-        split_into_simplices(result);
-      if (request.coarseness(result) <= 1)
-        return result;
-    }
-    request.check_refinement(mesh, 2);
-    refine(mesh);
-  }
-}
 
 /// Changes the mesh that a geometry has made for itself no more than the entries demand.
 Mesh from_own_mesh(const MeshRequest &request, GmshSession &gmsh, long n_refinements)
@@ -113,7 +82,7 @@ Mesh from_geometry(const MeshRequest &request, GmshSession &gmsh, long n_refinem
   };
 
   Mesh mesh = generate(0);
-  check_element(request, mesh);
+  request.check_element(mesh);
   request.check_refinement(mesh, std::pow(2, n_refinements));
   if (n_refinements > 0)
     mesh = generate(n_refinements);
@@ -171,10 +140,7 @@ Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known, MPI_Comm 
   const Section &section = request.section;
   Mesh mesh;
   collectively(comm, [&] {
-    const std::filesystem::path path = section.path("File");
     const bool is_geometry = request.has_extension(".geo");
-    if (!is_geometry && !request.has_extension(".msh"))
-      section.fail("File", "Only .msh, .geo and .stl files are read. " + conversion_advice(path));
     const long n_refinements = section.integer("Refinements", Range::non_negative);
     GeometryConstants constants;
     if (is_geometry && section.has("Parameter names")) {
@@ -186,7 +152,7 @@ Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known, MPI_Comm 
       return;
 
     if (!is_geometry) {
-      mesh = from_mesh_file(request, n_refinements);
+      mesh = request.adapt(read_in_gmsh(request));
       return;
     }
     const std::string key = recipe(request, n_refinements, constants);

@@ -134,8 +134,8 @@ std::string conversion_advice(const std::string &path)
     return concat("For a CAD model, set File to a .geo file beside it with this line: Merge \"",
                   name, "\";");
   // Gmsh would run a file that it does not know as a script. To meshio, a plain .msh is Ansys's.
-  const bool is_for_gmsh = spelling::find(extension, {".bdf", ".diff", ".med", ".mesh", ".nas",
-                                                      ".ply2", ".unv", ".vtk", ".wrl"}) >= 0;
+  const bool is_for_gmsh =
+      spelling::find(extension, {".bdf", ".diff", ".med", ".nas", ".ply2", ".unv", ".wrl"}) >= 0;
   return "Convert a mesh with: " +
          (is_for_gmsh
               ? concat("gmsh ", shell_word(path), " -save -save_all -o mesh.msh")

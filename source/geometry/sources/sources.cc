@@ -1,7 +1,11 @@
 #include <isochor/base/error.h>
+#include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
 #include <isochor/geometry/orientation.h>
+#include <isochor/geometry/sources/msh_file.h>
+#include <isochor/geometry/sources/set_file.h>
 #include <isochor/geometry/sources/sources.h>
+#include <isochor/geometry/subdivision.h>
 
 #include <strings.h>
 
@@ -25,6 +29,46 @@ Mesh make_shape(const MeshRequest &request)
   return make_mapped_mesh(request, 2);
 }
 
+/// Collective. In the source's own units.
+Mesh read_source(const MeshRequest &request, const std::vector<Section> &sets,
+                 GeometryMeshes &known, MPI_Comm comm)
+{
+  const Section &section = request.section;
+  Mesh mesh;
+  const auto on_rank_0 = [&](const auto &work) {
+    collectively(comm, [&] {
+      if (mpi::rank(comm) == 0)
+        work();
+    });
+    broadcast(mesh, comm);
+  };
+  // An entry counts as used on the ranks that ask for it.
+  for (const Section &set : sets)
+    set.path("File");
+
+  if (section.has("Shape")) {
+    collectively(comm, [&] { mesh = make_shape(request); });
+  } else if (request.has_extension(".stl")) {
+    mesh = read_stl_mesh(request, comm);
+  } else if (request.has_extension(".msh") || request.has_extension(".geo")) {
+    mesh = read_gmsh_mesh(request, known, comm);
+  } else if (find_mesh_format(section.path("File")) != nullptr) {
+    section.integer("Refinements", Range::non_negative);
+    on_rank_0([&] { mesh = read_format_mesh(request, sets); });
+    return mesh;
+  } else {
+    section.fail("File", concat("The name of a mesh file must end in .msh, .geo, .stl, ",
+                                Registry<MeshFormat>::names(), ". ",
+                                conversion_advice(section.path("File"))));
+  }
+  if (!sets.empty())
+    on_rank_0([&] {
+      for (const Section &set : sets)
+        add_set_from_file(set, mesh);
+    });
+  return mesh;
+}
+
 } // namespace
 
 void declare_mesh_parameters(Schema &mesh)
@@ -32,8 +76,9 @@ void declare_mesh_parameters(Schema &mesh)
   std::vector<std::string> shapes = grid_generator_names();
   shapes.insert(shapes.begin(), {"box", "curve", "surface"});
   mesh.entry("File", "",
-             "A Gmsh mesh (.msh) or geometry (.geo), or a surface (.stl). A .geo file is a "
-             "program: run only one that you trust.");
+             "A mesh of Gmsh (.msh), Exodus II (.e, .exo, .g), VTK (.vtu, .vtp, .vtk), Abaqus "
+             "(.inp) or Medit (.mesh), a surface (.stl), or a Gmsh geometry (.geo). A .geo file is "
+             "a program: run only one that you trust.");
   mesh.choice("Shape", shapes, "",
               "In place of a file: a mapped box, curve or surface, or a function of deal.II's "
               "GridGenerator.");
@@ -56,6 +101,13 @@ void declare_mesh_parameters(Schema &mesh)
 Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
                GeometryMeshes &known, MPI_Comm comm, std::optional<double> default_mfac)
 {
+  return make_mesh(section, {}, dim, dx, check_placement, known, comm, default_mfac);
+}
+
+Mesh make_mesh(const Section &section, const std::vector<Section> &sets, int dim, double dx,
+               const PlacementCheck &check_placement, GeometryMeshes &known, MPI_Comm comm,
+               std::optional<double> default_mfac)
+{
   if (section.has("File") == section.has("Shape"))
     section.fail("",
                  section.has("File")
@@ -63,17 +115,9 @@ Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck 
                      : "The structure has no mesh. Give its subsection Mesh a File or a Shape.");
 
   const double scale = section.number("Scale", Range::positive);
-  const std::vector<double> offset =
-      section.has("Offset") ? section.numbers("Offset", dim) : std::vector<double>(dim);
-  const auto placed = [&](std::vector<Point> nodes) {
-    for (Point &node : nodes)
-      for (int d = 0; d < dim; ++d)
-        node[d] = scale * node[d] + offset[d];
-    return nodes;
-  };
-
-  MeshRequest request{section, dim, std::nullopt, std::nullopt,
-                      [&](const std::vector<Point> &nodes) { check_placement(placed(nodes)); }};
+  MeshRequest request{
+      section, dim, std::nullopt, std::nullopt,
+      [&](const std::vector<Point> &nodes) { check_placement(place_nodes(section, dim, nodes)); }};
   if (section.has("Element")) {
     const std::string element = section.choice("Element");
     request.element = {element[0] == 'P', element[1] - '0'};
@@ -84,18 +128,24 @@ Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck 
            (section.has("Shape") || request.has_extension(".geo")))
     request.spacing = *default_mfac * dx / scale;
 
-  Mesh mesh;
-  if (section.has("File"))
-    mesh = request.has_extension(".stl") ? read_stl_mesh(request, comm)
-                                         : read_gmsh_mesh(request, known, comm);
+  Mesh mesh = read_source(request, sets, known, comm);
   collectively(comm, [&] {
-    if (section.has("Shape"))
-      mesh = make_shape(request);
-    mesh.nodes = placed(std::move(mesh.nodes));
+    mesh.nodes = place_nodes(section, dim, std::move(mesh.nodes));
     request.orient(mesh);
     check_placement(mesh.nodes);
   });
   return mesh;
+}
+
+std::vector<Point> place_nodes(const Section &section, int dim, std::vector<Point> nodes)
+{
+  const double scale = section.number("Scale", Range::positive);
+  const std::vector<double> offset =
+      section.has("Offset") ? section.numbers("Offset", dim) : std::vector<double>(dim);
+  for (Point &node : nodes)
+    for (int d = 0; d < dim; ++d)
+      node[d] = scale * node[d] + offset[d];
+  return nodes;
 }
 
 double MeshRequest::coarseness(const Mesh &mesh) const
@@ -117,6 +167,35 @@ void MeshRequest::check_refinement(const Mesh &mesh, double factor) const
   check_size(mesh.cells.size() * std::pow(factor, mesh.cell_dim()));
 }
 
+void MeshRequest::check_element(const Mesh &mesh) const
+{
+  if (element && !wants_simplices() && mesh.cells.type().is_simplex())
+    section.fail("Element", "The file gives " + mesh.cells.type().name() +
+                                ". Choose P1 or P2, or mesh it with other cells.");
+}
+
+Mesh MeshRequest::adapt(Mesh mesh) const
+{
+  check_element(mesh);
+  const long n_refinements = section.integer("Refinements", Range::non_negative);
+  const int wanted_order = element ? order() : mesh.cells.type().order;
+  check_refinement(mesh, std::max(std::pow(2, n_refinements),
+                                  coarseness(mesh) * mesh.cells.type().order / wanted_order));
+  for (long level = 0;; ++level) {
+    // A curved mesh is refined before it loses its order, so that new vertices lie on its curves.
+    if (level >= n_refinements) {
+      Mesh result = mesh;
+      set_order(result, wanted_order);
+      if (wants_simplices())
+        split_into_simplices(result);
+      if (coarseness(result) <= 1)
+        return result;
+    }
+    check_refinement(mesh, 2);
+    refine(mesh);
+  }
+}
+
 bool MeshRequest::has_extension(const char *extension) const
 {
   const std::filesystem::path path = section.path("File");
@@ -133,7 +212,7 @@ void MeshRequest::orient(Mesh &mesh) const
   if (section.has("Map"))
     section.fail("Map", problem + ". The map must not fold or collapse.");
   if (section.has("File"))
-    section.fail("File", problem + ". Mesh that part finer; if the cells are curved, "
+    section.fail("File", problem + ". Mesh that part finer; if the cells are curved, Gmsh's "
                                    "Mesh.HighOrderOptimize = 1 may mend them.");
   section.fail("Arguments", problem + ". Check the arguments against deal.II's manual.");
 }

@@ -77,7 +77,7 @@ public:
 private:
   static Selection select(const Section &section, const Mesh &mesh)
   {
-    Selection selection(section, mesh, Selection::Whole::cells);
+    Selection selection(section, mesh, Selection::Whole::region);
     if (selection.dimension() != mesh.cell_dim())
       section.fail("On", "A body force acts on cells, and this set holds none. Name a set of "
                          "cells, or use a Traction.");

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/geometry/mesh.h>
+#include <isochor/geometry/sources/file_mesh.h>
 #include <isochor/input/schema.h>
 #include <isochor/input/section.h>
 
@@ -18,6 +19,14 @@ void declare_mesh_parameters(Schema &mesh_section);
 /// default MFAC is for a shape or a drawing whose fineness the section does not give.
 Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
                GeometryMeshes &known, MPI_Comm comm, std::optional<double> default_mfac = {});
+
+/// The same, with a further set from each `Set` section.
+Mesh make_mesh(const Section &section, const std::vector<Section> &sets, int dim, double dx,
+               const PlacementCheck &check_placement, GeometryMeshes &known, MPI_Comm comm,
+               std::optional<double> default_mfac = {});
+
+/// Applies the `Scale` and `Offset` of a `Mesh` section.
+std::vector<Point> place_nodes(const Section &section, int dim, std::vector<Point> nodes);
 
 /// What a `Mesh` section asks of any source, in the source's own units.
 struct MeshRequest {
@@ -49,6 +58,12 @@ struct MeshRequest {
   /// Refuses a mesh that is too large once its edges are shorter by `factor`.
   void check_refinement(const Mesh &mesh, double factor) const;
 
+  /// Refuses to make quadrilaterals or hexahedra of a file's simplices.
+  void check_element(const Mesh &mesh) const;
+
+  /// Gives a file's mesh the element, the refinements and the spacing that are asked for.
+  Mesh adapt(Mesh mesh) const;
+
   /// Whether the name of the `File` ends so, in any letter case.
   bool has_extension(const char *extension) const;
 
@@ -68,5 +83,11 @@ Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known, MPI_Comm 
 
 /// Collective.
 Mesh read_stl_mesh(const MeshRequest &request, MPI_Comm comm);
+
+/// The `File` of any section, in a registered MeshFormat. This rank alone reads it.
+FileMesh read_file_mesh(const Section &section, int dim);
+
+/// The same for a `Mesh` section, with all that it asks for.
+Mesh read_format_mesh(const MeshRequest &request, const std::vector<Section> &sets);
 
 } // namespace isochor

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <isochor/geometry/mesh.h>
+#include <isochor/geometry/sources/mesh_file.h>
+
+namespace isochor {
+
+/// A file's cells as a mesh of one type, with the data on its nodes and cells. It is in the file's
+/// units, is not oriented, and may have nodes of no cell.
+struct FileMesh {
+  Mesh mesh;
+  std::vector<MeshArray> arrays;
+};
+
+/// Completes cells of 8 and 20 nodes to Q2, and splits the quadrilaterals among triangles. Throws a
+/// MeshFileError for cells that make no mesh in `dim` dimensions.
+FileMesh assemble_mesh(MeshFile file, int dim);
+
+} // namespace isochor

@@ -13,9 +13,11 @@ namespace {
 constexpr int n_elastic_iterations = 14;
 constexpr int n_damping_iterations = 5;
 
-/// In cells. Over a much shorter one, the jump in stress where a fibre goes slack would pass for a
-/// huge stiffness.
+/// In cells. It is long enough to feel the fibres that are about to come taut.
 constexpr double displacement = 1e-3;
+
+/// About the shortest that the round-off of positions allows.
+constexpr double fine_displacement = 1e-9;
 
 /// Of that displacement, for the first vector: noise strains even the thinnest cell.
 constexpr double noise_share = 1e-3;
@@ -62,7 +64,10 @@ public:
     std::vector<double> diagonal;
     std::vector<double> beside;
     Vector previous;
-    Vector current = resist(noise(), noise_share * perturbation_);
+    Vector current =
+        resist(noise(), noise_share *
+                            (by_velocity_ ? perturbation_
+                                          : displacement * simulation_->domain().finest_spacing()));
     while (!bodies_.empty() && static_cast<int>(diagonal.size()) < n_iterations) {
       Vector motion = simulation_->immersed().mobility(bodies_, current, PressureResponse::rough);
       const double norm = std::sqrt(std::max(dot(current, motion), 0.0));
@@ -186,6 +191,19 @@ Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt, const Immerse
           Lanczos<dim>(simulation, damped, true, dx / dt).run(n_damping_iterations)};
 }
 
+template <int dim>
+double estimate_frequency_squared_finely(Simulation<dim> &simulation)
+{
+  std::vector<ImmersedBody<dim> *> stiff;
+  for (ImmersedBody<dim> &body : simulation.bodies())
+    if (body.structure().forces().depends_on_position())
+      stiff.push_back(&body);
+  const double dx = simulation.domain().finest_spacing();
+  return Lanczos<dim>(simulation, stiff, false, fine_displacement * dx).run(n_elastic_iterations);
+}
+
+template double estimate_frequency_squared_finely(Simulation<2> &);
+template double estimate_frequency_squared_finely(Simulation<3> &);
 template Spectrum estimate_spectrum(Simulation<2> &, double, const ImmersedBody<2> *);
 template Spectrum estimate_spectrum(Simulation<3> &, double, const ImmersedBody<3> *);
 

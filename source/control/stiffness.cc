@@ -98,6 +98,15 @@ Spectrum Stiffness<dim>::estimate()
   return spectrum;
 }
 
+template <int dim>
+double Stiffness<dim>::estimate_finely()
+{
+  tethers_.set(0, step_);
+  const double frequency_squared = estimate_frequency_squared_finely(*simulation_);
+  tethers_.set(tether_budget_, step_);
+  return frequency_squared;
+}
+
 template class Stiffness<2>;
 template class Stiffness<3>;
 

@@ -1,4 +1,5 @@
 #include <isochor/extension/argument.h>
+#include <isochor/solid/later_sections.h>
 #include <isochor/solid/loads/load.h>
 #include <isochor/solid/structure.h>
 
@@ -102,7 +103,7 @@ void add_load(const std::string &section, const std::string &description, Law la
 {
   Schema structure;
   Structure<2>::declare_parameters(structure);
-  if (structure.find_section(section) != nullptr)
+  if (structure.find_section(section) != nullptr && !is_later_section(section))
     throw std::invalid_argument("A structure already has sections '" + section +
                                 "'. Choose another name.");
   const auto shared = std::make_shared<const Law>(std::move(law));

@@ -1,7 +1,6 @@
 #include <isochor/extension/argument.h>
 #include <isochor/input/spelling.h>
 #include <isochor/solid/materials/material.h>
-#include <isochor/solid/stress.h>
 
 #include <stdexcept>
 
@@ -31,7 +30,7 @@ public:
     std::fill_n(&batch_[row(2, 2)], batch_size, 1);
     for (const Argument &argument : arguments_)
       if (!argument.is_uniform())
-        n_fields_ += argument.is_steady() ? argument.n_rows() : dim;
+        n_stored_ += argument.is_steady() ? argument.n_rows() : dim;
       else if (argument.is_steady())
         argument.fill(argument.value({}, 0), batch_.data(), 0, batch_size);
 
@@ -43,12 +42,12 @@ public:
                                               "which this model lacks. Remove the entry.");
   }
 
-  double shear_modulus() const override { return shear_modulus_; }
+  double shear_modulus(const double * /*stored*/) const override { return shear_modulus_; }
 
   /// For each argument that varies in space, its value if it is steady, and else the point.
-  int n_fields() const override { return n_fields_; }
+  int n_stored() const override { return n_stored_; }
 
-  void evaluate_fields(const Point &reference, double *values) const override
+  void evaluate_stored(const Point &reference, double *values) const override
   {
     for (const Argument &argument : arguments_)
       if (!argument.is_uniform())
@@ -57,13 +56,26 @@ public:
                      : std::copy_n(reference.begin(), dim, values);
   }
 
+  void sample_moduli(const Point &reference, double time,
+                     std::vector<double> &values) const override
+  {
+    for (const Argument &argument : arguments_)
+      if (!argument.is_steady())
+        std::copy_n(argument.value(reference, time).begin(), argument.n_rows(),
+                    std::back_inserter(values));
+  }
+
+  void set_time(double time) override
+  {
+    time_ = time;
+    for (const Argument &argument : arguments_)
+      if (argument.is_uniform() && !argument.is_steady())
+        argument.fill(argument.value({}, time), batch_.data(), 0, batch_size);
+  }
+
   void compute_stress(const typename Material<dim>::Points &points,
                       Tensor<dim> *stress) const override
   {
-    for (const Argument &argument : arguments_)
-      if (argument.is_uniform() && !argument.is_steady())
-        argument.fill(argument.value({}, points.time), batch_.data(), 0, batch_size);
-
     constexpr int packs_per_batch = batch_size / width;
     std::array<double, 9 * batch_size> results;
     for (int first = 0; first < points.n_packs; first += packs_per_batch) {
@@ -73,7 +85,7 @@ public:
           for (int j = 0; j < dim; ++j)
             simd::store(&batch_[row(i, j) + p * width],
                         points.deformation_gradient[first + p](i, j));
-        copy_fields(points.fields + (first + p) * n_fields_, points.time, p * width);
+        copy_stored(points.stored_at(first + p), p * width);
       }
       law_.apply(n_packs * width, batch_.data(), results.data());
       for (int p = 0; p < n_packs; ++p)
@@ -90,23 +102,23 @@ private:
   static constexpr std::size_t row(int i, int j) { return (3 * i + j) * batch_size; }
 
   /// Of the one pack that begins at this place in the batch.
-  void copy_fields(const simd::Pack *fields, double time, std::size_t place) const
+  void copy_stored(const simd::Pack *stored, std::size_t place) const
   {
     for (const Argument &argument : arguments_) {
       if (argument.is_uniform())
         continue;
       if (argument.is_steady()) {
         for (std::size_t r = 0; r < argument.n_rows(); ++r)
-          simd::store(&batch_[(argument.first_row() + r) * batch_size + place], *fields++);
+          simd::store(&batch_[(argument.first_row() + r) * batch_size + place], *stored++);
       } else {
         for (std::size_t lane = 0; lane < width; ++lane) {
           Vector reference{};
           for (int d = 0; d < dim; ++d)
-            reference[d] = fields[d][lane];
-          argument.fill(argument.value(reference, time), batch_.data(), place + lane,
+            reference[d] = stored[d][lane];
+          argument.fill(argument.value(reference, time_), batch_.data(), place + lane,
                         place + lane + 1);
         }
-        fields += dim;
+        stored += dim;
       }
     }
   }
@@ -114,17 +126,20 @@ private:
   const Law &law_;
   std::vector<Argument> arguments_;
   mutable std::vector<double> batch_;
-  int n_fields_ = 0;
+  int n_stored_ = 0;
   double shear_modulus_ = 0;
+  double time_ = 0;
 };
 
 } // namespace
 
 void add_material(const std::string &model, Law law)
 {
-  Schema material;
-  Stress<2>::declare_parameters(material);
-  if (spelling::find(model, material.find_entry("Model")->choices) >= 0)
+  std::vector<std::string> taken = Registry<MaterialKind<2, 1>>::names();
+  for (const std::string &name : Registry<MaterialKind<2, 2>>::names())
+    taken.push_back(name);
+  taken.emplace_back("none");
+  if (spelling::find(model, taken) >= 0)
     throw std::invalid_argument("There is already a model '" + model + "'. Choose another name.");
   laws().emplace(model, std::move(law));
   register_material<UserMaterial>(model);

@@ -17,10 +17,14 @@ namespace {
       arguments.push_back(concat(compiled.coordinate_names[d], " = ", compiled.point[d]));
   if (compiled.depends_on_time)
     arguments.push_back(concat("t = ", compiled.time));
-  defer_error(
-      InputError(concat(compiled.where, ": ", spelling::quote(compiled.texts[component]),
-                        " is not finite", arguments.empty() ? "" : " at ", arguments, ". ",
-                        compiled.symbols->explain_not_finite(compiled.components[component]))));
+  std::string reason = compiled.symbols->explain_not_finite(compiled.components[component]);
+  for (const auto &[variable, value] : compiled.variable_values)
+    if (!std::isfinite(value))
+      reason = concat("The field ", compiled.point_variables->names()[variable],
+                      " has no value there. Check its Value, or that its file covers the mesh.");
+  defer_error(InputError(concat(compiled.where, ": ", spelling::quote(compiled.texts[component]),
+                                " is not finite", arguments.empty() ? "" : " at ", arguments, ". ",
+                                reason)));
 }
 
 } // namespace
@@ -56,6 +60,8 @@ double Expression::evaluate(const double *point, int n_coordinates, double time,
   Compiled &compiled = *compiled_;
   for (int d = 0; d < 3; ++d)
     compiled.point[d] = d < n_coordinates ? point[d] : 0;
+  if (!compiled.variable_values.empty())
+    compiled.move_to(compiled.point);
   compiled.time = time;
   const double value = compiled.components[component]();
   if (std::isfinite(value))

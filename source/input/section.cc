@@ -126,8 +126,11 @@ Expression Section::expression(const std::string &entry, Variables variables, in
   const std::string value = text(entry);
   if (spelling::folded(value) == "auto")
     fail(entry, "This cannot be 'auto' here. Give it a value.");
+  const Node *scope = node_.get();
+  while (scope->parent && scope->point_variables.expired())
+    scope = scope->parent;
   return node_->symbols->compile(value, variables, n_coordinates, n_components, argument_names,
-                                 locate(entry));
+                                 locate(entry), scope->point_variables.lock().get());
 }
 
 std::vector<double> Section::numbers(const std::string &entry, int n, Range range) const

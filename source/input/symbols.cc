@@ -57,6 +57,7 @@ void Symbols::check_new_name(const std::string &name, const std::string &where) 
   };
   refuse_if(is_variable(name) || name == "dx" || name == "dt", "a variable");
   refuse_if(name == "pi" || constants_.count(name) > 0, "a constant");
+  refuse_if(tables_.count(name) > 0, "a table");
   refuse_if(contains(Formula::function_names(), name), "a function");
 }
 
@@ -198,7 +199,7 @@ void Symbols::check_constants()
 
 Expression Symbols::compile(const std::string &text, Variables variables, int n_coordinates,
                             int n_components, const std::vector<std::string> &argument_names,
-                            const std::string &where)
+                            const std::string &where, PointVariables *point_variables)
 {
   const auto compiled = std::make_shared<Expression::Compiled>();
   compiled->symbols = shared_from_this();
@@ -208,6 +209,12 @@ Expression Symbols::compile(const std::string &text, Variables variables, int n_
   if (has_time(variables))
     use.variables.emplace_back("t");
   use.variables.insert(use.variables.end(), argument_names.begin(), argument_names.end());
+  std::vector<std::string> point_names;
+  if (point_variables &&
+      (variables == Variables::reference || variables == Variables::reference_time))
+    point_names = point_variables->names();
+  use.variables.insert(use.variables.end(), point_names.begin(), point_names.end());
+  compiled->point_variables = point_variables;
   compiled->arguments.resize(argument_names.size());
   compiled->depends_on_argument.resize(argument_names.size());
 
@@ -220,6 +227,11 @@ Expression Symbols::compile(const std::string &text, Variables variables, int n_
       if (name == compiled->coordinate_names[d]) {
         compiled->depends_on_position = true;
         return &compiled->point[d];
+      }
+    for (std::size_t i = 0; i < point_names.size(); ++i)
+      if (name == point_names[i]) {
+        compiled->depends_on_position = true;
+        return &compiled->variable_values[static_cast<int>(i)];
       }
     const bool is_users_own = constants_.count(name) > 0 || tables_.count(name) > 0;
     for (std::size_t i = 0; i < argument_names.size() && !is_users_own; ++i)

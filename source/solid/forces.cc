@@ -1,6 +1,8 @@
 #include <isochor/solid/forces.h>
+#include <isochor/solid/later_sections.h>
 #include <isochor/solid/loads/damping.h>
 #include <isochor/solid/loads/load.h>
+#include <isochor/solid/materials/active_stress.h>
 
 #include <algorithm>
 
@@ -12,6 +14,10 @@ void Forces<dim>::declare_parameters(Schema &structure)
   structure.entry("Damping", "0", "A drag on the structure's velocity, per reference volume.");
   Stress<dim>::declare_parameters(structure.named_sections(
       "Material", "The elasticity of the structure, or of a region of it.", true));
+  declare_later_sections(
+      structure, "Active stress",
+      "A tension along a direction, as of muscle, that adds to the material's stress.",
+      declare_active_stress_parameters);
   for (const auto &[name, kind] : Registry<LoadKind<dim>>::all()) {
     Schema &load = structure.named_sections(name, kind.description);
     Selection::declare_parameters(load);
@@ -22,7 +28,7 @@ void Forces<dim>::declare_parameters(Schema &structure)
 template <int dim>
 Forces<dim>::Forces(const Section &structure, const Body &body, WeightedNodes all_nodes)
 {
-  add_materials(structure, body);
+  add_stresses(structure, body);
   add_loads(structure, body);
   auto damping = std::make_unique<Damping<dim>>(structure, std::move(all_nodes));
   if (damping->depends_on_velocity())
@@ -30,15 +36,20 @@ Forces<dim>::Forces(const Section &structure, const Body &body, WeightedNodes al
 }
 
 template <int dim>
-void Forces<dim>::add_materials(const Section &structure, const Body &body)
+void Forces<dim>::add_stresses(const Section &structure, const Body &body)
 {
   const std::vector<Section> materials = structure.sections("Material");
-  const std::vector<std::vector<int>> regions = material_regions(materials, body.mesh);
-  for (std::size_t m = 0; m < materials.size(); ++m)
-    if (std::unique_ptr<Stress<dim>> stress = Stress<dim>::create(materials[m], regions[m], body)) {
-      stresses_.push_back(stress.get());
-      add(std::move(stress), materials[m].choice("Model"));
-    }
+  const std::vector<Section> active_stresses = later_sections(structure, "Active stress");
+  for (const StressRegion &region : stress_regions(materials, active_stresses, body.mesh)) {
+    std::unique_ptr<Stress<dim>> stress = Stress<dim>::create(region, body);
+    stresses_.push_back(stress.get());
+    terms_.push_back(std::move(stress));
+  }
+  for (const Section &material : materials)
+    if (material.choice("Model") != "none")
+      labels_.push_back(material.choice("Model"));
+  for (const Section &active_stress : active_stresses)
+    labels_.push_back("Active stress " + active_stress.name());
 }
 
 template <int dim>
@@ -92,6 +103,13 @@ void Forces<dim>::sample_loads(double time, std::vector<double> &values) const
 {
   for (const auto &term : terms_)
     term->sample_loads(time, values);
+}
+
+template <int dim>
+void Forces<dim>::sample_moduli(double time, std::vector<double> &values) const
+{
+  for (const auto &term : terms_)
+    term->sample_moduli(time, values);
 }
 
 template class Forces<2>;

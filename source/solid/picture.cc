@@ -1,4 +1,5 @@
 #include <isochor/geometry/visual_cells.h>
+#include <isochor/solid/fields/fields.h>
 #include <isochor/solid/picture.h>
 
 namespace isochor {
@@ -27,10 +28,16 @@ VisualMesh picture_of(Structure<dim> &structure, const NodalVectors<dim> &positi
   const std::vector<double> jacobians =
       structure.measures().volume_meter().jacobians(points.data());
   mesh.cell_data.push_back({"jacobian", 1, {jacobians.begin(), jacobians.end()}});
-  std::vector<float> cauchy(9 * jacobians.size());
+  CellStresses stresses(jacobians.size());
   for (const Stress<dim> *stress : structure.forces().stresses())
-    stress->cauchy_stress({points.data(), velocity.data(), time}, reference, cauchy);
-  mesh.cell_data.push_back({"stress", 9, std::move(cauchy)});
+    stress->visualize({points.data(), velocity.data(), time}, reference, stresses);
+  mesh.cell_data.push_back({"stress", 9, std::move(stresses.cauchy)});
+  if (stresses.has_fibres) {
+    mesh.cell_data.push_back({"fibre_direction", 3, std::move(stresses.fibre_direction)});
+    mesh.cell_data.push_back({"fibre_stretch", 1, std::move(stresses.fibre_stretch)});
+  }
+  if (Fields *fields = structure.fields())
+    fields->visualize(structure.mesh().partition(), mesh);
   return mesh;
 }
 

@@ -2,6 +2,8 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/sources/sources.h>
+#include <isochor/solid/fields/fields.h>
+#include <isochor/solid/later_sections.h>
 #include <isochor/solid/placement.h>
 
 namespace isochor {
@@ -112,13 +114,19 @@ template <int dim>
 PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &surroundings,
                             GeometryMeshes &meshes, MPI_Comm comm)
 {
-  const Placement<dim> placement(structure, surroundings);
+  // An initial position that may use fields has to wait for the mesh.
+  const std::vector<Section> fields = later_sections(structure, "Field");
+  const auto check_placement = [&](const std::vector<Point> &nodes) {
+    if (fields.empty() || !structure.has("Initial position"))
+      Placement<dim>(structure, surroundings).initial_position(nodes);
+  };
   PlacedMesh placed;
-  placed.mesh = make_mesh(
-      structure.section("Mesh"), dim, surroundings.dx,
-      [&](const std::vector<Point> &nodes) { placement.initial_position(nodes); }, meshes, comm);
+  placed.mesh = make_mesh(structure.section("Mesh"), later_sections(structure, "Set"), dim,
+                          surroundings.dx, check_placement, meshes, comm);
   sort_cells_by_place(placed.mesh);
+  placed.fields = Fields::create(structure, fields, placed.mesh, comm);
   collectively(comm, [&] {
+    const Placement<dim> placement(structure, surroundings);
     placed.start = placement.initial_position(placed.mesh.nodes);
     placement.check_orientation(placed.mesh, placed.start);
   });

@@ -2,7 +2,8 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/solid/cell_batches.h>
-#include <isochor/solid/materials/material.h>
+#include <isochor/solid/fields/fields.h>
+#include <isochor/solid/materials/active_stress.h>
 #include <isochor/solid/pack_functions.h>
 #include <isochor/solid/selection.h>
 #include <isochor/solid/stress.h>
@@ -14,49 +15,92 @@ namespace {
 
 using simd::Pack;
 
-/// κ = 2G(1 + ν)/(3(1 − 2ν))
-double penalty_modulus(const Section &section, double shear_modulus)
+/// The points at which moduli are watched: for their change in a step, and for their largest value.
+constexpr std::size_t n_load_samples = 12;
+constexpr std::size_t n_modulus_samples = 64;
+
+/// Of at most n of the cells, which are sorted by place. So they spread over the region.
+std::vector<Point> centers(const std::vector<int> &cells, const Mesh &mesh, std::size_t n)
+{
+  const ShapeTable center = tabulate(mesh.cells.type(), Rule::center);
+  std::vector<Point> points(std::min(n, cells.size()));
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const int c = cells[(2 * i + 1) * cells.size() / (2 * points.size())];
+    points[i] = Frame(center, 0, mesh.cells[c], mesh.nodes.data()).position;
+  }
+  return points;
+}
+
+/// κ/G = 2(1 + ν)/(3(1 − 2ν))
+double penalty_ratio(const Section &section)
 {
   const double nu = section.number("Numerical Poisson ratio");
   if (nu < -1 || nu >= 0.5)
     section.fail("Numerical Poisson ratio", "The ratio must be at least -1, which turns the "
                                             "penalty off, and less than 0.5.");
-  return 2 * shear_modulus * (1 + nu) / (3 * (1 - 2 * nu));
+  return 2 * (1 + nu) / (3 * (1 - 2 * nu));
 }
 
 /// The stress of U = (κ/2)(ln J)² is κ ln J F⁻ᵀ.
 template <int dim>
-inline Tensor<dim> penalty_stress(const Tensor<dim> &F, double modulus)
+inline Tensor<dim> penalty_stress(const Tensor<dim> &F, Pack modulus)
 {
   const Pack J = determinant(F);
   return (modulus * simd::log(J) / J) * cofactor(F);
+}
+
+std::vector<int> owned_cells(const std::vector<int> &mesh_cells, const Partition &partition)
+{
+  std::vector<int> cells;
+  for (const int c : mesh_cells)
+    if (partition.owns_cell(c))
+      cells.push_back(c - partition.first_cell());
+  return cells;
+}
+
+float finite_or_zero(double value)
+{
+  return std::isfinite(static_cast<float>(value)) ? static_cast<float>(value) : 0;
+}
+
+template <int dim, int cell_dim>
+const MaterialKind<dim, cell_dim> &kind_of(const std::string &model)
+{
+  const auto &kinds = Registry<MaterialKind<dim, cell_dim>>::all();
+  if (const auto kind = kinds.find(model); kind != kinds.end())
+    return kind->second;
+  return Registry<LaterMaterialKind<dim, cell_dim>>::all().at(model);
 }
 
 template <int dim, int cell_dim>
 class RegionStress : public Stress<dim> {
 public:
   using Gradient = Tensor<dim, cell_dim>;
+  using Law = Material<dim, cell_dim>;
   static constexpr bool is_filled = cell_dim == dim;
 
-  RegionStress(const Section &section, const MaterialKind<dim, cell_dim> &kind,
-               std::vector<int> cell_numbers, const Body &body)
-      : structure_name_(body.name), material_(kind.create(section)),
-        penalty_(is_filled ? penalty_modulus(section, material_->shear_modulus()) : 0),
-        cell_numbers_(std::move(cell_numbers)),
+  RegionStress(const StressRegion &region, const Body &body)
+      : structure_name_(body.name), terms_(make_terms(region)),
+        penalty_ratio_(is_filled && region.material ? penalty_ratio(*region.material) : 0),
+        cell_numbers_(owned_cells(region.cells, body.partition)),
         cells_(body.partition.cells().subset(cell_numbers_)),
-        batches_(set_up_quadrature(section, body.local_reference))
+        load_samples_(centers(region.cells, body.mesh, n_load_samples)),
+        modulus_samples_(centers(region.cells, body.mesh, n_modulus_samples)),
+        batches_(set_up_quadrature(region, body))
   {
     const ShapeTable center = tabulate(cells_.type(), Rule::center);
-    center_fields_ =
-        evaluate_fields({cells_, body.local_reference, center}, center, body.local_reference);
+    const CellBatches<dim, cell_dim> batches(cells_, body.local_reference, center);
+    for (Term &term : terms_)
+      term.stored_at_centers = evaluate_stored(*term.law, batches, center, body);
   }
 
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override
   {
-    const int n_packs = static_cast<int>(gradients_.size());
-    const int n_material_packs = n_material_points_ * batches_.packs_per_batch();
-    const int first_checked = material_->needs_positive_jacobian() ? 0 : n_material_packs;
-    const std::size_t fields_per_batch = std::size_t(n_material_packs) * material_->n_fields();
+    const int n_law_packs = n_law_points_ * batches_.packs_per_batch();
+    const int n_penalty_packs = static_cast<int>(gradients_.size()) - n_law_packs;
+    const int first_checked = terms_[0].law->needs_positive_jacobian() ? 0 : n_law_packs;
+    for (const Term &term : terms_)
+      term.law->set_time(state.time);
 
     for (int batch = 0; batch < batches_.n_batches(); ++batch) {
       batches_.compute_gradients(batch, state.position, gradients_.data());
@@ -65,62 +109,163 @@ public:
           report_inversion(batch, first_checked, state);
           continue;
         }
-        for (int i = n_material_packs; i < n_packs; ++i)
-          stresses_[i] = penalty_stress(gradients_[i], penalty_);
+        const Pack *penalties = penalties_.data() + std::size_t(batch) * n_penalty_packs;
+        for (int i = 0; i < n_penalty_packs; ++i)
+          stresses_[n_law_packs + i] = penalty_stress(gradients_[n_law_packs + i], penalties[i]);
       }
-      material_->compute_stress({n_material_packs, gradients_.data(),
-                                 fields_.data() + batch * fields_per_batch, state.time},
-                                stresses_.data());
+      sum_stresses(&Term::stored, batch, n_law_packs, gradients_.data(), stresses_.data());
       batches_.add_forces(batch, stresses_.data(), force);
     }
   }
 
-  void cauchy_stress(const NodalState<dim> &state, const std::vector<Point> &reference,
-                     std::vector<float> &values) const override
+  void sample_moduli(double time, std::vector<double> &values) const override
   {
-    const ShapeTable center = tabulate(cells_.type(), Rule::center);
-    const CellBatches<dim, cell_dim> batches(cells_, reference, center);
+    const std::size_t first = values.size();
+    for (const Point &point : modulus_samples_) {
+      const std::size_t end = values.size();
+      for (const Term &term : terms_)
+        term.law->sample_moduli(point, time, values);
+      if (values.size() == first)
+        return;
+      for (std::size_t i = end; i < values.size(); ++i)
+        values[first + i - end] = std::max(std::abs(values[first + i - end]), std::abs(values[i]));
+      if (end > first)
+        values.resize(end);
+    }
+  }
+
+  void sample_loads(double time, std::vector<double> &values) const override
+  {
+    for (const Term &term : terms_)
+      for (const Point &point : load_samples_)
+        term.law->sample_moduli(point, time, values);
+  }
+
+  void visualize(const NodalState<dim> &state, const std::vector<Point> &reference,
+                 CellStresses &values) const override
+  {
+    const CellBatches<dim, cell_dim> batches(cells_, reference,
+                                             tabulate(cells_.type(), Rule::center));
     const int n_packs = batches.packs_per_batch();
     std::vector<Gradient> F(n_packs);
     std::vector<Gradient> P(n_packs);
+    for (const Term &term : terms_)
+      term.law->set_time(state.time);
+    const auto with_fibres = std::find_if(terms_.begin(), terms_.end(),
+                                          [](const Term &term) { return term.law->fibre(); });
+    if (with_fibres != terms_.end())
+      values.has_fibres = true;
+
     for (int batch = 0; batch < batches.n_batches(); ++batch) {
-      const Pack *fields =
-          center_fields_.data() + std::size_t(batch) * n_packs * material_->n_fields();
       batches.compute_gradients(batch, state.position, F.data());
-      material_->compute_stress({n_packs, F.data(), fields, state.time}, P.data());
+      sum_stresses(&Term::stored_at_centers, batch, n_packs, F.data(), P.data());
       for (int p = 0; p < n_packs; ++p) {
-        const Tensor<dim> stress = push_forward(F[p], P[p]);
+        const std::size_t pack = std::size_t(batch) * n_packs + p;
+        const Tensor<dim> stress = push_forward(F[p], P[p], terms_[0].center(pack));
+        const Tensor<dim, 1> fibre =
+            with_fibres == terms_.end() ? Tensor<dim, 1>{} : with_fibres->fibre(F[p], pack);
+        const Pack stretch = simd::sqrt(norm_square(fibre));
         for (int lane = 0; lane < simd::width; ++lane) {
-          float *out = &values[std::size_t{9} * cell_numbers_[batches.cell(batch, p, lane)]];
-          for (int i = 0; i < dim * dim; ++i) {
-            const auto value = static_cast<float>(stress.entries[i][lane]);
-            out[i / dim * 3 + i % dim] = std::isfinite(value) ? value : 0;
-          }
+          const std::size_t c = cell_numbers_[batches.cell(batch, p, lane)];
+          for (int i = 0; i < dim * dim; ++i)
+            values.cauchy[9 * c + i / dim * 3 + i % dim] = finite_or_zero(stress.entries[i][lane]);
+          for (int d = 0; d < dim; ++d)
+            values.fibre_direction[3 * c + d] = finite_or_zero(fibre(d, 0)[lane] / stretch[lane]);
+          values.fibre_stretch[c] = finite_or_zero(stretch[lane]);
         }
       }
     }
   }
 
 private:
-  /// The material's points come first, then those of the penalty.
-  CellBatches<dim, cell_dim> set_up_quadrature(const Section &section,
-                                               const std::vector<Point> &reference)
-  {
-    const bool is_nodal = section.choice("Quadrature") == "nodal";
-    const ShapeTable material_table =
-        tabulate(cells_.type(), is_nodal ? Rule::nodal : Rule::stress);
-    if (is_nodal)
-      refuse_collapsed_nodes(section, material_table, reference);
-    ShapeTable table = material_table;
-    if (penalty_ > 0)
-      table.append(tabulate(cells_.type(), is_nodal ? Rule::nodal : Rule::reduced));
+  /// A law, with the values that its points store: by batch, pack and value.
+  struct Term {
+    const Pack *center(std::size_t pack) const
+    {
+      return stored_at_centers.data() + pack * law->n_stored();
+    }
 
-    CellBatches<dim, cell_dim> batches(cells_, reference, table);
-    n_material_points_ = material_table.size();
+    Tensor<dim, 1> fibre(const Gradient &F, std::size_t pack) const
+    {
+      if constexpr (is_filled)
+        return product(F, law->fibre().value_or(Direction<dim>())(center(pack)));
+      else
+        return F;
+    }
+
+    std::unique_ptr<Law> law;
+    std::vector<Pack> stored = {};
+    std::vector<Pack> stored_at_centers = {};
+  };
+
+  /// The material comes first.
+  static std::vector<Term> make_terms(const StressRegion &region)
+  {
+    std::vector<Term> terms;
+    if (const std::optional<Section> &material = region.material)
+      terms.push_back({kind_of<dim, cell_dim>(material->choice("Model")).create(*material)});
+    for (const Section &section : region.active_stresses)
+      terms.push_back({make_active_stress<dim, cell_dim>(section, region.material)});
+    return terms;
+  }
+
+  /// The laws' points come first, then those of the penalty.
+  CellBatches<dim, cell_dim> set_up_quadrature(const StressRegion &region, const Body &body)
+  {
+    const bool is_nodal = region.material && region.material->choice("Quadrature") == "nodal";
+    const ShapeTable law_table = tabulate(cells_.type(), is_nodal ? Rule::nodal : Rule::stress);
+    const ShapeTable penalty_table =
+        tabulate(cells_.type(), is_nodal ? Rule::nodal : Rule::reduced);
+    if (is_nodal)
+      refuse_collapsed_nodes(*region.material, law_table, body.local_reference);
+    ShapeTable table = law_table;
+    if (penalty_ratio_ > 0)
+      table.append(penalty_table);
+
+    CellBatches<dim, cell_dim> batches(cells_, body.local_reference, table);
+    n_law_points_ = law_table.size();
     gradients_.resize(std::size_t(table.size()) * batches.packs_per_batch());
     stresses_.resize(gradients_.size());
-    fields_ = evaluate_fields(batches, material_table, reference);
+    for (Term &term : terms_)
+      term.stored = evaluate_stored(*term.law, batches, law_table, body);
+    if (penalty_ratio_ > 0) {
+      const Law &material = *terms_[0].law;
+      const std::vector<Pack> stored = evaluate_stored(material, batches, penalty_table, body);
+      penalties_.resize(std::size_t(batches.n_batches()) * batches.packs_per_batch() *
+                        penalty_table.size());
+      for (std::size_t i = 0; i < penalties_.size(); ++i)
+        penalties_[i] = penalty(stored.data() + i * material.n_stored());
+    }
     return batches;
+  }
+
+  /// κ, from the values that the material stores.
+  Pack penalty(const Pack *stored) const
+  {
+    std::vector<double> values(terms_[0].law->n_stored());
+    Pack modulus{};
+    for (int lane = 0; lane < simd::width; ++lane) {
+      for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] = stored[i][lane];
+      modulus[lane] = penalty_ratio_ * terms_[0].law->shear_modulus(values.data());
+    }
+    return modulus;
+  }
+
+  void sum_stresses(std::vector<Pack> Term::*stored, int batch, int n_packs, const Gradient *F,
+                    Gradient *P) const
+  {
+    for (const Term &term : terms_) {
+      const bool is_first = &term == terms_.data();
+      if (!is_first && static_cast<int>(addends_.size()) < n_packs)
+        addends_.resize(n_packs);
+      const int n_stored = term.law->n_stored();
+      term.law->compute_stress(
+          {n_packs, F, (term.*stored).data() + std::size_t(batch) * n_packs * n_stored, n_stored},
+          is_first ? P : addends_.data());
+      for (int q = 0; q < n_packs && !is_first; ++q)
+        P[q] = P[q] + addends_[q];
+    }
   }
 
   void refuse_collapsed_nodes(const Section &section, const ShapeTable &table,
@@ -137,25 +282,29 @@ private:
     }
   }
 
-  std::vector<Pack> evaluate_fields(const CellBatches<dim, cell_dim> &batches,
-                                    const ShapeTable &table,
-                                    const std::vector<Point> &reference) const
+  std::vector<Pack> evaluate_stored(const Law &law, const CellBatches<dim, cell_dim> &batches,
+                                    const ShapeTable &table, const Body &body) const
   {
-    std::vector<Pack> fields;
-    std::vector<double> values(material_->n_fields());
+    std::vector<Pack> stored;
+    std::vector<double> values(law.n_stored());
+    if (values.empty()) // The law may still check its constants.
+      law.evaluate_stored({}, values.data());
     for (int batch = 0; batch < batches.n_batches() && !values.empty(); ++batch)
       for (int i = 0; i < table.size() * batches.packs_per_batch(); ++i) {
-        const std::size_t first = fields.size();
-        fields.resize(first + values.size());
+        const std::size_t first = stored.size();
+        stored.resize(first + values.size());
         for (int lane = 0; lane < simd::width; ++lane) {
-          const Frame frame(table, i / batches.packs_per_batch(),
-                            cells_[batches.cell(batch, i, lane)], reference.data());
-          material_->evaluate_fields(frame.position, values.data());
-          for (std::size_t f = 0; f < values.size(); ++f)
-            fields[first + f][lane] = values[f];
+          const int c = batches.cell(batch, i, lane);
+          const int q = i / batches.packs_per_batch();
+          const Point point = Frame(table, q, cells_[c], body.local_reference.data()).position;
+          const Fields::Visit visit(body.fields, body.partition.first_cell() + cell_numbers_[c],
+                                    table, q, point);
+          law.evaluate_stored(point, values.data());
+          for (std::size_t v = 0; v < values.size(); ++v)
+            stored[first + v][lane] = values[v];
         }
       }
-    return fields;
+    return stored;
   }
 
   bool is_inverted(std::size_t first) const
@@ -183,47 +332,61 @@ private:
   }
 
   /// σ = P Fᵀ/J, with the stretch for J on a curve.
-  Tensor<dim> push_forward(const Gradient &F, const Gradient &P) const
+  Tensor<dim> push_forward(const Gradient &F, const Gradient &P, const Pack *stored) const
   {
     if constexpr (is_filled)
       return (1 / determinant(F)) *
-             product(penalty_ > 0 ? P + penalty_stress(F, penalty_) : P, transpose(F));
+             product(penalty_ratio_ > 0 ? P + penalty_stress(F, penalty(stored)) : P, transpose(F));
     else
       return (1 / simd::sqrt(norm_square(F))) * product(P, transpose(F));
   }
 
   std::string structure_name_;
-  std::unique_ptr<Material<dim, cell_dim>> material_;
-  double penalty_;
+  std::vector<Term> terms_;
+  double penalty_ratio_;
   std::vector<int> cell_numbers_; ///< in the partition
   Cells cells_;
-  int n_material_points_ = 0;
-  std::vector<Pack> fields_;
-  std::vector<Pack> center_fields_;
+  std::vector<Point> load_samples_;
+  std::vector<Point> modulus_samples_;
+  int n_law_points_ = 0;
+  std::vector<Pack> penalties_; ///< κ at the penalty's points
   std::vector<Gradient> gradients_;
   std::vector<Gradient> stresses_;
+  mutable std::vector<Gradient> addends_;
   CellBatches<dim, cell_dim> batches_;
 };
 
-template <int dim, int cell_dim>
-std::unique_ptr<Stress<dim>> create_stress(const Section &section, const std::string &model,
-                                           const std::vector<int> &mesh_cells, const Body &body)
+template <int dim>
+void check_dimension(const StressRegion &region, const Mesh &mesh)
 {
-  if (body.mesh.cell_dim() != cell_dim)
-    section.fail("Model",
-                 concat("The model ", model, " is for ",
-                        cell_dim == 1 ? "curves" : concat("meshes of dimension ", dim),
-                        ", and this mesh of ", body.mesh.cells.type().name(), " has dimension ",
-                        body.mesh.cell_dim(),
-                        ". Check Dimension and the mesh; Gmsh saves only what is in a physical "
-                        "group, once there is one."));
-  std::vector<int> cell_numbers;
-  for (const int c : mesh_cells)
-    if (body.partition.owns_cell(c))
-      cell_numbers.push_back(c - body.partition.first_cell());
-  return std::make_unique<RegionStress<dim, cell_dim>>(
-      section, Registry<MaterialKind<dim, cell_dim>>::all().at(model), std::move(cell_numbers),
-      body);
+  if (!region.material) {
+    if (!mesh.is_filled() && mesh.cell_dim() != 1)
+      region.active_stresses[0].fail("", "An active stress needs a filled mesh or a curve, and "
+                                         "this is a surface. Mesh the wall with its thickness.");
+    return;
+  }
+  const std::string model = region.material->choice("Model");
+  const int cell_dim = Registry<MaterialKind<dim, 1>>::all().count(model) > 0 ? 1 : dim;
+  if (mesh.cell_dim() != cell_dim)
+    region.material->fail(
+        "Model",
+        concat("The model ", model, " is for ",
+               cell_dim == 1 ? "curves" : concat("meshes of dimension ", dim),
+               ", and this mesh of ", mesh.cells.type().name(), " has dimension ", mesh.cell_dim(),
+               ". Check Dimension and the mesh; Gmsh saves only what is in a physical "
+               "group, once there is one."));
+}
+
+/// An entry that a user's law has declared keeps its default.
+void declare_giving_way(void (*declare_parameters)(Schema &), Schema &material)
+{
+  Schema own;
+  declare_parameters(own);
+  for (const Schema::Entry &entry : own.entries) {
+    const Schema::Entry *earlier = material.find_entry(entry.name);
+    material.choice(entry.name, entry.choices, (earlier ? *earlier : entry).default_value,
+                    entry.description);
+  }
 }
 
 } // namespace
@@ -234,6 +397,9 @@ void Stress<dim>::declare_parameters(Schema &material)
   using Solids = Registry<MaterialKind<dim, dim>>;
   using Curves = Registry<MaterialKind<dim, 1>>;
   std::vector<std::string> models = Solids::names();
+  using Later = Registry<LaterMaterialKind<dim, dim>>;
+  for (const std::string &name : Later::names())
+    models.push_back(name); // A choice that is there already keeps its spelling.
   for (const std::string &name : Curves::names())
     models.push_back(name);
   models.emplace_back("none");
@@ -247,18 +413,17 @@ void Stress<dim>::declare_parameters(Schema &material)
     kind.second.declare_parameters(material);
   for (const auto &kind : Curves::all())
     kind.second.declare_parameters(material);
+  for (const auto &kind : Later::all())
+    declare_giving_way(kind.second.declare_parameters, material);
 }
 
 template <int dim>
-std::unique_ptr<Stress<dim>>
-Stress<dim>::create(const Section &section, const std::vector<int> &mesh_cells, const Body &body)
+std::unique_ptr<Stress<dim>> Stress<dim>::create(const StressRegion &region, const Body &body)
 {
-  const std::string model = section.choice("Model");
-  if (model == "none")
-    return nullptr;
-  if (Registry<MaterialKind<dim, 1>>::all().count(model) > 0)
-    return create_stress<dim, 1>(section, model, mesh_cells, body);
-  return create_stress<dim, dim>(section, model, mesh_cells, body);
+  check_dimension<dim>(region, body.mesh);
+  if (body.mesh.is_filled())
+    return std::make_unique<RegionStress<dim, dim>>(region, body);
+  return std::make_unique<RegionStress<dim, 1>>(region, body);
 }
 
 template class Stress<2>;

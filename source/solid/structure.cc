@@ -1,6 +1,9 @@
 #include <isochor/base/error.h>
 #include <isochor/base/text.h>
+#include <isochor/geometry/sources/set_file.h>
 #include <isochor/geometry/sources/sources.h>
+#include <isochor/solid/fields/fields.h>
+#include <isochor/solid/later_sections.h>
 #include <isochor/solid/structure.h>
 
 #include <cmath>
@@ -25,6 +28,12 @@ template <int dim>
 void Structure<dim>::declare_parameters(Schema &structure)
 {
   declare_mesh_parameters(structure.section("Mesh", "The reference shape and its elements."));
+  declare_later_sections(structure, "Set", "A set for On, from a file of its own.",
+                         declare_set_parameters);
+  declare_later_sections(structure, "Field",
+                         "A quantity on the mesh, for the structure's expressions: NAME, or "
+                         "NAME_x, NAME_y and NAME_z.",
+                         Fields::declare_parameters);
   Forces<dim>::declare_parameters(structure);
   structure.entry("Initial position", "",
                   "Where the point X, Y, Z starts. Without it, the structure starts undeformed.");
@@ -41,9 +50,11 @@ Structure<dim>::Structure(const Section &section, const Surroundings<dim> &surro
 
 template <int dim>
 Structure<dim>::Structure(const Section &section, double dx, const PlacedMesh &whole, MPI_Comm comm)
-    : name_(section.name()), mesh_(section, dx, whole, comm)
+    : name_(section.name()), fields_(whole.fields), mesh_(section, dx, whole, comm)
 {
-  const Body body{name_, dx, whole.mesh, whole.start, mesh_.partition(), mesh_.local_reference()};
+  const Body body{
+      name_,        dx, whole.mesh, whole.start, mesh_.partition(), mesh_.local_reference(),
+      fields_.get()};
   collectively(comm, [&] {
     WeightedNodes all_nodes(whole.mesh.cells, body);
     nodal_measure_ = all_nodes.weights;

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 from harness import (ENVIRONMENT, MPIEXEC, PROGRAM, SOURCE, TIMEOUT, ProgramTest, Run, read_rows,
                      small_case)
@@ -104,6 +105,15 @@ class Installed(ProgramTest):
             ("Model=plain", "Invariants=", "Shear modulus=", "Numerical Poisson ratio=0.4")),
             status=2)
         self.assert_error(run, "Numerical Poisson ratio", "lacks")
+
+    def test_a_users_name_wins_over_a_later_one(self):
+        for load in "Field", "active stress":
+            with mock.patch.dict(ENVIRONMENT, ANOTHER_MODEL="guccione", ANOTHER_LOAD=load):
+                run = self.run_with("copies", small_case("solid-2d"), "Time/Maximum steps=1", *(
+                    f"Structure plate/{entry}" for entry in
+                    ("Material/Model=Guccione", "Material/Invariants=", "Material/Shear modulus=",
+                     "Material/Numerical Poisson ratio=", f"{load} f/Value=1, 0")))
+            self.assertIn(f"{load} f", run.stdout)
 
     def test_a_name_that_is_taken_is_refused(self):
         for variable, name in (("ANOTHER_MODEL", "Neo-hookean"), ("ANOTHER_LOAD", "probe")):

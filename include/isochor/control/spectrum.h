@@ -34,4 +34,9 @@ template <int dim>
 Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt,
                            const ImmersedBody<dim> *only = nullptr);
 
+/// Collective. The squared frequency alone, from differences over so short a way that hardly any
+/// fibre goes slack on it. The jump in a dispersed fibre's stress then passes for no stiffness.
+template <int dim>
+double estimate_frequency_squared_finely(Simulation<dim> &simulation);
+
 } // namespace isochor

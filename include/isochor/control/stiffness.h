@@ -27,6 +27,7 @@ public:
 
   /// Of the structures as they are now, without their automatic tethers.
   Spectrum estimate();
+  double estimate_finely();
 
 private:
   void divide_for_fixed_step(double dt);

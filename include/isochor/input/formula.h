@@ -35,6 +35,9 @@ public:
 
   bool is_constant() const { return parser_ == nullptr; }
 
+  /// Only if it is not constant.
+  const mu::Parser &parser() const { return *parser_; }
+
   static std::vector<std::string> function_names();
 
 private:

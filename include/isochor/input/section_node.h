@@ -12,6 +12,7 @@
 
 namespace isochor {
 
+class PointVariables;
 class Symbols;
 
 /// Where a statement was written.
@@ -29,6 +30,8 @@ struct Section::Node {
     bool is_added = false; ///< by `--set`, and not in the file
     std::string file = {}; ///< the absolute path, if the value names a file
   };
+
+  static Node &of(const Section &section) { return *section.node_; }
 
   Setting *find_setting(const std::string &entry);
 
@@ -49,6 +52,7 @@ struct Section::Node {
   const Schema *schema = nullptr;
   Node *parent = nullptr;
   Symbols *symbols = nullptr;
+  std::weak_ptr<PointVariables> point_variables; ///< for its subsections too
   std::string name;
   std::string key;   ///< the name, folded
   std::string place; ///< where it was first opened; if it is absent, where its parent was

@@ -2,6 +2,7 @@
 
 #include <isochor/input/expression.h>
 #include <isochor/input/formula.h>
+#include <isochor/input/point_variables.h>
 #include <isochor/input/table.h>
 #include <isochor/input/varying_step.h>
 
@@ -9,6 +10,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 namespace isochor {
@@ -27,7 +29,9 @@ public:
 
   Expression compile(const std::string &text, Variables variables, int n_coordinates,
                      int n_components, const std::vector<std::string> &argument_names,
-                     const std::string &where);
+                     const std::string &where, PointVariables *point_variables);
+
+  void check_new_name(const std::string &name, const std::string &where) const;
 
   /// Throws for the first constant that has no value, whether it is used or not.
   void check_constants();
@@ -52,7 +56,6 @@ private:
     std::vector<std::string> chain;
   };
 
-  void check_new_name(const std::string &name, const std::string &where) const;
   void forget_values();
   Formula::Meaning look_up(const std::string &name, const Use &use);
   Formula::Meaning resolve(const std::string &name, Use use);
@@ -66,6 +69,19 @@ private:
 };
 
 struct Expression::Compiled {
+  struct PointHash {
+    std::size_t operator()(const Vec<3> &point) const
+    {
+      return std::hash<std::string_view>()({reinterpret_cast<const char *>(&point), sizeof(point)});
+    }
+  };
+
+  static Compiled &of(const Expression &expression) { return *expression.compiled_; }
+
+  /// Sets the point, and the point variables there.
+  void move_to(const Vec<3> &new_point);
+  void read_point_variables();
+
   std::shared_ptr<const Symbols> symbols;
   std::string where;
   std::vector<std::string> texts;
@@ -75,6 +91,13 @@ struct Expression::Compiled {
   std::array<double, 3> point{};
   double time = 0;
   std::vector<double> arguments;
+  std::map<int, double> variable_values; ///< of the point variables that it uses
+
+  /// An expression that changes in time comes back to its points at every step. So it remembers
+  /// their variables, which take a search of the mesh.
+  PointVariables *point_variables = nullptr;
+  std::unordered_map<Vec<3>, std::size_t, PointHash> places;
+  std::vector<double> remembered;
 
   std::vector<std::string> coordinate_names;
   bool depends_on_position = false;

@@ -7,6 +7,8 @@
 
 namespace isochor {
 
+class Fields;
+
 /// What materials, loads and probes are set up from. It does not outlive the set-up.
 struct Body {
   const std::string &name;
@@ -15,6 +17,7 @@ struct Body {
   const std::vector<Point> &initial_position; ///< of every node of the mesh
   const Partition &partition;
   const std::vector<Point> &local_reference; ///< of the partition's nodes
+  Fields *fields = nullptr;
 };
 
 } // namespace isochor

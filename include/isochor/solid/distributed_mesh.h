@@ -6,12 +6,14 @@
 
 namespace isochor {
 
+class Fields;
 class Section;
 
 /// A whole mesh, and where each of its nodes starts.
 struct PlacedMesh {
   Mesh mesh;
   std::vector<Point> start;
+  std::shared_ptr<Fields> fields = nullptr; ///< if it has any
 };
 
 /// A structure's mesh, divided among the ranks. Vectors run over the nodes that this rank owns.

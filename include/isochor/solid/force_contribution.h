@@ -33,6 +33,9 @@ public:
   /// Appends every load and target that varies in time, at a few fixed points. The values are the
   /// same on every rank, without communication.
   virtual void sample_loads(double /*time*/, std::vector<double> & /*values*/) const {}
+
+  /// The same for the largest magnitude of every modulus or active stress that varies in time.
+  virtual void sample_moduli(double /*time*/, std::vector<double> & /*values*/) const {}
 };
 
 } // namespace isochor

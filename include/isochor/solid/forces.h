@@ -9,7 +9,7 @@
 
 namespace isochor {
 
-/// The sum of a structure's materials, loads and damping.
+/// The sum of a structure's materials, active stresses, loads and damping.
 template <int dim>
 class Forces final : public ForceContribution<dim> {
 public:
@@ -23,17 +23,18 @@ public:
   bool depends_on_velocity() const override;
   void step_changed() override;
   void sample_loads(double time, std::vector<double> &values) const override;
+  void sample_moduli(double time, std::vector<double> &values) const override;
 
   bool empty() const { return terms_.empty(); }
 
-  /// One for each term: "neo-Hookean", "Tether clamp".
+  /// One for each section: "neo-Hookean", "Tether clamp".
   const std::vector<std::string> &labels() const { return labels_; }
 
   const std::vector<const Stress<dim> *> &stresses() const { return stresses_; }
   const std::vector<Tether<dim> *> &tethers() const { return tethers_; }
 
 private:
-  void add_materials(const Section &structure, const Body &body);
+  void add_stresses(const Section &structure, const Body &body);
   void add_loads(const Section &structure, const Body &body);
   void add(std::unique_ptr<ForceContribution<dim>> term, const std::string &label);
 

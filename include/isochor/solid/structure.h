@@ -32,6 +32,9 @@ public:
   const Tethers<dim> &tethers() const { return tethers_; }
   Measures<dim> &measures() { return *measures_; }
 
+  /// Null if it has none.
+  Fields *fields() { return fields_.get(); }
+
   /// Each node's share of the reference length, area or volume.
   const std::vector<double> &nodal_measure() const { return nodal_measure_; }
 
@@ -53,6 +56,7 @@ private:
   void discard_infinite_forces(double time, NodalVectors<dim> &force) const;
 
   std::string name_;
+  std::shared_ptr<Fields> fields_;
   DistributedMesh<dim> mesh_;
   std::vector<double> nodal_measure_;
   std::unique_ptr<Forces<dim>> forces_;

@@ -66,6 +66,12 @@ inline Tensor<n, m> transpose(const Tensor<m, n> &a)
   return result;
 }
 
+template <int m>
+inline simd::Pack dot(const Tensor<m, 1> &a, const Tensor<m, 1> &b)
+{
+  return product(transpose(a), b)(0, 0);
+}
+
 /// A : A
 template <int m, int n>
 inline simd::Pack norm_square(const Tensor<m, n> &a)

@@ -17,10 +17,17 @@ public:
   }
 
   explicit MooneyRivlin(const Section &section)
-      : c1_(section.number("C1")), c2_(section.number("C2")), form_(read_invariant_form(section))
+      : section_(section), c1_(this->coefficients.modulus(section, "C1")),
+        c2_(this->coefficients.modulus(section, "C2")), form_(read_invariant_form(section))
   {
-    if (c1_ + c2_ <= 0)
-      section.fail("C1", "The shear modulus, 2 (C1 + C2), must be positive.");
+  }
+
+  void evaluate_stored(const Point &reference, double *stored) const override
+  {
+    this->coefficients.evaluate(reference, stored);
+    if (shear_modulus(stored) <= 0)
+      section_.fail("C1", "The shear modulus, 2 (C1 + C2), must be positive" +
+                              this->coefficients.locate(reference) + ".");
   }
 
   void compute_stress(const typename Material<dim>::Points &points,
@@ -32,8 +39,8 @@ public:
       const simd::Pack I1 = first_invariant(F);
 
       // P = a₁F + a₂(I₁F − FC) − p cof F
-      simd::Pack a1 = simd::broadcast(2 * c1_);
-      simd::Pack a2 = simd::broadcast(2 * c2_);
+      simd::Pack a1 = 2 * c1_(points.stored_at(q));
+      simd::Pack a2 = 2 * c2_(points.stored_at(q));
       simd::Pack p{};
       if (form_ == InvariantForm::stress_free) {
         p = (a1 + 2 * a2) / determinant(F);
@@ -49,12 +56,16 @@ public:
     }
   }
 
-  double shear_modulus() const override { return 2 * (c1_ + c2_); }
+  double shear_modulus(const double *stored) const override
+  {
+    return 2 * (c1_(stored) + c2_(stored));
+  }
   bool needs_positive_jacobian() const override { return form_ != InvariantForm::unmodified; }
 
 private:
-  double c1_;
-  double c2_;
+  Section section_;
+  Modulus c1_;
+  Modulus c2_;
   InvariantForm form_;
 };
 

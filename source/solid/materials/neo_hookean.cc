@@ -16,7 +16,7 @@ public:
   }
 
   explicit NeoHookean(const Section &section)
-      : shear_modulus_(section.number("Shear modulus", Range::positive)),
+      : shear_modulus_(this->coefficients.modulus(section, "Shear modulus", Range::positive)),
         form_(read_invariant_form(section))
   {
   }
@@ -24,9 +24,9 @@ public:
   void compute_stress(const typename Material<dim>::Points &points,
                       Tensor<dim> *stress) const override
   {
-    const double G = shear_modulus_;
     for (int q = 0; q < points.n_packs; ++q) {
       const Tensor<dim> &F = points.deformation_gradient[q];
+      const simd::Pack G = shear_modulus_(points.stored_at(q));
       if (form_ == InvariantForm::unmodified) {
         stress[q] = G * F;
       } else if (form_ == InvariantForm::stress_free) {
@@ -41,11 +41,11 @@ public:
     }
   }
 
-  double shear_modulus() const override { return shear_modulus_; }
+  double shear_modulus(const double *stored) const override { return shear_modulus_(stored); }
   bool needs_positive_jacobian() const override { return form_ != InvariantForm::unmodified; }
 
 private:
-  double shear_modulus_;
+  Modulus shear_modulus_;
   InvariantForm form_;
 };
 

@@ -15,29 +15,29 @@ public:
   }
 
   explicit SaintVenantKirchhoff(const Section &section)
-      : shear_modulus_(section.number("Shear modulus", Range::positive)),
-        lambda_(section.number("Lame lambda", Range::non_negative))
+      : shear_modulus_(this->coefficients.modulus(section, "Shear modulus", Range::positive)),
+        lambda_(this->coefficients.modulus(section, "Lame lambda", Range::non_negative))
   {
   }
 
   void compute_stress(const typename Material<dim>::Points &points,
                       Tensor<dim> *stress) const override
   {
-    const double G = shear_modulus_;
-    const double lambda = lambda_;
     for (int q = 0; q < points.n_packs; ++q) {
       const Tensor<dim> &F = points.deformation_gradient[q];
+      const simd::Pack G = shear_modulus_(points.stored_at(q));
+      const simd::Pack lambda = lambda_(points.stored_at(q));
       const simd::Pack trace_E = 0.5 * (first_invariant(F) - 3);
       stress[q] = (lambda * trace_E - G) * F + G * product(F, product(transpose(F), F));
     }
   }
 
-  double shear_modulus() const override { return shear_modulus_; }
+  double shear_modulus(const double *stored) const override { return shear_modulus_(stored); }
   bool needs_positive_jacobian() const override { return false; }
 
 private:
-  double shear_modulus_;
-  double lambda_;
+  Modulus shear_modulus_;
+  Modulus lambda_;
 };
 
 const bool registered = register_material<SaintVenantKirchhoff>("Saint Venant-Kirchhoff");

@@ -14,8 +14,8 @@ public:
   }
 
   explicit Spring(const Section &section)
-      : stiffness_(section.number("Stiffness", Range::positive)),
-        rest_stretch_(section.number("Rest stretch", Range::non_negative))
+      : stiffness_(this->coefficients.modulus(section, "Stiffness", Range::positive)),
+        rest_stretch_(this->coefficients.modulus(section, "Rest stretch", Range::non_negative))
   {
   }
 
@@ -24,15 +24,16 @@ public:
   {
     for (int q = 0; q < points.n_packs; ++q) {
       const Tensor<dim, 1> &F = points.deformation_gradient[q];
+      const simd::Pack *stored = points.stored_at(q);
       const simd::Pack stretch = simd::sqrt(norm_square(F));
-      const simd::Pack slack = stretch > 0 ? rest_stretch_ / stretch : simd::Pack{};
-      stress[q] = (stiffness_ * (1 - slack)) * F;
+      const simd::Pack slack = stretch > 0 ? rest_stretch_(stored) / stretch : simd::Pack{};
+      stress[q] = (stiffness_(stored) * (1 - slack)) * F;
     }
   }
 
 private:
-  double stiffness_;
-  double rest_stretch_;
+  Modulus stiffness_;
+  Modulus rest_stretch_;
 };
 
 const bool registered = register_material<Spring>("spring");

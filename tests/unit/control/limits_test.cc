@@ -90,6 +90,38 @@ TEST(StepLimits, ElasticityStaysAheadOfAStiffeningStructure)
     ASSERT_LT(truth.stability_number(elasticity.limit(state).step), Spectrum::unstable_number);
 }
 
+TEST(StepLimits, ElasticityFollowsAModulusThatRisesAfterALongCalm)
+{
+  const auto modulus = [](double time) { return 1 + 99 * std::clamp(time - 30, 0.0, 1.0); };
+  StepState state;
+  int n_estimates = 0;
+  ElasticityLimit elasticity(3, [&] { return ++n_estimates, Spectrum{modulus(state.time), 0}; });
+  elasticity.watch(
+      [&](double time, std::vector<double> &values) { values.push_back(modulus(time)); }, 40);
+  elasticity.start(state);
+  for (; state.step < 4000; ++state.step, state.time += 0.01)
+    ASSERT_LT((Spectrum{modulus(state.time), 0}.stability_number(elasticity.limit(state).step)),
+              Spectrum::unstable_number);
+  EXPECT_LT(n_estimates, 45);
+}
+
+TEST(StepLimits, ElasticityBelievesOnlyARiseThatIsConfirmed)
+{
+  double seen = 3;
+  double confirmed = 3;
+  ElasticityLimit elasticity(
+      3,
+      [&] {
+        return Spectrum{seen, 0};
+      },
+      [&] { return confirmed; });
+  elasticity.start({});
+  seen = 30;
+  EXPECT_DOUBLE_EQ(elasticity.limit({100}).step, 1);
+  confirmed = 29;
+  EXPECT_LT(elasticity.limit({132}).step, std::sqrt(0.1));
+}
+
 TEST(StepLimits, ElasticityLooksAtOnceAtAResumedCaseThatIsStiffer)
 {
   ElasticityLimit soft(1, [] { return Spectrum{1, 0}; });

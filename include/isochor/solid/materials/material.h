@@ -4,7 +4,7 @@
 #include <isochor/geometry/cell_type.h>
 #include <isochor/input/schema.h>
 #include <isochor/input/section.h>
-#include <isochor/solid/tensor.h>
+#include <isochor/solid/materials/coefficients.h>
 
 #include <memory>
 
@@ -22,27 +22,59 @@ public:
 
   /// Some packs of quadrature points.
   struct Points {
+    const simd::Pack *stored_at(int q) const { return stored + q * n_stored; }
+
     int n_packs;
     const Gradient *deformation_gradient;
-    const simd::Pack *fields; ///< n_fields() for each pack of points
-    double time;
+    const simd::Pack *stored;
+    int n_stored; ///< for each pack
   };
 
   virtual ~Material() = default;
 
+  /// Called before the stresses of a time.
+  virtual void set_time(double /*time*/) {}
+
   virtual void compute_stress(const Points &points, Gradient *stress) const = 0;
 
   /// At small strain. It sets the scale of the volumetric penalty.
-  virtual double shear_modulus() const { return 0; }
+  virtual double shear_modulus(const double * /*stored*/) const { return 0; }
 
   /// If so, compute_stress() never sees an inverted element.
   virtual bool needs_positive_jacobian() const { return cell_dim == dim; }
 
   /// Numbers that vary over the body but not in time, such as a fibre direction. They are
   /// evaluated once for each quadrature point.
-  virtual int n_fields() const { return 0; }
-  virtual void evaluate_fields(const Point & /*reference*/, double * /*values*/) const {}
+  virtual int n_stored() const { return coefficients.size(); }
+  virtual void evaluate_stored(const Point &reference, double *stored) const
+  {
+    coefficients.evaluate(reference, stored);
+  }
+
+  /// Where a point stores the direction that the output shows, if the law has one.
+  virtual std::optional<Direction<dim>> fibre() const { return coefficients.fibre(); }
+
+  /// Appends the moduli that vary in time, so that the automatic step can follow them.
+  virtual void sample_moduli(const Point & /*reference*/, double /*time*/,
+                             std::vector<double> & /*values*/) const
+  {
+  }
+
+protected:
+  /// For a law that gives way: a default of its entry would be that of a user's law.
+  Modulus required_modulus(const Section &section, const std::string &entry, Range range)
+  {
+    if (!section.has(entry))
+      section.fail(entry, "This entry is required. Add 'set " + entry + " = ...'.");
+    return coefficients.modulus(section, entry, range);
+  }
+
+  Coefficients<dim> coefficients;
 };
+
+/// Users' programs may have taken the name of a law that came after the first release, or those of
+/// its entries. Such a law gives way to theirs.
+enum class Precedence { stands, gives_way };
 
 template <int dim, int cell_dim>
 struct MaterialKind {
@@ -50,19 +82,26 @@ struct MaterialKind {
   std::unique_ptr<Material<dim, cell_dim>> (*create)(const Section &);
 };
 
+/// A law that gives way is registered apart.
+template <int dim, int cell_dim>
+struct LaterMaterialKind : MaterialKind<dim, cell_dim> {
+};
+
 /// Makes `Model<2>` and `Model<3>` the choice `name` of the entry `Model`. They need a static
 /// declare_parameters(Schema &) and a constructor from the `Material` section.
 template <template <int> class Model, int dim = 2>
-bool register_material(const std::string &name)
+bool register_material(const std::string &name, Precedence precedence = Precedence::stands)
 {
   constexpr int cell_dim = Model<dim>::cell_dim;
   const auto create = [](const Section &section) -> std::unique_ptr<Material<dim, cell_dim>> {
     return std::make_unique<Model<dim>>(section);
   };
-  const bool is_new =
-      Registry<MaterialKind<dim, cell_dim>>::add(name, {&Model<dim>::declare_parameters, create});
+  const MaterialKind<dim, cell_dim> kind{&Model<dim>::declare_parameters, create};
+  const bool is_new = precedence == Precedence::stands
+                          ? Registry<MaterialKind<dim, cell_dim>>::add(name, kind)
+                          : Registry<LaterMaterialKind<dim, cell_dim>>::add(name, {kind});
   if constexpr (dim == 2)
-    return register_material<Model, 3>(name) && is_new;
+    return register_material<Model, 3>(name, precedence) && is_new;
   else
     return is_new;
 }

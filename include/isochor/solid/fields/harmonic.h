@@ -1,0 +1,15 @@
+#pragma once
+
+#include <isochor/geometry/mesh.h>
+#include <isochor/input/section.h>
+
+namespace isochor {
+
+/// Collective. The finite element solution of Laplace's equation on all nodes of the mesh. It is 0
+/// on the sets `Zero on`, 1 on `One on` and 1/2 where they meet, and has no flux elsewhere.
+std::vector<double> solve_harmonic(const Section &field, const Mesh &mesh, MPI_Comm comm);
+
+/// By node and direction: the gradient's average over the cells around each node.
+std::vector<double> nodal_gradient(const std::vector<double> &values, const Mesh &mesh);
+
+} // namespace isochor

@@ -1,0 +1,188 @@
+#include <isochor/base/error.h>
+#include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
+#include <isochor/geometry/frame.h>
+#include <isochor/geometry/sources/sources.h>
+#include <isochor/input/spelling.h>
+#include <isochor/solid/fields/file_arrays.h>
+
+#include <cmath>
+
+namespace isochor {
+namespace {
+
+/// Letter case counts only where it tells two arrays apart.
+const MeshArray *find_array(const std::string &name, const std::vector<MeshArray> &arrays)
+{
+  const MeshArray *similar = nullptr;
+  for (const MeshArray &array : arrays)
+    if (array.name == name)
+      return &array;
+    else if (similar == nullptr && spelling::folded(array.name) == spelling::folded(name))
+      similar = &array;
+  return similar;
+}
+
+/// Exodus keeps a vector as scalars, such as fibre_x and fibre_y.
+std::vector<const MeshArray *> find_components(const std::string &name,
+                                               const std::vector<MeshArray> &arrays)
+{
+  if (const MeshArray *whole = find_array(name, arrays))
+    return {whole};
+  std::vector<const MeshArray *> components;
+  for (const char *joint : {"_", ""}) {
+    for (const char *axis : {"x", "y", "z"}) {
+      const MeshArray *component = find_array(concat(name, joint, axis), arrays);
+      if (component == nullptr)
+        break;
+      components.push_back(component);
+    }
+    if (components.size() > 1)
+      return components;
+    components.clear();
+  }
+  return components;
+}
+
+/// The arrays that `Array` names, side by side.
+MeshArray gather(const Section &field, const std::string &path,
+                 const std::vector<MeshArray> &arrays)
+{
+  std::vector<const MeshArray *> parts;
+  for (const std::string &name : field.words("Array")) {
+    const std::vector<const MeshArray *> components = find_components(name, arrays);
+    if (components.empty()) {
+      std::vector<std::string> names(arrays.size());
+      std::transform(arrays.begin(), arrays.end(), names.begin(),
+                     [](const MeshArray &array) { return array.name; });
+      field.fail("Array", concat(path, " has no array '", name, "'. ",
+                                 names.empty() ? "It has no point or cell data; name another File"
+                                               : "Its arrays are: ",
+                                 names, "."));
+    }
+    parts.insert(parts.end(), components.begin(), components.end());
+  }
+
+  MeshArray result{field.name(), parts[0]->is_nodal, 0, {}};
+  for (const MeshArray *part : parts) {
+    if (part->is_nodal != result.is_nodal)
+      field.fail("Array", "This mixes point data and cell data. Give each a Field of its own.");
+    result.n_components += part->n_components;
+  }
+  for (std::size_t i = 0; i < parts[0]->values.size() / parts[0]->n_components; ++i)
+    for (const MeshArray *part : parts)
+      std::copy_n(&part->values[i * part->n_components], part->n_components,
+                  std::back_inserter(result.values));
+  return result;
+}
+
+} // namespace
+
+FileArrays::FileArrays(Section mesh_section, const Mesh &mesh, MPI_Comm comm)
+    : mesh_section_(std::move(mesh_section)), mesh_(mesh), comm_(comm)
+{
+}
+
+const FileArrays::Source &FileArrays::open(const Section &owner)
+{
+  const std::string path = owner.path("File");
+  if (const auto known = sources_.find(path); known != sources_.end())
+    return known->second;
+  FileMesh file = read_file_mesh(owner, mesh_.dim);
+  file.mesh.nodes = place_nodes(mesh_section_, mesh_.dim, std::move(file.mesh.nodes));
+  Source &source = sources_.try_emplace(path, std::move(file)).first->second;
+
+  const Mesh &other = source.file.mesh;
+  std::map<Point, int> cell_at_center;
+  for (int c = 0; c < other.cells.size(); ++c)
+    cell_at_center.emplace(cell_center(other.cells, c, other.nodes), c);
+  const ShapeTable center = tabulate(mesh_.cells.type(), Rule::center);
+  for (int c = 0; c < mesh_.cells.size(); ++c)
+    if (const auto same = cell_at_center.find(cell_center(mesh_.cells, c, mesh_.nodes));
+        same != cell_at_center.end()) {
+      source.hosts.push_back(same->second);
+    } else {
+      const std::optional<CellPoint> found =
+          source.locator.find(Frame(center, 0, mesh_.cells[c], mesh_.nodes.data()).position);
+      source.hosts.push_back(found ? found->cell : -1);
+    }
+  return source;
+}
+
+MeshArray FileArrays::to_cells(const MeshArray &array, const Source &source) const
+{
+  const std::size_t n = array.n_components;
+  MeshArray result{array.name, false, array.n_components, {}};
+  result.values.assign(n * mesh_.cells.size(), std::nan(""));
+  for (std::size_t c = 0; c < source.hosts.size(); ++c)
+    if (source.hosts[c] >= 0)
+      std::copy_n(&array.values[n * source.hosts[c]], n, &result.values[n * c]);
+  return result;
+}
+
+MeshArray FileArrays::to_nodes(const MeshArray &array, const Source &source) const
+{
+  const Mesh &other = source.file.mesh;
+  const std::size_t n = array.n_components;
+  MeshArray result{array.name, true, array.n_components, {}};
+  result.values.assign(n * mesh_.nodes.size(), std::nan(""));
+
+  // A node's own cell comes first, since the data may jump between nodes that coincide.
+  const auto transfer = [&](int node, int host) {
+    const Point &point = mesh_.nodes[node];
+    double *const values = &result.values[n * node];
+    std::optional<CellPoint> found;
+    if (host >= 0) {
+      for (int a = 0; a < other.cells.type().n_nodes(); ++a)
+        if (other.nodes[other.cells[host][a]] == point) {
+          std::copy_n(&array.values[n * other.cells[host][a]], n, values);
+          return;
+        }
+      found.emplace(other, host, point);
+    }
+    if (!found || !found->is_hit())
+      found = source.locator.find(point);
+    for (std::size_t k = 0; k < n && found; ++k) {
+      const auto value = [&](int a) { return array.values[n * other.cells[found->cell][a] + k]; };
+      values[k] = value(0);
+      for (int a = 1; a < found->shapes.n_nodes; ++a)
+        values[k] += found->shapes.value(0, a) * (value(a) - value(0));
+    }
+  };
+  std::vector<bool> is_done(mesh_.nodes.size());
+  const std::size_t n_nodes = mesh_.cells.type().n_nodes();
+  for (std::size_t i = 0; i < mesh_.cells.nodes.size(); ++i)
+    if (const int node = mesh_.cells.nodes[i]; !is_done[node]) {
+      is_done[node] = true;
+      transfer(node, source.hosts[i / n_nodes]);
+    }
+  return result;
+}
+
+MeshArray FileArrays::read(const Section &field)
+{
+  if (!field.has("File") && !mesh_section_.has("File"))
+    field.fail("File", "The mesh is a Shape, and has no arrays. Name a File that has this one.");
+  const Section &owner = field.has("File") ? field : mesh_section_;
+  const std::string path = owner.path("File");
+  field.words("Array"); // An entry counts as used on the ranks that ask for it.
+
+  MeshArray result{field.name(), true, 1, {}};
+  collectively(comm_, [&] {
+    if (mpi::rank(comm_) != 0)
+      return;
+    const Source &source = open(owner);
+    const MeshArray array = gather(field, path, source.file.arrays);
+    result = array.is_nodal ? to_nodes(array, source) : to_cells(array, source);
+    if (std::all_of(result.values.begin(), result.values.end(),
+                    [](double value) { return std::isnan(value); }))
+      field.fail("Array", path + " has no values of this array anywhere on the mesh. Save both in "
+                                 "the same place and units.");
+  });
+  mpi::broadcast(result.is_nodal, 0, comm_);
+  mpi::broadcast(result.n_components, 0, comm_);
+  mpi::broadcast(result.values, 0, comm_);
+  return result;
+}
+
+} // namespace isochor

@@ -120,12 +120,12 @@ class CommandLine(ProgramTest):
                 self.assertEqual(second.rows, first.rows)
 
     def test_every_shipped_case_passes_its_check(self):
-        cases = sorted((SOURCE / "prm").glob("*.prm"))
+        cases = sorted([*SOURCE.glob("prm/*.prm"), *SOURCE.glob("prm/tethered/*.prm")])
         self.assertGreater(len(cases), 10)
         for case in cases:
             with self.subTest(case.name):
-                coarser = ["Constants/N=10"] if case.stem == "valve" else []  # It needs gigabytes.
-                run = self.run_case(case.stem, *coarser, flags=["--check"])
+                coarser = ["Constants/N=12"] if case.stem == "valve" else []  # It needs gigabytes.
+                run = self.run_case(case, *coarser, flags=["--check"])
                 self.assertNotIn("Warning", run.stdout)
 
     def test_file_as_a_word_processor_saves_it(self):

@@ -107,7 +107,8 @@ class AutomaticStep(ProgramTest):
         impulse = 0.001 * math.sqrt(math.pi)
         on_fluid = self.run_case(BOX, f"Fluid/Body force={pulse}, 0")
         on_block = self.run_case(BLOCK, f"Structure block/Body force kick/Value={pulse}/0.09, 0",
-                                 "Fluid/Viscosity=1")
+                                 "Structure block/Material/Model=neo-Hookean",
+                                 "Structure block/Material/Shear modulus=0.1", "Fluid/Viscosity=1")
         for run in (on_fluid, on_block):
             self.assertAlmostEqual(run.last["gauge.velocity_x"] / impulse, 1, delta=0.005)
             self.assertIn("limited by the change of loads", run.stdout)

@@ -27,6 +27,8 @@ AutomaticStep::AutomaticStep(const TimeSettings &settings, double viscous_time,
   auto rollback = std::make_unique<Rollback>(ladder_);
   rollback_ = rollback.get();
   limits_.push_back(std::move(rollback));
+  has_tethers_ = std::any_of(limits_.begin(), limits_.end(),
+                             [](const auto &limit) { return limit->stage == Stage::holding; });
 
   double goal = settings.longest_automatic_step();
   for (int round = 0; round < most_rounds && goal != stiffness_step_.value(); ++round) {
@@ -34,7 +36,7 @@ AutomaticStep::AutomaticStep(const TimeSettings &settings, double viscous_time,
     stiffen_(goal);
     for (const auto &limit : limits_)
       limit->start({0, 0, 0, goal});
-    const Bound stable = ask(Stage::stability, 0, 0, {});
+    const Bound stable = ask_for_stability(0, 0);
     ruling_limit_ = stable.name;
     goal = std::min(goal, ladder_.rung_below(stable.step));
   }
@@ -50,14 +52,17 @@ Bound AutomaticStep::ask(Stage stage, std::int64_t step, double time, Bound boun
   return bound;
 }
 
+Bound AutomaticStep::ask_for_stability(std::int64_t step, double time)
+{
+  return ask(Stage::support, step, time, ask(Stage::stability, step, time, {}));
+}
+
 void AutomaticStep::choose(std::int64_t step, double time)
 {
-  const Bound stable = ask(Stage::stability, step, time, {});
+  const Bound stable = ask_for_stability(step, time);
   const Bound holding = ask(Stage::holding, step, time, {});
   const double stiffness_before = stiffness_step_.value();
   stiffness_step_.follow(stable.step, holding.step);
-  if (stiffness_step_.value() != stiffness_before)
-    stiffen_(stiffness_step_.value());
 
   // While the tethers stiffen, the step need be no shorter than they allow.
   Bound bound = least(stable, holding);
@@ -70,6 +75,10 @@ void AutomaticStep::choose(std::int64_t step, double time)
     throw NoUsableStep(concat("The step has fallen to ", bound.step, ", limited by ", bound.name,
                               ". Check the units and the size of the loads."));
   nominal_.follow(bound.step, stiffness_step_.value(), step);
+  if (has_tethers_)
+    stiffness_step_.stay_near(nominal_.value());
+  if (stiffness_step_.value() != stiffness_before)
+    stiffen_(stiffness_step_.value());
 }
 
 void AutomaticStep::save(StepHistory &history) const

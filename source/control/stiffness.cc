@@ -1,5 +1,6 @@
 #include <isochor/base/text.h>
 #include <isochor/control/stiffness.h>
+#include <isochor/solid/excess_mass.h>
 
 namespace isochor {
 namespace {
@@ -39,6 +40,11 @@ Stiffness<dim>::Stiffness(const TimeSettings &settings, std::shared_ptr<VaryingS
                           Simulation<dim> &simulation)
     : simulation_(&simulation), varying_dt_(std::move(varying_dt)), tethers_(simulation)
 {
+  for (const ImmersedBody<dim> &body : simulation.bodies())
+    if (const ExcessMass<dim> *inertia = body.inertia()) {
+      quickening_ = std::max(quickening_, inertia->quickening());
+      twin_number_ = inertia->has_twins() ? ExcessMass<dim>::twin_number : twin_number_;
+    }
   if (settings.step)
     divide_for_fixed_step(*settings.step);
   else
@@ -49,7 +55,8 @@ template <int dim>
 void Stiffness<dim>::divide_for_fixed_step(double dt)
 {
   step_ = dt;
-  const double left = Spectrum::unstable_number - rounded_up(estimate().stability_number(dt));
+  const double left =
+      Spectrum::unstable_number - twin_number_ - rounded_up(estimate().stability_number(dt));
   tether_budget_ =
       std::clamp(tether_share_beside_fixed_step * left, least_for_tethers, most_for_tethers);
   set_step(dt);
@@ -61,14 +68,16 @@ void Stiffness<dim>::divide_for_automatic_step(const TimeSettings &settings)
   set_step(settings.longest_automatic_step());
   set_step(vanishing_share * std::min(step_, estimate().step_for(1)));
   const double lasting = rounded_up(estimate().stability_number(step_));
-  if (lasting >= Spectrum::unstable_number)
+  const double room = Spectrum::unstable_number - twin_number_;
+  if (lasting >= room)
     throw InputError(concat(settings.step_location,
                             ": No step is stable, because a stiffness or damping that is written "
                             "in terms of dt is too high. Divide it by ",
                             std::ceil(lasting / most_for_tethers), ", or remove the Stiffness."));
-  budget_ = std::max(tethers_.exist() ? budget_beside_tethers : budget_alone,
-                     lasting + share_of_rest * (Spectrum::unstable_number - lasting));
-  tether_budget_ = std::min(most_for_tethers, tether_share * (Spectrum::unstable_number - budget_));
+  const double usual = tethers_.exist() ? budget_beside_tethers : budget_alone;
+  budget_ = std::max(usual * room / Spectrum::unstable_number,
+                     lasting + share_of_rest * (room - lasting));
+  tether_budget_ = std::min(most_for_tethers, tether_share * (room - budget_));
 }
 
 template <int dim>
@@ -81,7 +90,9 @@ void Stiffness<dim>::set_step(double dt)
       body.structure().forces().step_changed();
     initial_spectrum_.reset();
   }
-  tethers_.set(tether_budget_, dt);
+  tethers_.set(tether_budget_ / quickening_, dt);
+  for (ImmersedBody<dim> &body : simulation_->bodies())
+    body.set_stiffness_step(dt);
 }
 
 template <int dim>
@@ -91,8 +102,10 @@ Spectrum Stiffness<dim>::estimate()
   if (is_initial && initial_spectrum_)
     return *initial_spectrum_;
   tethers_.set(0, step_);
-  const Spectrum spectrum = estimate_spectrum(*simulation_, step_);
-  tethers_.set(tether_budget_, step_);
+  Spectrum spectrum = estimate_spectrum(*simulation_, step_);
+  spectrum.frequency_squared *= quickening_;
+  spectrum.damping_rate *= quickening_;
+  tethers_.set(tether_budget_ / quickening_, step_);
   if (is_initial)
     initial_spectrum_ = spectrum;
   return spectrum;

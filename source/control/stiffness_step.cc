@@ -19,11 +19,18 @@ constexpr double fastest_creep = 0.2;
 /// Tethers that are made for a much longer step than the real one are needlessly soft.
 constexpr double most_over_stable = 2;
 
-double creep(double slip_over_allowed)
+/// Of the allowed slip. Below it a jump in the tethers' force is too small to matter.
+constexpr double idle_slip = 0.01;
+
+double slip_over_allowed(double step, double holding)
 {
-  return slip_over_allowed < 1
-             ? std::min(loaded_creep / slip_over_allowed, idle_creep)
-             : std::min(loaded_creep + creep_per_excess * (slip_over_allowed - 1), fastest_creep);
+  return SlipLimit::aim * std::pow(step / holding, 2);
+}
+
+double creep(double slip)
+{
+  return slip < 1 ? std::min(loaded_creep / slip, idle_creep)
+                  : std::min(loaded_creep + creep_per_excess * (slip - 1), fastest_creep);
 }
 
 } // namespace
@@ -41,13 +48,21 @@ void StiffnessStep::follow(double stable, double holding)
   else
     goal_ = std::max(goal_, ladder_.rung_below(limit / Ladder::margin));
 
-  if (holding == HUGE_VAL) {
+  const double slip = slip_over_allowed(value_, holding);
+  is_idle_ = slip < idle_slip;
+  if (is_idle_) {
     value_ = goal_;
     return;
   }
-  const double rate = 1 + creep(SlipLimit::aim * std::pow(value_ / holding, 2));
+  const double rate = 1 + creep(slip);
   value_ = std::min(std::clamp(goal_, value_ / rate, value_ * rate),
                     std::max(goal_, ladder_.rung_below(most_over_stable * stable)));
+}
+
+void StiffnessStep::stay_near(double nominal_step)
+{
+  if (is_idle_)
+    value_ = std::min(value_, most_over_stable * nominal_step);
 }
 
 } // namespace isochor

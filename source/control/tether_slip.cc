@@ -10,6 +10,9 @@ namespace {
 /// and all of that counts.
 constexpr double peak_over_mean = 8;
 
+/// An obstacle gives way as a whole, and the pressure absorbs half of that.
+constexpr double whole_over_mean = 2;
+
 template <std::size_t n>
 double largest(const std::array<double, n> &values)
 {
@@ -28,8 +31,11 @@ std::vector<BodySlip<dim>> resolved_slip(Simulation<dim> &simulation, WhichTethe
   const double time = simulation.clock().time;
   std::vector<BodySlip<dim>> slips;
   slips.reserve(bodies.size());
-  for (ImmersedBody<dim> *body : bodies)
-    slips.push_back({body, body->structure().tethers().slip(body->position(), time, which)});
+  for (ImmersedBody<dim> *body : bodies) {
+    const Structure<dim> &structure = body->structure();
+    slips.push_back({body, structure.tethers().slip(body->position(), time, which),
+                     structure.tethers().has_automatic() && structure.forces().stresses().empty()});
+  }
   if (std::all_of(slips.begin(), slips.end(), [&](auto slip) { return slip.cells <= harmless; }))
     return slips;
 
@@ -51,7 +57,8 @@ std::vector<BodySlip<dim>> resolved_slip(Simulation<dim> &simulation, WhichTethe
       }
     const double mean =
         std::sqrt(mpi::max(square, simulation.comm())) / simulation.domain().finest_spacing();
-    slips[b].cells = std::min(slips[b].cells, std::max(peak_over_mean * mean, harmless));
+    const double factor = slips[b].is_obstacle ? whole_over_mean : peak_over_mean;
+    slips[b].cells = std::min(slips[b].cells, std::max(factor * mean, harmless));
   }
   return slips;
 }

@@ -17,6 +17,11 @@ constexpr int steps_of_warning = 40;
 constexpr double most_back_off = 0.5;
 constexpr double least_back_off = 0.01;
 
+/// A step that has collapsed says nothing of the one that is needed. The run tries a share of what
+/// it had before, and fails soon, while the message still names the first cause.
+constexpr double share_after_collapse = 1.0 / 16;
+constexpr int most_tries_after_collapse = 2;
+
 } // namespace
 
 template <int dim>
@@ -114,28 +119,34 @@ void TimeLoop<dim>::recover(const SimulationError &error)
   const double courant =
       simulation_->fluid().max_speed() * attempted_dt_ / simulation_->domain().finest_spacing();
   const bool is_instability = !dynamic_cast<const NoConvergence *>(&error) &&
-                              !dynamic_cast<const NoUsableStep *>(&error) &&
                               !(dynamic_cast<const OutsideDomain *>(&error) && courant < 1);
   const std::string when = concat(" at step ", attempted_step_, ", t = ", attempted_time_, ". ");
   if (!is_instability)
     give_up("The run failed" + when + error.what(), false);
 
-  const std::string message =
-      "The run went unstable" + when + error.what() + ' ' + describe_fastest_flow(*simulation_);
+  // A step that has collapsed may come from a load that was met too late, and names its own cure.
+  const bool has_collapsed = dynamic_cast<const NoUsableStep *>(&error) != nullptr;
+  const std::string message = has_collapsed ? "The run failed" + when + error.what()
+                                            : "The run went unstable" + when + error.what() + ' ' +
+                                                  describe_fastest_flow(*simulation_);
   if (!control_->automatic())
     give_up(message, true);
 
-  const StepHistory failed = control_->history();
+  StepHistory failed = control_->history();
+  if (has_collapsed && failed.at("n_rollbacks") >= most_tries_after_collapse)
+    give_up(message, false);
   if (has_older_)
     std::swap(newer_, older_);
   has_older_ = false;
   go_back_to(newer_);
+  if (has_collapsed)
+    failed["nominal_step"] = share_after_collapse * control_->automatic()->nominal().value();
   // A speed that grows from rest covers a distance in proportion to the step squared.
   const double factor =
       std::isfinite(courant) ? std::sqrt(control_->settings().max_cfl / courant) : 1;
   if (!control_->automatic()->back_off(failed, attempted_time_,
                                        std::clamp(factor, least_back_off, most_back_off)))
-    give_up(message, true);
+    give_up(message, !has_collapsed);
   newer_.history = control_->history();
   log_->print(concat("Rolling back to step ", newer_.snapshot.clock.step, " with steps of at most ",
                      control_->automatic()->ceiling(), ", from step ", attempted_step_, ": ",

@@ -119,7 +119,8 @@ template <int dim>
 void Watchdog<dim>::warn_of_slip()
 {
   const double too_far = slip_to_warn_of * settings_.allowed_slip;
-  for (const auto &[body, slip] : resolved_slip(*simulation_, WhichTethers::all, too_far)) {
+  for (const auto &[body, slip, is_obstacle] :
+       resolved_slip(*simulation_, WhichTethers::all, too_far)) {
     if (slip <= too_far || !have_slipped_.insert(body).second)
       continue;
     const double time = simulation_->clock().time;

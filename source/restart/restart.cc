@@ -208,6 +208,9 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
                     components(state.position));
     out.write_by_id("anchors." + structure.name(), structure.mesh().node_ids(), dim,
                     components(state.anchors));
+    for (std::size_t k = 0; k < state.inertia.size(); ++k)
+      out.write_by_id(concat(state.inertia_names[k], ".", structure.name()),
+                      structure.mesh().node_ids(), dim, components(state.inertia[k]));
   }
 }
 
@@ -247,6 +250,9 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
     BodyState<dim> state{NodalVectors<dim>(ids.size()), NodalVectors<dim>(ids.size())};
     in.read_by_id("position." + body.name(), ids, dim, components(state.position));
     in.read_by_id("anchors." + body.name(), ids, dim, components(state.anchors));
+    for (const char *name : state.inertia_names)
+      if (const std::string item = concat(name, ".", body.name()); in.has(item))
+        in.read_by_id(item, ids, dim, components(state.inertia.emplace_back(ids.size())));
     snapshot.bodies.push_back(std::move(state));
   }
   return point;

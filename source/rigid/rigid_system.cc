@@ -66,6 +66,7 @@ RigidSystem<dim>::RigidSystem(const Section &root, const Domain<dim> &domain,
 template <int dim>
 void RigidSystem<dim>::restore(const std::vector<RigidState> &states)
 {
+  pushes_.clear();
   states_ = states;
   move_walls(states_);
 }
@@ -258,6 +259,8 @@ void RigidSystem<dim>::apply(const FaceField<dim> &old_velocity, FaceField<dim> 
         exchange.links.components[c] = weights.links;
       }
     }
+  for (const auto &[b, force] : pushes_)
+    exchanges_[b].momentum += step_.length / problem_->density * force;
   add_up(exchanges_, comm_);
 
   answers_.clear();
@@ -288,6 +291,7 @@ void RigidSystem<dim>::complete_step(const FaceField<dim> &velocity)
     add_up(leads_, comm_);
   for (std::size_t b = 0; b < bodies_.size(); ++b)
     dynamics_[b].complete(states_[b], step_, exchanges_[b], leads_[b], next_[b]);
+  pushes_.clear();
   states_.swap(next_);
 }
 

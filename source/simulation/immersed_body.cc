@@ -2,6 +2,9 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/timer.h>
 #include <isochor/simulation/immersed_body.h>
+#include <isochor/simulation/wall_contact.h>
+#include <isochor/solid/drift_correction.h>
+#include <isochor/solid/excess_mass.h>
 
 namespace isochor {
 namespace {
@@ -9,6 +12,12 @@ namespace {
 const Column force_column(Subject::structure, "force", "The fluid's on it", Column::Kind::vector);
 const Column torque_column(Subject::structure, "torque", "The fluid's on it, about its centroid",
                            Column::Kind::axial_vector);
+
+/// In cells: the layer of fluid that the default kernel moves with a sheet of nodes.
+constexpr double moving_layer = 2;
+
+/// In cells. A tether that starts further from its target must pull its way there, as a spring.
+constexpr double on_target = 0.01;
 
 /// result = start + dt velocity
 template <int dim>
@@ -40,12 +49,18 @@ void ImmersedBody<dim>::declare_parameters(Schema &root)
       "tracer if it is not.");
   structure.choice("Kernel", DeltaFunction<dim>::names(), "", "Overrides Coupling/Kernel.");
   Structure<dim>::declare_parameters(structure);
+  ExcessMass<dim>::declare_parameters(structure);
+  structure.entry("Drift correction", "auto",
+                  "Whether nodes that creep in a shear layer are put back: true or false. auto is "
+                  "true with a composite kernel, and for a structure that only tethers hold.");
+  structure.entry("Contact", "true",
+                  "Whether an elastic structure is kept off walls and rigid bodies.");
 }
 
 template <int dim>
 ImmersedBody<dim>::ImmersedBody(const Section &section, const std::string &default_kernel,
                                 const Domain<dim> &domain, GeometryMeshes &meshes, MPI_Comm comm)
-    : comm_(comm), domain_(domain),
+    : comm_(comm), section_(section), domain_(domain),
       structure_(section, {domain.finest_spacing(), domain.lower, domain.upper, domain.periodic},
                  meshes, comm),
       kernel_(&DeltaFunction<dim>::named(section.has("Kernel") ? section.choice("Kernel")
@@ -53,6 +68,55 @@ ImmersedBody<dim>::ImmersedBody(const Section &section, const std::string &defau
       position_(structure_.mesh().initial_position()), velocity_(position_.size()),
       force_(position_.size())
 {
+  // The other kernels let a solid lose volume in earnest, which the correction would hide.
+  const bool is_harmless =
+      std::string(kernel_->name).rfind("CBS", 0) == 0 || structure_.forces().stresses().empty();
+  if ((section.is_auto("Drift correction") ? is_harmless : section.flag("Drift correction")) &&
+      DriftCorrection<dim>::applies_to(structure_))
+    drift_ = std::make_unique<DriftCorrection<dim>>(structure_, domain.finest_spacing());
+  Tethers<dim> &tethers = structure_.tethers();
+  if (drift_ && !structure_.forces().stresses().empty() && tethers.has_automatic() &&
+      tethers.slip(position_, 0, WhichTethers::automatic) < on_target)
+    tethers.make_clamps();
+}
+
+template <int dim>
+ImmersedBody<dim>::~ImmersedBody() = default;
+
+template <int dim>
+void ImmersedBody<dim>::enter(const FluidProblem<dim> &problem, RigidSystem<dim> &rigid,
+                              const NodalVectors<dim> &response)
+{
+  const std::vector<double> fluid = fluid_masses(problem.density, response);
+  const std::vector<double> excess =
+      ExcessMass<dim>::read_excess_masses(section_, structure_, problem.density);
+  if (mpi::any(std::any_of(excess.begin(), excess.end(), [](double m) { return m != 0; }), comm_))
+    inertia_ = std::make_unique<ExcessMass<dim>>(section_, excess, fluid, problem.gravity, comm_);
+  if (section_.flag("Contact") && !structure_.forces().stresses().empty())
+    contact_ = std::make_unique<WallContact<dim>>(structure_, fluid, domain_, problem, rigid);
+}
+
+/// As in AutomaticTethers, these bound the mobility by Gershgorin's theorem. A node beside a wall
+/// answers less than it will elsewhere, so none gets more than its share of a whole body or layer.
+template <int dim>
+std::vector<double> ImmersedBody<dim>::fluid_masses(double density,
+                                                    const NodalVectors<dim> &response) const
+{
+  const int codimension = dim - structure_.mesh().cell_type().dimension();
+  const double least = std::pow(moving_layer * domain_.finest_spacing(), -codimension) / density;
+  std::vector<double> masses = structure_.nodal_measure();
+  for (std::size_t i = 0; i < masses.size(); ++i)
+    masses[i] /= std::max(*std::max_element(response[i].begin(), response[i].end()), least);
+  return masses;
+}
+
+template <int dim>
+BodyState<dim> ImmersedBody<dim>::state() const
+{
+  BodyState<dim> state{position_, coupling_ ? coupling_->anchors() : position_};
+  if (inertia_)
+    state.inertia = inertia_->state();
+  return state;
 }
 
 template <int dim>
@@ -60,6 +124,8 @@ void ImmersedBody<dim>::place(const Grid<dim> &grid, BodyState<dim> state)
 {
   position_ = std::move(state.position);
   coupling_.emplace(grid, *kernel_, state.anchors);
+  if (inertia_)
+    inertia_->restore(std::move(state.inertia));
 }
 
 template <int dim>
@@ -81,9 +147,10 @@ void ImmersedBody<dim>::follow(const FaceField<dim> &velocity)
 }
 
 template <int dim>
-void ImmersedBody<dim>::move_to_midpoint(double dt)
+void ImmersedBody<dim>::move_to_midpoint(const BodyStep &step)
 {
-  displace<dim>(position_, velocity_, dt / 2, midpoint_);
+  step_ = step;
+  displace<dim>(position_, velocity_, step.length / 2, midpoint_);
   locate(midpoint_);
 }
 
@@ -92,17 +159,31 @@ void ImmersedBody<dim>::spread_force(double time, FaceField<dim> &density)
 {
   const Timer timer(Phase::solid);
   structure_.compute_force(midpoint_, velocity_, time, force_);
+  if (drift_ && step_.n_to_correct > 0)
+    drift_->probe(midpoint_, velocity_, time, force_);
+  if (contact_)
+    contact_->add_force(midpoint_, time, stiffness_step_ * (inertia_ ? inertia_->quickening() : 1),
+                        force_);
+  if (inertia_)
+    inertia_->add_force(velocity_, step_.length, stiffness_step_, force_);
   coupling_->spread(force_, density);
 }
 
 template <int dim>
 void ImmersedBody<dim>::complete_step(const FaceField<dim> &old_velocity,
-                                      const FaceField<dim> &new_velocity, double dt)
+                                      const FaceField<dim> &new_velocity)
 {
+  const double dt = step_.length;
   std::swap(velocity_, previous_velocity_);
   coupling_->interpolate_mean(old_velocity, new_velocity, velocity_);
   displace<dim>(position_, velocity_, dt, position_);
+  if (drift_ && step_.n_to_correct > 0) {
+    const Timer timer(Phase::solid);
+    drift_->correct({midpoint_, velocity_, step_.n_to_correct * dt, step_.travel}, position_);
+  }
   follow(new_velocity);
+  if (inertia_)
+    inertia_->complete_step(velocity_, dt);
 }
 
 template <int dim>

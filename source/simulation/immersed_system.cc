@@ -7,6 +7,11 @@ namespace {
 /// For an iterative pressure solve. The error of an eigenvalue is of second order in it.
 constexpr double rough_tolerance = 1e-4;
 
+/// Drift comes with the flow's travel, so short steps share one correction: as many, in powers of
+/// two, as stay within this many cells.
+constexpr double travel_between_corrections = 0.3;
+constexpr int most_steps_between_corrections = 16;
+
 } // namespace
 
 template <int dim>
@@ -27,10 +32,21 @@ ImmersedSystem<dim>::ImmersedSystem(const Section &root, const Domain<dim> &doma
 template <int dim>
 void ImmersedSystem<dim>::place(Fluid<dim> &fluid)
 {
-  std::vector<BodyState<dim>> states;
-  for (const ImmersedBody<dim> &body : bodies_)
-    states.push_back({body.position(), body.position()});
-  place(fluid, states);
+  std::vector<BodyState<dim>> present = states();
+  for (BodyState<dim> &state : present)
+    state.anchors = state.position;
+  place(fluid, present);
+}
+
+template <int dim>
+void ImmersedSystem<dim>::enter(RigidSystem<dim> &rigid)
+{
+  for (ImmersedBody<dim> &body : bodies_) {
+    Vectors measures(1);
+    for (const double measure : body.structure().nodal_measure())
+      measures[0].emplace_back().fill(measure);
+    body.enter(fluid_->problem(), rigid, mobility({&body}, measures, PressureResponse::none)[0]);
+  }
 }
 
 template <int dim>
@@ -53,11 +69,16 @@ std::vector<BodyState<dim>> ImmersedSystem<dim>::states() const
 }
 
 template <int dim>
-void ImmersedSystem<dim>::move_to_midpoint(double dt)
+void ImmersedSystem<dim>::move_to_midpoint(const Clock &next)
 {
   const Timer timer(Phase::interpolation);
+  const double travel = fluid_->max_speed() * next.dt / fluid_->grid().domain().finest_spacing();
+  int n_steps = most_steps_between_corrections;
+  while (n_steps > 1 && n_steps * travel > travel_between_corrections)
+    n_steps /= 2;
+  const BodyStep step{next.dt, next.step % n_steps == 0 ? n_steps : 0, n_steps * travel};
   for (ImmersedBody<dim> &body : bodies_)
-    body.move_to_midpoint(dt);
+    body.move_to_midpoint(step);
 }
 
 template <int dim>
@@ -73,11 +94,11 @@ void ImmersedSystem<dim>::spread_forces(double time)
 }
 
 template <int dim>
-void ImmersedSystem<dim>::move_to_end(double dt)
+void ImmersedSystem<dim>::move_to_end()
 {
   const Timer timer(Phase::interpolation);
   for (ImmersedBody<dim> &body : bodies_)
-    body.complete_step(fluid_->previous_velocity(), fluid_->velocity(), dt);
+    body.complete_step(fluid_->previous_velocity(), fluid_->velocity());
 }
 
 template <int dim>

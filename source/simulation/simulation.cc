@@ -19,10 +19,10 @@ template <int dim>
 void Simulation<dim>::advance(double dt, double landing)
 {
   const Clock next = clock_.after(dt, landing);
-  immersed_.move_to_midpoint(dt);
+  immersed_.move_to_midpoint(next);
   immersed_.spread_forces(clock_.time + dt / 2);
   fluid_->advance({clock_.time, dt, next.time});
-  immersed_.move_to_end(dt);
+  immersed_.move_to_end();
 
   raise_deferred_error(comm_);
   clock_ = next;
@@ -57,6 +57,7 @@ Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, Geom
     fluid_->initialize();
   }
   immersed_.place(*fluid_);
+  immersed_.enter(rigid_);
 }
 
 template <int dim>

@@ -80,8 +80,10 @@ void Structure<dim>::compute_force(const NodalVectors<dim> &position,
   std::fill(force.begin(), force.end(), Vec<dim>{});
   if (!exerts_force())
     return;
-  forces_->add_force({mesh_.with_ghosts(position), velocity.data(), time}, force.data());
+  forces_->add_force({mesh_.with_ghosts(tethers_.clamped(position, time)), velocity.data(), time},
+                     force.data());
   mesh_.add_ghosts_to_owners(force);
+  tethers_.support({position.data(), velocity.data(), time}, force);
   if (!is_finite<dim>(force))
     discard_infinite_forces(time, force);
 }

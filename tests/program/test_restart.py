@@ -200,7 +200,8 @@ class Resume(ProgramTest):
             folder = self.temp / str(ranks) / "checkpoints"
             folder.mkdir(parents=True)
             shutil.copy(checkpoint, folder)
-            run = self.resume(stored / "case.prm", output=folder.parent, ranks=ranks)
+            run = self.resume(stored / "case.prm", "Structure block/Drift correction=false",
+                              "Fluid/Convection form=advective", output=folder.parent, ranks=ranks)
             self.assert_agree(run.rows, read_rows(stored / "resumed.csv"), 1e-6)
         self.assertIn("regrids:", run.stdout)
 

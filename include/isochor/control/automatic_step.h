@@ -33,6 +33,7 @@ public:
 private:
   /// The least of `bound` and the limits of one stage.
   Bound ask(StepLimit::Stage stage, std::int64_t step, double time, Bound bound);
+  Bound ask_for_stability(std::int64_t step, double time);
 
   double end_;
   Ladder ladder_;
@@ -41,6 +42,7 @@ private:
   std::vector<std::unique_ptr<StepLimit>> limits_;
   Rollback *rollback_; ///< the last of them
   std::function<void(double)> stiffen_;
+  bool has_tethers_ = false; ///< whether a limit asks for them to be stiffer
   const char *ruling_limit_ = "";
 };
 

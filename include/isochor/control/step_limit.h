@@ -51,6 +51,7 @@ public:
   /// Limits are asked stage by stage.
   enum class Stage {
     stability, ///< bounds the step, and the stiffness step with it
+    support,   ///< the same, to stiffen springs that follow it
     holding,   ///< asks only for stiffer tethers, which bound the step in turn
     schedule,  ///< bounds the step alone
     search     ///< the same, by trying steps from the longest that is allowed so far
@@ -58,7 +59,7 @@ public:
 
   explicit StepLimit(Stage stage) : stage(stage) {}
 
-  /// Called once before each step. At t = 0 the stability stage is also asked after each start().
+  /// Called once before each step. At t = 0 the first two stages are also asked after each start().
   virtual Bound limit(const StepState &state) = 0;
 
   /// Called at t = 0, for each stiffness step that is tried.

@@ -10,9 +10,10 @@
 
 namespace isochor {
 
-/// Sets the stiffnesses that follow the step: automatic tethers, and coefficients that are written
-/// in terms of an automatic `dt`. It divides the stable range of Spectrum::stability_number()
-/// between those tethers and everything else. Everything is collective.
+/// Sets the stiffnesses that follow the step: automatic tethers, the springs of inertia and
+/// contact, and coefficients that are written in terms of an automatic `dt`. It divides the stable
+/// range of Spectrum::stability_number() between those tethers, the twins and everything else.
+/// Everything is collective.
 template <int dim>
 class Stiffness {
 public:
@@ -36,6 +37,8 @@ private:
   Simulation<dim> *simulation_;
   std::shared_ptr<VaryingStep> varying_dt_;
   AutomaticTethers<dim> tethers_;
+  double quickening_ = 1;  ///< see ExcessMass
+  double twin_number_ = 0; ///< 0 if no body has twins
   double step_ = 0;
   double budget_ = 0;
   double tether_budget_ = 0;

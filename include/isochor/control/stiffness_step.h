@@ -20,10 +20,15 @@ public:
   /// latter is infinite while they carry nothing.
   void follow(double stable, double holding);
 
+  /// Once the real step is chosen. Tethers that carry next to nothing can be stiffened at no cost,
+  /// and are kept ready for the load that has shortened it.
+  void stay_near(double nominal_step);
+
 private:
   Ladder ladder_;
   double value_ = 0;
   double goal_ = 0;
+  bool is_idle_ = true; ///< as follow() has found the tethers
 };
 
 } // namespace isochor

@@ -10,6 +10,7 @@ template <int dim>
 struct BodySlip {
   ImmersedBody<dim> *body;
   double cells;
+  bool is_obstacle; ///< Automatic tethers alone hold it, so no solid levers its slip up.
 };
 
 /// Collective. For each tethered body, the part of its slip that moves the fluid.

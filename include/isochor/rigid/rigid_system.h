@@ -41,6 +41,9 @@ public:
   /// Any point may be asked for, on any rank. Only walls within a few cells are found.
   NearestWall nearest_wall(const Point &point) const;
 
+  /// Adds this rank's part of a structure's contact force to the coming step.
+  void push(std::size_t body, const Screw &force) { pushes_.emplace_back(body, force); }
+
   bool moves() const override { return !moving_.empty(); }
   bool reaches(int direction, int outward, Kind kind) const override;
   std::optional<Vec<3>> velocity_on_side(int direction, int outward, Kind kind,
@@ -83,6 +86,7 @@ private:
   // Of the step that is being taken
   TimeStep step_{};
   wall::Step wall_step_{};
+  std::vector<std::pair<std::size_t, Screw>> pushes_;
   std::vector<RigidState> next_;
   std::vector<Exchange> exchanges_;
   std::vector<Dynamics::Answer> answers_;

@@ -9,9 +9,35 @@
 namespace isochor {
 
 template <int dim>
+class DriftCorrection;
+
+template <int dim>
+struct FluidProblem;
+
+template <int dim>
+class ExcessMass;
+
+template <int dim>
+class RigidSystem;
+
+template <int dim>
+class WallContact;
+
+template <int dim>
 struct BodyState {
   NodalVectors<dim> position;
   NodalVectors<dim> anchors; ///< These fix the order of the sums in spreading.
+
+  /// One for each of the names, or none if the body has no ExcessMass or has not yet moved.
+  std::vector<NodalVectors<dim>> inertia{};
+  static constexpr std::array<const char *, 3> inertia_names{"twin_velocity", "pull", "last_force"};
+};
+
+/// A step as the bodies see it.
+struct BodyStep {
+  double length = 0;
+  int n_to_correct = 0; ///< the steps whose drift is corrected at the end of this one
+  double travel = 0;    ///< of the fastest fluid in those, in cells
 };
 
 /// A structure that moves with the fluid. Every call that changes it is collective.
@@ -21,23 +47,31 @@ public:
   static void declare_parameters(Schema &root);
   ImmersedBody(const Section &section, const std::string &default_kernel, const Domain<dim> &domain,
                GeometryMeshes &meshes, MPI_Comm comm);
+  ~ImmersedBody();
+
+  /// Completes the set-up, once the body is on its first grid. `response` is the acceleration of
+  /// each node, without pressure, under forces that equal the nodal measures.
+  void enter(const FluidProblem<dim> &problem, RigidSystem<dim> &rigid,
+             const NodalVectors<dim> &response);
+
+  /// The step that the springs of inertia and contact are made for.
+  void set_stiffness_step(double dt) { stiffness_step_ = dt; }
 
   /// Puts it on a grid. follow() must come next.
   void place(const Grid<dim> &grid, BodyState<dim> state);
-  BodyState<dim> state() const { return {position_, coupling_->anchors()}; }
+  BodyState<dim> state() const;
 
   /// U = S*[X] u, where interpolation S* is the adjoint of spreading S.
   void follow(const FaceField<dim> &velocity);
 
   /// X_half = X + U dt / 2
-  void move_to_midpoint(double dt);
+  void move_to_midpoint(const BodyStep &step);
 
   /// Adds S[X_half] f(X_half, U) to a force density.
   void spread_force(double time, FaceField<dim> &density);
 
-  /// X += S*[X_half] (u_old + u_new) dt / 2, and then follows u_new.
-  void complete_step(const FaceField<dim> &old_velocity, const FaceField<dim> &new_velocity,
-                     double dt);
+  /// X += S*[X_half] (u_old + u_new) dt / 2. Then it corrects the drift, and follows u_new.
+  void complete_step(const FaceField<dim> &old_velocity, const FaceField<dim> &new_velocity);
 
   /// Evaluates the force where the body is now, for output before any step.
   void update_force(double time);
@@ -52,6 +86,10 @@ public:
   const Structure<dim> &structure() const { return structure_; }
   const DeltaFunction<dim> &kernel() const { return *kernel_; }
 
+  /// Each is null if the body has none.
+  const ExcessMass<dim> *inertia() const { return inertia_.get(); }
+  WallContact<dim> *contact() const { return contact_.get(); }
+
   /// Between steps it is located at position().
   Coupling<dim> &coupling() { return *coupling_; }
 
@@ -62,12 +100,19 @@ public:
 
 private:
   void locate(const NodalVectors<dim> &positions);
+  std::vector<double> fluid_masses(double density, const NodalVectors<dim> &response) const;
 
   MPI_Comm comm_;
+  Section section_;
   Domain<dim> domain_;
   Structure<dim> structure_;
   const DeltaFunction<dim> *kernel_;
   std::optional<Coupling<dim>> coupling_;
+  std::unique_ptr<DriftCorrection<dim>> drift_;
+  std::unique_ptr<ExcessMass<dim>> inertia_;
+  std::unique_ptr<WallContact<dim>> contact_;
+  double stiffness_step_ = 0;
+  BodyStep step_;
   NodalVectors<dim> position_;
   NodalVectors<dim> midpoint_;
   NodalVectors<dim> velocity_;

@@ -31,9 +31,13 @@ public:
   void place(Fluid<dim> &fluid, const std::vector<BodyState<dim>> &states);
   std::vector<BodyState<dim>> states() const;
 
-  void move_to_midpoint(double dt);
+  /// Completes the bodies' set-up, after the first place().
+  void enter(RigidSystem<dim> &rigid);
+
+  /// `next` is the clock at the end of the step.
+  void move_to_midpoint(const Clock &next);
   void spread_forces(double time);
-  void move_to_end(double dt);
+  void move_to_end();
 
   /// Evaluates the forces where the bodies are now, for output before any step.
   void update_forces(double time);

@@ -10,6 +10,10 @@ Columns = dict[str, list[float]]  # A run's statistics.
 Line = tuple[list[float], list[float]]
 Point = tuple[str, ...]  # A label on each axis.
 
+# The elastic solid of each case that has one. The paper has neither drift correction nor contact.
+SOLIDS = {"band": "band", "thin-band": "band", "block": "block", "cook": "plate",
+          "tethered/turek-hron": "beam"}
+
 
 @dataclasses.dataclass
 class Axis:
@@ -67,6 +71,8 @@ class Study:
                                           for axis, label in zip(self.axes, point))
 
     def settings_at(self, point: Point) -> list[str]:
-        return [f"Time/End={self.end}", "Output/Field interval=0",
+        plain = [f"Structure {SOLIDS[self.case]}/{entry}=false"
+                 for entry in ("Drift correction", "Contact") if self.case in SOLIDS]
+        return [f"Time/End={self.end}", "Output/Field interval=0", *plain,
                 *([] if self.is_long else ["Output/Checkpoint interval=0"]), *self.settings,
                 *(entry for axis, label in zip(self.axes, point) for entry in axis.settings[label])]

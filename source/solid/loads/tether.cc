@@ -140,6 +140,24 @@ void Tether<dim>::add_weighted_offset(const Vec<dim> *position, double time,
 }
 
 template <int dim>
+void Tether<dim>::move_to_target(double time, NodalVectors<dim> &position)
+{
+  move_target(time);
+  for (int i = 0; i < nodes_.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      if (is_held_[d] > 0)
+        position[nodes_.nodes[i]][d] = target(i)[d];
+}
+
+template <int dim>
+void Tether<dim>::release(NodalVectors<dim> &force) const
+{
+  for (const int node : nodes_.nodes)
+    for (int d = 0; d < dim; ++d)
+      force[node][d] *= 1 - is_held_[d];
+}
+
+template <int dim>
 void Tether<dim>::set_automatic_stiffness(const std::vector<double> &k, double damping_time)
 {
   damping_time_ = is_automatic() ? damping_time : 0;

@@ -3,6 +3,7 @@
 #include <isochor/control/limits/fixed.h>
 #include <isochor/control/limits/loads.h>
 #include <isochor/control/limits/slip.h>
+#include <isochor/control/limits/support.h>
 #include <isochor/control/limits/traction_corner.h>
 #include <isochor/control/rollback.h>
 #include <isochor/input/parameter_file.h>
@@ -142,9 +143,35 @@ TEST(StepLimits, SlipAsksForTheStiffnessThatHoldsAndForgetsAPeakSlowly)
   slip.start(state);
   const double first = slip.limit(state).step;
   EXPECT_DOUBLE_EQ(cells * first * first, SlipLimit::aim * 0.01);
-  cells = 0;
+  cells = 0.001;
   for (int i = 0; i < 100; ++i)
     EXPECT_NEAR(slip.limit(state).step / first, 1.015, 0.015);
+}
+
+TEST(StepLimits, SlipForgetsAPeakSoonOnceAnObstacleIsQuiet)
+{
+  double cells = 1;
+  SlipLimit slip(0.01, [&](double) { return std::vector<SlipLimit::Slip>{{"s", cells, true}}; });
+  const StepState state{0, 0, 1, 1};
+  slip.start(state);
+  slip.limit(state);
+  cells = 0.001;
+  for (int i = 0; i < 300; ++i)
+    slip.limit(state);
+  EXPECT_DOUBLE_EQ(slip.limit(state).step, std::sqrt(SlipLimit::aim * 0.01 / cells));
+}
+
+TEST(StepLimits, SupportKeepsTheShortestStepForAWhile)
+{
+  double needed = 0.1;
+  SupportLimit support("springs", "step", [&](double) { return needed; });
+  EXPECT_EQ(support.limit({}).step, 0.1);
+  needed = HUGE_VAL;
+  for (int i = 0; i < 50; ++i)
+    EXPECT_NEAR(support.limit({}).step, 0.105, 0.005);
+  EXPECT_EQ(share_of_step_in_contact(0.1), 1);
+  EXPECT_LT(share_of_step_in_contact(0.9), 0.1);
+  EXPECT_GT(share_of_step_in_contact(2), 0);
 }
 
 TEST(StepLimits, SlipThatNoStiffnessCuresIsAnError)

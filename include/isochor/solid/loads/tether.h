@@ -30,6 +30,8 @@ public:
   /// These take a value for every owned node; see Tethers.
   void add_weight(NodalVectors<dim> &weight) const;
   void add_weighted_offset(const Vec<dim> *position, double time, NodalVectors<dim> &offset);
+  void move_to_target(double time, NodalVectors<dim> &position);
+  void release(NodalVectors<dim> &force) const;
   void set_automatic_stiffness(const std::vector<double> &k, double damping_time);
 
 private:

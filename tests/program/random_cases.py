@@ -1,0 +1,91 @@
+"""Small valid cases with a structure, drawn at random. Each is the same for the same seed."""
+
+import math
+import random
+
+from exact_flows import section, vector
+
+KINDS = ("free", "falling", "obstacle", "shell", "flag", "membrane")
+
+
+def flow(draw, dim, is_closed):
+    """Entries of the grid and the boundaries, for a speed U in a box that is L high."""
+    ramp = draw.choice(("1", "min(t/T, 1)", "tanh(3*t/T)", "(1 - cos(3*t/T))/2",
+                        "max(0, min(4*t/T - 1, 1))"))
+    rest = [0] * (dim - 1)
+    if is_closed:
+        return section("Boundary lid", {"Side": "ymax", "Type": "velocity",
+                                        "Velocity": vector([f"U*{ramp}", *rest])})
+    inflow = vector([f"4*U*y*(L - y)/L^2*{ramp}", *rest])
+    return (section("Boundary inlet", {"Side": "xmin", "Type": "velocity", "Velocity": inflow})
+            + section("Boundary outlet", {"Side": "xmax", "Type": "pressure"}))
+
+
+def mesh(draw, dim, kind):
+    centre = [draw.uniform(0.6, 0.8), draw.uniform(0.45, 0.55), 0.5][:dim]
+    radius = draw.uniform(0.12, 0.2)
+    entries = {"MFAC": draw.uniform(0.5, 0.7), "Scale": "L"}
+    if kind in ("shell", "membrane"):
+        return {**entries, "Shape": "curve", "Closed": "true", "Element": draw.choice(("Q1", "Q2")),
+                "Map": f"{centre[0]} + {radius}*cos(2*pi*s1), {centre[1]} + {radius}*sin(2*pi*s1)"}
+    entries["Element"] = draw.choice(("Q1", "Q2", "P1", "P2"))
+    if kind != "flag" and draw.random() < 0.5:
+        return {**entries, "Shape": "hyper_ball",
+                "Arguments": f"{vector(centre)} : {radius} : false"}
+    sides = [3 * radius, 0.7 * radius, 2 * radius] if kind == "flag" else [
+        draw.uniform(1.2, 1.8) * radius for _ in range(3)]
+    corner = [0.5, *(x - side / 2 for x, side in zip(centre[1:], sides[1:]))]
+    return {**entries, "Shape": "box",
+            "Map": vector(f"{corner[d]} + {sides[d]}*s{d + 1}" for d in range(dim))}
+
+
+def material(draw, stress):
+    modulus = f"{10**draw.uniform(0.3, 1.5)}*{stress}"
+    return section("Material", draw.choice((
+        {"Model": "neo-Hookean", "Shear modulus": modulus},
+        {"Model": "neo-Hookean", "Shear modulus": modulus, "Invariants": "modified",
+         "Numerical Poisson ratio": 0.3},
+        {"Model": "Mooney-Rivlin", "C1": f"0.4*{modulus}", "C2": f"0.1*{modulus}"},
+        {"Model": "Saint Venant-Kirchhoff", "Shear modulus": modulus, "Lame lambda": modulus})))
+
+
+def random_case(seed):
+    """The text of a parameter file, whose structure is called body."""
+    draw = random.Random(seed)
+    kind = KINDS[seed % len(KINDS)]
+    dim = 3 if kind not in ("shell", "membrane") and draw.random() < 0.1 else 2
+    n = 12 if dim == 3 else draw.choice((20, 24, 28))
+    reynolds = math.exp(draw.uniform(math.log(5), math.log(500)))
+    constants = {name: 10**draw.uniform(-3, 3) for name in ("L", "U", "rho")}
+    stress = f"rho*U^2*{1 + 20 / reynolds}"
+    ratio = draw.choice((0.5, 0.8, 1, 1.2, 3, 10, 100, 1000))
+
+    fluid = {"Density": "rho", "Viscosity": f"rho*U*0.3*L/{reynolds}"}
+    entries, parts = {}, [section("Mesh", mesh(draw, dim, kind))]
+    if kind in ("free", "falling", "flag"):
+        entries["Density"] = f"{ratio}*rho"
+        parts.append(material(draw, stress))
+    if kind == "falling":
+        fluid["Gravity"] = vector([0, f"-U^2/L/{max(abs(ratio - 1), 0.2)}", 0][:dim])
+    if kind in ("obstacle", "shell"):
+        target = vector(["X", "Y + 0.05*L*(1 - cos(4*t/T))", "Z"][:dim])
+        parts.append(section("Tether hold", draw.choice(({}, {}, {"Target": target}))))
+    if kind == "flag":
+        parts.append(section("Tether root", {"On": "xmin"}))
+        load = vector([0, f"{draw.uniform(0, 0.1)}*{stress}*min(t/T, 1)", 0][:dim])
+        parts.append(section("Traction load", {"On": "xmax", "Value": load}))
+    if kind == "membrane":
+        entries.update({"Density": f"{ratio}*rho", "Thickness": "0.2*dx"})
+        parts.append(section("Material", {"Model": "spring", "Stiffness": f"L*{stress}",
+                                          "Rest stretch": draw.uniform(0.5, 0.9)}))
+
+    is_closed = kind in ("free", "falling", "membrane") or draw.random() < 0.3
+    return "\n".join([
+        f"set Dimension = {dim}",
+        section("Constants", {**constants, "T": "L/U"}),
+        section("Grid", {"Lower corner": vector([0] * dim),
+                         "Upper corner": vector(["1.5*L", "L", "L"][:dim]),
+                         "Cells": vector([3 * n // 2, n, n][:dim])}),
+        section("Time", {"End": f"{1.5 if dim == 3 else draw.uniform(2, 4)}*T"}),
+        section("Fluid", fluid, flow(draw, dim, is_closed)),
+        section("Structure body", entries, *parts)])

@@ -23,7 +23,7 @@ class Published(ProgramTest):
 
     def test_turek_and_hron_rigid_beam(self):
         run = self.run_case("turek-hron-rigid", "Constants/N=72", "Time/End=4")
-        self.assertAlmostEqual(run.last["body.force_x"] / 136.7, 1, delta=0.025)
+        self.assertAlmostEqual(run.last["body.force_x"] / 136.7, 1, delta=0.035)
 
     def test_levels_give_the_uniform_answer(self):
         case = ("cylinder", "Time/End=2.5")

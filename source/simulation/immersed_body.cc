@@ -19,6 +19,9 @@ constexpr double moving_layer = 2;
 /// In cells. A tether that starts further from its target must pull its way there, as a spring.
 constexpr double on_target = 0.01;
 
+/// In cells: nodes that are further apart leak as soon as the solid stretches.
+constexpr double coarse_mesh = 0.95;
+
 /// result = start + dt velocity
 template <int dim>
 void displace(const NodalVectors<dim> &start, const NodalVectors<dim> &velocity, double dt,
@@ -52,7 +55,8 @@ void ImmersedBody<dim>::declare_parameters(Schema &root)
   ExcessMass<dim>::declare_parameters(structure);
   structure.entry("Drift correction", "auto",
                   "Whether nodes that creep in a shear layer are put back: true or false. auto is "
-                  "true with a composite kernel, and for a structure that only tethers hold.");
+                  "true with a composite kernel and nodes less than a cell apart, and for a "
+                  "structure that only tethers hold.");
   structure.entry("Contact", "true",
                   "Whether an elastic structure is kept off walls and rigid bodies.");
 }
@@ -68,9 +72,10 @@ ImmersedBody<dim>::ImmersedBody(const Section &section, const std::string &defau
       position_(structure_.mesh().initial_position()), velocity_(position_.size()),
       force_(position_.size())
 {
-  // The other kernels let a solid lose volume in earnest, which the correction would hide.
-  const bool is_harmless =
-      std::string(kernel_->name).rfind("CBS", 0) == 0 || structure_.forces().stresses().empty();
+  // With another kernel or a coarser mesh a solid loses volume in earnest, which this would hide.
+  const bool is_tight =
+      kernel_->name.rfind("CBS", 0) == 0 && structure_.mesh().mesh_factor() < coarse_mesh;
+  const bool is_harmless = is_tight || structure_.forces().stresses().empty();
   if ((section.is_auto("Drift correction") ? is_harmless : section.flag("Drift correction")) &&
       DriftCorrection<dim>::applies_to(structure_))
     drift_ = std::make_unique<DriftCorrection<dim>>(structure_, domain.finest_spacing());

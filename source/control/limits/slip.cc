@@ -29,6 +29,7 @@ constexpr double catching_up = 0.005;
 /// steps between looks keeps them out of phase with a short oscillation.
 constexpr std::int64_t n_early_steps = 128;
 constexpr std::int64_t steps_between_looks = 23;
+constexpr std::int64_t steps_between_looks_if_slipping = 7;
 
 /// Of the allowed slip. Less would allow twice the step, so it need not be measured with care.
 constexpr double harmless_share = 0.25;
@@ -99,6 +100,7 @@ SlipLimit::SlipLimit(double allowed_slip, std::function<std::vector<Slip>(double
   keep("lagging_step", lagging_step_);
   keep("holding_step", holding_step_);
   keep("tethers_are_quiet", is_quiet_);
+  keep("tethers_are_slipping", is_slipping_);
 }
 
 Bound SlipLimit::limit(const StepState &state)
@@ -106,7 +108,9 @@ Bound SlipLimit::limit(const StepState &state)
   load_ *= is_quiet_ > 0 ? quiet_fading : fading;
   lagging_step_ = std::max(state.stiffness_step,
                            (1 - catching_up) * lagging_step_ + catching_up * state.stiffness_step);
-  if (state.step <= n_early_steps || state.step % steps_between_looks == 0)
+  const std::int64_t period =
+      is_slipping_ > 0 ? steps_between_looks_if_slipping : steps_between_looks;
+  if (state.step <= n_early_steps || state.step % period == 0)
     look(state.stiffness_step);
   return {load_ > 0 ? std::sqrt(aim * allowed_ / load_) : HUGE_VAL, "tether slip"};
 }
@@ -127,6 +131,7 @@ void SlipLimit::look(double stiffness_step)
                                 "smoothly and keeps the volume, give it a Stiffness, or raise "
                                 "Time/Allowed slip."));
   }
+  is_slipping_ = do_all_hold ? 0 : 1;
   if (do_all_hold)
     holding_step_ = stiffness_step;
 }

@@ -35,6 +35,7 @@ private:
   double load_ = 0;         ///< the recent peak of slip / stiffness step^2
   double lagging_step_ = 0; ///< follows a falling stiffness step at a distance
   double holding_step_ = 0; ///< the stiffness step when the slip was last allowed
+  double is_slipping_ = 0;  ///< 1 if the last look found more slip than is allowed
   double is_quiet_ = 0;     ///< 1 if the last look found so little slip that the peak has passed
 };
 

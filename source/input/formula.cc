@@ -5,6 +5,7 @@
 #include <muParser.h>
 
 #include <cmath>
+#include <cstring>
 #include <map>
 
 namespace isochor {
@@ -102,6 +103,17 @@ bool define(mu::Parser &parser, const ScannedFormula::Name &name,
   return std::holds_alternative<double *>(meaning);
 }
 
+/// Replaces each "^2" that is a whole exponent by "#", which no formula may hold.
+std::string mark_squares(std::string text)
+{
+  for (std::size_t at = text.find("^2"); at != std::string::npos; at = text.find("^2", at + 1)) {
+    const std::size_t next = text.find_first_not_of(' ', at + 2);
+    if (next == std::string::npos || std::strchr("+-*/<>=!&|?:,)", text[next]))
+      text.replace(at, 2, "# ");
+  }
+  return text;
+}
+
 } // namespace
 
 Formula::Formula(const std::string &text,
@@ -118,7 +130,9 @@ Formula::Formula(const std::string &text,
     // muParser's optimiser turns (x - a)/b into x/b - a/b, which is not zero at x = a, and
     // truncates the operands of && and ||.
     parser_->EnableOptimizer(false);
-    parser_->SetExpr(scanned.text);
+    // Without it a square would call pow(), which takes ten times as long as the product.
+    parser_->DefinePostfixOprt("#", [](double x) { return x * x; });
+    parser_->SetExpr(mark_squares(scanned.text));
     value_ = parser_->Eval();
   } catch (const mu::ParserError &error) {
     // muParser's positions refer to the scanned text, not to the user's.

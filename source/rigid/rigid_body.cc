@@ -113,14 +113,6 @@ Bounds RigidBody::solid_bounds(const Point &image) const
   return shape_.is_vessel() ? tank_.surroundings() : bounds_.shifted(image);
 }
 
-double RigidBody::distance(const Point &point) const
-{
-  double least = HUGE_VAL;
-  for (const Point &image : images_)
-    least = std::min(least, shape_.distance(to_reference(point - image)));
-  return shape_.is_vessel() ? -least : least;
-}
-
 Point RigidBody::normal(const Point &point) const
 {
   Point slope{};

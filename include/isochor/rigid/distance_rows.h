@@ -20,13 +20,22 @@ void for_each_stretch(const RigidBody &body, const Domain<dim> &domain, int leve
 {
   const double per_cell = 1 / domain.finest_spacing();
   const double points_per_cell = domain.finest_spacing() / domain.spacing(level);
+  const double h = domain.spacing(level);
+  const double stagger = centering == 0 ? 0 : 0.5;
   for_each_row(box, [&](Index<dim> index) {
+    const Point across = to_point(domain.position(level, index, centering));
     while (index[0] < box.hi[0]) {
-      const Point x = to_point(domain.position(level, index, centering));
-      const double cells = body.distance(x) * per_cell - on_the_wall;
-      const double clear = std::max(std::abs(cells) - wall_band, 0.0) * points_per_cell;
+      const double along = domain.lower[0] + (index[0] + stagger) * h;
+      const double cells = body.distance({along, across[1], across[2]}) * per_cell - on_the_wall;
+      const double clear = (std::abs(cells) - wall_band) * points_per_cell;
+      // A branch, so that the next point need not wait for this one.
+      if (clear < 1) {
+        work(index, 1, std::clamp(cells, -wall_band, wall_band));
+        ++index[0];
+        continue;
+      }
       const int n = static_cast<int>(std::min<double>(clear + 1, box.hi[0] - index[0]));
-      work(index, n, std::clamp(cells, -wall_band, wall_band));
+      work(index, n, std::copysign(wall_band, cells));
       index[0] += n;
     }
   });

@@ -84,7 +84,13 @@ public:
   Bounds solid_bounds(const Point &image) const;
 
   /// To the wall, negative in the solid. Beyond a few cells it errs towards zero.
-  double distance(const Point &point) const;
+  double distance(const Point &point) const
+  {
+    double least = HUGE_VAL;
+    for (const Point &image : images_)
+      least = std::min(least, shape_.distance(to_reference(point - image)));
+    return shape_.is_vessel() ? -least : least;
+  }
 
   /// Into the fluid, near the wall.
   Point normal(const Point &point) const;

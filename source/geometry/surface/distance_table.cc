@@ -12,7 +12,7 @@ constexpr int row = brick_width + 1;
 
 DistanceTable::DistanceTable(Distance exact, const Lattice &lattice, const Bounds &bounds,
                              double band)
-    : exact_(std::move(exact)), lattice_(lattice), band_(band)
+    : exact_(std::move(exact)), lattice_(lattice), per_spacing_(1 / lattice.spacing), band_(band)
 {
   for (int d = 0; d < lattice.dim; ++d) {
     first_[d] = lattice.cube_at(bounds.lower)[d] >> brick_bits;
@@ -32,9 +32,10 @@ Point DistanceTable::center(const Lattice::Place &brick) const
 void DistanceTable::fill(const Lattice::Place &place, Brick &brick) const
 {
   brick.is_known = true;
-  brick.at_center = exact_(center(place));
+  const double at_center = exact_(center(place));
   const double reach = std::sqrt(lattice_.dim) * brick_width / 2 * lattice_.spacing;
-  if (std::abs(brick.at_center) > band_ + reach)
+  brick.least = at_center - std::copysign(reach, at_center);
+  if (std::abs(at_center) > band_ + reach)
     return;
   Lattice::Place first{};
   Lattice::Place last{};
@@ -47,28 +48,36 @@ void DistanceTable::fill(const Lattice::Place &place, Brick &brick) const
   });
 }
 
-double DistanceTable::operator()(const Point &point) const
+template <int dim>
+double DistanceTable::look_up(const Point &point) const
 {
-  Lattice::Place place{};
-  Point share{};
+  Vec<dim> share{};
+  std::array<int, dim> cube{};
   std::size_t number = 0;
   int corner = 0;
-  const double per_spacing = 1 / lattice_.spacing;
-  for (int d = lattice_.dim - 1; d >= 0; --d) {
-    const double along = (point[d] - lattice_.origin[d]) * per_spacing;
-    if (!(along >= first_[d] * brick_width && along < (first_[d] + n_bricks_[d]) * brick_width))
-      return exact_(point);
-    const int cube = static_cast<int>(std::floor(along));
-    share[d] = along - cube;
-    place[d] = cube >> brick_bits;
-    number = number * n_bricks_[d] + (place[d] - first_[d]);
-    corner = corner * row + (cube & (brick_width - 1));
+  bool is_within = true;
+#pragma GCC unroll 3
+  for (int d = dim - 1; d >= 0; --d) {
+    const double along = (point[d] - lattice_.origin[d]) * per_spacing_;
+    const double whole = std::floor(along);
+    const double from_first = whole - first_[d] * brick_width;
+    is_within = is_within && from_first >= 0 && from_first < n_bricks_[d] * brick_width;
+    cube[d] = is_within ? static_cast<int>(from_first) : 0;
+    share[d] = along - whole;
+    number = number * n_bricks_[d] + (cube[d] >> brick_bits);
+    corner = corner * row + (cube[d] & (brick_width - 1));
   }
+  if (!is_within)
+    return exact_(point);
   Brick &brick = bricks_[number];
-  if (!brick.is_known)
+  if (!brick.is_known) {
+    Lattice::Place place{};
+    for (int d = 0; d < dim; ++d)
+      place[d] = first_[d] + (cube[d] >> brick_bits);
     fill(place, brick);
+  }
   if (brick.values.empty())
-    return brick.at_center - std::copysign(distance(point, center(place)), brick.at_center);
+    return brick.least;
 
   const auto in_plane = [&](const double *v) {
     const double below = v[0] + share[0] * (v[1] - v[0]);
@@ -76,9 +85,11 @@ double DistanceTable::operator()(const Point &point) const
     return below + share[1] * (above - below);
   };
   const double front = in_plane(&brick.values[corner]);
-  return lattice_.dim == 2
-             ? front
-             : front + share[2] * (in_plane(&brick.values[corner + row * row]) - front);
+  return dim == 2 ? front
+                  : front + share[dim - 1] * (in_plane(&brick.values[corner + row * row]) - front);
 }
+
+template double DistanceTable::look_up<2>(const Point &) const;
+template double DistanceTable::look_up<3>(const Point &) const;
 
 } // namespace isochor

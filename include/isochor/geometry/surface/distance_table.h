@@ -17,20 +17,26 @@ public:
   /// `band` is the distance to which it interpolates. Beyond the bounds it calls the function.
   DistanceTable(Distance exact, const Lattice &lattice, const Bounds &bounds, double band);
 
-  double operator()(const Point &point) const;
+  double operator()(const Point &point) const
+  {
+    return lattice_.dim == 2 ? look_up<2>(point) : look_up<3>(point);
+  }
 
 private:
   struct Brick {
     bool is_known = false;
-    double at_center = 0;
-    std::vector<double> values; ///< none if it is far from the surface
+    double least = 0;           ///< the distance nearest to zero, if it is far from the surface
+    std::vector<double> values; ///< otherwise
   };
 
+  template <int dim>
+  double look_up(const Point &point) const;
   Point center(const Lattice::Place &brick) const;
   void fill(const Lattice::Place &place, Brick &brick) const;
 
   Distance exact_;
   Lattice lattice_;
+  double per_spacing_;
   double band_;
   Lattice::Place first_{};
   Lattice::Place n_bricks_{1, 1, 1};

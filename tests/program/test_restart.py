@@ -192,18 +192,26 @@ class Resume(ProgramTest):
         self.assertEqual([round(time, 10) for time in run.column("time")], list(range(9)))
         self.assertNotIn("error", run.summary)
 
-    def test_stored_checkpoint_of_format_1(self):
-        stored = SOURCE / "tests" / "program" / "format_1"
+    def resume_stored(self, version, *sets):
+        stored = SOURCE / "tests" / "program" / f"format_{version}"
         checkpoint, = stored.glob("*.h5")
-        self.assertTrue(checkpoint.read_bytes().startswith(b"Isochor checkpoint, format 1,"))
+        self.assertTrue(checkpoint.read_bytes().startswith(
+            f"Isochor checkpoint, format {version},".encode()))
         for ranks in (1, 3):
             folder = self.temp / str(ranks) / "checkpoints"
             folder.mkdir(parents=True)
             shutil.copy(checkpoint, folder)
-            run = self.resume(stored / "case.prm", "Structure block/Drift correction=false",
-                              "Fluid/Convection form=advective", output=folder.parent, ranks=ranks)
+            run = self.resume(stored / "case.prm", *sets, output=folder.parent, ranks=ranks)
             self.assert_agree(run.rows, read_rows(stored / "resumed.csv"), 1e-6)
+        return run
+
+    def test_stored_checkpoint_of_format_1(self):
+        run = self.resume_stored(1, "Structure block/Drift correction=false",
+                                 "Fluid/Convection form=advective")
         self.assertIn("regrids:", run.stdout)
+
+    def test_stored_checkpoint_of_format_2(self):
+        self.assertGreater(self.resume_stored(2).last["float.displacement_y"], 0)
 
 
 class Stop(ProgramTest):

@@ -71,7 +71,7 @@ def draw_frames(arguments: argparse.Namespace, series: list[Path], folder: Path)
 
 def write_gif(frames: list[Path], output: Path) -> None:
     try:
-        from PIL import Image  # type: ignore
+        from PIL import Image
     except ImportError as error:
         raise UserError("An animation needs Pillow: install python3-pil.") from error
     first, rest = Image.open(frames[0]), map(Image.open, frames[1:])

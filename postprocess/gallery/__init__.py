@@ -1,0 +1,1 @@
+"""Runs the shipped cases and draws the pictures of docs/gallery.md."""

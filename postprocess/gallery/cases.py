@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from .panels import Body, History, Panel, Section
 
-
 @dataclass(frozen=True)
 class Case:
     name: str
@@ -12,11 +11,10 @@ class Case:
     settings: tuple[str, ...] = ()  # As for --set: they make an expensive case cheap.
     time: float | None = None  # Of the picture; else the last.
     animation_stride: int = 0  # If set, the picture is an animation of every so many times.
-
+    is_tutorial: bool = False  # The case is printed in docs/NAME.md.
 
 def coarser(n_cells: float, *more: str) -> tuple[str, ...]:
     return (f"Constants/N={n_cells}", *more)
-
 
 NEAR_CYLINDER = (0, 1.1, 0, 0.41)
 WAKE = Section("vorticity", (-100, 100), window=NEAR_CYLINDER)
@@ -62,17 +60,20 @@ CASES = (
     Case("turek-hron-fsi3", (WAKE, History(TIP, (0.00147 - 0.03499, 0.00147 + 0.03499))),
          coarser(48)),
 
-    Case("swimmer", (Section("vorticity", (-10, 10)), History(("head.displacement_x",))),
-         ("Time/End=5",)),
+    Case("swimmer", (Section("vorticity", (-10, 10)), History(("head.displacement_x",)))),
     Case("ventricle", (Body("wall", "fibre_stretch", eye=(0.5, -1, 0.4), up=(0, 0, 1),
                             cut=(0, -1, 0)),
                        Section(axes="xz"), History(("aorta.flow_rate",))), time=0.2),
     Case("land-beam", (Body("beam", "displacement", eye=(0.3, -1, 0.4), up=(0, 0, 1)),
                        History(("tip.displacement_z",), (3.169,)))),
     Case("land-inflation", (HALF_VENTRICLE, History(APICES, (-9.61, -8.28)))),
-    Case("land-contraction", (HALF_VENTRICLE, History(APICES, (4.65, 4.55)))),
+    Case("land-contraction", (HALF_VENTRICLE, History(APICES, (4.65, 4.55))),
+         coarser(0.75, "Structure wall/Mesh/Cells=24, 15, 2")),
 
     Case("valve-quick", (Section(limits=(0, 250), axes="yx"),
                          Body("leaflets", "displacement", (0, 1), eye=(0.45, 1, 0.25),
                               up=(-1, 0, 0))), animation_stride=2),
+
+    Case("tutorial-3d", (Body("vessel", "wall_shear_stress", (0, 6), eye=(-0.3, 0.5, 1)),
+                         Section()), is_tutorial=True),
 )

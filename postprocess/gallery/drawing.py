@@ -18,11 +18,9 @@ RIGID_GREY = "0.8"
 STRUCTURE_COLOUR = "#e8590c"
 SIGNED_FIELDS = ("vorticity", "pressure")
 
-
 def snapshot(pvd: Path, time: float) -> Any:
     files = fields.series(pvd)
     return fields.read(files[min(files, key=lambda written: abs(written - time))])
-
 
 def colour_scale(axes: Any, field: str, values: Array, limits: tuple[float, float] | None) -> Any:
     scale = ScalarMappable(Normalize(*(limits or (values.min(), values.max()))),
@@ -33,14 +31,12 @@ def colour_scale(axes: Any, field: str, values: Array, limits: tuple[float, floa
     bar.set_label("speed" if field == "velocity" else field.replace("_", " "), labelpad=1)
     return scale
 
-
 def add_facets(axes: Any, points: Array, colours: Any, line_width: float = 1.5) -> None:
     if points.shape[1] == 2:
         axes.add_collection(LineCollection(points, colors=colours, linewidths=line_width, zorder=4))
     else:
         axes.add_collection(PolyCollection(points, facecolors=colours, edgecolors=colours,
                                            linewidths=0.4, zorder=4))
-
 
 def draw_section(axes: Any, panel: Section, run: Path, time: float) -> None:
     directions = ["xyz".index(letter) for letter in panel.axes]
@@ -60,7 +56,9 @@ def draw_section(axes: Any, panel: Section, run: Path, time: float) -> None:
         axes.streamplot(np.linspace(x[0], x[-1], len(x)), np.linspace(y[0], y[-1], len(y)), u, v,
                         color="white", linewidth=0.4, arrowsize=0.5, density=0.9)
     if raster.has("solid") and raster.scalar("solid").max() > 0.5:
-        axes.contourf(x, y, raster.scalar("solid"), [0.5, 2], colors=RIGID_GREY, zorder=3)
+        axes.contourf([left, *x, right], [bottom, *y, top],
+                      np.pad(raster.scalar("solid"), 1, "edge"), [0.5, 2], colors=RIGID_GREY,
+                      zorder=3)
 
     for pvd in sorted(run.glob("*.pvd")):
         if pvd.stem not in ("fluid", *panel.hidden):
@@ -72,7 +70,6 @@ def draw_section(axes: Any, panel: Section, run: Path, time: float) -> None:
                        *(("black", 0.6) if is_rigid else (STRUCTURE_COLOUR,)))
     window = panel.window or raster.extent
     axes.set(xlim=window[:2], ylim=window[2:], xticks=[], yticks=[])
-
 
 def draw_body(axes: Any, panel: Body, run: Path, time: float) -> None:
     body = snapshot(run / f"{panel.name}.pvd", time)
@@ -92,7 +89,6 @@ def draw_body(axes: Any, panel: Body, run: Path, time: float) -> None:
     else:
         axes.autoscale_view()
     axes.set(aspect="equal", xticks=[], yticks=[], frame_on=False)
-
 
 def draw_history(axes: Any, panel: History, run: Path) -> None:
     columns = read_statistics(run)

@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 from numpy.typing import NDArray
-from vtkmodules import vtkCommonDataModel, vtkFiltersCore, vtkFiltersGeometry, vtkIOXML
+from vtkmodules import (vtkCommonDataModel, vtkFiltersCore, vtkFiltersExtraction,
+                        vtkFiltersGeometry, vtkIOXML)
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 Array = NDArray[Any]
@@ -114,11 +115,10 @@ def cross_section(grid: Any, normal: int, at: float) -> Any:
 
 
 def without_side(grid: Any, side: tuple[float, float, float]) -> Any:
-    """The cells whose centres are not on that side of the origin."""
-    centres = filtered(vtkFiltersCore.vtkCellCenters(), grid).GetPoints().GetData()
-    extract = vtkFiltersCore.vtkExtractCells()
-    for cell in np.flatnonzero(vtk_to_numpy(centres) @ np.array(side) <= 0):
-        extract.AddCellRange(cell, cell)
+    """Leaves out the cells that lie wholly on that side of the origin."""
+    extract = vtkFiltersExtraction.vtkExtractGeometry()
+    extract.SetImplicitFunction(plane(side, -1e-3 * np.array(side)))
+    extract.ExtractBoundaryCellsOn()
     return filtered(extract, grid)
 
 

@@ -87,11 +87,3 @@ class Manual(ProgramTest):
                         headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
                         self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading).lower()
                                                .replace(" ", "-") for heading in headings])
-
-    def test_tutorial_runs_as_printed(self):
-        text = (SOURCE / "docs" / "tutorial.md").read_text("utf-8")
-        for name, content in re.findall(r"(?s)as `([\w.]+)`:\n\n```\n(.*?)```", text):
-            (self.temp / name).write_text(content, "utf-8")
-        run = self.run_case(self.temp / "flap.prm", "Time/End=0.2")
-        self.assertNotIn("Warning", run.stdout)
-        self.assertGreater(run.last["tip.displacement_x"], 0)

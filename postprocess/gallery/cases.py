@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from .panels import Body, History, Panel, Section
 
+
 @dataclass(frozen=True)
 class Case:
     name: str
@@ -13,8 +14,10 @@ class Case:
     animation_stride: int = 0  # If set, the picture is an animation of every so many times.
     is_tutorial: bool = False  # The case is printed in docs/NAME.md.
 
+
 def coarser(n_cells: float, *more: str) -> tuple[str, ...]:
     return (f"Constants/N={n_cells}", *more)
+
 
 NEAR_CYLINDER = (0, 1.1, 0, 0.41)
 WAKE = Section("vorticity", (-100, 100), window=NEAR_CYLINDER)

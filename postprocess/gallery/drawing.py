@@ -18,9 +18,11 @@ RIGID_GREY = "0.8"
 STRUCTURE_COLOUR = "#e8590c"
 SIGNED_FIELDS = ("vorticity", "pressure")
 
+
 def snapshot(pvd: Path, time: float) -> Any:
     files = fields.series(pvd)
     return fields.read(files[min(files, key=lambda written: abs(written - time))])
+
 
 def colour_scale(axes: Any, field: str, values: Array, limits: tuple[float, float] | None) -> Any:
     scale = ScalarMappable(Normalize(*(limits or (values.min(), values.max()))),
@@ -31,12 +33,14 @@ def colour_scale(axes: Any, field: str, values: Array, limits: tuple[float, floa
     bar.set_label("speed" if field == "velocity" else field.replace("_", " "), labelpad=1)
     return scale
 
+
 def add_facets(axes: Any, points: Array, colours: Any, line_width: float = 1.5) -> None:
     if points.shape[1] == 2:
         axes.add_collection(LineCollection(points, colors=colours, linewidths=line_width, zorder=4))
     else:
         axes.add_collection(PolyCollection(points, facecolors=colours, edgecolors=colours,
                                            linewidths=0.4, zorder=4))
+
 
 def draw_section(axes: Any, panel: Section, run: Path, time: float) -> None:
     directions = ["xyz".index(letter) for letter in panel.axes]
@@ -67,9 +71,10 @@ def draw_section(axes: Any, panel: Section, run: Path, time: float) -> None:
             if is_3d:
                 body = fields.cross_section(body, 3 - sum(directions), panel.at)
             add_facets(axes, fields.facets(body).points[:, :, directions],
-                       *(("black", 0.6) if is_rigid else (STRUCTURE_COLOUR,)))
+                       "black" if is_rigid else STRUCTURE_COLOUR, 0.6 if is_rigid else 1.5)
     window = panel.window or raster.extent
     axes.set(xlim=window[:2], ylim=window[2:], xticks=[], yticks=[])
+
 
 def draw_body(axes: Any, panel: Body, run: Path, time: float) -> None:
     body = snapshot(run / f"{panel.name}.pvd", time)
@@ -89,6 +94,7 @@ def draw_body(axes: Any, panel: Body, run: Path, time: float) -> None:
     else:
         axes.autoscale_view()
     axes.set(aspect="equal", xticks=[], yticks=[], frame_on=False)
+
 
 def draw_history(axes: Any, panel: History, run: Path) -> None:
     columns = read_statistics(run)

@@ -16,17 +16,21 @@ from .panels import Body, History, Section
 N_COLOURS = 256
 MILLISECONDS_PER_FRAME = 140
 
+
 def new_figure() -> Any:
     matplotlib.rcParams["font.size"] = 8
     return Figure(figsize=(7.6, 2.7), dpi=100, layout="constrained")
+
 
 def pixels(figure: Any) -> Any:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
+
 def with_palette(image: Any) -> Any:
     return image.quantize(N_COLOURS, method=Image.Quantize.MAXCOVERAGE, kmeans=0)
+
 
 def frame(case: Case, run: Path, time: float) -> Any:
     figure = new_figure()
@@ -42,6 +46,7 @@ def frame(case: Case, run: Path, time: float) -> Any:
         elif isinstance(panel, Body):
             drawing.draw_body(axes, panel, run, time)
     return pixels(figure)
+
 
 def save(case: Case, run: Path, folder: Path) -> Path:
     times = sorted(fields.series(run / "fluid.pvd"))

@@ -57,9 +57,9 @@ CASES = (
     Case("turek-hron-refined", (Section("level", window=NEAR_CYLINDER),),
          ("Time/Maximum steps=20",)),
     Case("turek-hron-fsi1", (Section(window=NEAR_CYLINDER, streamlines=True),
-                             History(TIP, (0.8209e-3,))), coarser(48, "Time/End=8")),
+                             History(TIP, (0.8209e-3,))), coarser(48)),
     Case("turek-hron-fsi2", (Section("vorticity", (-50, 50), window=NEAR_CYLINDER),
-                             History(TIP, (0.00123 - 0.0806, 0.00123 + 0.0806))), coarser(48)),
+                             History(TIP, (0.00123 - 0.0816, 0.00123 + 0.0816))), coarser(48)),
     Case("turek-hron-fsi3", (WAKE, History(TIP, (0.00147 - 0.03499, 0.00147 + 0.03499))),
          coarser(48)),
 

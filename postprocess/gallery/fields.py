@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 from numpy.typing import NDArray
-from vtkmodules import (vtkCommonDataModel, vtkFiltersCore, vtkFiltersExtraction,
+from vtkmodules import (vtkCommonDataModel, vtkFiltersCore, vtkFiltersGeneral,
                         vtkFiltersGeometry, vtkIOXML)
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
@@ -115,11 +115,10 @@ def cross_section(grid: Any, normal: int, at: float) -> Any:
 
 
 def without_side(grid: Any, side: tuple[float, float, float]) -> Any:
-    """Leaves out the cells that lie wholly on that side of the origin."""
-    extract = vtkFiltersExtraction.vtkExtractGeometry()
-    extract.SetImplicitFunction(plane(side, -1e-3 * np.array(side)))
-    extract.ExtractBoundaryCellsOn()
-    return filtered(extract, grid)
+    """Cuts away what lies on that side of the origin."""
+    clip = vtkFiltersGeneral.vtkClipDataSet()
+    clip.SetClipFunction(plane(-np.array(side), (0, 0, 0)))
+    return filtered(clip, grid)
 
 
 def facets(grid: Any, field: str | None = None) -> Facets:

@@ -70,7 +70,7 @@ CASES = (
     Case("land-beam", (Body("beam", "displacement", eye=(0.3, -1, 0.4), up=(0, 0, 1)),
                        History(("tip.displacement_z",), (3.169,)))),
     Case("land-inflation", (HALF_VENTRICLE, History(APICES, (-9.61, -8.28))),
-         coarser(0.5, "Structure wall/Mesh/Cells=16, 10, 1")),
+         coarser(0.75, "Structure wall/Mesh/Cells=24, 15, 2")),
     Case("land-contraction", (HALF_VENTRICLE, History(APICES, (4.65, 4.55))),
          coarser(0.75, "Structure wall/Mesh/Cells=24, 15, 2")),
 

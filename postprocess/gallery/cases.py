@@ -11,7 +11,7 @@ class Case:
     panels: tuple[Panel, ...]
     settings: tuple[str, ...] = ()  # As for --set: they make an expensive case cheap.
     time: float | None = None  # Of the picture; else the last.
-    animation_stride: int = 0  # If set, the picture is an animation of every so many times.
+    animated: bool = False
     is_tutorial: bool = False  # The case is printed in docs/NAME.md.
 
 
@@ -74,9 +74,10 @@ CASES = (
     Case("land-contraction", (HALF_VENTRICLE, History(APICES, (4.65, 4.55))),
          coarser(0.75, "Structure wall/Mesh/Cells=24, 15, 2")),
 
-    Case("valve-quick", (Section(limits=(0, 250), axes="yx"),
+    Case("valve-quick", (Section(limits=(0, 140), axes="yz", at=-0.45),
                          Body("leaflets", "displacement", (0, 1), eye=(0.45, 1, 0.25),
-                              up=(-1, 0, 0))), animation_stride=2),
+                              up=(-1, 0, 0), window=(-1.9, 1.9, -1.9, 1.9))),
+         animated=True),
 
     Case("tutorial-3d", (Body("vessel", "wall_shear_stress", (0, 6), eye=(-0.3, 0.5, 1)),
                          Section()), is_tutorial=True),

@@ -14,7 +14,7 @@ from .cases import Case
 from .panels import Body, History, Section
 
 N_COLOURS = 256
-MILLISECONDS_PER_FRAME = 140
+MILLISECONDS_PER_FRAME = 90
 
 
 def new_figure() -> Any:
@@ -50,14 +50,14 @@ def frame(case: Case, run: Path, time: float) -> Any:
 
 def save(case: Case, run: Path, folder: Path) -> Path:
     times = sorted(fields.series(run / "fluid.pvd"))
-    if not case.animation_stride:
+    if not case.animated:
         wanted = times[-1] if case.time is None else case.time
         path = folder / f"{case.name}.png"
         time = min(times, key=lambda written: abs(written - wanted))
         with_palette(frame(case, run, time)).save(path, optimize=True)
         return path
 
-    frames = [frame(case, run, time) for time in times[::case.animation_stride]]
+    frames = [frame(case, run, time) for time in times]
     palette = with_palette(frames[len(frames) // 3])
     first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in frames)
     path = folder / f"{case.name}.gif"

@@ -29,7 +29,7 @@ def one_body(n_repeats: int) -> None:
         fixed = empty.with_settings(f"Rigid body ball/Inside={shape}")
         free = fixed.with_settings("Rigid body ball/Free=all", "Rigid body ball/Density=2")
         shares = added_shares(empty, [fixed, free], n_repeats)
-        print(f"{name}: a fixed ball adds {shares[0]:.1%} to a step, and a free one {shares[1]:.1%}")
+        print(f"{name}: a fixed ball adds {shares[0]:.1%} to a step, a free one {shares[1]:.1%}")
 
 
 def many_bodies(n_repeats: int) -> None:
@@ -68,4 +68,4 @@ def large_surface(n_repeats: int) -> None:
             start = time.monotonic()
             run(case.for_steps(1))
             seconds.append(time.monotonic() - start)
-    print(f"A million triangles on 128^3 cells: {statistics.median(seconds):.1f} s to the first step")
+    print(f"A million triangles on 128^3 cells: {statistics.median(seconds):.1f} s to one step")

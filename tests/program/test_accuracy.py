@@ -100,7 +100,7 @@ class Cook(AccuracyTest):
             self.assertNotIn("Rolling back", run.stdout, kernel)
             self.assertEqual("far too stiff" in run.stdout, kernel == "CBS21")
             if kernel != "CBS21":
-                self.assert_tip(run, 0.15)
+                self.assert_tip(run, 0.03)
 
 
 class Others(AccuracyTest):
@@ -112,13 +112,15 @@ class Others(AccuracyTest):
 
     def test_band_bends_to_its_limit(self):
         """Its limit on fine meshes is 0.1235, and the kernel's error is of first order."""
-        coarse, fine = (self.run_case("band", f"Constants/N={n}", "Time/End=2").last for n in (32, 64))
+        coarse, fine = (self.run_case("band", f"Constants/N={n}", "Time/End=2").last
+                        for n in (32, 64))
         self.assert_within(2 * fine["middle.displacement_x"] - coarse["middle.displacement_x"],
                            BAND_LIMIT, 0.015)
         self.assertLess(abs(fine["band.volume_error"]), 5e-4)
 
     def test_cavity_converges_to_botella_and_peyret(self):
-        coarse, fine = (self.run_case("cavity", f"Constants/N={n}", "Time/End=50").last for n in (48, 96))
+        coarse, fine = (self.run_case("cavity", f"Constants/N={n}", "Time/End=50").last
+                        for n in (48, 96))
         for column, published in (("least_u.velocity_x", -0.3885698),
                                   ("most_v.velocity_y", 0.3769447),
                                   ("least_v.velocity_y", -0.5270771)):
@@ -127,7 +129,7 @@ class Others(AccuracyTest):
 
     def test_stretched_bar(self):
         last = self.run_case("bar-3d", "Constants/N=8").last
-        self.assert_within(last["end.displacement_x"], 0.4, 0.03)
+        self.assert_within(last["end.displacement_x"], 0.4, 0.012)
 
     def test_slanted_channel_converges(self):
         def error(n):

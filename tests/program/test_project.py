@@ -47,7 +47,7 @@ class Includes(unittest.TestCase):
                             self.assertIn(match[1], allowed)
 
     def test_fluids_subfolders_point_one_way(self):
-        """The step uses the boundaries, convection and the solvers, and diagnostics use the step."""
+        """The step uses the boundaries, convection and solvers, and diagnostics use the step."""
         for part in ("boundary", "convection", "elliptic"):
             allowed = {part, "failures.h", "time_step.h", "constraint.h"}
             allowed |= {"elliptic"} if part == "boundary" else set()

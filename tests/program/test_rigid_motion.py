@@ -120,7 +120,7 @@ class Contact(ProgramTest):
 
 
 def crowd(dim):
-    """A free, a light and a driven body, a floor and a flap, across periodic sides on two levels."""
+    """A free, a light and a driven body, a floor and a flap, in a periodic, refined box."""
     def at(*values):
         return vector(values[:dim])
 

@@ -127,7 +127,8 @@ class Structures(ProgramTest):
             fluid(section("Probe left", Point="0.5, 0.5"), section("Probe right", Point="1.5, 0.5"),
                   section("Meter gap", Center="0.5, 0.5", Normal="1, 0", Size=1,
                           Open_area_of="band"))))
-        self.assertAlmostEqual(run.last["left.pressure"] - run.last["right.pressure"], 5, delta=0.02)
+        self.assertAlmostEqual(run.last["left.pressure"] - run.last["right.pressure"], 5,
+                               delta=0.02)
         self.assertAlmostEqual(run.last["gap.pressure"], 5, delta=0.02)
         self.assertLess(abs(run.last["xmax.flow_rate"]), 0.002 * max(run.column("xmax.flow_rate")))
         self.assertAlmostEqual(run.rows[0]["gap.open_area"], 0, 6)
@@ -198,7 +199,8 @@ class BadInput(ProgramTest):
         def leak(thickness):
             run = self.run_case(box(
                 (0, 0), (2, 1), (32, 16), 2, 0.1, side("xmin", "pressure", Pressure=1),
-                side("xmax", "pressure"), body("b", f"abs(X - 0.3*Y - 1) < {thickness}*dx/2*1.044")))
+                side("xmax", "pressure"),
+                body("b", f"abs(X - 0.3*Y - 1) < {thickness}*dx/2*1.044")))
             return abs(run.last["xmax.flow_rate"]), run.stdout + run.stderr
 
         flow, output = leak(1.02)

@@ -105,7 +105,8 @@ class Surfaces(ProgramTest):
 
 class Pipe(ProgramTest):
     def test_converges_to_poiseuille_flow(self):
-        coarse, fine = (self.run_case("tethered/pipe-3d", f"Constants/N={n}").last for n in (12, 24))
+        coarse, fine = (self.run_case("tethered/pipe-3d", f"Constants/N={n}").last
+                        for n in (12, 24))
         for column, exact in (("velocity_error", 0), ("bore.flow_rate", 1)):
             self.assertGreater(math.log2((coarse[column] - exact) / (fine[column] - exact)), 0.8)
         self.assertAlmostEqual(fine["bore.flow_rate"], 1, delta=0.15)

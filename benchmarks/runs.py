@@ -48,7 +48,7 @@ class Cost:
 def run(case: Case, n_ranks: int = 1, with_pair: bool = False,
         mpi_options: Sequence[str] = (), program: str | None = None) -> Cost:
     launcher = ["mpirun", "-np", str(n_ranks), *mpi_options] if n_ranks > 1 else []
-    program = program or os.environ.get("ISOCHOR", str(ROOT / "build/isochor"))
+    program = program or os.environ.get("ISOCHOR") or str(ROOT / "build/isochor")
     with tempfile.TemporaryDirectory() as directory:
         command = [*launcher, program, str(ROOT / case.file), "--output", directory,
                    *["--benchmark"] * with_pair,

@@ -99,8 +99,8 @@ ScanLines rim_of(const Aperture &aperture, int dim)
 } // namespace
 
 SolidStretches find_solid_stretches(const Aperture &aperture,
-                                    const std::function<double(const Vec<3> &)> &distance, double dx,
-                                    int dim)
+                                    const std::function<double(const Vec<3> &)> &distance,
+                                    double dx, int dim)
 {
   ScanLines rim = rim_of(aperture, dim);
   SolidStretches stretches(rim.lines().size());

@@ -242,7 +242,7 @@ void RigidShape::tabulate()
     return;
   const double band = Tank::exact_band * dx;
   table_.emplace([this](const Point &point) { return measure(point); },
-                 Lattice{tank_.box.lower, dim == 2 ? dx / 4 : dx / 2, dim},
+                 Lattice{tank_.box.lower, dx / 2, dim},
                  bounds_.intersection(region_).grown(2 * band, dim), band);
 }
 
@@ -286,8 +286,12 @@ double RigidShape::measure(const Point &point) const
   const double length =
       std::min((walls_ ? *walls_ : surface_).distance(point, band), norm(region_.size()));
   // No surface passes between two points whose clear balls overlap, which saves a mesh its ray.
-  const bool is_beside_last = !condition_ && !walls_ && length + std::abs(last_distance_) > 1.001 * isochor::distance(point, last_point_);
-  last_distance_ = (is_beside_last && last_distance_ != 0 ? last_distance_ < 0 : holds(point)) ? -length : length;
+  const bool is_beside_last =
+      !condition_ && !walls_ &&
+      length + std::abs(last_distance_) > 1.001 * isochor::distance(point, last_point_);
+  last_distance_ = (is_beside_last && last_distance_ != 0 ? last_distance_ < 0 : holds(point))
+                       ? -length
+                       : length;
   last_point_ = point;
   return last_distance_;
 }

@@ -82,7 +82,9 @@ class Installed(ProgramTest):
             material = ("Invariants=", "C1=", "C2=", "Numerical Poisson ratio=0.3",
                         f"Shear modulus={modulus}")
             return [step, "Time/Maximum steps=40", *(f"Structure {name}/{entry}" for entry in (
-                *(f"Material/{entry}" for entry in material), *entries))]
+                *(f"Material/{entry}" for entry in material), *entries,
+                # These two treat the nodes of a tether apart, and cannot know a user's spring.
+                "Drift correction=false", "Contact=false"))]
         built_in = self.run_case(small_case(case), *sets(
             "Material/Model=neo-Hookean", "Material/Stress-free reference=false",
             f"Body force f/Value={force}", f"Body force f/Where={where}",

@@ -12,8 +12,8 @@ using SolidStretches = std::vector<std::vector<std::array<double, 2>>>;
 
 /// `distance` is that from the nearest wall, negative in a solid, and may err towards zero.
 SolidStretches find_solid_stretches(const Aperture &aperture,
-                                    const std::function<double(const Vec<3> &)> &distance, double dx,
-                                    int dim);
+                                    const std::function<double(const Vec<3> &)> &distance,
+                                    double dx, int dim);
 
 /// The area of an aperture, or in 2D its length, that lies in no solid and within none of some
 /// closed loops when they are projected along its normal.

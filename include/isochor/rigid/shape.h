@@ -89,8 +89,8 @@ private:
 
   Outline outline_;
   std::optional<DistanceTable> table_;
-mutable Point last_point_{}; ///< that measure() was asked about
-mutable double last_distance_ = 0;
+  mutable Point last_point_{}; ///< that measure() was asked about
+  mutable double last_distance_ = 0;
 };
 
 } // namespace isochor

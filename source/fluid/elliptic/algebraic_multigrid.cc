@@ -58,7 +58,8 @@ AlgebraicMultigrid<dim>::AlgebraicMultigrid(const Grid<dim> &grid, const Mirror<
   for (const Patch<dim> &patch : base.patches())
     n_rows[patch.owner] += patch.cells.n_points();
   check_size(grid.domain().cells(0).n_points(), *std::max_element(n_rows.begin(), n_rows.end()));
-  const Row first_row = std::accumulate(n_rows.begin(), n_rows.begin() + mpi::rank(comm), Row{0});
+  const auto first_row = static_cast<Row>(
+      std::accumulate(n_rows.begin(), n_rows.begin() + mpi::rank(comm), std::int64_t{0}));
 
   // Each cell holds its row plus one. A ghost then names its cell's row, and beyond the boundary
   // the sign that the cell has there.

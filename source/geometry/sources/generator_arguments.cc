@@ -343,6 +343,7 @@ const std::map<std::string, Generator> generators{
 std::vector<std::string> grid_generator_names()
 {
   std::vector<std::string> names;
+  names.reserve(std::size(generators));
   for (const auto &generator : generators)
     names.push_back(generator.first);
   std::sort(names.begin(), names.end(), [](const std::string &a, const std::string &b) {

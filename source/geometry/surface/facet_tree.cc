@@ -27,16 +27,16 @@ double facet_distance_squared(const FlatFacet &facet, const Point &point, double
     return segment_distance_squared(point - corners[0], corners[1] - corners[0]);
   const Point normal = facet.normal(3);
   const double height = dot(point - corners[0], normal);
- if (height * height > best * dot(normal, normal))
- return best;
- double to_edges = HUGE_VAL;
+  if (height * height > best * dot(normal, normal))
+    return best;
+  double to_edges = HUGE_VAL;
   for (int k = 0; k < 3; ++k) {
     const Point side = corners[(k + 1) % 3] - corners[k];
     const Point offset = point - corners[k];
     if (dot(cross(side, offset), normal) <= 0)
       to_edges = std::min(to_edges, segment_distance_squared(offset, side));
   }
- return to_edges < HUGE_VAL ? to_edges : height * height / dot(normal, normal);
+  return to_edges < HUGE_VAL ? to_edges : height * height / dot(normal, normal);
 }
 
 /// The share of the way at which its line passes through a facet, or else -1.

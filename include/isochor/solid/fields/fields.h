@@ -21,7 +21,7 @@ public:
   /// Collective. Nothing comes back if there are no such sections. Expressions that the structure's
   /// sections compile afterwards may use the fields, and must not outlive them.
   static std::shared_ptr<Fields> create(const Section &structure,
-                                        const std::vector<Section> &fields, const Mesh &mesh,
+                                        const std::vector<Section> &sections, const Mesh &mesh,
                                         MPI_Comm comm);
 
   explicit Fields(const Mesh &mesh);

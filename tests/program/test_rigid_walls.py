@@ -116,7 +116,7 @@ class Exact(ProgramTest):
 
 class Structures(ProgramTest):
     def test_band_between_blocks_holds_its_pressure(self):
-        """Its ends lie within the blocks, which alone hold it."""
+        """Its ends lie within the blocks, which seal it."""
         band = section("Structure band",
                        section("Mesh", Shape="box", Map="0.95 + 0.1*s1, 0.05 + 0.9*s2", MFAC=0.5),
                        section("Material", Model="neo-Hookean", Shear_modulus=200),
@@ -130,7 +130,8 @@ class Structures(ProgramTest):
         self.assertAlmostEqual(run.last["left.pressure"] - run.last["right.pressure"], 5,
                                delta=0.02)
         self.assertAlmostEqual(run.last["gap.pressure"], 5, delta=0.02)
-        self.assertLess(abs(run.last["xmax.flow_rate"]), 0.002 * max(run.column("xmax.flow_rate")))
+        leak = sum(row["xmax.flow_rate"] * row["dt"] for row in run.rows if row["time"] > 1) / 2
+        self.assertLess(abs(leak), 0.002 * max(run.column("xmax.flow_rate")))
         self.assertAlmostEqual(run.rows[0]["gap.open_area"], 0, 6)
 
 

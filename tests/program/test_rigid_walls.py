@@ -130,7 +130,7 @@ class Structures(ProgramTest):
         self.assertAlmostEqual(run.last["left.pressure"] - run.last["right.pressure"], 5,
                                delta=0.02)
         self.assertAlmostEqual(run.last["gap.pressure"], 5, delta=0.02)
-        leak = sum(row["xmax.flow_rate"] * row["dt"] for row in run.rows if row["time"] > 1) / 2
+        leak = sum(row["xmax.flow_rate"] * row["dt"] for row in run.rows if row["time"] > 2)
         self.assertLess(abs(leak), 0.002 * max(run.column("xmax.flow_rate")))
         self.assertAlmostEqual(run.rows[0]["gap.open_area"], 0, 6)
 

@@ -9,17 +9,17 @@
 namespace isochor {
 namespace {
 
-/// Enough to come within a few per cent from below. Damping has a flatter spectrum.
-constexpr int n_elastic_iterations = 14;
+/// Enough to come within a few per cent from below. Jumps in the stress slow that, and damping has
+/// a flatter spectrum.
+constexpr int n_wide_iterations = 14;
+constexpr int n_narrow_iterations = 10;
 constexpr int n_damping_iterations = 5;
 
-/// In cells. It is long enough to feel the fibres that are about to come taut.
+/// In cells. The second is about the shortest that the round-off of positions allows.
 constexpr double displacement = 1e-3;
+constexpr double narrow_displacement = 1e-9;
 
-/// About the shortest that the round-off of positions allows.
-constexpr double fine_displacement = 1e-9;
-
-/// Of that displacement, for the first vector: noise strains even the thinnest cell.
+/// Of the wide displacement, for the first vector: noise strains even the thinnest cell.
 constexpr double noise_share = 1e-3;
 
 /// A new direction that is this small beside the first eigenvalue is the differences' error.
@@ -53,10 +53,15 @@ public:
       : simulation_(&simulation), bodies_(std::move(bodies)), by_velocity_(by_velocity),
         perturbation_(perturbation), forces_(bodies_.size())
   {
-    for (std::size_t b = 0; b < bodies_.size(); ++b)
-      bodies_[b]->structure().compute_force(bodies_[b]->position(), bodies_[b]->velocity(),
-                                            simulation.clock().time, forces_[b]);
+    for (std::size_t b = 0; b < bodies_.size(); ++b) {
+      Structure<dim> &structure = bodies_[b]->structure();
+      structure.compute_force(bodies_[b]->position(), bodies_[b]->velocity(),
+                              simulation.clock().time, forces_[b]);
+      peak_stress_ = std::max(peak_stress_, structure.forces().peak_stress());
+    }
   }
+
+  double peak_stress() const { return mpi::max(peak_stress_, simulation_->comm()); }
 
   /// K M is symmetric in the product a . M b of forces, where M takes forces to accelerations.
   double run(int n_iterations)
@@ -160,6 +165,7 @@ private:
   std::vector<ImmersedBody<dim> *> bodies_;
   bool by_velocity_;
   double perturbation_;
+  double peak_stress_ = 0;
   Vector forces_;
   NodalVectors<dim> moved_;
 };
@@ -174,7 +180,8 @@ double Spectrum::step_for(double stability_number) const
 }
 
 template <int dim>
-Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt, const ImmersedBody<dim> *only)
+Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt, const ImmersedBody<dim> *only,
+                           Differences differences)
 {
   std::vector<ImmersedBody<dim> *> stiff;
   std::vector<ImmersedBody<dim> *> damped;
@@ -187,24 +194,15 @@ Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt, const Immerse
       damped.push_back(&body);
   }
   const double dx = simulation.domain().finest_spacing();
-  return {Lanczos<dim>(simulation, stiff, false, displacement * dx).run(n_elastic_iterations),
-          Lanczos<dim>(simulation, damped, true, dx / dt).run(n_damping_iterations)};
+  const bool is_wide = differences == Differences::wide;
+  Lanczos<dim> elastic(simulation, stiff, false,
+                       (is_wide ? displacement : narrow_displacement) * dx);
+  return {elastic.run(is_wide ? n_wide_iterations : n_narrow_iterations),
+          Lanczos<dim>(simulation, damped, true, dx / dt).run(n_damping_iterations),
+          elastic.peak_stress()};
 }
 
-template <int dim>
-double estimate_frequency_squared_finely(Simulation<dim> &simulation)
-{
-  std::vector<ImmersedBody<dim> *> stiff;
-  for (ImmersedBody<dim> &body : simulation.bodies())
-    if (body.structure().forces().depends_on_position())
-      stiff.push_back(&body);
-  const double dx = simulation.domain().finest_spacing();
-  return Lanczos<dim>(simulation, stiff, false, fine_displacement * dx).run(n_elastic_iterations);
-}
-
-template double estimate_frequency_squared_finely(Simulation<2> &);
-template double estimate_frequency_squared_finely(Simulation<3> &);
-template Spectrum estimate_spectrum(Simulation<2> &, double, const ImmersedBody<2> *);
-template Spectrum estimate_spectrum(Simulation<3> &, double, const ImmersedBody<3> *);
+template Spectrum estimate_spectrum(Simulation<2> &, double, const ImmersedBody<2> *, Differences);
+template Spectrum estimate_spectrum(Simulation<3> &, double, const ImmersedBody<3> *, Differences);
 
 } // namespace isochor

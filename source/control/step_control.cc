@@ -10,7 +10,7 @@ namespace {
 /// convective limit, these many steps and this share of the run. The counts are not whole, so that
 /// round-off decides nothing.
 constexpr double span_over_convective_step = 0.8;
-constexpr double most_steps_in_span = 6.3;
+constexpr double most_steps_in_span = 12.3;
 constexpr double least_spans_in_run = 2017.3;
 
 template <int dim>
@@ -23,6 +23,8 @@ double convection_span(const Simulation<dim> &simulation, const TimeSettings &se
                    [](const auto &body) { return body.structure().exerts_force(); }))
     return 0;
   const double span = std::min(most_steps_in_span * dt, settings.end / least_spans_in_run);
+  if (span < 2 * dt)
+    return 0;
   const double cells = span_over_convective_step * settings.max_cfl;
   return span * fluid.convective_rate() > cells ? cells / fluid.convective_rate() : span;
 }
@@ -53,13 +55,15 @@ template <int dim>
 double StepControl<dim>::next_step(double landing)
 {
   const Clock &clock = simulation_->clock();
+  const Timer timer(Phase::step_control);
+  double dt = 0;
   if (settings_.step) {
     const double remaining = settings_.end - clock.time;
-    return remaining < *settings_.step * (1 - Clock::sliver) ? remaining : *settings_.step;
+    dt = remaining < *settings_.step * (1 - Clock::sliver) ? remaining : *settings_.step;
+  } else {
+    automatic_->choose(clock.step, clock.time);
+    dt = automatic_->nominal().fit(landing - clock.time, clock.dt);
   }
-  const Timer timer(Phase::step_control);
-  automatic_->choose(clock.step, clock.time);
-  const double dt = automatic_->nominal().fit(landing - clock.time, clock.dt);
   simulation_->fluid().set_convection_span(convection_span(*simulation_, settings_, dt));
   return dt;
 }

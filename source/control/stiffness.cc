@@ -96,28 +96,19 @@ void Stiffness<dim>::set_step(double dt)
 }
 
 template <int dim>
-Spectrum Stiffness<dim>::estimate()
+Spectrum Stiffness<dim>::estimate(Differences differences)
 {
-  const bool is_initial = simulation_->clock().step == 0;
+  const bool is_initial = simulation_->clock().step == 0 && differences == Differences::wide;
   if (is_initial && initial_spectrum_)
     return *initial_spectrum_;
   tethers_.set(0, step_);
-  Spectrum spectrum = estimate_spectrum(*simulation_, step_);
+  Spectrum spectrum = estimate_spectrum<dim>(*simulation_, step_, nullptr, differences);
   spectrum.frequency_squared *= quickening_;
   spectrum.damping_rate *= quickening_;
   tethers_.set(tether_budget_ / quickening_, step_);
   if (is_initial)
     initial_spectrum_ = spectrum;
   return spectrum;
-}
-
-template <int dim>
-double Stiffness<dim>::estimate_finely()
-{
-  tethers_.set(0, step_);
-  const double frequency_squared = estimate_frequency_squared_finely(*simulation_);
-  tethers_.set(tether_budget_, step_);
-  return frequency_squared;
 }
 
 template class Stiffness<2>;

@@ -12,9 +12,37 @@ namespace {
 
 using simd::Pack;
 
-/// Nodes are worked with one to each SIMD lane, in blocks whose weights are found first.
+/// The weights of a block of nodes are found first, with a node to each SIMD lane. Then each node
+/// works on the rows of its stencil, in chunks of two or four points.
 constexpr int block_size = 32;
 using Block = std::array<double, block_size>;
+
+using Four = double __attribute__((vector_size(32), aligned(8)));
+
+template <int n_points>
+struct Chunk {
+  static constexpr int size = 4;
+  using Values = Four;
+};
+
+template <>
+struct Chunk<2> {
+  static constexpr int size = 2;
+  using Values = simd::UnalignedTwo;
+};
+
+template <>
+struct Chunk<1> : Chunk<2> {
+};
+
+/// Calls work(first point, Chunk) for the parts of a row. The last may run on beyond it.
+template <int width, class Work>
+void for_each_chunk(Work work)
+{
+  work(std::integral_constant<int, 0>(), Chunk<width>());
+  if constexpr (width > 4)
+    work(std::integral_constant<int, 4>(), Chunk<width - 4>());
+}
 
 /// One kernel's weights along one direction, for a block of nodes.
 template <class Kernel>
@@ -62,15 +90,8 @@ struct Stencils {
     return places;
   }
 
-  /// Calls work(offset from the first point, weights of the row) for each row along x.
-  template <class Work>
-  void for_each_row(int node, Work work) const
-  {
-#pragma GCC unroll 1 // Wide kernels would take minutes to compile.
-    for (int k = 0; k < (dim == 3 ? Z::width : 1); ++k)
-      for (int j = 0; j < Y::width; ++j)
-        work(j * stride[1] + k * stride[dim - 1], dim == 3 ? y(j, node) * z(k, node) : y(j, node));
-  }
+  static constexpr int n_planes = dim == 3 ? Z::width : 1;
+  double of_plane(int k, int node) const { return dim == 3 ? z.of_point[k][node] : 1; }
 };
 
 /// Calls work(each component's stencils, first node in the block, places of the nodes' vectors, how
@@ -117,20 +138,32 @@ template <int dim, class X, class Y, class Z>
 Pack sum_under(const Stencils<dim, X, Y, Z> &stencils, Offset origin, int node, const double *field)
 {
   const simd::Places places = stencils.places(origin, node);
-  std::array<Pack, X::width> columns{};
-  stencils.for_each_row(node, [&](Offset row, Pack weight) {
-    const auto add = [&](int first, const auto &values) {
-      for (int i = first; i < std::min<int>(first + values.size(), X::width); ++i)
-        columns[i] += weight * values[i - first];
-    };
-    if constexpr (X::width > 2)
-      add(0, simd::load_fours(field + row, places));
-    if constexpr (X::width <= 2 || X::width > 4)
-      add(X::width > 4 ? 4 : 0, simd::load_pairs(field + row + (X::width > 4 ? 4 : 0), places));
+  const Offset row = stencils.stride[1];
+  Pack sum{};
+  for_each_chunk<X::width>([&](auto first, auto chunk) {
+    using Values = typename decltype(chunk)::Values;
+    constexpr int size = decltype(chunk)::size;
+    std::array<double, size * simd::width> columns; // NOLINT(*-member-init): written before read
+    simd::Places lanes{};
+    for (int lane = 0; lane < simd::width; ++lane) {
+      const double *plane = field + places[lane] + first;
+      const auto &y = stencils.y.of_point;
+      Values total{};
+      for (int k = 0; k < stencils.n_planes; ++k, plane += stencils.stride[dim - 1]) {
+        Values part = y[0][node + lane] * *reinterpret_cast<const Values *>(plane);
+        for (int j = 1; j < Y::width; ++j)
+          part += y[j][node + lane] * *reinterpret_cast<const Values *>(plane + j * row);
+        total += stencils.of_plane(k, node + lane) * part;
+      }
+      lanes[lane] = Offset{size} * lane;
+      *reinterpret_cast<Values *>(&columns[lanes[lane]]) = total;
+    }
+    for (int i = 0; i < size; i += 2) {
+      const auto pair = simd::load_pairs(&columns[i], lanes);
+      for (int k = 0; k < 2 && first + i + k < X::width; ++k)
+        sum += pair[k] * stencils.x(first + i + k, node);
+    }
   });
-  Pack sum = columns[0] * stencils.x(0, node);
-  for (int i = 1; i < X::width; ++i)
-    sum += columns[i] * stencils.x(i, node);
   return sum;
 }
 
@@ -162,13 +195,28 @@ void add_under(const Stencils<dim, X, Y, Z> &stencils, Offset origin, int node, 
                double *field)
 {
   const simd::Places places = stencils.places(origin, node);
-  std::array<Pack, X::width + 1> columns{};
-  for (int i = 0; i < X::width; ++i)
-    columns[i] = amount * stencils.x(i, node);
-  stencils.for_each_row(node, [&](Offset row, Pack weight) {
-    for (int i = 0; i < X::width; i += 2)
-      simd::add_pairs(field + row + i, places, weight * columns[i],
-                      i + 1 < X::width ? weight * columns[i + 1] : Pack{});
+  const Offset row = stencils.stride[1];
+  for_each_chunk<X::width>([&](auto first, auto chunk) {
+    using Values = typename decltype(chunk)::Values;
+    const auto column = [&](int i) {
+      return first + i < X::width ? amount * stencils.x(first + i, node) : Pack{};
+    };
+    const auto low = simd::to_pairs(column(0), column(1));
+    const auto high = simd::to_pairs(column(2), column(3));
+    for (int lane = 0; lane < simd::width; ++lane) {
+      Values along{low[lane][0], low[lane][1]};
+      if constexpr (decltype(chunk)::size == 4)
+        along = Values{low[lane][0], low[lane][1], high[lane][0], high[lane][1]};
+      Values rows[Y::width]; // NOLINT(*-avoid-c-arrays): a template would drop the alignment
+      for (int j = 0; j < Y::width; ++j)
+        rows[j] = stencils.y.of_point[j][node + lane] * along;
+      double *plane = field + places[lane] + first;
+      for (int k = 0; k < stencils.n_planes; ++k, plane += stencils.stride[dim - 1]) {
+        const double weight = stencils.of_plane(k, node + lane);
+        for (int j = 0; j < Y::width; ++j)
+          *reinterpret_cast<Values *>(plane + j * row) += weight * rows[j];
+      }
+    }
   });
 }
 

@@ -17,10 +17,10 @@ constexpr double farthest_cell = 1 << 30;
 constexpr int tag = 2;
 
 /// Neighbours in a mesh spread onto the same points, and each would wait for the last one's sums.
-/// So the nodes take turns from several stretches of their list.
+/// So the nodes take turns from a few stretches of their list. More would crowd the cache.
 std::vector<int> interleaved(const std::vector<int> &nodes)
 {
-  constexpr std::size_t n_stretches = std::size_t{2} * simd::width;
+  constexpr std::size_t n_stretches = 4;
   const std::size_t length = (nodes.size() + n_stretches - 1) / n_stretches;
   std::vector<int> turns;
   turns.reserve(nodes.size());

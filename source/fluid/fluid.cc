@@ -382,8 +382,12 @@ void Fluid<dim>::turn_force_into_acceleration()
 template <int dim>
 void Fluid<dim>::project_acceleration(double tolerance)
 {
+  if (constraint_)
+    constraint_->resist(force_);
   // With no weights the state's pressure is left as it is.
   projection_.apply(force_, state_.pressure, {}, scratch_, Data::zero, nullptr, tolerance);
+  if (constraint_)
+    constraint_->resist(force_);
 }
 
 template <int dim>

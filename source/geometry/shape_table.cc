@@ -63,9 +63,34 @@ ShapeTable evaluate(CellType type, const std::vector<Point> &points)
   return table;
 }
 
+/// Exact for cubics on a tetrahedron. The centroid's weight is negative.
+dealii::Quadrature<3> five_point_rule()
+{
+  constexpr double far = 1.0 / 6;
+  return {{{0.25, 0.25, 0.25}, {far, far, far}, {0.5, far, far}, {far, 0.5, far}, {far, far, 0.5}},
+          {-2.0 / 15, 3.0 / 40, 3.0 / 40, 3.0 / 40, 3.0 / 40}};
+}
+
+/// The Jacobian has the degree dim (order - 1) on a simplex, and dim order - 1 along each edge of a
+/// cube.
+template <int dim>
+dealii::Quadrature<dim> volume_rule(CellType type)
+{
+  if (dim == 1 || !type.is_simplex())
+    return dealii::QGauss<dim>((dim * type.order + 1) / 2);
+  if constexpr (dim == 3)
+    if (type.order == 2)
+      return five_point_rule();
+  if (type.order == 2)
+    return dealii::QWitherdenVincentSimplex<dim>(1, /*use_odd_order=*/false);
+  return dealii::QGaussSimplex<dim>(1);
+}
+
 template <int dim>
 dealii::Quadrature<dim> gauss_rule(CellType type, Rule rule)
 {
+  if (rule == Rule::volume)
+    return volume_rule<dim>(type);
   if constexpr (dim > 1)
     if (type.is_simplex()) {
       if (rule == Rule::accurate)
@@ -115,6 +140,15 @@ ShapeTable point_table(std::size_t n)
 }
 
 } // namespace
+
+std::vector<double> ShapeTable::flat_gradients() const
+{
+  std::vector<double> flat;
+  for (int q = 0; q < size(); ++q)
+    for (int a = 1; a < n_nodes; ++a)
+      flat.insert(flat.end(), gradient(q, a).begin(), gradient(q, a).begin() + dimension);
+  return flat;
+}
 
 void ShapeTable::append(const ShapeTable &other)
 {

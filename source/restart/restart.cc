@@ -208,6 +208,10 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
                     components(state.position));
     out.write_by_id("anchors." + structure.name(), structure.mesh().node_ids(), dim,
                     components(state.anchors));
+    out.write_number("peak_stress." + structure.name(), state.peak_stress);
+    if (state.velocity)
+      out.write_by_id("velocity." + structure.name(), structure.mesh().node_ids(), dim,
+                      components(*state.velocity));
     for (std::size_t k = 0; k < state.inertia.size(); ++k)
       out.write_by_id(concat(state.inertia_names[k], ".", structure.name()),
                       structure.mesh().node_ids(), dim, components(state.inertia[k]));
@@ -250,6 +254,10 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
     BodyState<dim> state{NodalVectors<dim>(ids.size()), NodalVectors<dim>(ids.size())};
     in.read_by_id("position." + body.name(), ids, dim, components(state.position));
     in.read_by_id("anchors." + body.name(), ids, dim, components(state.anchors));
+    if (const std::string item = "peak_stress." + body.name(); in.has(item))
+      state.peak_stress = in.read_number(item);
+    if (const std::string item = "velocity." + body.name(); in.has(item))
+      in.read_by_id(item, ids, dim, components(state.velocity.emplace(ids.size())));
     for (const char *name : state.inertia_names)
       if (const std::string item = concat(name, ".", body.name()); in.has(item))
         in.read_by_id(item, ids, dim, components(state.inertia.emplace_back(ids.size())));

@@ -1,5 +1,6 @@
 #include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
+#include <isochor/base/scattered.h>
 #include <isochor/base/text.h>
 #include <isochor/geometry/disjoint_sets.h>
 #include <isochor/rigid/distance_rows.h>
@@ -206,7 +207,7 @@ void check_outlets(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, doubl
       return;
     }
     for (int k = 0; k < n_times; ++k) {
-      const double time = end * std::fmod((k + 1) * 0.6180339887, 1.0);
+      const double time = end * scattered_fraction(k + 1);
       const double flow = side.outward * grid.face_area(*side.patch) * condition.value(x, time, d);
       own[2 * k] += flow;
       own[2 * k + 1] += std::abs(flow);

@@ -9,6 +9,17 @@ namespace {
 /// In cells. The differences for a normal span the facets of a traced surface.
 constexpr double normal_span = 0.25;
 
+template <class Distance>
+Point uphill(const Distance &distance, const Point &point, const Tank &tank)
+{
+  Point slope{};
+  for (int d = 0; d < tank.dim; ++d) {
+    const Point offset = normal_span * tank.dx * unit_vector(d);
+    slope[d] = distance(point + offset) - distance(point - offset);
+  }
+  return norm(slope) > 0 ? 1 / norm(slope) * slope : unit_vector(0);
+}
+
 } // namespace
 
 void RigidBody::declare_parameters(Schema &body)
@@ -115,12 +126,12 @@ Bounds RigidBody::solid_bounds(const Point &image) const
 
 Point RigidBody::normal(const Point &point) const
 {
-  Point slope{};
-  for (int d = 0; d < tank_.dim; ++d) {
-    const Point offset = normal_span * tank_.dx * unit_vector(d);
-    slope[d] = distance(point + offset) - distance(point - offset);
-  }
-  return norm(slope) > 0 ? 1 / norm(slope) * slope : unit_vector(0);
+  return uphill([this](const Point &x) { return distance(x); }, point, tank_);
+}
+
+Point RigidBody::normal(const Point &point, const DistanceTable &table) const
+{
+  return uphill(table, point, tank_);
 }
 
 Point RigidBody::arm(const Point &point) const

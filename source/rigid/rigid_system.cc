@@ -208,6 +208,14 @@ void RigidSystem<dim>::impose(FaceField<dim> &velocity) const
 }
 
 template <int dim>
+void RigidSystem<dim>::resist(FaceField<dim> &acceleration) const
+{
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    for (int c = 0; c < dim && !bodies_[b].drive().is_free(); ++c)
+      wall::impose(cover_->footprints(b)[c], c, {}, cover_->held(c), acceleration[c]);
+}
+
+template <int dim>
 void RigidSystem<dim>::start_step(const TimeStep &step)
 {
   const Timer timer(Phase::solid);

@@ -37,9 +37,10 @@ constexpr double table_margin = 1;
 /// Two sides that face each other within about 25 degrees make a sheet, and not a tip.
 constexpr double opposite_normals = -0.9;
 
-double measure_of(const Bounds &box, int dim)
+double spacing_of(double n_samples, const Bounds &box, int dim)
 {
-  return box.size()[0] * box.size()[1] * (dim == 3 ? box.size()[2] : 1);
+  const Point size = box.size();
+  return std::pow(size[0] * size[1] * (dim == 3 ? size[2] : 1) / n_samples, 1.0 / dim);
 }
 
 } // namespace
@@ -123,20 +124,22 @@ void RigidShape::read_condition(const Section &body)
     region_.lower[d] -= spare * tank_.box.size()[d];
     region_.upper[d] += spare * tank_.box.size()[d];
   }
-  std::vector<Point> seeds = find_seeds(usual_samples);
+  std::vector<Point> seeds = find_seeds();
   if (seeds.empty())
-    seeds = find_boundary_points(
-        condition_, region_, std::pow(measure_of(region_, dim) / last_resort_samples, 1.0 / dim),
-        dim);
+    seeds = find_boundary_points(condition_, region_, spacing_of(last_resort_samples, region_, dim),
+                                 dim);
 
   const double dx = tank_.dx;
-  for (tracing_spacing_ = dim == 2 ? finest_tracing * dx : dx;; tracing_spacing_ /= 2) {
-    trace(seeds);
+  tracing_spacing_ = dim == 2 ? finest_tracing * dx : dx;
+  for (; tracing_spacing_ > finest_tracing * dx; tracing_spacing_ /= 2) {
+    const TracedSurface trial = trace_surface(
+        condition_, seeds, region_, {tank_.box.lower, tracing_spacing_, dim}, Corners::rough);
     const bool is_coarse = tracing_spacing_ > dx / 2;
-    const bool has_room = 4 * surface_.facets().size() <= (is_coarse ? many_facets : few_facets);
-    if (tracing_spacing_ <= finest_tracing * dx || !(has_room || (is_coarse && missed_)))
+    const bool has_room = 4 * trial.facets.size() <= (is_coarse ? many_facets : few_facets);
+    if (!has_room && !(is_coarse && trial.missed))
       break;
   }
+  trace(seeds);
   if (missed_ && surface_.facets().empty())
     body.fail("Inside", concat("The shape near ", format_point(*missed_, dim),
                                " is far thinner than a cell, which is ", dx,
@@ -144,18 +147,18 @@ void RigidShape::read_condition(const Section &body)
   find_bounds();
 }
 
-std::vector<Point> RigidShape::find_seeds(double most_samples) const
+std::vector<Point> RigidShape::find_seeds() const
 {
   const int dim = tank_.dim;
-  const double spacing = std::max(dim == 2 ? tank_.dx / 2 : tank_.dx,
-                                  std::pow(measure_of(region_, dim) / most_samples, 1.0 / dim));
+  const double spacing =
+      std::max(dim == 2 ? tank_.dx / 2 : tank_.dx, spacing_of(usual_samples, region_, dim));
   return find_boundary_points(condition_, region_, spacing, dim);
 }
 
 void RigidShape::trace(const std::vector<Point> &seeds)
 {
-  TracedSurface traced =
-      trace_surface(condition_, seeds, region_, {tank_.box.lower, tracing_spacing_, tank_.dim});
+  TracedSurface traced = trace_surface(
+      condition_, seeds, region_, {tank_.box.lower, tracing_spacing_, tank_.dim}, Corners::exact);
   missed_ = traced.missed;
   surface_ = FacetTree(std::move(traced.facets), tank_.dim);
 }
@@ -177,7 +180,7 @@ void RigidShape::find_bounds()
     if (has_room(d, 0) && has_room(d, 1) && holds_beyond(d, 0) && holds_beyond(d, 1)) {
       condition_ = [given = condition_](const Point &x) { return !given(x); };
       is_vessel_ = !is_vessel_;
-      trace(find_seeds(usual_samples));
+      trace(find_seeds());
       break;
     }
   if (bounds_.empty())
@@ -265,7 +268,7 @@ void RigidShape::trace_in(const Bounds &needed)
       next.upper[d] = std::clamp(region_.upper[d], needed.upper[d] + spare, needed.upper[d] + kept);
     }
   region_ = next;
-  trace(find_seeds(usual_samples));
+  trace(find_seeds());
   bounds_.add(surface_.bounds());
   tabulate();
 }

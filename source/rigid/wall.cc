@@ -45,8 +45,11 @@ public:
     const double rise = motion.slope[0] * run.spacing;
     double sum = 0;
     double moment = 0;
-    for (int i = 0; i < run.length; ++i) {
-      const double amount = excess(run.first + i, first + i * rise);
+    const Offset begin = run.first;
+    const int n = run.length;
+#pragma omp simd reduction(+ : sum, moment)
+    for (int i = 0; i < n; ++i) {
+      const double amount = excess(begin + i, first + i * rise);
       sum += amount;
       moment += i * amount;
     }
@@ -54,7 +57,10 @@ public:
     lever_[0] += run.volume * run.spacing * moment;
   }
 
-  Screw along(int c) const { return {sum_ * unit_vector(c), cross(lever_, unit_vector(c))}; }
+  Screw along(int c) const
+  {
+    return {sum_ * unit_vector(c), cross(lever_, unit_vector(c))};
+  }
 
 private:
   double sum_ = 0;

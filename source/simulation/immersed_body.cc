@@ -116,21 +116,37 @@ std::vector<double> ImmersedBody<dim>::fluid_masses(double density,
 }
 
 template <int dim>
+double ImmersedBody<dim>::peak_stress() const
+{
+  return mpi::max(peak_stress_, comm_);
+}
+
+template <int dim>
 BodyState<dim> ImmersedBody<dim>::state() const
 {
   BodyState<dim> state{position_, coupling_ ? coupling_->anchors() : position_};
+  state.peak_stress = peak_stress();
+  if (drift_ && coupling_)
+    state.velocity = velocity_;
   if (inertia_)
     state.inertia = inertia_->state();
   return state;
 }
 
 template <int dim>
-void ImmersedBody<dim>::place(const Grid<dim> &grid, BodyState<dim> state)
+void ImmersedBody<dim>::place(const Grid<dim> &grid, const FaceField<dim> &velocity,
+                              BodyState<dim> state)
 {
   position_ = std::move(state.position);
+  peak_stress_ = state.peak_stress;
   coupling_.emplace(grid, *kernel_, state.anchors);
   if (inertia_)
     inertia_->restore(std::move(state.inertia));
+  locate(position_);
+  if (state.velocity)
+    velocity_ = std::move(*state.velocity);
+  else
+    coupling_->interpolate(velocity, velocity_);
 }
 
 template <int dim>
@@ -142,13 +158,6 @@ void ImmersedBody<dim>::locate(const NodalVectors<dim> &positions)
     throw OutsideDomain("Structure '" + name() + "' " + error.what() +
                         ". Tether it, enlarge the box or end the run sooner.");
   }
-}
-
-template <int dim>
-void ImmersedBody<dim>::follow(const FaceField<dim> &velocity)
-{
-  locate(position_);
-  coupling_->interpolate(velocity, velocity_);
 }
 
 template <int dim>
@@ -164,6 +173,7 @@ void ImmersedBody<dim>::spread_force(double time, FaceField<dim> &density)
 {
   const Timer timer(Phase::solid);
   structure_.compute_force(midpoint_, velocity_, time, force_);
+  peak_stress_ = structure_.forces().peak_stress();
   if (drift_ && step_.n_to_correct > 0)
     drift_->probe(midpoint_, velocity_, time, force_);
   if (contact_)
@@ -178,17 +188,45 @@ template <int dim>
 void ImmersedBody<dim>::complete_step(const FaceField<dim> &old_velocity,
                                       const FaceField<dim> &new_velocity)
 {
-  const double dt = step_.length;
   std::swap(velocity_, previous_velocity_);
-  coupling_->interpolate_mean(old_velocity, new_velocity, velocity_);
-  displace<dim>(position_, velocity_, dt, position_);
-  if (drift_ && step_.n_to_correct > 0) {
-    const Timer timer(Phase::solid);
-    drift_->correct({midpoint_, velocity_, step_.n_to_correct * dt, step_.travel}, position_);
-  }
-  follow(new_velocity);
+  if (drift_)
+    take_trapezoid_step(new_velocity);
+  else
+    take_midpoint_step(old_velocity, new_velocity);
   if (inertia_)
-    inertia_->complete_step(velocity_, dt);
+    inertia_->complete_step(velocity_, step_.length);
+}
+
+/// X += S*[X_half] (u_old + u_new) dt / 2, and U = S*[X] u_new. This keeps volumes best.
+template <int dim>
+void ImmersedBody<dim>::take_midpoint_step(const FaceField<dim> &old_velocity,
+                                           const FaceField<dim> &new_velocity)
+{
+  coupling_->interpolate_mean(old_velocity, new_velocity, velocity_);
+  displace<dim>(position_, velocity_, step_.length, position_);
+  locate(position_);
+  coupling_->interpolate(new_velocity, velocity_);
+}
+
+/// U = S*[X + U_old dt] u_new, and X = X_half + U dt / 2. It interpolates one field and not three,
+/// and the correction of the drift keeps the volumes.
+template <int dim>
+void ImmersedBody<dim>::take_trapezoid_step(const FaceField<dim> &new_velocity)
+{
+  const double dt = step_.length;
+  displace<dim>(position_, previous_velocity_, dt, position_);
+  locate(position_);
+  coupling_->interpolate(new_velocity, velocity_);
+  displace<dim>(midpoint_, velocity_, dt / 2, position_);
+  if (step_.n_to_correct > 0) {
+    const Timer timer(Phase::solid);
+    mean_velocity_.resize(velocity_.size());
+    for (std::size_t i = 0; i < velocity_.size(); ++i)
+      for (int d = 0; d < dim; ++d)
+        mean_velocity_[i][d] = (previous_velocity_[i][d] + velocity_[i][d]) / 2;
+    drift_->correct({midpoint_, mean_velocity_, step_.n_to_correct * dt, step_.travel}, position_);
+  }
+  locate(position_);
 }
 
 template <int dim>

@@ -53,10 +53,8 @@ template <int dim>
 void ImmersedSystem<dim>::place(Fluid<dim> &fluid, const std::vector<BodyState<dim>> &states)
 {
   fluid_ = &fluid;
-  for (std::size_t b = 0; b < bodies_.size(); ++b) {
-    bodies_[b].place(fluid.grid(), states[b]);
-    bodies_[b].follow(fluid.velocity());
-  }
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    bodies_[b].place(fluid.grid(), fluid.velocity(), states[b]);
 }
 
 template <int dim>

@@ -27,6 +27,18 @@ double reach_for(double least_distance, double range)
   return least_distance < attached_share * range ? attached_reach : 1;
 }
 
+/// Collective. Where a structure is likely to go.
+template <int dim>
+Bounds neighborhood(const NodalVectors<dim> &start, MPI_Comm comm)
+{
+  Bounds box;
+  for (const Vec<dim> &x : start)
+    box.add(to_point(x));
+  mpi::reduce(box.lower, MPI_MIN, comm);
+  mpi::reduce(box.upper, MPI_MAX, comm);
+  return box.grown(norm(box.size()), dim);
+}
+
 } // namespace
 
 template <int dim>
@@ -50,11 +62,16 @@ WallContact<dim>::WallContact(const Structure<dim> &structure,
       reach_[d][outward > 0] = reach_for(mpi::min(least, structure.mesh().comm()), range_);
     }
 
+  const Bounds region =
+      neighborhood<dim>(*start_, structure.mesh().comm()).intersection(rigid.tank().box);
   for (const RigidBody &body : rigid.bodies()) {
-    Obstacle obstacle{{}, std::vector<double>(masses_.size()), *start_};
+    Obstacle obstacle{&body, {}, {}, std::vector<double>(masses_.size()), *start_};
+    if (!body.drive().moves())
+      obstacle.table.emplace([&body](const Point &x) { return body.distance(x); },
+                             Lattice{rigid.tank().box.lower, range_ / 2, dim}, region, 2 * range_);
     double least = HUGE_VAL;
     for (const Vec<dim> &x : *start_)
-      least = std::min(least, obstacle.lengths.emplace_back(body.distance(in_box(x))));
+      least = std::min(least, obstacle.lengths.emplace_back(obstacle.distance(in_box(x))));
     const double reach = reach_for(mpi::min(least, structure.mesh().comm()), range_);
     for (double &length : obstacle.lengths)
       length = std::min(range_, reach * length);
@@ -86,14 +103,18 @@ template <int dim>
 template <class Push>
 void WallContact<dim>::for_each_at_sides(const NodalVectors<dim> &position, double time, Push push)
 {
+  Vec<dim> low{};
+  Vec<dim> high{};
   for (int d = 0; d < dim; ++d) {
-    const double low = domain_.lower[d] + range_;
-    const double high = domain_.upper[d] - range_;
-    for (std::size_t i = 0; i < position.size() && !domain_.periodic[d]; ++i) {
+    low[d] = domain_.periodic[d] ? -HUGE_VAL : domain_.lower[d] + range_;
+    high[d] = domain_.periodic[d] ? HUGE_VAL : domain_.upper[d] - range_;
+  }
+  for (std::size_t i = 0; i < position.size(); ++i) {
+    for (int d = 0; d < dim; ++d) {
       const double x = position[i][d];
-      if (x >= low && x <= high)
+      if (x >= low[d] && x <= high[d])
         continue;
-      const int outward = x < low ? -1 : 1;
+      const int outward = x < low[d] ? -1 : 1;
       const double side = domain_.side(d, outward);
       const double length =
           std::min(range_, reach_[d][outward > 0] * outward * (side - (*start_)[i][d]));
@@ -113,16 +134,16 @@ template <class Push>
 void WallContact<dim>::for_each_at_bodies(const NodalVectors<dim> &position, Push push)
 {
   for (std::size_t b = 0; b < obstacles_.size(); ++b) {
-    const RigidBody &body = rigid_->bodies()[b];
-    const double trust = body.drive().moves() ? 0 : trusted_share;
-    auto &[lengths, squared_clearances, lookouts] = obstacles_[b];
+    Obstacle &obstacle = obstacles_[b];
+    const double trust = obstacle.table ? trusted_share : 0;
+    auto &[body, table, lengths, squared_clearances, lookouts] = obstacle;
     for (std::size_t i = 0; i < position.size(); ++i) {
       double squared_way = 0;
       for (int d = 0; d < dim; ++d)
         squared_way += (position[i][d] - lookouts[i][d]) * (position[i][d] - lookouts[i][d]);
       if (squared_way < squared_clearances[i] || lengths[i] <= 0 || masses_[i] == 0)
         continue;
-      const double gap = body.distance(in_box(position[i])) - lengths[i];
+      const double gap = obstacle.distance(in_box(position[i])) - lengths[i];
       const double clearance = trust * std::max(gap, 0.0);
       squared_clearances[i] = clearance * clearance;
       lookouts[i] = position[i];
@@ -143,7 +164,9 @@ void WallContact<dim>::add_force(const NodalVectors<dim> &position, double time,
   for_each_at_bodies(position, [&](std::size_t i, double compression, std::size_t b) {
     const RigidBody &body = rigid_->bodies()[b];
     const Point x = in_box(position[i]);
-    const Point push = masses_[i] / (step * step) * compression * body.normal(x);
+    const std::optional<DistanceTable> &table = obstacles_[b].table;
+    const Point push = masses_[i] / (step * step) * compression *
+                       (table ? body.normal(x, *table) : body.normal(x));
     for (int d = 0; d < dim; ++d)
       force[i][d] += push[d];
     rigid_->push(b, Screw::of_force(-1 * push, body.arm(x)));

@@ -1,6 +1,6 @@
-#include <isochor/base/lane_pairs.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/solid/cell_batches.h>
+#include <isochor/solid/cell_lanes.h>
 
 #include <algorithm>
 #include <utility>
@@ -8,6 +8,7 @@
 namespace isochor {
 namespace {
 
+using namespace cell_lanes;
 using simd::Pack;
 constexpr int points_per_batch = 128;
 
@@ -20,66 +21,6 @@ constexpr bool stores_gradients(int n_nodes)
 constexpr std::size_t geometry_size(int n_nodes, int cell_dim)
 {
   return 1 + (stores_gradients(n_nodes) ? n_nodes - 1 : cell_dim) * cell_dim;
-}
-
-/// Calls `work` with the number of nodes as a compile-time constant.
-template <int cell_dim, class Work>
-void with_node_count(int n_nodes, const Work &work)
-{
-  const auto one_of = [&](auto... counts) {
-    (void)((counts == n_nodes && (work(counts), true)) || ...);
-  };
-  constexpr int d = cell_dim;
-  using Simplex1 = std::integral_constant<int, d + 1>;
-  using Simplex2 = std::integral_constant<int, (d + 1) * (d + 2) / 2>;
-  using Cube1 = std::integral_constant<int, 1 << d>;
-  using Cube2 = std::integral_constant<int, d == 1 ? 3 : d == 2 ? 9 : 27>;
-  one_of(Cube1{}, Cube2{}, Simplex1{}, Simplex2{});
-}
-
-inline simd::Places widened(const int *places)
-{
-  simd::Places wide{};
-  for (int lane = 0; lane < simd::width; ++lane)
-    wide[lane] = places[lane];
-  return wide;
-}
-
-/// `places` are those of the lanes' vectors in an array of components.
-template <int dim>
-inline Tensor<dim, 1> gather(const Vec<dim> *vectors, const int *places)
-{
-  return {simd::load_vectors(vectors, widened(places))};
-}
-
-/// Σ vectors[a] ⊗ gradients[a]
-template <int cell_dim, int dim, std::size_t n, class Number>
-inline Tensor<dim, cell_dim> sum_over_nodes(const std::array<Tensor<dim, 1>, n> &vectors,
-                                            const Number *gradients)
-{
-  Tensor<dim, cell_dim> sum;
-  for (int k = 0; k < cell_dim; ++k)
-    for (int d = 0; d < dim; ++d)
-      sum(d, k) = vectors[0](d, 0) * gradients[k];
-  for (std::size_t a = 1; a < n; ++a)
-    for (int k = 0; k < cell_dim; ++k)
-      for (int d = 0; d < dim; ++d)
-        sum(d, k) += vectors[a](d, 0) * gradients[a * cell_dim + k];
-  return sum;
-}
-
-/// vectors[a] += tensor · gradients[a]
-template <int cell_dim, int dim, std::size_t n, class Number>
-inline void add_to_nodes(const Tensor<dim, cell_dim> &tensor, const Number *gradients,
-                         std::array<Tensor<dim, 1>, n> &vectors)
-{
-  for (std::size_t a = 0; a < n; ++a)
-    for (int d = 0; d < dim; ++d) {
-      Pack sum = vectors[a](d, 0);
-      for (int k = 0; k < cell_dim; ++k)
-        sum += tensor(d, k) * gradients[a * cell_dim + k];
-      vectors[a](d, 0) = sum;
-    }
 }
 
 template <int n>
@@ -98,13 +39,10 @@ CellBatches<dim, cell_dim>::CellBatches(const Cells &cells, const std::vector<Po
                                         const ShapeTable &table)
     : n_cells_(cells.size()), n_nodes_(table.n_nodes), n_points_(table.size()),
       packs_per_batch_(std::max(1, points_per_batch / (simd::width * n_points_))),
-      n_batches_((n_cells_ + packs_per_batch_ * simd::width - 1) / (packs_per_batch_ * simd::width))
+      n_batches_((n_cells_ + packs_per_batch_ * simd::width - 1) /
+                 (packs_per_batch_ * simd::width)),
+      unit_gradients_(table.flat_gradients())
 {
-  for (int q = 0; q < n_points_; ++q)
-    for (int a = 1; a < n_nodes_; ++a)
-      for (int k = 0; k < cell_dim; ++k)
-        unit_gradients_.push_back(table.gradient(q, a)[k]);
-
   const std::size_t n_packs = std::size_t(n_batches_) * packs_per_batch_;
   const std::size_t stride = geometry_size(n_nodes_, cell_dim);
   nodes_.resize(n_packs * n_nodes_ * simd::width);
@@ -163,11 +101,7 @@ void CellBatches<dim, cell_dim>::gradients_of(int batch, const Vec<dim> *positio
   const Pack *geometry = &geometry_[first_pack * n_points_ * stride];
 
   for (int p = 0; p < packs_per_batch_; ++p, nodes += std::size_t{n_nodes} * simd::width) {
-    const Tensor<dim, 1> origin = gather<dim>(position, nodes);
-    std::array<Tensor<dim, 1>, n_nodes - 1> offsets;
-    for (std::size_t a = 1; a < n_nodes; ++a)
-      offsets[a - 1] = gather<dim>(position, nodes + a * simd::width) - origin;
-
+    const auto offsets = gather_offsets<n_nodes, dim>(position, nodes);
     for (int q = 0; q < n_points_; ++q, geometry += stride) {
       Gradient &F = gradients[q * packs_per_batch_ + p];
       if constexpr (stores_gradients(n_nodes))
@@ -204,13 +138,7 @@ void CellBatches<dim, cell_dim>::forces_of(int batch, const Gradient *stresses,
         add_to_nodes(product(weighted, transpose(load_tensor<cell_dim>(geometry + 1))),
                      &unit_gradients_[q * forces.size() * cell_dim], forces);
     }
-
-    Tensor<dim, 1> reaction{};
-    for (std::size_t a = 1; a < n_nodes; ++a) {
-      simd::add_vectors(force, widened(nodes + a * simd::width), forces[a - 1].entries);
-      reaction = reaction - forces[a - 1];
-    }
-    simd::add_vectors(force, widened(nodes), reaction.entries);
+    scatter_balanced(forces, nodes, force);
   }
 }
 

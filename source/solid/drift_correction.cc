@@ -33,6 +33,9 @@ constexpr double farthest_way = 0.5;
 constexpr double tolerable_error = 0.008;
 constexpr int most_sweeps = 8;
 
+/// Of a linear simplex's volume: how far it may differ from the cells round it.
+constexpr double simplex_slack = 0.025;
+
 /// Of the square of a face's area: a smaller normal is the round-off of an inner node's.
 constexpr double no_normal = 1e-12;
 
@@ -176,14 +179,13 @@ template <int dim>
 void DriftCorrection<dim>::correct(const Motion &motion, NodalVectors<dim> &position)
 {
   if (volumes_)
-    restore_volumes(position);
+    restore_volumes(1, position);
   if (is_elastic_)
     relax_solid(motion, position);
   if (is_tethered_)
     level_tethers(motion, position);
-  for (int sweep = 0; volumes_ && sweep < most_sweeps; ++sweep)
-    if (restore_volumes(position) < tolerable_error / 2)
-      break;
+  if (volumes_)
+    restore_volumes(most_sweeps, position);
 }
 
 template <int dim>
@@ -274,29 +276,42 @@ void DriftCorrection<dim>::level_tethers(const Motion &motion, NodalVectors<dim>
 }
 
 template <int dim>
-double DriftCorrection<dim>::restore_volumes(NodalVectors<dim> &position)
+void DriftCorrection<dim>::restore_volumes(int n_sweeps, NodalVectors<dim> &position)
 {
-  const std::vector<double> &volumes = volumes_->measure(mesh_->with_ghosts(position));
+  for (int sweep = 0; sweep < n_sweeps; ++sweep) {
+    const double worst = find_excess(sweep == 0 ? volumes_->measure(mesh_->with_ghosts(position))
+                                                : volumes_->follow(mesh_->with_ghosts(nodal_)));
+    nodal_.assign(valence_.size(), {});
+    volumes_->shrink(excess_, nodal_.data());
+    mesh_->add_ghosts_to_owners(nodal_);
+    double *shifts = components(nodal_);
+    double *x = components(position);
+    const double *mobile = components(mobile_);
+    const std::size_t n = dim * position.size();
+    for (std::size_t i = 0; i < n; ++i)
+      x[i] += shifts[i] *= mobile[i];
+    if (worst < tolerable_error / 2)
+      break;
+  }
+}
+
+template <int dim>
+double DriftCorrection<dim>::find_excess(const std::vector<double> &volumes)
+{
   const int n_cells = cells_->size();
   for (int c = 0; c < n_cells; ++c)
     excess_[c] = volumes[c] - initial_volumes_[c];
   if (is_elastic_ && mesh_->cell_type().is_simplex() && mesh_->cell_type().order == 1)
     share_excess_in_patches();
   double worst = 0;
+#pragma omp simd reduction(max : worst)
   for (int c = 0; c < n_cells; ++c)
     worst = std::max(worst, std::abs(excess_[c]) / initial_volumes_[c]);
-
-  sums_.assign(valence_.size(), {});
-  volumes_->shrink(excess_, sums_.data());
-  mesh_->add_ghosts_to_owners(sums_);
-  for (std::size_t i = 0; i < position.size(); ++i)
-    for (int d = 0; d < dim; ++d)
-      position[i][d] += mobile_[i][d] * sums_[i][d];
   return mpi::max(worst, mesh_->comm());
 }
 
 /// Linear simplices outnumber the ways in which their nodes can move, and would lock. So only the
-/// patch round each node keeps its volume.
+/// patch round each node keeps its volume, and a cell answers only for what is beyond its slack.
 template <int dim>
 void DriftCorrection<dim>::share_excess_in_patches()
 {
@@ -309,7 +324,8 @@ void DriftCorrection<dim>::share_excess_in_patches()
       const Vec<dim> &patch = patches[(*cells_)[c][a]];
       shared += patch[0] / patch[1] * initial_volumes_[c] / n_cell_nodes_;
     }
-    excess_[c] = shared;
+    const double slack = simplex_slack * initial_volumes_[c];
+    excess_[c] -= std::clamp(excess_[c] - shared, -slack, slack);
   }
 }
 

@@ -112,6 +112,15 @@ void Forces<dim>::sample_moduli(double time, std::vector<double> &values) const
     term->sample_moduli(time, values);
 }
 
+template <int dim>
+double Forces<dim>::peak_stress() const
+{
+  double peak = 0;
+  for (const Stress<dim> *stress : stresses_)
+    peak = std::max(peak, stress->peak());
+  return peak;
+}
+
 template class Forces<2>;
 template class Forces<3>;
 

@@ -102,6 +102,7 @@ public:
     for (const Term &term : terms_)
       term.law->set_time(state.time);
 
+    Pack peak{};
     for (int batch = 0; batch < batches_.n_batches(); ++batch) {
       batches_.compute_gradients(batch, state.position, gradients_.data());
       if constexpr (is_filled) {
@@ -114,8 +115,19 @@ public:
           stresses_[n_law_packs + i] = penalty_stress(gradients_[n_law_packs + i], penalties[i]);
       }
       sum_stresses(&Term::stored, batch, n_law_packs, gradients_.data(), stresses_.data());
+      for (int i = 0; i < n_law_packs && is_filled; ++i)
+        peak = simd::max(norm_square(stresses_[i]), peak);
       batches_.add_forces(batch, stresses_.data(), force);
     }
+    squared_peaks_ = peak;
+  }
+
+  double peak() const override
+  {
+    double square = 0;
+    for (int lane = 0; lane < simd::width; ++lane)
+      square = std::max(square, squared_peaks_[lane]);
+    return std::sqrt(square);
   }
 
   void sample_moduli(double time, std::vector<double> &values) const override
@@ -349,6 +361,7 @@ private:
   std::vector<Point> load_samples_;
   std::vector<Point> modulus_samples_;
   int n_law_points_ = 0;
+  Pack squared_peaks_{};
   std::vector<Pack> penalties_; ///< κ at the penalty's points
   std::vector<Gradient> gradients_;
   std::vector<Gradient> stresses_;

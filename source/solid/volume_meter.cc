@@ -23,10 +23,10 @@ VolumeMeter<dim>::VolumeMeter(const Body &body, const Vec<dim> *initial_position
     : partition_(body.partition), is_filled_(body.mesh.is_filled()),
       is_closed_(encloses_volume(body.mesh)), n_cells_(body.mesh.cells.size())
 {
-  // The midpoint is exact for straight lines and triangles, and for bilinear cells in the plane.
+  // The midpoint is exact for straight lines and triangles.
   const CellType type = body.mesh.cells.type();
-  const bool is_simple = type.order == 1 && (dim == 2 || type.n_nodes() == type.dimension() + 1);
-  table_ = tabulate(type, is_simple ? Rule::center : Rule::accurate);
+  const bool is_flat = type.n_nodes() == type.dimension() + 1;
+  table_ = tabulate(type, is_filled_ ? Rule::volume : is_flat ? Rule::center : Rule::accurate);
   reference_measures_ = measures(body.local_reference.data());
   if (is_filled_)
     initial_volume_ = total(measures(initial_position));

@@ -6,13 +6,6 @@
 
 namespace isochor {
 
-/// The times k golden, modulo 1, fill the unit interval evenly and fall in step with no period.
-inline double scattered_fraction(int k)
-{
-  constexpr double golden = 0.6180339887498949;
-  return std::fmod(k * golden, 1.0);
-}
-
 /// Whatever the user prescribes in time, at a few points: boundary data, body forces, loads and
 /// targets. The values are the same on every rank, without communication.
 template <int dim>

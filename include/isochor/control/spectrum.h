@@ -14,6 +14,7 @@ class Simulation;
 struct Spectrum {
   double frequency_squared = 0;
   double damping_rate = 0;
+  double peak_stress = 0; ///< in the state that these belong to
 
   /// The scheme is stable while this is below `unstable_number`, at any viscosity.
   double stability_number(double dt) const
@@ -28,15 +29,15 @@ struct Spectrum {
   double step_for(double stability_number) const;
 };
 
+/// How far the nodes are moved to differentiate their forces. A wide way feels the fibres that are
+/// about to come taut, but takes the jump in a dispersed fibre's stress for a stiffness.
+enum class Differences { wide, narrow };
+
 /// Collective. Lanczos's method with finite differences of the forces, from below. `dt` sets only
-/// the size of the differences. With `only`, no other body counts.
+/// the size of the differences in velocity. With `only`, no other body counts.
 template <int dim>
 Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt,
-                           const ImmersedBody<dim> *only = nullptr);
-
-/// Collective. The squared frequency alone, from differences over so short a way that hardly any
-/// fibre goes slack on it. The jump in a dispersed fibre's stress then passes for no stiffness.
-template <int dim>
-double estimate_frequency_squared_finely(Simulation<dim> &simulation);
+                           const ImmersedBody<dim> *only = nullptr,
+                           Differences differences = Differences::wide);
 
 } // namespace isochor

@@ -27,8 +27,7 @@ public:
   void set_step(double dt);
 
   /// Of the structures as they are now, without their automatic tethers.
-  Spectrum estimate();
-  double estimate_finely();
+  Spectrum estimate(Differences differences = Differences::wide);
 
 private:
   void divide_for_fixed_step(double dt);

@@ -50,6 +50,9 @@ public:
   /// Gives the faces in the solids their present velocity.
   virtual void impose(FaceField<dim> &velocity) const = 0;
 
+  /// Sets to zero the faces in solids that give way to no force.
+  virtual void resist(FaceField<dim> &acceleration) const = 0;
+
   /// Moves the solids to where the step will end.
   virtual void start_step(const TimeStep &step) = 0;
 

@@ -76,8 +76,8 @@ public:
   /// neither viscosity nor pressure.
   void turn_force_into_acceleration();
 
-  /// Lets the pressure act on that. An iterative solve stops at `tolerance`, if that is looser than
-  /// its own.
+  /// Lets the pressure and the walls act on that. An iterative solve stops at `tolerance`, if that
+  /// is looser than its own.
   void project_acceleration(double tolerance);
 
   const FaceField<dim> &acceleration_with_ghosts();

@@ -95,6 +95,9 @@ public:
   /// Into the fluid, near the wall.
   Point normal(const Point &point) const;
 
+  /// The same, from a table of its distances.
+  Point normal(const Point &point, const DistanceTable &table) const;
+
   /// From the centre of the nearest image.
   Point arm(const Point &point) const;
 

@@ -53,6 +53,7 @@ public:
 
   void place(std::shared_ptr<const Grid<dim>> grid) override;
   void impose(FaceField<dim> &velocity) const override;
+  void resist(FaceField<dim> &acceleration) const override;
   void start_step(const TimeStep &step) override;
   HeldFaces &hold(int component, const Field &old_velocity, Field &change) override;
   void apply(const FaceField<dim> &old_velocity, FaceField<dim> &velocity) override;

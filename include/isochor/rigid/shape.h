@@ -63,7 +63,7 @@ public:
 private:
   void read_mesh(const Section &mesh_section, GeometryMeshes &meshes, MPI_Comm comm);
   void read_condition(const Section &body);
-  std::vector<Point> find_seeds(double most_samples) const;
+  std::vector<Point> find_seeds() const;
   void trace(const std::vector<Point> &seeds);
   void find_bounds();
   void open_caps();

@@ -28,6 +28,11 @@ struct BodyState {
   NodalVectors<dim> position;
   NodalVectors<dim> anchors; ///< These fix the order of the sums in spreading.
 
+  /// Nothing if it is the fluid's at those positions.
+  std::optional<NodalVectors<dim>> velocity{};
+
+  double peak_stress = 0; ///< of all ranks
+
   /// One for each of the names, or none if the body has no ExcessMass or has not yet moved.
   std::vector<NodalVectors<dim>> inertia{};
   static constexpr std::array<const char *, 3> inertia_names{"twin_velocity", "pull", "last_force"};
@@ -57,12 +62,8 @@ public:
   /// The step that the springs of inertia and contact are made for.
   void set_stiffness_step(double dt) { stiffness_step_ = dt; }
 
-  /// Puts it on a grid. follow() must come next.
-  void place(const Grid<dim> &grid, BodyState<dim> state);
+  void place(const Grid<dim> &grid, const FaceField<dim> &velocity, BodyState<dim> state);
   BodyState<dim> state() const;
-
-  /// U = S*[X] u, where interpolation S* is the adjoint of spreading S.
-  void follow(const FaceField<dim> &velocity);
 
   /// X_half = X + U dt / 2
   void move_to_midpoint(const BodyStep &step);
@@ -70,7 +71,8 @@ public:
   /// Adds S[X_half] f(X_half, U) to a force density.
   void spread_force(double time, FaceField<dim> &density);
 
-  /// X += S*[X_half] (u_old + u_new) dt / 2. Then it corrects the drift, and follows u_new.
+  /// Moves X to the end of the step and finds U there, by the interpolation S*, which is the
+  /// adjoint of S.
   void complete_step(const FaceField<dim> &old_velocity, const FaceField<dim> &new_velocity);
 
   /// Evaluates the force where the body is now, for output before any step.
@@ -98,7 +100,12 @@ public:
   const NodalVectors<dim> &previous_velocity() const { return previous_velocity_; }
   const NodalVectors<dim> &force() const { return force_; }
 
+  /// Collective. The largest stress in its filled cells in the last step.
+  double peak_stress() const;
+
 private:
+  void take_midpoint_step(const FaceField<dim> &old_velocity, const FaceField<dim> &new_velocity);
+  void take_trapezoid_step(const FaceField<dim> &new_velocity);
   void locate(const NodalVectors<dim> &positions);
   std::vector<double> fluid_masses(double density, const NodalVectors<dim> &response) const;
 
@@ -112,9 +119,11 @@ private:
   std::unique_ptr<ExcessMass<dim>> inertia_;
   std::unique_ptr<WallContact<dim>> contact_;
   double stiffness_step_ = 0;
+  double peak_stress_ = 0; ///< of this rank
   BodyStep step_;
   NodalVectors<dim> position_;
   NodalVectors<dim> midpoint_;
+  NodalVectors<dim> mean_velocity_;
   NodalVectors<dim> velocity_;
   NodalVectors<dim> previous_velocity_;
   NodalVectors<dim> force_;

@@ -27,7 +27,14 @@ public:
 private:
   /// What the nodes know of one rigid body.
   struct Obstacle {
-    std::vector<double> lengths; ///< of the springs
+    double distance(const Point &point) const
+    {
+      return table ? (*table)(point) : body->distance(point);
+    }
+
+    const RigidBody *body;
+    std::optional<DistanceTable> table; ///< A moving body has one of its own.
+    std::vector<double> lengths;        ///< of the springs
 
     /// A fixed body need not be looked for again until a node is this far from where it looked.
     std::vector<double> squared_clearances;

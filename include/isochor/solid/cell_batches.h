@@ -52,8 +52,7 @@ private:
   /// that would outgrow the caches, so it has ∂ξ/∂X and shares `unit_gradients_`.
   std::vector<simd::Pack> geometry_;
 
-  /// ∂φ/∂ξ by point and node. The first node is left out here and above, as the gradients add up
-  /// to zero.
+  /// ∂φ/∂ξ, as ShapeTable::flat_gradients(). The first node is left out above too.
   std::vector<double> unit_gradients_;
 };
 

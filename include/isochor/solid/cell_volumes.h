@@ -1,7 +1,6 @@
 #pragma once
 
 #include <isochor/geometry/mesh.h>
-#include <isochor/geometry/shape_table.h>
 #include <isochor/solid/tensor.h>
 
 #include <vector>
@@ -25,6 +24,9 @@ public:
   /// The volumes are those that VolumeMeter reports. They last until the next call.
   const std::vector<double> &measure(const Vec<dim> *position);
 
+  /// The volumes after a further small displacement, to first order.
+  const std::vector<double> &follow(const Vec<dim> *displacement);
+
   /// Adds a displacement that takes some of its excess volume from each cell, as last measured.
   /// Each cell claims 1 / valence of a node, so repeated calls converge on any mesh.
   void shrink(const std::vector<double> &excess, Vec<dim> *displacement) const;
@@ -36,17 +38,20 @@ public:
 private:
   using Vector = Tensor<dim, 1>;
 
-  /// The values at the nodes of a pack's cells, less that at the first node.
-  void gather(std::size_t pack, const Vec<dim> *values, Vector *offsets) const;
+  /// Calls work(pack, its places, its gradients, the number of nodes as a constant).
+  template <class Self, class Work>
+  static void for_each_pack(Self &self, Work work);
 
   int n_cells_;
   int n_nodes_;
   std::size_t n_packs_;
-  ShapeTable volume_table_;
-  ShapeTable rate_table_;
-  std::vector<int> places_;          ///< by pack, node and lane: the node's number times dim
-  std::vector<simd::Pack> valences_; ///< by pack and node
-  std::vector<Vector> gradients_;    ///< of the volume, by pack and node
+  std::vector<double> weights_;         ///< of the points that give the volume
+  std::vector<double> unit_gradients_;  ///< there
+  std::vector<double> rate_gradients_;  ///< at the points for the rate of strain
+  std::vector<int> places_;             ///< by pack, node and lane
+  std::vector<float> valences_;         ///< likewise
+  std::vector<Vector> gradients_;       ///< of the volume, by pack and node but the first
+  std::vector<simd::Pack> compliances_; ///< a node moves by this times the excess and its gradient
   std::vector<double> volumes_;
 };
 

@@ -41,8 +41,10 @@ private:
   void relax_solid(const Motion &motion, NodalVectors<dim> &position);
   void level_tethers(const Motion &motion, NodalVectors<dim> &position);
 
-  /// Returns the largest relative error that it found.
-  double restore_volumes(NodalVectors<dim> &position);
+  void restore_volumes(int n_sweeps, NodalVectors<dim> &position);
+
+  /// Returns the largest relative error.
+  double find_excess(const std::vector<double> &volumes);
   void share_excess_in_patches();
 
   /// Sets `sums_` at each owned node to the sum of value(cell) over the cells round it.

@@ -25,6 +25,9 @@ public:
   void sample_loads(double time, std::vector<double> &values) const override;
   void sample_moduli(double time, std::vector<double> &values) const override;
 
+  /// See Stress::peak().
+  double peak_stress() const;
+
   bool empty() const { return terms_.empty(); }
 
   /// One for each section: "neo-Hookean", "Tether clamp".

@@ -49,6 +49,9 @@ public:
 
   bool depends_on_position() const override { return true; }
 
+  /// The largest norm of P in this rank's filled cells, at the last add_force().
+  virtual double peak() const = 0;
+
   /// Sets the values of its own cells.
   virtual void visualize(const NodalState<dim> &state, const std::vector<Point> &reference,
                          CellStresses &values) const = 0;

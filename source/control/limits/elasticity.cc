@@ -1,13 +1,14 @@
+#include <isochor/base/scattered.h>
 #include <isochor/control/limits/elasticity.h>
-#include <isochor/control/load_samples.h>
 #include <isochor/control/stiffness.h>
+#include <isochor/simulation/simulation.h>
 
 #include <algorithm>
 
 namespace isochor {
 namespace {
 
-/// In steps. An estimate costs about fourteen of them.
+/// In steps. An estimate costs about ten of them.
 constexpr double shortest_interval = 16;
 constexpr double longest_interval = 512;
 
@@ -24,15 +25,34 @@ constexpr double most_stiffening = 1.5;
 constexpr double negligible_share = 2e-3;
 constexpr int n_looks = 512;
 
+/// The squared frequency gains at most this times a stress over the inertia. That is a tangent
+/// modulus of about thirty times the stress.
+constexpr double steepest_slope = 100;
+
+/// An estimate serves until the stress has risen by this factor.
+constexpr double most_stress_rise = 3;
+
+/// In a step. The stress falls with each correction of the drift, and then rises again.
+constexpr double fading = 0.97;
+
 /// A resumed case is another if its stable step at t = 0 has fallen by more than round-off could.
 constexpr double same_case = 0.99;
 
 const bool is_registered =
     register_step_limit("elasticity", [](const auto &context) -> std::unique_ptr<StepLimit> {
       auto limit = std::make_unique<ElasticityLimit>(
-          context.stiffness.budget(),
-          [&stiffness = context.stiffness] { return stiffness.estimate(); },
-          [&stiffness = context.stiffness] { return stiffness.estimate_finely(); });
+          context.stiffness.budget(), [&stiffness = context.stiffness](Differences differences) {
+            return stiffness.estimate(differences);
+          });
+      limit->watch(
+          [&simulation = context.simulation] {
+            double peak = 0;
+            for (const auto &body : simulation.bodies())
+              peak = std::max(peak, body.peak_stress());
+            return peak;
+          },
+          context.simulation.fluid().problem().density *
+              std::pow(context.simulation.domain().finest_spacing(), 2));
       limit->watch(
           [&simulation = context.simulation](double time, std::vector<double> &values) {
             for (const auto &body : simulation.bodies())
@@ -44,10 +64,9 @@ const bool is_registered =
 
 } // namespace
 
-ElasticityLimit::ElasticityLimit(double budget, std::function<Spectrum()> estimate,
-                                 std::function<double()> confirm)
+ElasticityLimit::ElasticityLimit(double budget, std::function<Spectrum(Differences)> estimate)
     : StepLimit(Stage::stability), budget_(budget), estimate_(std::move(estimate)),
-      confirm_(std::move(confirm)), interval_(shortest_interval)
+      interval_(shortest_interval)
 {
   keep("frequency_squared", spectrum_.frequency_squared);
   keep("damping_rate", spectrum_.damping_rate);
@@ -56,6 +75,10 @@ ElasticityLimit::ElasticityLimit(double budget, std::function<Spectrum()> estima
   keep("last_estimate", last_estimate_);
   keep("estimate_interval", interval_);
   keep("estimate_time", estimate_time_);
+  keep("before_jumps", before_jumps_);
+  keep("estimated_stress", spectrum_.peak_stress);
+  keep("stress", stress_);
+  keep("stress_at_estimate", stress_at_estimate_);
 }
 
 void ElasticityLimit::watch(SampleModuli sample_moduli, double end)
@@ -68,6 +91,12 @@ void ElasticityLimit::watch(SampleModuli sample_moduli, double end)
     for (std::size_t i = 0; i < peaks_.size(); ++i)
       peaks_[i] = std::max(peaks_[i], moduli_[i]);
   }
+}
+
+void ElasticityLimit::watch(std::function<double()> peak_stress, double inertia)
+{
+  peak_stress_ = std::move(peak_stress);
+  inertia_ = inertia;
 }
 
 bool ElasticityLimit::have_moduli_risen(double time)
@@ -89,34 +118,62 @@ bool ElasticityLimit::have_moduli_risen(double time)
 
 void ElasticityLimit::start(const StepState &)
 {
-  spectrum_ = estimate_();
+  spectrum_ = estimate_(Differences::wide);
   initial_limit_ = spectrum_.step_for(Spectrum::unstable_number);
+  unstressed_ = spectrum_.frequency_squared;
 }
 
 Bound ElasticityLimit::limit(const StepState &state)
 {
+  stress_ = std::max(peak_stress_ ? peak_stress_() : 0, fading * stress_);
+  const bool is_strained = stress_ > most_stress_rise * stress_at_estimate_ +
+                                         inertia_ * spectrum_.frequency_squared / steepest_slope;
   if (const auto step = static_cast<double>(state.step);
-      step >= last_estimate_ + interval_ || have_moduli_risen(state.time)) {
+      step >= last_estimate_ + interval_ || is_strained || have_moduli_risen(state.time)) {
     renew();
+      printf("DBG %ld t %.4f P %.3g w %.3g x%.2f int %g dt %.3g %d\n", state.step, state.time,
+             stress_ / spectrum_.peak_stress, spectrum_.frequency_squared,
+             expected_frequency_squared() / spectrum_.frequency_squared, interval_, state.allowed,
+             is_strained);
+    stress_at_estimate_ = stress_;
     last_estimate_ = step;
     estimate_time_ = state.time;
   }
-  const Spectrum expected{spectrum_.frequency_squared * stiffening_, spectrum_.damping_rate};
+  const Spectrum expected{expected_frequency_squared(), spectrum_.damping_rate};
   const double dt = expected.step_for(budget_);
   return {dt, expected.is_ruled_by_damping(dt) ? "damping" : "elasticity"};
+}
+
+/// A step has its forces at its middle, where the stress may be far above that at its ends.
+double ElasticityLimit::expected_frequency_squared() const
+{
+  const double estimate = spectrum_.frequency_squared;
+  const double stress = spectrum_.peak_stress;
+  const double slope =
+      stress > 0 ? std::clamp((estimate - unstressed_) / stress, 0.0, steepest_slope / inertia_)
+                 : 0;
+  return std::max(estimate * stiffening_, estimate + slope * (stress_ - stress));
 }
 
 void ElasticityLimit::renew()
 {
   const double before = spectrum_.frequency_squared;
-  spectrum_ = estimate_();
-  // A large rise that is not confirmed comes from fibres on the verge of slack. They may soon come
-  // taut, so the next estimate is early.
-  if (double &now = spectrum_.frequency_squared; confirm_ && now > (1 + large_change) * before)
-    if (const double confirmed = confirm_(); now > (1 + large_change) * confirmed) {
-      now = std::max(confirmed, before);
-      interval_ = shortest_interval;
-    }
+  double &now = spectrum_.frequency_squared;
+  if (before_jumps_ == 0) {
+    spectrum_ = estimate_(Differences::wide);
+    // A large rise that narrow differences do not confirm comes from fibres on the verge of slack.
+    // Others are taut by then, so narrow differences serve from there on.
+    if (now > (1 + large_change) * before)
+      if (const double narrow = estimate_(Differences::narrow).frequency_squared;
+          now > (1 + large_change) * narrow) {
+        now = std::max(narrow, before);
+        before_jumps_ = before;
+        interval_ = shortest_interval;
+      }
+  } else {
+    spectrum_ = estimate_(Differences::narrow);
+    now = std::max(now, before_jumps_);
+  }
   const double ratio = before > 0 ? spectrum_.frequency_squared / before : 1;
   stiffening_ = std::clamp(ratio, 1.0, most_stiffening);
   if (std::abs(ratio - 1) < small_change)

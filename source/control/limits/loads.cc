@@ -1,3 +1,4 @@
+#include <isochor/base/scattered.h>
 #include <isochor/control/limits/loads.h>
 #include <isochor/control/load_samples.h>
 

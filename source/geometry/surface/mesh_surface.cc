@@ -20,12 +20,6 @@ std::vector<std::array<int, 3>> flat_pieces(const CellType &type)
                             {2, 6, 8}, {6, 3, 8}, {3, 7, 8}, {7, 0, 8}};
 }
 
-void turn_over(FlatFacet &facet, int dim)
-{
-  std::swap(facet.corners[0], facet.corners[1]);
-  facet.corners[2] = facet.corners[dim - 1];
-}
-
 /// Every closed sheet faces away from what it encloses, so one that bounds a cavity must be turned.
 /// `sheets` names that of each facet.
 void turn_cavities(std::vector<FlatFacet> &facets, const std::vector<int> &sheets, int dim)
@@ -48,7 +42,7 @@ void turn_cavities(std::vector<FlatFacet> &facets, const std::vector<int> &sheet
   }
   for (std::size_t f = 0; f < facets.size(); ++f)
     if (votes[sheets[f]] > 0)
-      turn_over(facets[f], dim);
+      facets[f].turn_over(dim);
 }
 
 } // namespace

@@ -1,5 +1,6 @@
 #include <isochor/geometry/surface/tracing.h>
 
+#include <unordered_map>
 #include <unordered_set>
 
 namespace isochor {
@@ -25,9 +26,9 @@ Point bisect(const Condition &condition, Point inside, Point outside, int n_halv
 /// symmetric about a plane of the lattice gets a symmetric surface.
 class Tracer {
 public:
-  Tracer(const Condition &condition, const Bounds &region, const Lattice &lattice)
-      : condition_(&condition), lattice_(lattice), first_(lattice.cube_at(region.lower)),
-        last_(lattice.cube_at(region.upper))
+  Tracer(const Condition &condition, const Bounds &region, const Lattice &lattice, int n_halvings)
+      : condition_(&condition), n_halvings_(n_halvings), lattice_(lattice),
+        first_(lattice.cube_at(region.lower)), last_(lattice.cube_at(region.upper))
   {
   }
 
@@ -64,7 +65,7 @@ private:
   {
     int n_inside = 0;
     for (int k = 0; k < n_corners(); ++k) {
-      Place place = cube;
+      Place &place = places_[k] = cube;
       for (int d = 0; d < lattice_.dim; ++d)
         place[d] += (k >> d ^ cube[d]) & 1;
       corners_[k] = lattice_.point(place);
@@ -86,7 +87,6 @@ private:
   void visit(const Place &cube)
   {
     read_corners(cube);
-    known_cuts_ = 0;
     std::array<int, 3> order{0, 1, 2};
     do {
       std::array<int, 4> simplex{};
@@ -107,14 +107,16 @@ private:
       }
   }
 
+  /// Up to six cubes share an edge.
   const Point &cut(int inside, int outside)
   {
-    const int edge = 8 * inside + outside;
-    if ((known_cuts_ >> edge & 1) == 0)
-      cuts_[edge] =
-          bisect(*condition_, corners_[inside], corners_[outside], n_halvings_for_corners);
-    known_cuts_ |= std::uint64_t{1} << edge;
-    return cuts_[edge];
+    Place middle{};
+    for (int d = 0; d < 3; ++d)
+      middle[d] = places_[inside][d] + places_[outside][d];
+    const auto [entry, is_new] = cuts_.try_emplace(middle);
+    if (is_new)
+      entry->second = bisect(*condition_, corners_[inside], corners_[outside], n_halvings_);
+    return entry->second;
   }
 
   void cut_simplex(std::array<int, 4> v)
@@ -128,8 +130,7 @@ private:
     const Point outwards = corners_[v[dim]] - corners_[v[0]];
     const auto add = [&](FlatFacet facet) {
       if (dot(facet.normal(dim), outwards) < 0)
-        std::swap(facet.corners[0], facet.corners[1]);
-      facet.corners[2] = facet.corners[dim - 1];
+        facet.turn_over(dim);
       facets.push_back(facet);
     };
     if (n_inside == 1) {
@@ -143,17 +144,18 @@ private:
   }
 
   const Condition *condition_;
+  int n_halvings_;
   Lattice lattice_;
   Place first_;
   Place last_;
   std::unordered_set<Place, Lattice::Hash> reached_;
   std::vector<Place> waiting_;
+  std::unordered_map<Place, Point, Lattice::Hash> cuts_; ///< by twice the middle of their edge
 
   // Of the present cube
+  std::array<Place, 8> places_{};
   std::array<Point, 8> corners_{};
   std::array<bool, 8> is_inside_{};
-  std::array<Point, 64> cuts_{};
-  std::uint64_t known_cuts_ = 0;
 };
 
 } // namespace
@@ -195,9 +197,9 @@ std::vector<Point> find_boundary_points(const Condition &condition, const Bounds
 }
 
 TracedSurface trace_surface(const Condition &condition, const std::vector<Point> &seeds,
-                            const Bounds &region, const Lattice &lattice)
+                            const Bounds &region, const Lattice &lattice, Corners corners)
 {
-  Tracer tracer(condition, region, lattice);
+  Tracer tracer(condition, region, lattice, corners == Corners::exact ? n_halvings_for_corners : 0);
   TracedSurface surface;
   for (const Point &seed : seeds)
     if (!tracer.follow(seed))

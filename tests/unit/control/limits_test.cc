@@ -58,7 +58,7 @@ TEST(StepLimits, OnlyTractionSidesThatMeetHaveACorner)
 TEST(StepLimits, ElasticitySpendsItsBudget)
 {
   for (const Spectrum spectrum : {Spectrum{1e4, 1}, Spectrum{1, 1e4}}) {
-    ElasticityLimit elasticity(3, [&] { return spectrum; });
+    ElasticityLimit elasticity(3, [&](Differences) { return spectrum; });
     elasticity.start({});
     const Bound bound = elasticity.limit({});
     EXPECT_DOUBLE_EQ(spectrum.stability_number(bound.step), 3);
@@ -70,7 +70,7 @@ TEST(StepLimits, ElasticityLooksLessOftenWhileNothingChanges)
 {
   std::vector<std::int64_t> looks;
   StepState state;
-  ElasticityLimit elasticity(3, [&] {
+  ElasticityLimit elasticity(3, [&](Differences) {
     looks.push_back(state.step);
     return Spectrum{100, 0};
   });
@@ -85,7 +85,7 @@ TEST(StepLimits, ElasticityLooksLessOftenWhileNothingChanges)
 TEST(StepLimits, ElasticityStaysAheadOfAStiffeningStructure)
 {
   Spectrum truth{100, 0};
-  ElasticityLimit elasticity(3, [&] { return truth; });
+  ElasticityLimit elasticity(3, [&](Differences) { return truth; });
   elasticity.start({});
   for (StepState state; state.step < 1000; ++state.step, truth.frequency_squared *= 1.015)
     ASSERT_LT(truth.stability_number(elasticity.limit(state).step), Spectrum::unstable_number);
@@ -96,7 +96,9 @@ TEST(StepLimits, ElasticityFollowsAModulusThatRisesAfterALongCalm)
   const auto modulus = [](double time) { return 1 + 99 * std::clamp(time - 30, 0.0, 1.0); };
   StepState state;
   int n_estimates = 0;
-  ElasticityLimit elasticity(3, [&] { return ++n_estimates, Spectrum{modulus(state.time), 0}; });
+  ElasticityLimit elasticity(3, [&](Differences) {
+    return ++n_estimates, Spectrum{modulus(state.time), 0};
+  });
   elasticity.watch(
       [&](double time, std::vector<double> &values) { values.push_back(modulus(time)); }, 40);
   elasticity.start(state);
@@ -110,23 +112,38 @@ TEST(StepLimits, ElasticityBelievesOnlyARiseThatIsConfirmed)
 {
   double seen = 3;
   double confirmed = 3;
-  ElasticityLimit elasticity(
-      3,
-      [&] {
-        return Spectrum{seen, 0};
-      },
-      [&] { return confirmed; });
+  ElasticityLimit elasticity(3, [&](Differences differences) {
+    return Spectrum{differences == Differences::wide ? seen : confirmed, 0};
+  });
   elasticity.start({});
   seen = 30;
   EXPECT_DOUBLE_EQ(elasticity.limit({100}).step, 1);
   confirmed = 29;
   EXPECT_LT(elasticity.limit({132}).step, std::sqrt(0.1));
+  confirmed = 0.1; // All fibres are slack, and may come taut again.
+  EXPECT_DOUBLE_EQ(elasticity.limit({200}).step, 1);
+}
+
+TEST(StepLimits, ElasticitySeesTissueComeTautAfterALongCalm)
+{
+  double stress = 0.01;
+  const auto truth = [&] { return Spectrum{1 + 10 * stress, 0, stress}; };
+  int n_estimates = 0;
+  ElasticityLimit elasticity(3, [&](Differences) { return ++n_estimates, truth(); });
+  elasticity.watch([&] { return stress; }, 1);
+  elasticity.start({});
+  for (StepState state; state.step < 2000; ++state.step) {
+    const double dt = elasticity.limit(state).step;
+    stress *= state.step == 0 ? 4 : state.step >= 1100 && state.step < 1180 ? 1.1 : 1;
+    ASSERT_LT(truth().stability_number(dt), Spectrum::unstable_number);
+  }
+  EXPECT_LT(n_estimates, 25);
 }
 
 TEST(StepLimits, ElasticityLooksAtOnceAtAResumedCaseThatIsStiffer)
 {
-  ElasticityLimit soft(1, [] { return Spectrum{1, 0}; });
-  ElasticityLimit stiff(1, [] { return Spectrum{100, 0}; });
+  ElasticityLimit soft(1, [](Differences) { return Spectrum{1, 0}; });
+  ElasticityLimit stiff(1, [](Differences) { return Spectrum{100, 0}; });
   soft.start({});
   stiff.start({});
   StepHistory history;

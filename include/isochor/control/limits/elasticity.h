@@ -9,17 +9,19 @@ namespace isochor {
 
 /// Keeps the structures' stability number within a budget. An estimate of their spectrum is dear,
 /// so it is renewed more often only while it changes, and a rise is expected to go on. It is
-/// renewed at once when a modulus that the user prescribes in time has risen.
+/// renewed at once when a modulus that the user prescribes in time has risen. Tissue is stiff in
+/// proportion to its stress, so between estimates the step follows the largest stress.
 class ElasticityLimit : public StepLimit {
 public:
   /// Appends the magnitudes of the moduli that vary in time.
   using SampleModuli = std::function<void(double time, std::vector<double> &values)>;
 
-  /// `confirm` gives the squared frequency in a way that a jump in the stress misleads less.
-  ElasticityLimit(double budget, std::function<Spectrum()> estimate,
-                  std::function<double()> confirm = nullptr);
+  ElasticityLimit(double budget, std::function<Spectrum(Differences)> estimate);
 
   void watch(SampleModuli sample_moduli, double end);
+
+  /// `peak_stress` is that of the last step, and `inertia` is the density times dx².
+  void watch(std::function<double()> peak_stress, double inertia);
 
   Bound limit(const StepState &state) override;
   void start(const StepState &state) override;
@@ -28,16 +30,25 @@ public:
 
 private:
   void renew();
+  double expected_frequency_squared() const;
   bool have_moduli_risen(double time);
 
   double budget_;
-  std::function<Spectrum()> estimate_;
-  std::function<double()> confirm_;
+  std::function<Spectrum(Differences)> estimate_;
   Spectrum spectrum_;
   double initial_limit_ = 0; ///< the stable step at t = 0, which tells of a changed case
   double stiffening_ = 1;    ///< of the squared frequency between the last two estimates
   double last_estimate_ = 0; ///< the step at which it was made
   double interval_;
+
+  /// The last squared frequency before wide differences were misled by fibres; 0 until then.
+  double before_jumps_ = 0;
+
+  std::function<double()> peak_stress_;
+  double inertia_ = 1;
+  double unstressed_ = 0; ///< the squared frequency at t = 0
+  double stress_ = 0;     ///< the largest of the last steps
+  double stress_at_estimate_ = 0;
 
   SampleModuli sample_moduli_;
   double estimate_time_ = 0;

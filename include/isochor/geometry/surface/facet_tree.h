@@ -25,6 +25,12 @@ struct FlatFacet {
                     : (1.0 / 3) * (corners[0] + corners[1] + corners[2]);
   }
 
+  void turn_over(int dim)
+  {
+    std::swap(corners[0], corners[1]);
+    corners[2] = corners[dim - 1];
+  }
+
   Bounds bounds() const
   {
     Bounds box;

@@ -19,9 +19,12 @@ struct TracedSurface {
   std::optional<Point> missed; ///< a seed on a part that slips between the lattice's points
 };
 
+/// Rough corners cost far less, and give the same number of facets.
+enum class Corners { exact, rough };
+
 /// Follows that boundary from its seeds through the simplices of a lattice, to the edge of the
-/// region. The work grows with the surface, and the facets' corners lie on it.
+/// region. The work grows with the surface, and exact corners lie on it.
 TracedSurface trace_surface(const Condition &condition, const std::vector<Point> &seeds,
-                            const Bounds &region, const Lattice &lattice);
+                            const Bounds &region, const Lattice &lattice, Corners corners);
 
 } // namespace isochor

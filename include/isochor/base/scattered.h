@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cmath>
+
+namespace isochor {
+
+/// The times k golden, modulo 1, fill the unit interval evenly and fall in step with no period.
+inline double scattered_fraction(int k)
+{
+  constexpr double golden = 0.6180339887498949;
+  return std::fmod(k * golden, 1.0);
+}
+
+} // namespace isochor

@@ -127,7 +127,10 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
   try {
     simulation.emplace(root, domain, meshes_to_resume_with(command, comm), comm);
     statistics.emplace(root, *simulation);
-    file.refuse_unread_entries();
+    collectively(comm, [&] {
+      if (mpi::rank(comm) == 0) // It alone has read the entries of the meshes.
+        file.refuse_unread_entries();
+    });
     check_placement(simulation->rigid(), simulation->fluid(), time.end);
     refuse_loose_bodies(root, *simulation);
     control.emplace(time, varying_dt, schedule.shortest_interval(), *simulation);

@@ -130,7 +130,8 @@ void Fluid<dim>::take_over(Fluid &old, double time)
   faces.move(old.state_.convection, state_.convection, Data::zero);
   Regridding<dim> cells(*old.grid_, *grid_, pressure_ghosts());
   cells.move(old.state_.pressure, state_.pressure);
-  cells.move(old.state_.potential.value(), state_.potential.value(), Data::zero);
+  if (old.state_.potential && state_.potential)
+    cells.move(*old.state_.potential, *state_.potential, Data::zero);
   // A given inflow sums to a slightly different flow on other faces.
   projection_.apply(state_.velocity, state_.pressure, {}, scratch_);
   adopt_velocity(time);

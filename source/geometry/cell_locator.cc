@@ -1,5 +1,5 @@
 #include <isochor/geometry/cell_locator.h>
-#include <isochor/geometry/frame.h>
+#include <isochor/geometry/points.h>
 
 #include <algorithm>
 
@@ -30,21 +30,41 @@ double diameter(const Mesh &mesh, int c)
   return 2 * radius;
 }
 
+BoxTree::Corners widened_box(const Mesh &mesh, int c)
+{
+  Bounds box;
+  for (int a = 0; a < mesh.cells.type().n_nodes(); ++a)
+    box.add(mesh.nodes[mesh.cells[c][a]]);
+  box = box.grown(CellLocator::reach * diameter(mesh, c), 3);
+  return {box.lower, box.upper};
+}
+
 std::vector<BoxTree::Corners> widened_boxes(const Mesh &mesh)
 {
   std::vector<BoxTree::Corners> boxes(mesh.cells.size());
-  std::vector<Point> nodes(mesh.cells.type().n_nodes());
-  for (int c = 0; c < mesh.cells.size(); ++c) {
-    for (std::size_t a = 0; a < nodes.size(); ++a)
-      nodes[a] = mesh.nodes[mesh.cells[c][a]];
-    boxes[c] = bounding_box(nodes);
-    const double margin = CellLocator::reach * diameter(mesh, c);
-    for (int d = 0; d < 3; ++d) {
-      boxes[c][0][d] -= margin;
-      boxes[c][1][d] += margin;
-    }
-  }
+  for (int c = 0; c < mesh.cells.size(); ++c)
+    boxes[c] = widened_box(mesh, c);
   return boxes;
+}
+
+std::optional<CellPoint> find_among(const Mesh &mesh, const std::vector<int> &cells,
+                                    const Point &point)
+{
+  std::vector<std::pair<double, int>> candidates;
+  candidates.reserve(cells.size());
+  for (const int c : cells)
+    candidates.emplace_back(distance(point, cell_center(mesh.cells, c, mesh.nodes)), c);
+  std::sort(candidates.begin(), candidates.end());
+
+  std::optional<CellPoint> best;
+  for (const auto &candidate : candidates) {
+    CellPoint found(mesh, candidate.second, point);
+    if (found.is_hit())
+      return found;
+    if (found.miss < (best ? best->miss : CellLocator::reach))
+      best = std::move(found);
+  }
+  return best;
 }
 
 } // namespace
@@ -77,21 +97,16 @@ std::optional<CellPoint> CellLocator::find(const Point &point) const
 {
   std::vector<int> cells;
   tree_.find(point, cells);
-  std::vector<std::pair<double, int>> candidates;
-  candidates.reserve(cells.size());
-  for (const int c : cells)
-    candidates.emplace_back(distance(point, cell_center(mesh_->cells, c, mesh_->nodes)), c);
-  std::sort(candidates.begin(), candidates.end());
+  return find_among(*mesh_, cells, point);
+}
 
-  std::optional<CellPoint> best;
-  for (const auto &candidate : candidates) {
-    CellPoint found(*mesh_, candidate.second, point);
-    if (found.is_hit())
-      return found;
-    if (found.miss < (best ? best->miss : reach))
-      best = std::move(found);
-  }
-  return best;
+std::optional<CellPoint> CellLocator::find_once(const Mesh &mesh, const Point &point)
+{
+  std::vector<int> cells;
+  for (int c = 0; c < mesh.cells.size(); ++c)
+    if (const auto [lower, upper] = widened_box(mesh, c); Bounds{lower, upper}.holds(point))
+      cells.push_back(c);
+  return find_among(mesh, cells, point);
 }
 
 } // namespace isochor

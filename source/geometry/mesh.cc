@@ -73,26 +73,33 @@ Cells Cells::subset(const std::vector<int> &cells) const
   return subset;
 }
 
-std::vector<FaceUse> face_uses(const Cells &cells)
+std::vector<FaceUse> face_uses(const Cells &cells, const std::function<bool(int)> &is_wanted)
 {
   const auto faces = CellType{cells.type().shape, 1}.faces();
   const int n_vertices = cells.type().face_type().n_vertices();
   const int n_cells = cells.size();
   if (n_cells == 0)
     return {};
+  const auto for_each_use = [&](const auto &work) {
+    for (int c = 0; c < n_cells; ++c)
+      for (int f = 0; f < static_cast<int>(faces.size()); ++f) {
+        int lowest = cells[c][faces[f][0]];
+        for (const int v : faces[f])
+          lowest = std::min(lowest, cells[c][v]);
+        if (!is_wanted || is_wanted(lowest))
+          work(c, f, lowest);
+      }
+  };
 
   // A counting sort by the lowest vertex leaves only a few uses at a time to compare.
   std::vector<std::size_t> next(*std::max_element(cells.nodes.begin(), cells.nodes.end()) + 2);
-  for (int c = 0; c < n_cells; ++c)
-    for (const std::vector<int> &face : faces)
-      ++next[vertex_key(cells[c], face)[0] + 1];
+  for_each_use([&](int, int, int lowest) { ++next[lowest + 1]; });
   std::partial_sum(next.begin(), next.end(), next.begin());
   std::vector<FaceUse> uses(next.back());
-  for (int c = 0; c < n_cells; ++c)
-    for (int f = 0; f < static_cast<int>(faces.size()); ++f) {
-      const VertexKey key = vertex_key(cells[c], faces[f]);
-      uses[next[key[0]]++] = {key, c, f, sense_of(cells[c], faces[f], n_vertices), 0};
-    }
+  for_each_use([&](int c, int f, int lowest) {
+    uses[next[lowest]++] = {vertex_key(cells[c], faces[f]), c, f,
+                            sense_of(cells[c], faces[f], n_vertices), 0};
+  });
   for (std::size_t vertex = 0; vertex < next.size(); ++vertex)
     std::sort(uses.data() + (vertex == 0 ? 0 : next[vertex - 1]), uses.data() + next[vertex],
               [](const FaceUse &a, const FaceUse &b) {
@@ -108,13 +115,17 @@ std::vector<FaceUse> face_uses(const Cells &cells)
   return uses;
 }
 
+/// All uses at once would take several times the memory of the mesh.
 Cells boundary_faces(const Cells &cells)
 {
+  constexpr int n_parts = 8;
   const auto faces = cells.type().faces();
   Cells boundary(cells.type().face_type());
-  for (const FaceUse &use : face_uses(cells))
-    if (use.n_uses == 1)
-      boundary.push_back(cells[use.cell], faces[use.face]);
+  const int end = cells.size() > 0 ? *std::max_element(cells.nodes.begin(), cells.nodes.end()) : 0;
+  for (int part = 0, length = end / n_parts + 1; part < n_parts; ++part)
+    for (const FaceUse &use : face_uses(cells, [=](int lowest) { return lowest / length == part; }))
+      if (use.n_uses == 1)
+        boundary.push_back(cells[use.cell], faces[use.face]);
   return boundary;
 }
 

@@ -111,6 +111,8 @@ Grid<dim>::Grid(const Domain<dim> &domain, MPI_Comm comm, std::vector<Demand<dim
         leaves_.push_back(patch);
   }
   field_size_ = field_sizes[mpi::rank(comm)];
+  while (n_cells(whole_level_) == 0)
+    ++whole_level_;
 }
 
 template <int dim>

@@ -15,7 +15,7 @@ NodalVectors<dim> pick(const std::vector<Point> &points, const std::vector<std::
   return vectors;
 }
 
-/// Collective. Every rank triangulates the whole mesh, so they all fail together.
+/// Collective.
 Partition divide(const Section &mesh_section, const Mesh &mesh, MPI_Comm comm)
 {
   try {

@@ -28,7 +28,7 @@ DisplacementProbe::DisplacementProbe(const Section &section, const Body &body)
   Point target{};
   std::copy_n(section.numbers("Point", mesh.dim).begin(), mesh.dim, target.begin());
 
-  const std::optional<CellPoint> host = CellLocator(mesh).find(target);
+  const std::optional<CellPoint> host = CellLocator::find_once(mesh, target);
   if (!host) {
     const Point &nearest = *std::min_element(
         mesh.nodes.begin(), mesh.nodes.end(),
@@ -38,10 +38,10 @@ DisplacementProbe::DisplacementProbe(const Section &section, const Body &body)
                         " lies outside the structure, whose nearest node is at ",
                         format_point(nearest, mesh.dim), ". Give a point of its reference mesh."));
   }
-  for (int i = 0; i < body.partition.n_owned_nodes(); ++i)
-    for (int a = 0; a < host->shapes.n_nodes; ++a)
-      if (body.partition.nodes()[i] == mesh.cells[host->cell][a])
-        weights_.emplace_back(i, host->shapes.value(0, a));
+  for (int a = 0; a < host->shapes.n_nodes; ++a)
+    if (const int i = body.partition.local_number(mesh.cells[host->cell][a]);
+        i >= 0 && i < body.partition.n_owned_nodes())
+      weights_.emplace_back(i, host->shapes.value(0, a));
 }
 
 template <int dim>

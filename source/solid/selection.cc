@@ -108,7 +108,10 @@ void resolve(const Cells &candidates, const Mesh &mesh, Selection &selection)
       }
   } else if (selection.dimension() == mesh.cell_dim() - 1) {
     const auto faces = mesh.cells.type().faces();
-    for (const FaceUse &use : face_uses(mesh.cells))
+    std::vector<bool> is_lowest(mesh.nodes.size());
+    for (const auto &entry : wanted)
+      is_lowest[entry.first[0]] = true;
+    for (const FaceUse &use : face_uses(mesh.cells, [&](int node) { return is_lowest[node]; }))
       if (const auto match = wanted.extract(use.key)) {
         if (use.n_uses == 1)
           selection.cells.push_back(mesh.cells[use.cell], faces[use.face]);
@@ -183,10 +186,18 @@ WeightedNodes::WeightedNodes(const Cells &cells, const Body &body, Weights kind)
 {
   const Mesh &mesh = body.mesh;
   const ShapeTable table = tabulate(cells.type(), Rule::accurate);
-  std::vector<double> totals(mesh.nodes.size());
-  std::vector<bool> is_member(mesh.nodes.size());
+  const Partition &partition = body.partition;
+  const auto owned = [&](int node) {
+    const int i = partition.local_number(node);
+    return i < partition.n_owned_nodes() ? i : -1;
+  };
+  std::vector<double> totals(partition.n_owned_nodes());
+  std::vector<bool> is_member(totals.size());
   std::vector<double> shares;
   for (int c = 0; c < cells.size(); ++c) {
+    if (std::none_of(cells[c], cells[c] + table.n_nodes,
+                     [&](int node) { return owned(node) >= 0; }))
+      continue;
     double measure = 0;
     shares.assign(table.n_nodes, 0);
     for (int q = 0; q < table.size(); ++q) {
@@ -197,17 +208,18 @@ WeightedNodes::WeightedNodes(const Cells &cells, const Body &body, Weights kind)
         shares[a] += weight * table.value(q, a) * (kind == Weights::lumped ? table.value(q, a) : 1);
     }
     const double scale = measure / std::accumulate(shares.begin(), shares.end(), 0.0);
-    for (int a = 0; a < table.n_nodes; ++a) {
-      totals[cells[c][a]] += scale * shares[a];
-      is_member[cells[c][a]] = true;
-    }
+    for (int a = 0; a < table.n_nodes; ++a)
+      if (const int i = owned(cells[c][a]); i >= 0) {
+        totals[i] += scale * shares[a];
+        is_member[i] = true;
+      }
   }
 
-  for (int i = 0; i < body.partition.n_owned_nodes(); ++i)
-    if (const int node = body.partition.nodes()[i]; is_member[node]) {
+  for (int i = 0; i < partition.n_owned_nodes(); ++i)
+    if (is_member[i]) {
       nodes.push_back(i);
-      weights.push_back(totals[node]);
-      reference.push_back(mesh.nodes[node]);
+      weights.push_back(totals[i]);
+      reference.push_back(body.local_reference[i]);
     }
 }
 

@@ -32,6 +32,9 @@ public:
   /// Of several cells that hold the point, the one with the nearest centre.
   std::optional<CellPoint> find(const Point &point) const;
 
+  /// The same for a single point, without the memory of a tree.
+  static std::optional<CellPoint> find_once(const Mesh &mesh, const Point &point);
+
 private:
   const Mesh *mesh_;
   BoxTree tree_;

@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -74,8 +75,9 @@ struct FaceUse {
   int n_uses; ///< of this face, by all cells
 };
 
-/// Every face of every cell, sorted so that the uses of one face are adjacent.
-std::vector<FaceUse> face_uses(const Cells &cells);
+/// Every face of every cell, sorted so that the uses of one face are adjacent. A test of their
+/// lowest vertex may narrow them.
+std::vector<FaceUse> face_uses(const Cells &cells, const std::function<bool(int)> &is_wanted = {});
 
 /// The faces that belong to one cell alone, with outward normals.
 Cells boundary_faces(const Cells &cells);

@@ -35,6 +35,11 @@ public:
   int n_levels() const { return domain_.n_levels; }
   const Level<dim> &level(int level) const { return levels_[level]; }
   const Level<dim> &finest() const { return levels_.back(); }
+
+  /// The finest level that covers the whole box. Solvers need none below it.
+  int whole_level() const { return whole_level_; }
+  bool is_uniform() const { return whole_level_ == n_levels() - 1; }
+
   double spacing(const Patch<dim> &patch) const { return levels_[patch.level].spacing(); }
   double cell_volume(const Patch<dim> &patch) const;
   double face_area(const Patch<dim> &patch) const { return cell_volume(patch) / spacing(patch); }
@@ -60,6 +65,7 @@ private:
   std::vector<Demand<dim>> demands_;
   std::vector<Level<dim>> levels_;
   std::vector<const Patch<dim> *> leaves_;
+  int whole_level_ = 0;
   Offset field_size_ = 0;
   double imbalance_ = 1;
 };

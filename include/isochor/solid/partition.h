@@ -29,6 +29,9 @@ public:
   const std::vector<int> &nodes() const { return nodes_; }
   int n_owned_nodes() const { return n_owned_nodes_; }
 
+  /// -1 for a node that this rank lacks.
+  int local_number(int mesh_node) const;
+
   /// Cells or faces of this rank, in local node numbers.
   Cells to_local(Cells cells) const;
 
@@ -45,7 +48,7 @@ private:
   Cells cells_;
   std::vector<int> nodes_;
   int n_owned_nodes_ = 0;
-  std::vector<int> local_numbers_;
+  std::vector<std::pair<int, int>> local_numbers_; ///< sorted by the mesh's number
   std::shared_ptr<Exchange> exchange_;
 };
 

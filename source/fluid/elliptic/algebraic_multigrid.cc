@@ -53,11 +53,12 @@ AlgebraicMultigrid<dim>::AlgebraicMultigrid(const Grid<dim> &grid, const Mirror<
     : system_(std::make_unique<System>())
 {
   MPI_Comm comm = grid.comm();
-  const Level<dim> &base = grid.level(0);
+  const Level<dim> &base = grid.level(grid.whole_level());
   std::vector<std::int64_t> n_rows(mpi::size(comm));
   for (const Patch<dim> &patch : base.patches())
     n_rows[patch.owner] += patch.cells.n_points();
-  check_size(grid.domain().cells(0).n_points(), *std::max_element(n_rows.begin(), n_rows.end()));
+  check_size(grid.domain().cells(grid.whole_level()).n_points(),
+             *std::max_element(n_rows.begin(), n_rows.end()));
   const auto first_row = static_cast<Row>(
       std::accumulate(n_rows.begin(), n_rows.begin() + mpi::rank(comm), std::int64_t{0}));
 
@@ -71,9 +72,9 @@ AlgebraicMultigrid<dim>::AlgebraicMultigrid(const Grid<dim> &grid, const Mirror<
       rows[cells.back()] = static_cast<double>(first_row + cells.size());
     });
   CopyPlan(link_ghosts(base, cell_centers, Halo::sides), comm).pull(rows, rows);
-  mirror.fill(rows.data(), 0, Halo::sides, Data::zero);
+  mirror.fill(rows.data(), grid.whole_level(), Halo::sides, Data::zero);
 
-  dealii::IndexSet owned(grid.domain().cells(0).n_points());
+  dealii::IndexSet owned(grid.domain().cells(grid.whole_level()).n_points());
   owned.add_range(first_row, first_row + cells.size());
   owned.compress();
   trilinos::SparseMatrix matrix(owned, comm, 2 * dim + 1);

@@ -7,13 +7,14 @@
 namespace isochor {
 namespace {
 
-double dot(const std::vector<double> &a, const std::vector<double> &b)
+/// Collective.
+double dot(const Field &a, const Field &b, MPI_Comm comm)
 {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
-  for (std::size_t i = 0; i < a.size(); ++i)
+  for (Offset i = 0; i < a.size(); ++i)
     sum += a[i] * b[i];
-  return sum;
+  return mpi::sum(sum, comm);
 }
 
 /// 1/2 - G, where G holds the corners of the inverse of (shift - second difference) on a line.
@@ -45,8 +46,8 @@ auto CapacitanceSolver<dim>::create(const Grid<dim> &grid, const Mirror<dim> &mi
   for (int d = 0; d < dim; ++d)
     if (const auto lines = DirectSolver<dim>::lines_of(grid, mirror, d)) {
       std::unique_ptr<CapacitanceSolver> solver(new CapacitanceSolver(grid, mirror, *lines, d));
-      // An opening that only finer levels see may leave the base level closed.
-      if (std::max(solver->n_walls_[0], solver->n_walls_[1]) < solver->plane_size_)
+      // An opening that only finer levels see may leave this one closed.
+      if (std::max(solver->n_walls_[0], solver->n_walls_[1]) < solver->planes_.n_all_cells())
         return solver;
     }
   return nullptr;
@@ -55,35 +56,26 @@ auto CapacitanceSolver<dim>::create(const Grid<dim> &grid, const Mirror<dim> &mi
 template <int dim>
 CapacitanceSolver<dim>::CapacitanceSolver(const Grid<dim> &grid, const Mirror<dim> &mirror,
                                           const Lines &lines, int direction)
-    : comm_(grid.comm()), direct_(grid, cell_centers, lines)
+    : comm_(grid.comm()), direct_(grid, cell_centers, lines), planes_(grid, lines, direction),
+      modes_(2 * planes_.n_modes())
 {
-  Index<dim> stride{};
-  for (int d = 0, axis = 0; d < dim; ++d)
-    if (d != direction) {
-      stride[d] = axis == 0 ? 1 : shape_[0];
-      shape_[axis] = lines[d].n;
-      transforms_[axis++] = LineTransform::create(lines[d]);
-    }
-  plane_size_ = Offset{shape_[0]} * shape_[1];
-  for (Planes *planes : {&is_wall_, &sources_, &residual_, &direction_, &image_})
-    planes->resize(2 * plane_size_);
+  const Offset n = planes_.n_cells();
+  for (Field *cells : {&is_wall_, &sources_, &residual_, &direction_, &image_, &saved_})
+    *cells = Field(2 * n);
 
-  for (const auto &side : mirror.sides())
-    if (const int end = side.outward > 0 ? 1 : 0;
-        side.patch->level == 0 && side.direction == direction &&
-        lines[direction].ends[end] == Line::End::dirichlet)
-      for_each_index(side.owned, [&](const Index<dim> &cell) {
-        if (side.parity[side.rim(cell)] < 0)
-          return;
-        const Offset place =
-            std::inner_product(cell.begin(), cell.end(), stride.begin(), end * plane_size_);
-        wall_cells_.push_back({side.patch->layout(cell), place});
-        is_wall_[place] = 1;
-      });
-  mpi::reduce(is_wall_, MPI_SUM, comm_);
-  n_walls_[0] = std::count(is_wall_.begin(), is_wall_.begin() + plane_size_, 1);
-  n_walls_[1] = std::count(is_wall_.begin() + plane_size_, is_wall_.end(), 1);
-  saved_.resize(wall_cells_.size());
+  for (const int end : {0, 1}) {
+    if (lines[direction].ends[end] != Line::End::dirichlet)
+      continue;
+    Field marks = grid.make_field();
+    for (const auto &side : mirror.sides())
+      if (side.direction == direction && side.outward == 2 * end - 1)
+        for_each_index(side.owned, [&](const Index<dim> &cell) {
+          marks[side.patch->layout(cell)] = side.parity[side.rim(cell)] > 0 ? 1 : 0;
+        });
+    planes_.to_grid(end).pull(is_wall_, marks);
+    const double *first = is_wall_.data() + end * n;
+    n_walls_[end] = mpi::sum<std::int64_t>(std::count(first, first + n, 1), comm_);
+  }
   find_symbols(lines[direction]);
 }
 
@@ -92,10 +84,9 @@ CapacitanceSolver<dim>::CapacitanceSolver(const Grid<dim> &grid, const Mirror<di
 template <int dim>
 void CapacitanceSolver<dim>::find_symbols(const Line &across)
 {
-  const double least = std::pow(M_PI / std::max(shape_[0], shape_[1]), 2);
-  for (Offset mode = 0; mode < plane_size_; ++mode) {
-    const double shift = transforms_[0]->eigenvalues[mode % shape_[0]] +
-                         (dim == 3 ? transforms_[dim - 2]->eigenvalues[mode / shape_[0]] : 0);
+  const double least = std::pow(M_PI / planes_.longest_line(), 2);
+  for (Offset mode = 0; mode < planes_.n_modes(); ++mode) {
+    const double shift = planes_.eigenvalue(mode);
     operator_.push_back(half_less_response(across, shift));
     auto [lower, upper, coupling] = half_less_response(across, shift + least);
     if (n_walls_[0] == 0 || n_walls_[1] == 0) {
@@ -107,35 +98,23 @@ void CapacitanceSolver<dim>::find_symbols(const Line &across)
   }
 }
 
-template <int dim>
-void CapacitanceSolver<dim>::transform(Planes &planes, bool forward)
-{
-  const std::array<Offset, 2> stride{1, shape_[0]};
-  for (const int end : {0, 1})
-    for (int axis = 0; axis < dim - 1 && n_walls_[end] > 0; ++axis) {
-      const LineTransform::Batch batch{&planes[end * plane_size_], stride[axis], stride[1 - axis]};
-      if (forward)
-        transforms_[axis]->forward(shape_[1 - axis], batch, batch);
-      else
-        transforms_[axis]->backward(shape_[1 - axis], batch, batch);
-    }
-}
-
 /// From the wall's cells to the wall's cells.
 template <int dim>
-void CapacitanceSolver<dim>::multiply(const Symbol &symbol, const Planes &in, Planes &out)
+void CapacitanceSolver<dim>::multiply(const Symbol &symbol, const Field &in, Field &out)
 {
+  const std::array ends{n_walls_[0] > 0, n_walls_[1] > 0};
   out = in;
-  transform(out, true);
-  double *lower = out.data();
-  double *upper = lower + plane_size_;
-  for (Offset mode = 0; mode < plane_size_; ++mode) {
-    const double below = lower[mode];
-    lower[mode] = symbol[mode][0] * below + symbol[mode][2] * upper[mode];
-    upper[mode] = symbol[mode][2] * below + symbol[mode][1] * upper[mode];
+  planes_.forward(ends, out, modes_);
+  double *lower = modes_.data();
+  double *upper = lower + symbol.size();
+  for (std::size_t mode = 0; mode < symbol.size(); ++mode) {
+    const double below = ends[0] ? lower[mode] : 0;
+    const double above = ends[1] ? upper[mode] : 0;
+    lower[mode] = symbol[mode][0] * below + symbol[mode][2] * above;
+    upper[mode] = symbol[mode][2] * below + symbol[mode][1] * above;
   }
-  transform(out, false);
-  for (std::size_t i = 0; i < out.size(); ++i)
+  planes_.backward(ends, modes_, out);
+  for (Offset i = 0; i < out.size(); ++i)
     out[i] *= is_wall_[i];
 }
 
@@ -143,25 +122,27 @@ void CapacitanceSolver<dim>::multiply(const Symbol &symbol, const Planes &in, Pl
 template <int dim>
 void CapacitanceSolver<dim>::find_sources(double reduction)
 {
-  std::fill(sources_.begin(), sources_.end(), 0);
-  std::fill(direction_.begin(), direction_.end(), 0);
+  sources_.fill(0);
+  direction_.fill(0);
   // Squares of a flow that has died away must not underflow.
+  const Offset n = residual_.size();
   double scale = 0;
-  for (const double value : residual_)
-    scale = std::max(scale, std::abs(value));
-  for (double &value : residual_)
-    value = scale > 0 ? value / scale : 0;
+  for (Offset i = 0; i < n; ++i)
+    scale = std::max(scale, std::abs(residual_[i] *= is_wall_[i]));
+  scale = mpi::max(scale, comm_);
+  for (Offset i = 0; i < n; ++i)
+    residual_[i] = scale > 0 ? residual_[i] / scale : 0;
 
-  const double enough = reduction * reduction * dot(residual_, residual_);
-  for (double slope = HUGE_VAL; dot(residual_, residual_) > enough;) {
+  const double enough = reduction * reduction * dot(residual_, residual_, comm_);
+  for (double slope = HUGE_VAL; dot(residual_, residual_, comm_) > enough;) {
     multiply(preconditioner_, residual_, image_);
-    const double last_slope = std::exchange(slope, dot(residual_, image_));
+    const double last_slope = std::exchange(slope, dot(residual_, image_, comm_));
     const double beta = slope / last_slope;
-    for (std::size_t i = 0; i < image_.size(); ++i)
+    for (Offset i = 0; i < n; ++i)
       direction_[i] = image_[i] + beta * direction_[i];
     multiply(operator_, direction_, image_);
-    const double alpha = slope / dot(direction_, image_);
-    for (std::size_t i = 0; i < image_.size(); ++i) {
+    const double alpha = slope / dot(direction_, image_, comm_);
+    for (Offset i = 0; i < n; ++i) {
       sources_[i] += scale * alpha * direction_[i];
       residual_[i] -= alpha * image_[i];
     }
@@ -171,20 +152,20 @@ void CapacitanceSolver<dim>::find_sources(double reduction)
 template <int dim>
 void CapacitanceSolver<dim>::solve(Field &b, Field &x, double reduction)
 {
+  const auto for_each_side = [&](auto work) {
+    for (const int end : {0, 1})
+      if (n_walls_[end] > 0)
+        work(planes_.to_grid(end));
+  };
   direct_.solve(0, 1, b, x);
-  std::fill(residual_.begin(), residual_.end(), 0);
-  for (std::size_t i = 0; i < wall_cells_.size(); ++i) {
-    residual_[wall_cells_[i].in_planes] = x[wall_cells_[i].in_field];
-    saved_[i] = b[wall_cells_[i].in_field];
-  }
-  mpi::reduce(residual_, MPI_SUM, comm_);
+  for_each_side([&](CopyPlan &side) {
+    side.pull(residual_, x);
+    side.pull(saved_, b);
+  });
   find_sources(reduction);
-
-  for (const WallCell &cell : wall_cells_)
-    b[cell.in_field] += sources_[cell.in_planes];
+  for_each_side([&](CopyPlan &side) { side.push_add(sources_, b); });
   direct_.solve(0, 1, b, x);
-  for (std::size_t i = 0; i < wall_cells_.size(); ++i)
-    b[wall_cells_[i].in_field] = saved_[i];
+  for_each_side([&](CopyPlan &side) { side.push(saved_, b); });
 }
 
 template class CapacitanceSolver<2>;

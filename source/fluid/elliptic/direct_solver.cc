@@ -62,6 +62,8 @@ auto DirectSolver<dim>::lines_of(const Grid<dim> &grid, const Mirror<dim> &mirro
   std::array<double, std::size_t{4} * dim> occurs{};
   for (const auto &side : mirror.sides())
     for_each_index(side.owned, [&](const Index<dim> &index) {
+      if (side.patch->level < grid.whole_level())
+        return;
       const Offset r = side.rim(index);
       const bool is_dirichlet =
           side.direction == mirror.centering() ? side.is_fixed[r] != 0 : side.parity[r] < 0;
@@ -72,7 +74,7 @@ auto DirectSolver<dim>::lines_of(const Grid<dim> &grid, const Mirror<dim> &mirro
   Lines lines;
   for (int d = 0; d < dim; ++d) {
     Line &line = lines[d];
-    line.n = grid.domain().n_cells[d];
+    line.n = grid.domain().cells(grid.whole_level()).size(d);
     if (grid.domain().periodic[d])
       continue;
     line.on_faces = d == mirror.centering();
@@ -117,7 +119,7 @@ DirectSolver<dim>::DirectSolver(const Grid<dim> &grid, Centering centering, cons
         links.push_back({Region(stage.pencil, common), Region(layout, common), rank});
     };
     if (d == 0) {
-      for (const Patch<dim> &patch : grid.level(0).patches())
+      for (const Patch<dim> &patch : grid.level(grid.whole_level()).patches())
         if (patch.owner == mpi::rank(grid.comm()) &&
             patch.owned(centering).intersection(stage.pencil.box) == stage.pencil.box)
           home_ = &patch;

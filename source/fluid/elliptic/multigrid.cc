@@ -54,12 +54,12 @@ Multigrid<dim>::Multigrid(const Grid<dim> &grid, const Mirror<dim> &mirror,
   }
   if (!direct_ && !capacitance_)
     algebraic_.emplace(grid, mirror);
-  if (grid.n_levels() == 1)
+  if (grid.is_uniform())
     return;
 
   coarse_b_ = grid.make_field();
   scratch_ = grid.make_field();
-  for (int level = 1; level < grid.n_levels(); ++level) {
+  for (int level = grid.whole_level() + 1; level < grid.n_levels(); ++level) {
     CoarseCells &coarse_cells = coarse_cells_[level];
     std::vector<CopyPlan::Link> links;
     Offset size = 0;
@@ -164,16 +164,17 @@ void Multigrid<dim>::apply(Field &b, Field &x)
       for_each_offset(patch->layout, patch->cells,
                       [out = coarse_b_.data(), in = b.data()](Offset o) { out[o] = in[o]; });
 
-  for (int level = finest; level > 0; --level)
+  const int base = grid_->whole_level();
+  for (int level = finest; level > base; --level)
     descend(level, b_of(level), x);
   // What iterates is no more exact than the rest of the cycle, unless there is no rest.
   if (direct_)
-    direct_->solve(0, 1, b_of(0), x);
+    direct_->solve(0, 1, b_of(base), x);
   else if (capacitance_)
-    capacitance_->solve(b_of(0), x, finest > 0 ? 1e-3 : 1e-13);
+    capacitance_->solve(b_of(base), x, finest > base ? 1e-3 : 1e-13);
   else
-    algebraic_->solve(b_of(0), x, finest > 0 ? 1e-2 : 1e-4);
-  for (int level = 1; level <= finest; ++level)
+    algebraic_->solve(b_of(base), x, finest > base ? 1e-2 : 1e-4);
+  for (int level = base + 1; level <= finest; ++level)
     ascend(level, b_of(level), x);
 }
 

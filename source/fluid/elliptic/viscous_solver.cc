@@ -57,7 +57,7 @@ template <int dim>
 ViscousSolver<dim>::ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirror)
     : grid_(&grid), component_(mirror.centering()), ghosts_(grid, {&mirror}, Halo::sides)
 {
-  if (grid.n_levels() == 1)
+  if (grid.is_uniform())
     lines_ = DirectSolver<dim>::lines_of(grid, mirror);
 }
 

@@ -1,5 +1,4 @@
 #include <isochor/base/error.h>
-#include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
 #include <isochor/base/warnings.h>
 #include <isochor/geometry/sources/geometry_text.h>
@@ -135,35 +134,25 @@ std::string recipe(const MeshRequest &request, long n_refinements,
 
 } // namespace
 
-Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known, MPI_Comm comm)
+Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known)
 {
   const Section &section = request.section;
-  Mesh mesh;
-  collectively(comm, [&] {
-    const bool is_geometry = request.has_extension(".geo");
-    const long n_refinements = section.integer("Refinements", Range::non_negative);
-    GeometryConstants constants;
-    if (is_geometry && section.has("Parameter names")) {
-      const std::vector<std::string> names = section.words("Parameter names");
-      for (const double value : section.numbers("Parameter values", static_cast<int>(names.size())))
-        constants.emplace_back(names[constants.size()], value);
-    }
-    if (mpi::rank(comm) != 0)
-      return;
+  const long n_refinements = section.integer("Refinements", Range::non_negative);
+  if (!request.has_extension(".geo"))
+    return request.adapt(read_in_gmsh(request));
 
-    if (!is_geometry) {
-      mesh = request.adapt(read_in_gmsh(request));
-      return;
-    }
-    const std::string key = recipe(request, n_refinements, constants);
-    if (known.count(key) == 0)
-      known.emplace(key, mesh_in_gmsh(request, constants, [&](GmshSession &gmsh) {
-                      return from_geometry(request, gmsh, n_refinements);
-                    }));
-    mesh = known.at(key);
-  });
-  broadcast(mesh, comm);
-  return mesh;
+  GeometryConstants constants;
+  if (section.has("Parameter names")) {
+    const std::vector<std::string> names = section.words("Parameter names");
+    for (const double value : section.numbers("Parameter values", static_cast<int>(names.size())))
+      constants.emplace_back(names[constants.size()], value);
+  }
+  const std::string key = recipe(request, n_refinements, constants);
+  if (known.count(key) == 0)
+    known.emplace(key, mesh_in_gmsh(request, constants, [&](GmshSession &gmsh) {
+                    return from_geometry(request, gmsh, n_refinements);
+                  }));
+  return known.at(key);
 }
 
 } // namespace isochor

@@ -29,43 +29,26 @@ Mesh make_shape(const MeshRequest &request)
   return make_mapped_mesh(request, 2);
 }
 
-/// Collective. In the source's own units.
+/// In the source's own units.
 Mesh read_source(const MeshRequest &request, const std::vector<Section> &sets,
-                 GeometryMeshes &known, MPI_Comm comm)
+                 GeometryMeshes &known)
 {
   const Section &section = request.section;
   Mesh mesh;
-  const auto on_rank_0 = [&](const auto &work) {
-    collectively(comm, [&] {
-      if (mpi::rank(comm) == 0)
-        work();
-    });
-    broadcast(mesh, comm);
-  };
-  // An entry counts as used on the ranks that ask for it.
-  for (const Section &set : sets)
-    set.path("File");
-
-  if (section.has("Shape")) {
-    collectively(comm, [&] { mesh = make_shape(request); });
-  } else if (request.has_extension(".stl")) {
-    mesh = read_stl_mesh(request, comm);
-  } else if (request.has_extension(".msh") || request.has_extension(".geo")) {
-    mesh = read_gmsh_mesh(request, known, comm);
-  } else if (find_mesh_format(section.path("File")) != nullptr) {
-    section.integer("Refinements", Range::non_negative);
-    on_rank_0([&] { mesh = read_format_mesh(request, sets); });
-    return mesh;
-  } else {
+  if (section.has("Shape"))
+    mesh = make_shape(request);
+  else if (request.has_extension(".stl"))
+    mesh = read_stl_mesh(request);
+  else if (request.has_extension(".msh") || request.has_extension(".geo"))
+    mesh = read_gmsh_mesh(request, known);
+  else if (find_mesh_format(section.path("File")) != nullptr)
+    return read_format_mesh(request, sets);
+  else
     section.fail("File", concat("The name of a mesh file must end in .msh, .geo, .stl, ",
                                 Registry<MeshFormat>::names(), ". ",
                                 conversion_advice(section.path("File"))));
-  }
-  if (!sets.empty())
-    on_rank_0([&] {
-      for (const Section &set : sets)
-        add_set_from_file(set, mesh);
-    });
+  for (const Section &set : sets)
+    add_set_from_file(set, mesh);
   return mesh;
 }
 
@@ -128,12 +111,16 @@ Mesh make_mesh(const Section &section, const std::vector<Section> &sets, int dim
            (section.has("Shape") || request.has_extension(".geo")))
     request.spacing = *default_mfac * dx / scale;
 
-  Mesh mesh = read_source(request, sets, known, comm);
+  Mesh mesh;
   collectively(comm, [&] {
+    if (mpi::rank(comm) != 0)
+      return;
+    mesh = read_source(request, sets, known);
     mesh.nodes = place_nodes(section, dim, std::move(mesh.nodes));
     request.orient(mesh);
     check_placement(mesh.nodes);
   });
+  broadcast(mesh, comm);
   return mesh;
 }
 

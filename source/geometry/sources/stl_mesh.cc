@@ -1,4 +1,3 @@
-#include <isochor/base/error.h>
 #include <isochor/geometry/facets.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/sources/sources.h>
@@ -24,7 +23,7 @@ double count_pieces(const Mesh &mesh, double edge)
 
 } // namespace
 
-Mesh read_stl_mesh(const MeshRequest &request, MPI_Comm comm)
+Mesh read_stl_mesh(const MeshRequest &request)
 {
   const Section &section = request.section;
   if (request.dim == 2)
@@ -34,23 +33,20 @@ Mesh read_stl_mesh(const MeshRequest &request, MPI_Comm comm)
     section.fail("Element", "An STL file gives triangles. Choose P1 or P2.");
   const long n_refinements = section.integer("Refinements", Range::non_negative);
   const std::string path = section.path("File");
-  const std::string bytes = read_file(path, max_mebibytes, section.locate("File"), comm);
+  const std::string bytes = read_file(path, max_mebibytes, section.locate("File"), MPI_COMM_SELF);
 
-  Mesh mesh;
-  collectively(comm, [&] {
-    mesh = weld_facets(parse_stl(bytes, section.locate("File") + ": " + path));
-    if (mesh.cells.size() == 0)
-      section.fail("File", path + " has no facet with any area. Export it again.");
-    request.check_refinement(mesh, std::pow(2, n_refinements));
-    for (long level = 0; level < n_refinements; ++level)
-      refine(mesh);
-    if (request.spacing) {
-      const double edge = *request.spacing * request.order() * (1 + 1e-10);
-      request.check_size(count_pieces(mesh, edge));
-      subdivide_facets(mesh, edge);
-    }
-    set_order(mesh, request.order());
-  });
+  Mesh mesh = weld_facets(parse_stl(bytes, section.locate("File") + ": " + path));
+  if (mesh.cells.size() == 0)
+    section.fail("File", path + " has no facet with any area. Export it again.");
+  request.check_refinement(mesh, std::pow(2, n_refinements));
+  for (long level = 0; level < n_refinements; ++level)
+    refine(mesh);
+  if (request.spacing) {
+    const double edge = *request.spacing * request.order() * (1 + 1e-10);
+    request.check_size(count_pieces(mesh, edge));
+    subdivide_facets(mesh, edge);
+  }
+  set_order(mesh, request.order());
   return mesh;
 }
 

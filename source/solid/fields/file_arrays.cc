@@ -165,7 +165,6 @@ MeshArray FileArrays::read(const Section &field)
     field.fail("File", "The mesh is a Shape, and has no arrays. Name a File that has this one.");
   const Section &owner = field.has("File") ? field : mesh_section_;
   const std::string path = owner.path("File");
-  field.words("Array"); // An entry counts as used on the ranks that ask for it.
 
   MeshArray result{field.name(), true, 1, {}};
   collectively(comm_, [&] {

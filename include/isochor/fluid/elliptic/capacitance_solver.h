@@ -1,16 +1,17 @@
 #pragma once
 
 #include <isochor/fluid/elliptic/direct_solver.h>
+#include <isochor/fluid/elliptic/side_planes.h>
 
 namespace isochor {
 
-/// Solves the pressure's equation on the base level where one side, or two opposite ones, are part
-/// wall and part opening.
+/// Solves the pressure's equation on a grid's whole level where one side, or two opposite ones, are
+/// part wall and part opening.
 ///
 /// The direct solver treats those sides as open all over. Sources s in the cells along the walls
 /// then close them, if (1/2 - G) s = x there, with x the open solution and G its response to s.
 /// G is diagonal in the modes of a side, so conjugate gradients on that small system cost only
-/// transforms of one or two planes, which every rank holds.
+/// transforms of one or two planes.
 template <int dim>
 class CapacitanceSolver {
 public:
@@ -24,39 +25,30 @@ public:
 
 private:
   using Lines = typename DirectSolver<dim>::Lines;
-  using Planes = std::vector<double>;
 
   /// For each mode a symmetric matrix between the two sides: lower, upper, and their coupling.
   using Symbol = std::vector<std::array<double, 3>>;
-
-  struct WallCell {
-    Offset in_field;
-    Offset in_planes;
-  };
 
   CapacitanceSolver(const Grid<dim> &grid, const Mirror<dim> &mirror, const Lines &lines,
                     int direction);
 
   void find_symbols(const Line &across);
-  void transform(Planes &planes, bool forward);
-  void multiply(const Symbol &symbol, const Planes &in, Planes &out);
+  void multiply(const Symbol &symbol, const Field &in, Field &out);
   void find_sources(double reduction);
 
   MPI_Comm comm_;
   DirectSolver<dim> direct_;
-  std::array<std::unique_ptr<LineTransform>, dim - 1> transforms_;
-  std::array<int, 2> shape_{1, 1};
-  Offset plane_size_ = 0;
-  std::array<Offset, 2> n_walls_{};  ///< cells, on the lower and the upper side
-  std::vector<WallCell> wall_cells_; ///< of this rank
+  SidePlanes<dim> planes_;
+  std::array<Offset, 2> n_walls_{}; ///< cells, on the lower and the upper side
   Symbol operator_;
   Symbol preconditioner_;
-  Planes is_wall_;
-  Planes sources_;
-  Planes residual_;
-  Planes direction_;
-  Planes image_;
-  std::vector<double> saved_;
+  Field is_wall_;
+  Field sources_;
+  Field residual_;
+  Field direction_;
+  Field image_;
+  Field saved_;
+  Field modes_;
 };
 
 } // namespace isochor

@@ -9,9 +9,9 @@
 
 namespace isochor {
 
-/// Solves Poisson and Helmholtz problems on the base level to round-off: by transforms along all
-/// directions but the last, and tridiagonal solves along that. For each direction the values move
-/// to pencils, boxes that hold whole lines along it.
+/// Solves Poisson and Helmholtz problems on a grid's whole level to round-off: by transforms along
+/// all directions but the last, and tridiagonal solves along that. For each direction the values
+/// move to pencils, boxes that hold whole lines along it.
 template <int dim>
 class DirectSolver {
 public:

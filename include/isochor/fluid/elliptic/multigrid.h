@@ -11,8 +11,8 @@ namespace isochor {
 enum class BaseSolverChoice { automatic, direct, trilinos };
 
 /// One symmetric V-cycle for the pressure's equation. Each level is smoothed only where it has
-/// patches, by a Chebyshev polynomial that gives the same result on any partition, and the base
-/// level is solved.
+/// patches, by a Chebyshev polynomial that gives the same result on any partition, and the finest
+/// level that covers the box is solved.
 template <int dim>
 class Multigrid {
 public:
@@ -21,7 +21,7 @@ public:
             BaseSolverChoice choice);
 
   bool has_direct_base() const { return !algebraic_; }
-  bool is_exact() const { return has_direct_base() && grid_->n_levels() == 1; }
+  bool is_exact() const { return has_direct_base() && grid_->is_uniform(); }
 
   /// Leaves `b` as it is.
   void apply(Field &b, Field &x);

@@ -15,7 +15,7 @@ using PlacementCheck = std::function<void(const std::vector<Point> &)>;
 
 void declare_mesh_parameters(Schema &mesh_section);
 
-/// Collective. The oriented mesh that a `Mesh` section describes, the same on every rank. The
+/// Collective. The oriented mesh that a `Mesh` section describes, which rank 0 makes for all. The
 /// default MFAC is for a shape or a drawing whose fineness the section does not give.
 Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
                GeometryMeshes &known, MPI_Comm comm, std::optional<double> default_mfac = {});
@@ -77,14 +77,12 @@ Mesh make_mapped_mesh(const MeshRequest &request, int cell_dim);
 std::vector<std::string> grid_generator_names();
 Mesh make_generated_mesh(const MeshRequest &request, const std::string &name);
 
-/// Collective. From a `.msh` or `.geo` file, which only rank 0 opens. A geometry is meshed unless
-/// it is known, and is known afterwards.
-Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known, MPI_Comm comm);
+/// From a `.msh` or `.geo` file. A geometry is meshed unless it is known, and is known afterwards.
+Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known);
 
-/// Collective.
-Mesh read_stl_mesh(const MeshRequest &request, MPI_Comm comm);
+Mesh read_stl_mesh(const MeshRequest &request);
 
-/// The `File` of any section, in a registered MeshFormat. This rank alone reads it.
+/// The `File` of any section, in a registered MeshFormat.
 FileMesh read_file_mesh(const Section &section, int dim);
 
 /// The same for a `Mesh` section, with all that it asks for.

@@ -11,7 +11,7 @@ namespace {
 /// round-off decides nothing.
 constexpr double span_over_convective_step = 0.8;
 constexpr double most_steps_in_span = 12.3;
-constexpr double least_spans_in_run = 2017.3;
+constexpr double least_spans_in_run = 503.3;
 
 template <int dim>
 double convection_span(const Simulation<dim> &simulation, const TimeSettings &settings, double dt)

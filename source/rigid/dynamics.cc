@@ -15,6 +15,21 @@ constexpr double least_added_mass = 0.5;
 /// In cells: the step of the differences that find a load's stiffness and damping.
 constexpr double probing_distance = 1e-3;
 
+/// The faces in a body add up to its volume within this share.
+constexpr double error_of_faces = 0.05;
+
+/// Adds the inertia of the fluid that a body would displace where it has left the box. A light body
+/// would otherwise have a negative mass.
+ScrewMatrix with_part_beyond_box(ScrewMatrix inertia, const ScrewMatrix &whole,
+                                 const ScrewMatrix &in_box)
+{
+  const double missing = 1 - in_box[0][0] / whole[0][0];
+  const double weight = std::clamp(missing / error_of_faces - 1, 0.0, 1.0);
+  for (int i = 0; i < Screw::size; ++i)
+    inertia[i] += weight * (whole[i] - in_box[i]);
+  return inertia;
+}
+
 } // namespace
 
 Dynamics::Dynamics(const RigidBody &body, double fluid_density, const Point &gravity, double dx)
@@ -75,7 +90,8 @@ Dynamics::Answer Dynamics::answer(const RigidState &now, const RigidState &next,
       dt * (load + weight(middle) - excess_density_ * volume.needed_for(known_acceleration, spin));
 
   const ScrewMatrix displaced = volume.matrix();
-  const ScrewMatrix dragged = exchange.dragged.matrix();
+  const ScrewMatrix dragged =
+      with_part_beyond_box(exchange.dragged.matrix(), displaced, exchange.solid.matrix());
   const ScrewMatrix links = exchange.links.matrix();
   ScrewMatrix mass;
   for (int i = 0; i < Screw::size; ++i) {
@@ -107,8 +123,11 @@ void Dynamics::complete(const RigidState &now, const TimeStep &step, const Excha
     for (int i = 0; i < Screw::size; ++i)
       displacement[i] = drive.free()[i] ? dt * mean[i] : displacement[i];
     next.pose = now.pose.moved(displacement);
+    const ScrewMatrix in_box = exchange.solid.matrix();
+    const ScrewMatrix whole = Inertia::of(body_->moments().turned(next.pose)).matrix();
     next.carried_velocity =
-        next.velocity + inverse_within(exchange.solid.matrix(), drive.free()) * lead;
+        next.velocity +
+        inverse_within(with_part_beyond_box(in_box, whole, in_box), drive.free()) * lead;
     next.carried_acceleration = 1 / dt * (next.carried_velocity - now.carried_velocity);
   }
   next.lead = lead;

@@ -33,9 +33,6 @@ constexpr double farthest_way = 0.5;
 constexpr double tolerable_error = 0.008;
 constexpr int most_sweeps = 8;
 
-/// Of a linear simplex's volume: how far it may differ from the cells round it.
-constexpr double simplex_slack = 0.025;
-
 /// Of the square of a face's area: a smaller normal is the round-off of an inner node's.
 constexpr double no_normal = 1e-12;
 
@@ -311,7 +308,7 @@ double DriftCorrection<dim>::find_excess(const std::vector<double> &volumes)
 }
 
 /// Linear simplices outnumber the ways in which their nodes can move, and would lock. So only the
-/// patch round each node keeps its volume, and a cell answers only for what is beyond its slack.
+/// patch round each node keeps its volume.
 template <int dim>
 void DriftCorrection<dim>::share_excess_in_patches()
 {
@@ -324,8 +321,7 @@ void DriftCorrection<dim>::share_excess_in_patches()
       const Vec<dim> &patch = patches[(*cells_)[c][a]];
       shared += patch[0] / patch[1] * initial_volumes_[c] / n_cell_nodes_;
     }
-    const double slack = simplex_slack * initial_volumes_[c];
-    excess_[c] -= std::clamp(excess_[c] - shared, -slack, slack);
+    excess_[c] = shared;
   }
 }
 

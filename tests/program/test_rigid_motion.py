@@ -62,6 +62,19 @@ class Laws(ProgramTest):
         self.assertAlmostEqual(run.last["b.angle_z"], -math.atan(0.75), delta=0.01)
         self.assertEqual(run.last["b.displacement_x"], 0)
 
+    def test_light_body_leaves_with_the_stream(self):
+        for dim, density in (2, 0.05), (2, 0.5), (3, 0.1):
+            stream, n = vector([1, 0, 0][:dim]), 24 if dim == 2 else 12
+            run = self.run_case(box(
+                [0] * dim, [1] * dim, [n] * dim, 1, 0.01, fluid(Initial_velocity=stream),
+                side("xmin", "velocity", Velocity=stream), side("xmax", "pressure"),
+                body("bubble", ball([0.5, 0.47, 0.5][:dim], 0.22), Free="all", Density=density,
+                     Velocity=stream, Angular_velocity=vector([0, 0, 0.1][-(2 * dim - 3):])),
+                periodic="y" if dim == 2 else "y, z"))
+            self.assertNotIn("Rolling back", run.stdout)
+            self.assertAlmostEqual(run.last["bubble.displacement_x"], 1, delta=0.03)
+            self.assertLess(max(map(abs, run.column("bubble.angular_velocity_z"))), 0.2)
+
     def test_tilted_ellipsoid_keeps_angular_momentum_with_the_fluid(self):
         axes = np.array(((0.8, 0, 0.6), (0, 1, 0), (-0.6, 0, 0.8)))
         radii = np.array((0.6, 0.4, 0.3))

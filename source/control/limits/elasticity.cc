@@ -131,10 +131,10 @@ Bound ElasticityLimit::limit(const StepState &state)
   if (const auto step = static_cast<double>(state.step);
       step >= last_estimate_ + interval_ || is_strained || have_moduli_risen(state.time)) {
     renew();
-      printf("DBG %ld t %.4f P %.3g w %.3g x%.2f int %g dt %.3g %d\n", state.step, state.time,
-             stress_ / spectrum_.peak_stress, spectrum_.frequency_squared,
-             expected_frequency_squared() / spectrum_.frequency_squared, interval_, state.allowed,
-             is_strained);
+    printf("DBG %ld t %.4f P %.3g w %.3g x%.2f int %g dt %.3g %d\n", state.step, state.time,
+           stress_ / spectrum_.peak_stress, spectrum_.frequency_squared,
+           expected_frequency_squared() / spectrum_.frequency_squared, interval_, state.allowed,
+           is_strained);
     stress_at_estimate_ = stress_;
     last_estimate_ = step;
     estimate_time_ = state.time;
@@ -167,7 +167,7 @@ void ElasticityLimit::renew()
       if (const double narrow = estimate_(Differences::narrow).frequency_squared;
           now > (1 + large_change) * narrow) {
         now = std::max(narrow, before);
-        before_jumps_ = before;
+        before_jumps_ = std::min(before, unstressed_);
         interval_ = shortest_interval;
       }
   } else {

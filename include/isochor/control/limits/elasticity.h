@@ -41,7 +41,7 @@ private:
   double last_estimate_ = 0; ///< the step at which it was made
   double interval_;
 
-  /// The last squared frequency before wide differences were misled by fibres; 0 until then.
+  /// Once wide differences have been misled by fibres, the least squared frequency; 0 until then.
   double before_jumps_ = 0;
 
   std::function<double()> peak_stress_;

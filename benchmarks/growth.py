@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from cases import CASES
-from runs import Case, Cost, median_run, run
+from runs import Case, Cost, median_run, peaks_by_rank, run
 
 
 def in_turns(n_repeats: int, first: Callable[[], Cost],
@@ -15,7 +15,8 @@ def in_turns(n_repeats: int, first: Callable[[], Cost],
 
 def ranks(n_repeats: int) -> None:
     band = CASES["band"].with_settings("Constants/N=256").for_steps(1000)
-    for name, case in ("cavity-3d", CASES["cavity-3d"]), ("band at N = 256", band):
+    for name, case in (("cavity-3d", CASES["cavity-3d"]), ("band at N = 256", band),
+                       ("valve-coarse", Case("prm/valve-coarse.prm").for_steps(200))):
         one, two = (cost.step for cost in in_turns(n_repeats, lambda: run(case),
                                                    lambda: run(case, n_ranks=2)))
         print(f"{name}: {1e3 * one:.2f} ms on one rank and {1e3 * two:.2f} on two, "
@@ -57,6 +58,22 @@ def memory(_: int) -> None:
     one, eight = (peak(n, n_ranks) - fixed[n_ranks] for n_ranks in (1, 8))
     print(f"cavity-3d at N = {n}: {one / n**3:.0f} bytes a cell beyond a fixed "
           f"{fixed[1] / 1e6:.0f} MB; the fullest of 8 ranks holds {eight / one:.0%} of that")
+
+
+def solid_memory(_: int) -> None:
+    def peaks(n: int, n_ranks: int) -> list[float]:
+        """Of each rank, for a block of n^3 hexahedra with a clamp, a pressure and a probe."""
+        block = [f"Structure block/{entry}" for entry in (
+            "Mesh/Shape=box", f"Mesh/Cells={n}, {n}, {n}", "Mesh/Map=s1/2, 0.25 + s2/2, 0.25 + s3/2",
+            "Material/Model=neo-Hookean", "Material/Shear modulus=1", "Tether clamp/On=xmin",
+            "Pressure load/Value=t", "Probe tip/Point=0.5, 0.5, 0.5")]
+        case = CASES["cavity-3d"].with_settings("Constants/N=32", "Time/Step=1e-4", *block)
+        return peaks_by_rank(case.for_steps(16), n_ranks)
+
+    one, eight = ([peak - fixed for peak, fixed in zip(peaks(100, n_ranks), peaks(4, n_ranks))]
+                  for n_ranks in (1, 8))
+    print(f"A million hexahedra take {one[0] / 1e6:.0f} MB on one rank. Of 8 ranks the first takes "
+          f"{eight[0] / one[0]:.0%} of that, and the fullest other {max(eight[1:]) / one[0]:.0%}")
 
 
 def overhead(_: int) -> None:

@@ -45,16 +45,32 @@ class Cost:
         return self.step / self.pair
 
 
+def launch(case: Case, n_ranks: int, directory: str, program: str | None = None,
+           before: Sequence[str] = (), after: Sequence[str] = ()) -> None:
+    """`before` comes between mpirun and the program."""
+    launcher = ["mpirun", "-np", str(n_ranks)] if n_ranks > 1 else []
+    program = program or os.environ.get("ISOCHOR") or str(ROOT / "build/isochor")
+    command = [*launcher, *before, program, str(ROOT / case.file), "--output", directory, *after,
+               *(word for entry in case.settings for word in ("--set", entry))]
+    if subprocess.run(command, stdout=subprocess.DEVNULL, env=LAUNCH | os.environ).returncode:
+        sys.exit(f"{case.file} has failed.")
+
+
+def peaks_by_rank(case: Case, n_ranks: int) -> list[float]:
+    """In bytes. Each rank runs under a Python that waits for it."""
+    watch = ("import os, resource, subprocess, sys; status = subprocess.call(sys.argv[2:]); "
+             "rank = os.environ.get('OMPI_COMM_WORLD_RANK', '0'); "
+             "peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss; "
+             "print(peak, file=open(f'{sys.argv[1]}/{rank}', 'w')); sys.exit(status)")
+    with tempfile.TemporaryDirectory() as directory:
+        launch(case, n_ranks, f"{directory}/run", before=[sys.executable, "-c", watch, directory])
+        return [1024 * float(Path(directory, str(rank)).read_text()) for rank in range(n_ranks)]
+
+
 def run(case: Case, n_ranks: int = 1, with_pair: bool = False,
         mpi_options: Sequence[str] = (), program: str | None = None) -> Cost:
-    launcher = ["mpirun", "-np", str(n_ranks), *mpi_options] if n_ranks > 1 else []
-    program = program or os.environ.get("ISOCHOR") or str(ROOT / "build/isochor")
     with tempfile.TemporaryDirectory() as directory:
-        command = [*launcher, program, str(ROOT / case.file), "--output", directory,
-                   *["--benchmark"] * with_pair,
-                   *(word for entry in case.settings for word in ("--set", entry))]
-        if subprocess.run(command, stdout=subprocess.DEVNULL, env=LAUNCH | os.environ).returncode:
-            sys.exit(f"{case.file} has failed.")
+        launch(case, n_ranks, directory, program, mpi_options, ["--benchmark"] * with_pair)
         summary = json.loads((Path(directory) / "summary.json").read_text())
     phases = {name: seconds / summary["steps"] for name, seconds in summary["timers"].items()}
     return Cost(summary["seconds_per_step"], summary.get("fft_pair_seconds", 1), phases,

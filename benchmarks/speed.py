@@ -8,7 +8,8 @@ import messages
 import walls
 
 STUDIES = {"ranks": growth.ranks, "grid": growth.grid, "solid": growth.solid,
-           "memory": growth.memory, "overhead": growth.overhead, "messages": messages.report,
+           "memory": growth.memory, "solid-memory": growth.solid_memory,
+           "overhead": growth.overhead, "messages": messages.report,
            "one-body": walls.one_body, "many-bodies": walls.many_bodies,
            "large-surface": walls.large_surface}
 

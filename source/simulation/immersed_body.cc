@@ -143,7 +143,7 @@ void ImmersedBody<dim>::place(const Grid<dim> &grid, const FaceField<dim> &veloc
   if (inertia_)
     inertia_->restore(std::move(state.inertia));
   locate(position_);
-  if (state.velocity)
+  if (state.velocity && drift_)
     velocity_ = std::move(*state.velocity);
   else
     coupling_->interpolate(velocity, velocity_);

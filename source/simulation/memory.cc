@@ -24,7 +24,7 @@ double installed_bytes()
 /// The fields that every run of this kind holds. Those of the viscous solvers come with a long
 /// step.
 template <int dim>
-double bytes_per_point(bool is_refined, int n_optional_fields = 0)
+double bytes_per_point(bool is_refined, bool regrids, int n_optional_fields)
 {
   // A FluidState: velocity, convection, pressure and, for an iterative solver, the potential.
   const int n_state = 2 * dim + 1 + (is_refined ? 1 : 0);
@@ -34,7 +34,7 @@ double bytes_per_point(bool is_refined, int n_optional_fields = 0)
   const int n_solver = is_refined ? 3 + 2 : 1;
   const int n_fluid = n_state + n_work + n_solver + n_optional_fields;
   // There are two snapshots, and two fluids during a regrid.
-  return sizeof(double) * ((is_refined ? 2 : 1) * n_fluid + 2 * n_state);
+  return sizeof(double) * ((regrids ? 2 : 1) * n_fluid + 2 * n_state);
 }
 
 /// A harmonic function for each lumped model, and a body force that is evaluated once.
@@ -70,14 +70,15 @@ template <int dim>
 double check_memory(const Grid<dim> &grid, const FluidProblem<dim> &problem,
                     const std::string &location)
 {
-  const double bytes = bytes_per_point<dim>(grid.n_levels() > 1, count_optional_fields(problem));
+  const double bytes =
+      bytes_per_point<dim>(!grid.is_uniform(), grid.n_levels() > 1, count_optional_fields(problem));
   return check(static_cast<double>(grid.field_size()) * bytes, location, grid.comm());
 }
 
 template <int dim>
 void check_memory_for_cells(double n_cells, const std::string &location, MPI_Comm comm)
 {
-  check(n_cells / mpi::size(comm) * bytes_per_point<dim>(false), location, comm);
+  check(n_cells / mpi::size(comm) * bytes_per_point<dim>(false, false, 0), location, comm);
 }
 
 std::string memory_text(double bytes)

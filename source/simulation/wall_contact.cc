@@ -27,18 +27,6 @@ double reach_for(double least_distance, double range)
   return least_distance < attached_share * range ? attached_reach : 1;
 }
 
-/// Collective. Where a structure is likely to go.
-template <int dim>
-Bounds neighborhood(const NodalVectors<dim> &start, MPI_Comm comm)
-{
-  Bounds box;
-  for (const Vec<dim> &x : start)
-    box.add(to_point(x));
-  mpi::reduce(box.lower, MPI_MIN, comm);
-  mpi::reduce(box.upper, MPI_MAX, comm);
-  return box.grown(norm(box.size()), dim);
-}
-
 } // namespace
 
 template <int dim>
@@ -62,13 +50,11 @@ WallContact<dim>::WallContact(const Structure<dim> &structure,
       reach_[d][outward > 0] = reach_for(mpi::min(least, structure.mesh().comm()), range_);
     }
 
-  const Bounds region =
-      neighborhood<dim>(*start_, structure.mesh().comm()).intersection(rigid.tank().box);
   for (const RigidBody &body : rigid.bodies()) {
     Obstacle obstacle{&body, {}, {}, std::vector<double>(masses_.size()), *start_};
     if (!body.drive().moves())
       obstacle.table.emplace([&body](const Point &x) { return body.distance(x); },
-                             Lattice{rigid.tank().box.lower, range_ / 2, dim}, region, 2 * range_);
+                             Lattice{rigid.tank().box.lower, range_ / 2, dim}, 2 * range_);
     double least = HUGE_VAL;
     for (const Vec<dim> &x : *start_)
       least = std::min(least, obstacle.lengths.emplace_back(obstacle.distance(in_box(x))));

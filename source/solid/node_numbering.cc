@@ -79,14 +79,16 @@ Description<cell_dim, dim> describe(const Mesh &mesh, const std::vector<int> &el
 
 /// A failure within the parallel triangulation would leave the other ranks waiting.
 template <int cell_dim, int dim>
-void refuse_branches(const Description<cell_dim, dim> &description)
+void try_alone(const Description<cell_dim, dim> &description)
 {
   try {
     dealii::Triangulation<cell_dim, dim>().create_triangulation(
         description.coarse_cell_vertices, description.coarse_cells, dealii::SubCellData());
   } catch (const dealii::ExceptionBase &error) {
-    throw InputError(std::string("deal.II cannot join these cells (") + error.get_exc_name() +
-                     "). A surface that branches or has one side only needs P1 or P2 elements.");
+    throw InputError(
+        std::string("deal.II cannot join these cells (") + error.get_exc_name() + "). " +
+        (cell_dim < dim ? "A surface that branches or has one side only needs P1 or P2 elements."
+                        : "Use more cells where they are strongly curved."));
   }
 }
 
@@ -104,8 +106,8 @@ void number_nodes(const Mesh &mesh, MPI_Comm comm, MPI_Comm workers, NodeNumberi
   Description<cell_dim, dim> description =
       describe<cell_dim, dim>(mesh, element_nodes, mpi::rank(comm), mpi::size(comm));
   collectively(comm, [&] {
-    if (cell_dim < dim && workers != MPI_COMM_NULL)
-      refuse_branches(description);
+    if ((cell_dim < dim || type.order == 2) && workers != MPI_COMM_NULL)
+      try_alone(description);
   });
   if (workers == MPI_COMM_NULL)
     return;

@@ -67,6 +67,25 @@ class Parallel(ProgramTest):
     def test_partial_openings(self):
         self.compare(OPENINGS, layouts=((2, 8), (3, 8)))
 
+    def test_level_that_covers_the_box_is_solved_directly(self):
+        uniform = self.run_case(OPENINGS, "Grid/Cells=48, 32")
+        for ranks in 1, 3:
+            # One iteration could not do.
+            run = self.run_case(OPENINGS, "Grid/Refinement/Levels=2", "Grid/Refinement/Where=1",
+                                "Fluid/Pressure solver/Maximum iterations=1", ranks=ranks)
+            self.assert_agree(run.rows, uniform.rows)
+
+    def test_more_ranks_than_cells_of_a_solid(self):
+        for element in "P2", "Q2":
+            mesh = [f"Structure plate/Mesh/{entry}"
+                    for entry in (f"Element={element}", "Cells=1, 1", "MFAC=")]
+            self.compare(small_case("solid-2d"), "Time/Maximum steps=10", *mesh, layouts=((3, 8),))
+
+    def test_all_ranks_refuse_a_shape_that_follows_the_step(self):
+        run = self.run_case(small_case("solid-2d"), "Structure plate/Mesh/Map=3 + s1, 3 + s2 + dt",
+                            ranks=2, status=2)
+        self.assert_error(run, "Map", "without dt")
+
     def test_regrids_with_automatic_steps(self):
         serial = self.compare(small_case("refined"), layouts=((2, 8), (3, 8)))
         self.assertGreaterEqual(serial.stdout.count("regrids:"), 2)

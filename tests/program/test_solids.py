@@ -224,6 +224,15 @@ class Contact(ProgramTest):
         self.assertAlmostEqual(-run.last["floor.force_y"]
                                / (10 * GRAVITY * run.last["ball.volume"]), 1, delta=0.03)
 
+    def test_floor_holds_a_disc_that_starts_periods_away(self):
+        floor = section("Rigid body floor", {"Inside": "Y < 0.2"})
+        near, far = (self.run_case(case(
+            (1, 1), (24, 24), 0.5, {"Viscosity": 0.1, "Gravity": f"0, -{GRAVITY}"},
+            ball((x, 0.45), 0.15, modulus=100, Density=5), floor, periodic="x")) for x in (0.5, 3.5))
+        self.assertGreater(min(far.column("middle.displacement_y")), -0.1)
+        self.assertAlmostEqual(far.last["middle.displacement_y"],
+                               near.last["middle.displacement_y"], delta=1e-3)
+
     def test_very_heavy_ball_bounces(self):
         for dim in (2, 3):
             n = 30 if dim == 2 else 12

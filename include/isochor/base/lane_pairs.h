@@ -50,29 +50,6 @@ inline std::array<Pack, 2> load_pairs(const double *from, const Places &places)
 #endif
 }
 
-/// The same for four values.
-inline std::array<Pack, 4> load_fours(const double *from, const Places &places)
-{
-#if defined(__AVX512F__)
-  const auto two_lanes = [&](int lane) {
-    return _mm512_mask_broadcast_f64x4(_mm512_castpd256_pd512(_mm256_loadu_pd(from + places[lane])),
-                                       0xF0, _mm256_loadu_pd(from + places[lane + 2]));
-  };
-  const auto halves = [&](int lane) {
-    const Pack low = two_lanes(lane);
-    const Pack high = two_lanes(lane + 4);
-    return std::array<Pack, 2>{_mm512_mask_shuffle_f64x2(low, 0xFF, low, high, 0x88),
-                               _mm512_mask_shuffle_f64x2(low, 0xFF, low, high, 0xDD)};
-  };
-  const auto [a, b] = unzip(halves(0)[0], halves(1)[0]);
-  const auto [c, d] = unzip(halves(0)[1], halves(1)[1]);
-#else
-  const auto [a, b] = load_pairs(from, places);
-  const auto [c, d] = load_pairs(from + 2, places);
-#endif
-  return {a, b, c, d};
-}
-
 /// Each lane's two values.
 inline std::array<Two, width> to_pairs(Pack first, Pack second)
 {

@@ -131,10 +131,6 @@ Bound ElasticityLimit::limit(const StepState &state)
   if (const auto step = static_cast<double>(state.step);
       step >= last_estimate_ + interval_ || is_strained || have_moduli_risen(state.time)) {
     renew();
-    printf("DBG %ld t %.4f P %.3g w %.3g x%.2f int %g dt %.3g %d\n", state.step, state.time,
-           stress_ / spectrum_.peak_stress, spectrum_.frequency_squared,
-           expected_frequency_squared() / spectrum_.frequency_squared, interval_, state.allowed,
-           is_strained);
     stress_at_estimate_ = stress_;
     last_estimate_ = step;
     estimate_time_ = state.time;
@@ -195,6 +191,7 @@ void ElasticityLimit::restore(const StepHistory &history)
   if (present_limit < same_case * initial_limit_)
     interval_ = 0;
   initial_limit_ = present_limit;
+  before_jumps_ = std::min(before_jumps_, unstressed_);
 }
 
 } // namespace isochor

@@ -21,10 +21,10 @@ void AlgebraicMultigrid<dim>::check_size(std::int64_t n_cells, std::int64_t n_ce
   constexpr std::int64_t max_rows_of_a_rank = max_rows / (2 * dim + 1);
   if (n_cells > max_rows || n_cells_of_a_rank > max_rows_of_a_rank)
     throw InputError(concat(
-        "Grid/Cells: The base level has ", n_cells, " cells, up to ", n_cells_of_a_rank,
-        " on a rank. Trilinos ML counts in 32 bits, which allows ", max_rows, ", and ",
-        max_rows_of_a_rank,
-        " on a rank. Use more ranks, or fewer base cells and more Levels. Base solver = auto needs "
+        "Grid/Cells: The level that covers the box has ", n_cells, " cells, up to ",
+        n_cells_of_a_rank, " on a rank. Trilinos ML counts in 32 bits, which allows ", max_rows,
+        ", and ", max_rows_of_a_rank,
+        " on a rank. Use more ranks, or keep more of the box coarse. Base solver = auto needs "
         "ML only where two partly open sides meet."));
 }
 

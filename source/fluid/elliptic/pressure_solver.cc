@@ -13,7 +13,7 @@ void PressureSolverSettings::declare_parameters(Schema &fluid)
 {
   Schema &solver = fluid.section("Pressure solver", "The defaults suit every case.");
   solver.choice("Base solver", {"auto", "direct", "Trilinos"}, "auto",
-                "How the base level is solved. auto takes the direct solver unless sides that meet "
+                "For the finest level that covers the box. auto is direct unless sides that meet "
                 "are each part wall and part opening, and then Trilinos's algebraic multigrid.");
   solver.entry(
       "Tolerance", "1e-10",
@@ -43,7 +43,7 @@ PressureSolver<dim>::PressureSolver(const Grid<dim> &grid, const Mirror<dim> &mi
     throw InputError(
         settings.location +
         ": The direct solver allows partly open sides only opposite each other, and each "
-        "opening must hold a face of the base level. Use auto.");
+        "opening must hold a face of the coarsest cells. Use auto.");
   if (!is_direct())
     for (Field *field : {&correction_, &direction_, &image_})
       *field = grid.make_field();

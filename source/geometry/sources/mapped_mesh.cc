@@ -60,6 +60,8 @@ public:
         map_(request.section.expression("Map", Variables::unit_coordinates, cell_dim, request.dim)),
         is_closed_(request.section.flag("Closed"))
   {
+    if (map_.depends_on_step())
+      request.section.fail("Map", "A shape cannot follow an automatic dt. Write it without dt.");
   }
 
   Mesh make() const

@@ -10,9 +10,14 @@ constexpr int row = brick_width + 1;
 
 } // namespace
 
+DistanceTable::DistanceTable(Distance exact, const Lattice &lattice, double band)
+    : exact_(std::move(exact)), lattice_(lattice), per_spacing_(1 / lattice.spacing), band_(band)
+{
+}
+
 DistanceTable::DistanceTable(Distance exact, const Lattice &lattice, const Bounds &bounds,
                              double band)
-    : exact_(std::move(exact)), lattice_(lattice), per_spacing_(1 / lattice.spacing), band_(band)
+    : DistanceTable(std::move(exact), lattice, band)
 {
   for (int d = 0; d < lattice.dim; ++d) {
     first_[d] = lattice.cube_at(bounds.lower)[d] >> brick_bits;
@@ -49,8 +54,29 @@ void DistanceTable::fill(const Lattice::Place &place, Brick &brick) const
 }
 
 template <int dim>
+double DistanceTable::look_up_anywhere(const Point &point) const
+{
+  Vec<dim> share{};
+  Lattice::Place place{};
+  int corner = 0;
+  for (int d = dim - 1; d >= 0; --d) {
+    const double along = (point[d] - lattice_.origin[d]) * per_spacing_;
+    const int cube = static_cast<int>(std::floor(along));
+    share[d] = along - cube;
+    place[d] = cube >> brick_bits;
+    corner = corner * row + (cube & (brick_width - 1));
+  }
+  Brick &brick = scattered_bricks_[place];
+  if (!brick.is_known)
+    fill(place, brick);
+  return interpolate<dim>(brick, corner, share);
+}
+
+template <int dim>
 double DistanceTable::look_up(const Point &point) const
 {
+  if (bricks_.empty())
+    return look_up_anywhere<dim>(point);
   Vec<dim> share{};
   std::array<int, dim> cube{};
   std::size_t number = 0;
@@ -76,9 +102,14 @@ double DistanceTable::look_up(const Point &point) const
       place[d] = first_[d] + (cube[d] >> brick_bits);
     fill(place, brick);
   }
+  return interpolate<dim>(brick, corner, share);
+}
+
+template <int dim>
+inline double DistanceTable::interpolate(const Brick &brick, int corner, const Vec<dim> &share)
+{
   if (brick.values.empty())
     return brick.least;
-
   const auto in_plane = [&](const double *v) {
     const double below = v[0] + share[0] * (v[1] - v[0]);
     const double above = v[row] + share[0] * (v[row + 1] - v[row]);

@@ -327,7 +327,13 @@ TEST(PressureSolver, ThrowsWhatItCannotSolve)
 TEST(CapacitanceSolver, LeavesRoundOffWithOneOrTwoPartlyOpenSides)
 {
   for_each_case({{{23, 19}, "hwww"}, {{40, 9}, "pphh", 4}, {{1, 12}, "hhwo"}, {{16, 7}, "wwoh"}},
-                {{{9, 14, 10}, "wwhhww"}, {{6, 8, 11}, "whppow", 4}, {{12, 5, 4}, "oowwho"}},
+                {{{9, 14, 10}, "wwhhww"},
+                 {{6, 8, 11}, "whppow", 4},
+                 {{12, 5, 4}, "oowwho"},
+                 // These sides are large enough for three ranks to share.
+                 {{4, 29, 28}, "hhwwpp"},
+                 {{31, 5, 26}, "wohwww", 8},
+                 {{26, 31, 3}, "ppwwoh"}},
                 [](const auto &c) { check_capacitance_solver(c); });
 }
 

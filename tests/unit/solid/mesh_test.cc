@@ -1,6 +1,7 @@
 #include <isochor/base/child_process.h>
 #include <isochor/base/text.h>
 #include <isochor/base/warnings.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/input/spelling.h>
 
 #include "fixtures.h"
@@ -10,6 +11,7 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <random>
 
 namespace isochor::solid_test {
 namespace {
@@ -27,6 +29,34 @@ TEST(MappedMesh, SecondOrderNodesLieOnTheMap)
   EXPECT_NEAR(error("Q1", 16) / error("Q1", 32), 4, 0.1);
   EXPECT_NEAR(error("Q2", 16) / error("Q2", 32), 16, 0.4);
   EXPECT_NEAR(error("P2", 16) / error("P2", 32), 16, 0.4);
+}
+
+TEST(ShapeTable, FewPointsGiveTheVolumeOfAnyCurvedCell)
+{
+  std::minstd_rand random(1); // NOLINT(cert-*): seeded on purpose
+  std::uniform_real_distribution<double> noise(-0.1, 0.1);
+  for (const Shape shape :
+       {Shape::triangle, Shape::quadrilateral, Shape::tetrahedron, Shape::hexahedron})
+    for (const int order : {1, 2}) {
+      const CellType type{shape, order};
+      std::vector<Point> nodes;
+      std::vector<int> cell;
+      for (int a = 0; a < type.n_nodes(); ++a) {
+        cell.push_back(a);
+        nodes.push_back(type.unit_point(a));
+        for (int d = 0; d < type.dimension(); ++d)
+          nodes[a][d] += noise(random);
+      }
+      const auto volume = [&](Rule rule) {
+        const ShapeTable table = tabulate(type, rule);
+        double sum = 0;
+        for (int q = 0; q < table.size(); ++q)
+          sum += table.weights[q] *
+                 Frame(table, q, cell.data(), nodes.data()).measure(type.dimension());
+        return sum;
+      };
+      EXPECT_NEAR(volume(Rule::volume), volume(Rule::accurate), 1e-13) << type.name();
+    }
 }
 
 TEST(MappedMesh, MeetsItsMeshFactorWithoutWaste)

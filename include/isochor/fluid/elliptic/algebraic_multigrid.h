@@ -6,7 +6,8 @@
 
 namespace isochor {
 
-/// The pressure's equation on the base level as a Trilinos matrix, for any boundary conditions.
+/// The pressure's equation on a grid's whole level as a Trilinos matrix, for any boundary
+/// conditions.
 template <int dim>
 class AlgebraicMultigrid {
 public:

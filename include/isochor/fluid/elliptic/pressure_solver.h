@@ -21,7 +21,7 @@ struct PressureSolverSettings {
 };
 
 /// Solves -h^2 Laplacian x = b on the leaves, with homogeneous boundary data and each level's own
-/// h. One level goes straight to the direct solver where that applies. Anything else takes
+/// h. A uniform grid goes straight to the direct solver where that applies. Anything else takes
 /// conjugate gradients, preconditioned by multigrid.
 template <int dim>
 class PressureSolver {

@@ -3,6 +3,7 @@
 #include <isochor/geometry/surface/lattice.h>
 
 #include <functional>
+#include <unordered_map>
 #include <vector>
 
 namespace isochor {
@@ -16,6 +17,9 @@ public:
 
   /// `band` is the distance to which it interpolates. Beyond the bounds it calls the function.
   DistanceTable(Distance exact, const Lattice &lattice, const Bounds &bounds, double band);
+
+  /// Without bounds: it is slower, and takes memory only where it is asked.
+  DistanceTable(Distance exact, const Lattice &lattice, double band);
 
   double operator()(const Point &point) const
   {
@@ -31,6 +35,10 @@ private:
 
   template <int dim>
   double look_up(const Point &point) const;
+  template <int dim>
+  double look_up_anywhere(const Point &point) const;
+  template <int dim>
+  static double interpolate(const Brick &brick, int corner, const Vec<dim> &share);
   Point center(const Lattice::Place &brick) const;
   void fill(const Lattice::Place &place, Brick &brick) const;
 
@@ -40,7 +48,8 @@ private:
   double band_;
   Lattice::Place first_{};
   Lattice::Place n_bricks_{1, 1, 1};
-  mutable std::vector<Brick> bricks_;
+  mutable std::vector<Brick> bricks_; ///< none without bounds
+  mutable std::unordered_map<Lattice::Place, Brick, Lattice::Hash> scattered_bricks_;
 };
 
 } // namespace isochor

@@ -105,7 +105,8 @@ TEST(StepLimits, ElasticityFollowsAModulusThatRisesAfterALongCalm)
   for (; state.step < 4000; ++state.step, state.time += 0.01)
     ASSERT_LT((Spectrum{modulus(state.time), 0}.stability_number(elasticity.limit(state).step)),
               Spectrum::unstable_number);
-  EXPECT_LT(n_estimates, 45);
+  // The calms take 17. The modulus rises by a fifth 22 times, and each rise may need confirming.
+  EXPECT_LE(n_estimates, 17 + 2 * 22);
 }
 
 TEST(StepLimits, ElasticityBelievesOnlyARiseThatIsConfirmed)
@@ -137,7 +138,8 @@ TEST(StepLimits, ElasticitySeesTissueComeTautAfterALongCalm)
     stress *= state.step == 0 ? 4 : state.step >= 1100 && state.step < 1180 ? 1.1 : 1;
     ASSERT_LT(truth().stability_number(dt), Spectrum::unstable_number);
   }
-  EXPECT_LT(n_estimates, 25);
+  // The calms take 14. The stress trebles 8 times, and each time the estimate is confirmed.
+  EXPECT_LE(n_estimates, 14 + 2 * 8);
 }
 
 TEST(StepLimits, ElasticityLooksAtOnceAtAResumedCaseThatIsStiffer)

@@ -53,7 +53,10 @@ struct Specimen {
         X(structure.mesh().reference_position()), x(structure.mesh().initial_position()),
         u(x.size())
   {
-    file.refuse_unread_entries();
+    collectively(comm, [&] {
+      if (mpi::rank(comm) == 0) // It alone has read the entries of the mesh.
+        file.refuse_unread_entries();
+    });
   }
 
   template <class Motion>

@@ -36,7 +36,7 @@ AutomaticStep::AutomaticStep(const TimeSettings &settings, double viscous_time,
     stiffen_(goal);
     for (const auto &limit : limits_)
       limit->start({0, 0, 0, goal});
-    const Bound stable = ask_for_stability(0, 0);
+    const Bound stable = ask(Stage::support, 0, 0, ask(Stage::stability, 0, 0, {}));
     ruling_limit_ = stable.name;
     goal = std::min(goal, ladder_.rung_below(stable.step));
   }
@@ -52,17 +52,15 @@ Bound AutomaticStep::ask(Stage stage, std::int64_t step, double time, Bound boun
   return bound;
 }
 
-Bound AutomaticStep::ask_for_stability(std::int64_t step, double time)
-{
-  return ask(Stage::support, step, time, ask(Stage::stability, step, time, {}));
-}
-
 void AutomaticStep::choose(std::int64_t step, double time)
 {
-  const Bound stable = ask_for_stability(step, time);
+  const Bound elastic = ask(Stage::stability, step, time, {});
+  const double eased = stiffness_step_.ease(elastic.step, nominal_.value());
+  const Bound supported = ask(Stage::support, step, time, {eased, elastic.name});
+  const Bound stable = least(elastic, supported);
   const Bound holding = ask(Stage::holding, step, time, {});
   const double stiffness_before = stiffness_step_.value();
-  stiffness_step_.follow(stable.step, holding.step);
+  stiffness_step_.follow(supported.step, holding.step);
 
   // While the tethers stiffen, the step need be no shorter than they allow.
   Bound bound = least(stable, holding);
@@ -75,7 +73,7 @@ void AutomaticStep::choose(std::int64_t step, double time)
     throw NoUsableStep(concat("The step has fallen to ", bound.step, ", limited by ", bound.name,
                               ". Check the units and the size of the loads."));
   nominal_.follow(bound.step, stiffness_step_.value(), step);
-  if (has_tethers_)
+  if (has_tethers_ && eased == elastic.step)
     stiffness_step_.stay_near(nominal_.value());
   if (stiffness_step_.value() != stiffness_before)
     stiffen_(stiffness_step_.value());

@@ -19,6 +19,9 @@ constexpr int n_damping_iterations = 5;
 constexpr double displacement = 1e-3;
 constexpr double narrow_displacement = 1e-9;
 
+/// In cells: many narrow displacements, and too little to change a stiffness.
+constexpr double aside = 1e-6;
+
 /// Of the wide displacement, for the first vector: noise strains even the thinnest cell.
 constexpr double noise_share = 1e-3;
 
@@ -47,16 +50,21 @@ class Lanczos {
 public:
   using Vector = std::vector<NodalVectors<dim>>; ///< by body
 
-  /// Differentiates the forces by the velocity or by the position, over `perturbation`.
+  /// Differentiates the forces by the velocity or by the position, over `perturbation`, with the
+  /// nodes scattered by `shift`.
   Lanczos(Simulation<dim> &simulation, std::vector<ImmersedBody<dim> *> bodies, bool by_velocity,
-          double perturbation)
+          double perturbation, double shift = 0)
       : simulation_(&simulation), bodies_(std::move(bodies)), by_velocity_(by_velocity),
         perturbation_(perturbation), forces_(bodies_.size())
   {
+    for (const ImmersedBody<dim> *body : bodies_)
+      positions_.push_back(body->position());
+    if (shift > 0)
+      add(shift, noise(), positions_);
     for (std::size_t b = 0; b < bodies_.size(); ++b) {
       Structure<dim> &structure = bodies_[b]->structure();
-      structure.compute_force(bodies_[b]->position(), bodies_[b]->velocity(),
-                              simulation.clock().time, forces_[b]);
+      structure.compute_force(positions_[b], bodies_[b]->velocity(), simulation.clock().time,
+                              forces_[b]);
       peak_stress_ = std::max(peak_stress_, structure.forces().peak_stress());
     }
   }
@@ -122,9 +130,9 @@ private:
     Vector force(bodies_.size());
     for (std::size_t b = 0; b < bodies_.size(); ++b) {
       ImmersedBody<dim> &body = *bodies_[b];
-      moved_ = by_velocity_ ? body.velocity() : body.position();
+      moved_ = by_velocity_ ? body.velocity() : positions_[b];
       add(size, motion[b], moved_);
-      body.structure().compute_force(by_velocity_ ? body.position() : moved_,
+      body.structure().compute_force(by_velocity_ ? positions_[b] : moved_,
                                      by_velocity_ ? moved_ : body.velocity(),
                                      simulation_->clock().time, force[b]);
       for (std::size_t i = 0; i < force[b].size(); ++i)
@@ -166,6 +174,7 @@ private:
   bool by_velocity_;
   double perturbation_;
   double peak_stress_ = 0;
+  Vector positions_;
   Vector forces_;
   NodalVectors<dim> moved_;
 };
@@ -196,7 +205,8 @@ Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt, const Immerse
   const double dx = simulation.domain().finest_spacing();
   const bool is_wide = differences == Differences::wide;
   Lanczos<dim> elastic(simulation, stiff, false,
-                       (is_wide ? displacement : narrow_displacement) * dx);
+                       (is_wide ? displacement : narrow_displacement) * dx,
+                       differences == Differences::narrow_aside ? aside * dx : 0);
   return {elastic.run(is_wide ? n_wide_iterations : n_narrow_iterations),
           Lanczos<dim>(simulation, damped, true, dx / dt).run(n_damping_iterations),
           elastic.peak_stress()};

@@ -22,6 +22,11 @@ constexpr double most_over_stable = 2;
 /// Of the allowed slip. Below it a jump in the tethers' force is too small to matter.
 constexpr double idle_slip = 0.01;
 
+/// Springs follow a fall of the stable step at once down to this share. Beyond that their step
+/// loses this share of the time that passes, which leaves them about a period for each halving.
+constexpr double sudden_share = 0.5;
+constexpr double sinking = 0.25;
+
 double slip_over_allowed(double step, double holding)
 {
   return SlipLimit::aim * std::pow(step / holding, 2);
@@ -39,6 +44,13 @@ StiffnessStep::StiffnessStep(const Ladder &ladder) : ladder_(ladder)
 {
   keep("stiffness_step", value_);
   keep("goal", goal_);
+  keep("recent_stable_step", recent_stable_);
+}
+
+double StiffnessStep::ease(double stable, double elapsed)
+{
+  recent_stable_ = std::max(std::min(stable, ladder_.top()), recent_stable_ - sinking * elapsed);
+  return std::max(stable, sudden_share * recent_stable_);
 }
 
 void StiffnessStep::follow(double stable, double holding)

@@ -70,7 +70,8 @@ class Tissue(ProgramTest):
 
     def test_fibres_on_the_verge_of_slack_leave_the_step_alone(self):
         # Shear along dispersed fibres keeps their length, where their stress jumps.
-        run = self.run_case(bar(2), "Time/End=1", *(f"Structure bar/{entry}" for entry in (
+        unrounded = ("Time/End=1", "Output/Statistics interval=0", "Output/Field interval=0")
+        run = self.run_case(bar(2), *unrounded, *(f"Structure bar/{entry}" for entry in (
             "Mesh/MFAC=0.5", "Mesh/Element=P1", "Active stress muscle/Value=0",
             "Traction a/On=ymin, ymax", "Traction a/Value=60*sign(Y)*t, 0",
             "Traction b/On=xmin, xmax", "Traction b/Value=0, 60*sign(X)*t",

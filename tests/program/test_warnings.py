@@ -48,9 +48,10 @@ class TornBodies(WarningTest):
 
     def test_membrane_that_leaks(self):
         ring = section("Structure ring", "Mesh/Shape=hyper_sphere", "Mesh/Arguments=4, 4 : 1",
-                       "Mesh/MFAC=1", "Material/Model=spring", "Material/Stiffness=1000",
+                       "Mesh/MFAC=2", "Material/Model=spring", "Material/Stiffness=1000",
                        "Material/Rest stretch=0", "Kernel=BS2")
-        self.assert_warnings(self.run_case(BOX, *ring), r"'ring' has lost \d+ % of its volume")
+        self.assert_warnings(self.run_case(BOX, *ring), "will leak",
+                             r"'ring' has lost \d+ % of its volume")
 
 
 class Standstill(WarningTest):

@@ -33,7 +33,6 @@ public:
 private:
   /// The least of `bound` and the limits of one stage.
   Bound ask(StepLimit::Stage stage, std::int64_t step, double time, Bound bound);
-  Bound ask_for_stability(std::int64_t step, double time);
 
   double end_;
   Ladder ladder_;

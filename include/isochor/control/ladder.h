@@ -15,6 +15,8 @@ public:
 
   explicit Ladder(double top) : top_(top) {}
 
+  double top() const { return top_; }
+
   double rung_below(double dt) const;
 
   /// Whether a limit is below a step by more than round-off.

@@ -30,8 +30,9 @@ struct Spectrum {
 };
 
 /// How far the nodes are moved to differentiate their forces. A wide way feels the fibres that are
-/// about to come taut, but takes the jump in a dispersed fibre's stress for a stiffness.
-enum class Differences { wide, narrow };
+/// about to come taut, but takes the jump in a dispersed fibre's stress for a stiffness. So does
+/// a narrow one where a fibre is by chance right at its jump, but not from a state just aside.
+enum class Differences { wide, narrow, narrow_aside };
 
 /// Collective. Lanczos's method with finite differences of the forces, from below. `dt` sets only
 /// the size of the differences in velocity. With `only`, no other body counts.

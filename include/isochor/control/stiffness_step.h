@@ -16,6 +16,11 @@ public:
   double value() const { return value_; }
   void start(double dt) { value_ = goal_ = dt; }
 
+  /// Takes the longest stable step, a time `elapsed` after the last, and returns what springs
+  /// should take it to be. That is the same, but after a deep fall it sinks only as time passes: a
+  /// spring that stiffened faster than it can relax would kick its node.
+  double ease(double stable, double elapsed);
+
   /// Before a step: the longest that is stable, and the longest at which the tethers hold. The
   /// latter is infinite while they carry nothing.
   void follow(double stable, double holding);
@@ -28,6 +33,7 @@ private:
   Ladder ladder_;
   double value_ = 0;
   double goal_ = 0;
+  double recent_stable_ = 0;
   bool is_idle_ = true; ///< as follow() has found the tethers
 };
 

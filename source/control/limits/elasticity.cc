@@ -20,6 +20,9 @@ constexpr double large_change = 0.2;
 /// A larger rise between two estimates is a jump, such as a fibre coming taut, and not a trend.
 constexpr double most_stiffening = 1.5;
 
+/// An estimate that is this far above what was expected may be an accident.
+constexpr double surprise = 2;
+
 /// A modulus may rise by `large_change` of itself unseen, and by this share of its peak, so that
 /// one which starts from nothing costs few estimates. So many looks at the run find the peak.
 constexpr double negligible_share = 2e-3;
@@ -151,8 +154,18 @@ double ElasticityLimit::expected_frequency_squared() const
   return std::max(estimate * stiffening_, estimate + slope * (stress_ - stress));
 }
 
+Spectrum ElasticityLimit::estimate_narrowly(double expected) const
+{
+  const Spectrum first = estimate_(Differences::narrow);
+  if (first.frequency_squared <= surprise * expected)
+    return first;
+  const Spectrum second = estimate_(Differences::narrow_aside);
+  return second.frequency_squared < first.frequency_squared ? second : first;
+}
+
 void ElasticityLimit::renew()
 {
+  const double expected = expected_frequency_squared();
   const double before = spectrum_.frequency_squared;
   double &now = spectrum_.frequency_squared;
   if (before_jumps_ == 0) {
@@ -160,14 +173,14 @@ void ElasticityLimit::renew()
     // A large rise that narrow differences do not confirm comes from fibres on the verge of slack.
     // Others are taut by then, so narrow differences serve from there on.
     if (now > (1 + large_change) * before)
-      if (const double narrow = estimate_(Differences::narrow).frequency_squared;
+      if (const double narrow = estimate_narrowly(expected).frequency_squared;
           now > (1 + large_change) * narrow) {
         now = std::max(narrow, before);
         before_jumps_ = std::min(before, unstressed_);
         interval_ = shortest_interval;
       }
   } else {
-    spectrum_ = estimate_(Differences::narrow);
+    spectrum_ = estimate_narrowly(expected);
     now = std::max(now, before_jumps_);
   }
   const double ratio = before > 0 ? spectrum_.frequency_squared / before : 1;

@@ -97,11 +97,23 @@ TEST(AutomaticStep, TakesTheLeastAndStiffensOnlyForStability)
   EXPECT_EQ(dials.run(1), 0.125);
   EXPECT_STREQ(dials.step->ruling_limit(), "passing");
   EXPECT_EQ(dials.stiffened, 0.25);
-  dials.stable.step = 0.0625;
-  EXPECT_EQ(dials.run(1), 0.0625);
-  EXPECT_EQ(dials.stiffened, 0.0625);
+  dials.stable.step = 0.13;
+  dials.run(1);
+  EXPECT_EQ(dials.stiffened, 0.125);
   dials.stable.step = 1e-12;
   EXPECT_THROW(dials.run(1), NoUsableStep);
+}
+
+TEST(AutomaticStep, SpringsStiffenOnlyAsTimePassesAfterADeepFall)
+{
+  Dials dials;
+  dials.run(50);
+  dials.stable.step = 1.0 / 1024;
+  EXPECT_EQ(dials.run(1), 1.0 / 1024);
+  dials.run(30);
+  EXPECT_GT(dials.stiffened, 0.25 / 4);
+  dials.run(1000);
+  EXPECT_EQ(dials.stiffened, 1.0 / 1024);
 }
 
 TEST(AutomaticStep, GoesOnFromItsHistoryAsIfUnbroken)

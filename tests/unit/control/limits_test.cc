@@ -125,6 +125,21 @@ TEST(StepLimits, ElasticityBelievesOnlyARiseThatIsConfirmed)
   EXPECT_DOUBLE_EQ(elasticity.limit({200}).step, 1);
 }
 
+TEST(StepLimits, ElasticityIgnoresAFibreThatIsRightAtItsJump)
+{
+  std::map<Differences, double> found{
+      {Differences::wide, 3}, {Differences::narrow, 3}, {Differences::narrow_aside, 3}};
+  ElasticityLimit elasticity(3, [&](Differences way) { return Spectrum{found[way], 0}; });
+  elasticity.start({});
+  found[Differences::wide] = 30;
+  for (const std::int64_t step : {100, 200}) {
+    found[Differences::narrow] = 1e5;
+    EXPECT_DOUBLE_EQ(elasticity.limit({step}).step, 1);
+  }
+  found[Differences::narrow_aside] = 1e5;
+  EXPECT_LT(elasticity.limit({300}).step, 0.01);
+}
+
 TEST(StepLimits, ElasticitySeesTissueComeTautAfterALongCalm)
 {
   double stress = 0.01;

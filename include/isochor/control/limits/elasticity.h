@@ -30,6 +30,7 @@ public:
 
 private:
   void renew();
+  Spectrum estimate_narrowly(double expected) const;
   double expected_frequency_squared() const;
   bool have_moduli_risen(double time);
 

@@ -64,8 +64,9 @@ def solid_memory(_: int) -> None:
     def peaks(n: int, n_ranks: int) -> list[float]:
         """Of each rank, for a block of n^3 hexahedra with a clamp, a pressure and a probe."""
         block = [f"Structure block/{entry}" for entry in (
-            "Mesh/Shape=box", f"Mesh/Cells={n}, {n}, {n}", "Mesh/Map=s1/2, 0.25 + s2/2, 0.25 + s3/2",
-            "Material/Model=neo-Hookean", "Material/Shear modulus=1", "Tether clamp/On=xmin",
+            "Mesh/Shape=box", f"Mesh/Cells={n}, {n}, {n}",
+            "Mesh/Map=s1/2, 0.25 + s2/2, 0.25 + s3/2", "Tether clamp/On=xmin",
+            "Material/Model=neo-Hookean", "Material/Shear modulus=1",
             "Pressure load/Value=t", "Probe tip/Point=0.5, 0.5, 0.5")]
         case = CASES["cavity-3d"].with_settings("Constants/N=32", "Time/Step=1e-4", *block)
         return peaks_by_rank(case.for_steps(16), n_ranks)

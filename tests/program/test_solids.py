@@ -228,7 +228,8 @@ class Contact(ProgramTest):
         floor = section("Rigid body floor", {"Inside": "Y < 0.2"})
         near, far = (self.run_case(case(
             (1, 1), (24, 24), 0.5, {"Viscosity": 0.1, "Gravity": f"0, -{GRAVITY}"},
-            ball((x, 0.45), 0.15, modulus=100, Density=5), floor, periodic="x")) for x in (0.5, 3.5))
+            ball((x, 0.45), 0.15, modulus=100, Density=5), floor, periodic="x"))
+            for x in (0.5, 3.5))
         self.assertGreater(min(far.column("middle.displacement_y")), -0.1)
         self.assertAlmostEqual(far.last["middle.displacement_y"],
                                near.last["middle.displacement_y"], delta=1e-3)

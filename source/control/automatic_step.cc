@@ -55,7 +55,9 @@ Bound AutomaticStep::ask(Stage stage, std::int64_t step, double time, Bound boun
 void AutomaticStep::choose(std::int64_t step, double time)
 {
   const Bound elastic = ask(Stage::stability, step, time, {});
-  const double eased = stiffness_step_.ease(elastic.step, nominal_.value());
+  // Tethers must be ready for a flow that starts at once, and have a creep of their own.
+  const double eased =
+      has_tethers_ ? elastic.step : stiffness_step_.ease(elastic.step, nominal_.value());
   const Bound supported = ask(Stage::support, step, time, {eased, elastic.name});
   const Bound stable = least(elastic, supported);
   const Bound holding = ask(Stage::holding, step, time, {});
@@ -73,7 +75,7 @@ void AutomaticStep::choose(std::int64_t step, double time)
     throw NoUsableStep(concat("The step has fallen to ", bound.step, ", limited by ", bound.name,
                               ". Check the units and the size of the loads."));
   nominal_.follow(bound.step, stiffness_step_.value(), step);
-  if (has_tethers_ && eased == elastic.step)
+  if (has_tethers_)
     stiffness_step_.stay_near(nominal_.value());
   if (stiffness_step_.value() != stiffness_before)
     stiffen_(stiffness_step_.value());

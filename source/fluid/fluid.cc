@@ -9,10 +9,11 @@
 namespace isochor {
 namespace {
 
-/// The projection sees no walls, so at the start they are reached by iteration. Each round leaves
-/// between a half and two thirds of the error of a compact body.
-constexpr int rounds_for_initial_velocity = 24;
-constexpr int rounds_for_initial_pressure = 12;
+/// Crank-Nicolson leaves modes ringing from this nu dt / h^2 on, and a wall that moves kicks them
+/// in every step. So with walls viscosity acts on the mean of the old and the new velocity plus this
+/// share of their second difference. That keeps the second order, and damps threefold in a step.
+constexpr double ringing_viscous_number = 1;
+constexpr double damping = 1.0 / 16;
 
 template <int dim>
 Constraint<dim> *placed(Constraint<dim> *constraint, const std::shared_ptr<const Grid<dim>> &grid)
@@ -62,6 +63,8 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
              {},
              problem.boundaries.initial_lumped_states(),
              0,
+             {},
+             {},
              {}},
       other_velocity_(grid_->make_face_field()),
       force_(grid_->make_face_field()), scratch_{grid_->make_field(), grid_->make_field()}
@@ -71,6 +74,10 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
   if (!projection_.is_direct())
     state_.potential = grid_->make_field();
   openings_.prepare(projection_, force_, scratch_);
+  if (constraint_)
+    walls_.emplace(*grid_, typename WallIteration<dim>::Solvers{&boundary_, &ghosts_,
+                                                                &viscous_solvers_, &projection_,
+                                                                &scratch_, constraint_});
 }
 
 template <int dim>
@@ -79,31 +86,35 @@ void Fluid<dim>::initialize()
   if (problem_->initial_velocity)
     add_expression(*grid_, problem_->initial_velocity, 0, state_.velocity);
   raise_deferred_error(grid_->comm());
-  for (int round = 0; round < (constraint_ ? rounds_for_initial_velocity : 1); ++round) {
-    if (constraint_)
-      constraint_->impose(state_.velocity);
-    adopt_velocity(0);
-    if (max_speed_ == 0)
-      break;
-    projection_.apply(state_.velocity, state_.pressure, {}, scratch_);
-  }
+  if (constraint_)
+    constraint_->impose(state_.velocity);
   adopt_velocity(0);
+  if (max_speed_ > 0) {
+    // The impulse that starts the flow is no pressure, and is dropped.
+    const double dt = grid_->finest().spacing() / max_speed_;
+    const auto project = [&] {
+      return projection_.apply(state_.velocity, state_.pressure, {1 / dt, 0}, scratch_);
+    };
+    const Totals totals = project();
+    if (walls_)
+      walls_->run({&state_.velocity, &state_.pressure, &scratch_[1], project, dt, 1, 0, true},
+                  totals);
+    state_.pressure.fill(0);
+    adopt_velocity(0);
+  }
   raise_deferred_error(grid_->comm());
 }
 
 template <int dim>
 void Fluid<dim>::find_initial_pressure(double dt)
 {
-  for (int round = 0; round < (constraint_ ? rounds_for_initial_pressure : 1); ++round) {
-    take_step({0, dt, dt});
-    if (constraint_)
-      constraint_->complete_trial(other_velocity_);
-    has_force_ = false;
-    adopt_velocity(0);
-    if (max_speed_ == 0 && round == 0 &&
-        mpi::max(total_of_faces(*grid_, other_velocity_).max, grid_->comm()) == 0)
-      break;
-  }
+  is_trial_ = true;
+  take_step({0, dt, dt});
+  is_trial_ = false;
+  if (constraint_)
+    constraint_->complete_trial();
+  has_force_ = false;
+  adopt_velocity(0);
 }
 
 template <int dim>
@@ -260,17 +271,54 @@ void Fluid<dim>::find_explicit_change(const Pass &pass)
                         const auto &at) { use(at, at(last) + age * at(trend)); });
 }
 
+template <int dim>
+bool Fluid<dim>::may_ring(double dt) const
+{
+  return constraint_ &&
+         dt > ringing_viscous_number * problem_->viscous_time(grid_->finest().spacing());
+}
+
+/// The second difference's explicit part.
+template <int dim>
+void Fluid<dim>::damp_ringing(double dt)
+{
+  for (const Patch<dim> *patch : grid_->leaves())
+    for (int c = 0; c < dim; ++c)
+      for_each_pack(patch->layout, patch->owned(c),
+                    [weight = damping * dt / state_.last_dt * dt /
+                              problem_->viscous_time(grid_->spacing(*patch)),
+                     u = state_.velocity[c].data(), last = (*state_.diffusion)[c].data(),
+                     out = other_velocity_[c].data()](const auto &at) {
+                      at.store(out, at(out) + weight * (at.minus_laplacian(u) - at(last)));
+                    });
+}
+
+template <int dim>
+void Fluid<dim>::keep_diffusion(const FaceField<dim> &velocity)
+{
+  if (!state_.diffusion)
+    state_.diffusion = grid_->make_face_field();
+  for (const Patch<dim> *patch : grid_->leaves())
+    for (int c = 0; c < dim; ++c)
+      for_each_pack(patch->layout, patch->owned(c),
+                    [u = velocity[c].data(), out = (*state_.diffusion)[c].data()](const auto &at) {
+                      at.store(out, at.minus_laplacian(u));
+                    });
+}
+
 /// The other velocity becomes u*: the end of the step under the old pressure.
 template <int dim>
 void Fluid<dim>::predict(const Pass &pass)
 {
   const double dt = pass.step.length;
-  const double diffusivity = 0.5 * dt * problem_->viscosity / problem_->density;
+  const double diffusivity = implicit_share_ * dt * problem_->viscosity / problem_->density;
   boundary_.set_velocity(pass.step.end, *pass.guess);
   boundary_.set_pressure(state_.pressure_time, state_.lumped, /*at_half_step=*/true);
   projection_.ghosts().fill(state_.pressure, Data::given);
 
   find_explicit_change(pass);
+  if (state_.diffusion)
+    damp_ringing(dt);
   for (int c = 0; c < dim; ++c) {
     boundary_.add_velocity_change(c, diffusivity, other_velocity_[c]);
     backflow_.add_change(c, dt, state_.velocity, other_velocity_[c]);
@@ -278,11 +326,6 @@ void Fluid<dim>::predict(const Pass &pass)
         constraint_ ? &constraint_->hold(c, state_.velocity[c], other_velocity_[c]) : nullptr;
     viscous_solvers_[c].solve(diffusivity, other_velocity_[c], state_.velocity[c], scratch_, held);
   }
-}
-
-template <int dim>
-void Fluid<dim>::constrain()
-{
   if (constraint_)
     constraint_->apply(state_.velocity, other_velocity_);
 }
@@ -291,25 +334,41 @@ void Fluid<dim>::constrain()
 template <int dim>
 void Fluid<dim>::project(const TimeStep &step)
 {
-  const auto [time, dt, end] = step;
+  const double dt = step.length;
   const double density = problem_->density;
-  state_.pressure_time = time + dt / 2;
-  boundary_.add_pressure_impulse(time + dt / 2, dt / density, other_velocity_, state_.pressure);
-  Totals totals =
-      projection_.apply(other_velocity_, state_.pressure, {density / dt, -problem_->viscosity / 2},
-                        scratch_, Data::given, state_.potential ? &*state_.potential : nullptr);
-  if (!openings_.empty())
-    totals = openings_.correct(step, state_.velocity, other_velocity_, state_.pressure,
-                               state_.lumped, scratch_[0]);
-  measure_speed(totals);
-  complete_velocity(other_velocity_, end);
+  const double viscosity = implicit_share_ * problem_->viscosity;
+  state_.pressure_time = step.start + dt / 2;
+  const bool has_impulse = boundary_.advance_normal_stresses(step.start + dt / 2);
+  boundary_.add_pressure_impulse(dt / density, other_velocity_, viscosity, state_.pressure);
+  const auto project = [&] {
+    Totals totals =
+        projection_.apply(other_velocity_, state_.pressure, {density / dt, -viscosity}, scratch_,
+                          Data::given, state_.potential ? &*state_.potential : nullptr);
+    if (openings_.empty())
+      return totals;
+    const Totals corrected = openings_.correct(step, state_.velocity, other_velocity_,
+                                               state_.pressure, state_.lumped, scratch_[0]);
+    return Totals{std::isfinite(corrected.sum) ? totals.sum : corrected.sum, corrected.max};
+  };
+  const Totals totals = project();
+  if (walls_) {
+    max_speed_ = walls_->run({&other_velocity_, &state_.pressure, &potential(), std::cref(project),
+                              dt, density, viscosity * dt / density, is_trial_, has_impulse,
+                              openings_.empty() ? nullptr : &openings_, &state_.lumped, &state_.wall_history},
+                             totals);
+    convective_rate_.reset();
+    if (getenv("WD"))
+      printf("WALL t %g dt %g its %d fail %g\n", step.start, dt, walls_->n_iterations(), walls_->failure());
+  } else {
+    measure_speed(totals);
+  }
+  complete_velocity(other_velocity_, step.end);
 }
 
 template <int dim>
 void Fluid<dim>::run(const Pass &pass)
 {
   predict(pass);
-  constrain();
   project(pass.step);
 }
 
@@ -325,8 +384,15 @@ void Fluid<dim>::run_again(const Pass &pass, double old_speed)
 template <int dim>
 void Fluid<dim>::take_step(const TimeStep &step)
 {
+  // The start need not suit the loads, so a first step that would ring is backward Euler's.
+  if (!may_ring(step.length))
+    state_.diffusion.reset();
+  implicit_share_ = state_.diffusion                               ? 0.5 + damping
+                    : may_ring(step.length) && state_.last_dt == 0 ? 1
+                                                                   : 0.5;
   if (constraint_)
-    constraint_->start_step(step);
+    constraint_->start_step(step, implicit_share_ * step.length * problem_->viscosity /
+                                      problem_->density);
   gather_force(step.start + step.length / 2);
   backflow_.update(state_.velocity);
   const double speed = max_speed_;
@@ -362,7 +428,9 @@ void Fluid<dim>::advance(const TimeStep &step)
 {
   take_step(step);
   if (constraint_)
-    constraint_->complete_step(other_velocity_);
+    constraint_->complete_step();
+  if (may_ring(step.length))
+    keep_diffusion(state_.last_dt == 0 ? other_velocity_ : state_.velocity);
   std::swap(state_.velocity, other_velocity_);
   openings_.complete_step(state_.lumped);
   state_.last_dt = step.length;

@@ -193,6 +193,11 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
       snapshot.fluid, [&](const std::string &name, const Field &field, Centering centering) {
         write_field(grid, field, centering, "fluid." + name, out);
       });
+  for (std::size_t k = 0; k < snapshot.fluid.wall_history.size(); ++k) {
+    const Anderson::Column &column = snapshot.fluid.wall_history[k];
+    out.write_shared(concat("fluid.wall_step_", k, ".numbers"), column.step.numbers);
+    out.write_shared(concat("fluid.wall_change_", k, ".numbers"), column.change.numbers);
+  }
   write_lumped_states(snapshot.fluid.lumped, simulation.fluid().problem().boundaries, out);
 
   write_geometry_meshes(simulation.geometry_meshes(), out);
@@ -240,6 +245,12 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
                                       : snapshot.fluid.last_dt;
   if (in.has("fluid.convection_trend_x"))
     snapshot.fluid.convection_trend.emplace();
+  if (in.has("fluid.diffusion_x"))
+    snapshot.fluid.diffusion.emplace();
+  for (int k = 0; in.has(concat("fluid.wall_step_", k)); ++k)
+    snapshot.fluid.wall_history.push_back(
+        {{{}, in.read_all<double>(concat("fluid.wall_step_", k, ".numbers"))},
+         {{}, in.read_all<double>(concat("fluid.wall_change_", k, ".numbers"))}});
   if (in.has("fluid.potential"))
     snapshot.fluid.potential.emplace();
   collectively(simulation.comm(), [&] {

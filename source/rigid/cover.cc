@@ -13,6 +13,14 @@ constexpr double shield_depth = dim == 2 ? 1.51 : 1.72;
 constexpr double least_theta = 1e-4;
 constexpr double least_open_share = 1e-2;
 
+/// The same for a moving wall, whose force would jump with any jump in a face's coefficients. At
+/// this theta a face has the drag of the sliver that it is about to become.
+constexpr double least_moving_theta = 1.0 / 49;
+constexpr double least_moving_share = 1e-4;
+
+/// In cells: the shortest travel over which a moving wall closes a face.
+constexpr double least_ramp = 0.2;
+
 /// A sliver stays open only if the solid goes on so much deeper beside it. That leaves a closed
 /// core of one cell in any wall that is as thick.
 constexpr double depth_behind_sliver = 0.5;
@@ -31,7 +39,8 @@ double positive_share(double at_center, double steep, double gentle)
 } // namespace
 
 template <int dim>
-Cover<dim>::Cover(const Grid<dim> &grid, std::size_t n_bodies) : grid_(&grid), footprints_(n_bodies)
+Cover<dim>::Cover(const Grid<dim> &grid, std::size_t n_bodies, IsOpen is_open)
+    : grid_(&grid), is_open_(std::move(is_open)), footprints_(n_bodies)
 {
   if (n_bodies > 1)
     marks_.fill(std::vector<int>(grid.field_size(), untouched));
@@ -122,6 +131,7 @@ void Cover<dim>::add_near_face(const RigidBody &body, const Patch<dim> &patch, i
   const double *distance = &distances_[layout_(face)];
   const double own = *distance;
 
+  const bool moves = body.drive().moves();
   double nearness = 0;
   double n_links = 0;
   double deepest = own;
@@ -134,29 +144,34 @@ void Cover<dim>::add_near_face(const RigidBody &body, const Patch<dim> &patch, i
       deepest = std::min(deepest, next);
       if (own > 0 && next <= 0 &&
           (domain.periodic[d] || (face[d] + side >= 0 && face[d] + side < all_faces.hi[d]))) {
-        nearness += 1 / std::max(own / (own - next), least_theta) - 1;
+        nearness += 1 / std::max(own / (own - next), moves ? least_moving_theta : least_theta) - 1;
         ++n_links;
       }
     }
   }
+  // A moving wall closes each face gradually, on its way to a core that is at least a cell thick.
+  const double core_depth = std::max(body.thickness() - 1, 0.0) / 2;
+  const double ramp = std::max(2 * core_depth, least_ramp);
   const double first = std::abs(normal[(c + 1) % 3]);
   const double second = std::abs(normal[(c + 2) % 3]);
-  const double open_share = positive_share(own, std::max(first, second), std::min(first, second));
+  const double open_share =
+      moves ? std::clamp((own + core_depth) / ramp, 0.0, 1.0)
+            : positive_share(own, std::max(first, second), std::min(first, second));
   if (n_links == 0 && open_share == 1)
     return;
 
   const Point arm = body.arm(to_point(domain.position(patch.level, face, c)));
   const int held = hold(patch, c, offset);
-  const double weight = volume(patch, c, face[c]);
-  if (own > 0 || (open_share > least_open_share && deepest < own - depth_behind_sliver)) {
-    print.cut.push_back({held, own <= 0, weight, arm, open_share, nearness, n_links,
-                         std::abs(dot(normal, body.velocity().at(arm)))});
+  const double weight =
+      volume(patch, c, face[c]) + meet_side(body, patch, c, face, arm, own <= 0, print);
+  if (moves ? open_share > least_moving_share
+            : own > 0 || (open_share > least_open_share && deepest < own - depth_behind_sliver)) {
+    const double advance = dot(normal, body.velocity().at(arm)) / grid_->spacing(patch);
+    print.cut.push_back({held, own <= 0, weight, arm, open_share, nearness, n_links, advance / ramp});
   } else {
     print.closed.push_back({held, weight, arm});
     is_closed_[c][held] = true;
   }
-  if (own <= 0)
-    note_backing(patch, c, face, arm, print);
 }
 
 template <int dim>
@@ -173,7 +188,7 @@ void Cover<dim>::add_deep_faces(const RigidBody &body, const Patch<dim> &patch, 
     const Offset offset = patch.layout(face);
     const int own_mark = mark(c, offset);
     int length = 1;
-    if (own_mark < 0 && !(c == 0 && is_rim(face[0]))) {
+    if (own_mark < 0 && !(is_rim(face[c]) && (c == 0 || body.drive().is_free()))) {
       const int most = std::min(end, patch.cells.hi[0]) - face[0];
       length = marks_[c].empty() ? most : 1;
       while (length < most && marks_[c][offset + length] == own_mark)
@@ -181,7 +196,10 @@ void Cover<dim>::add_deep_faces(const RigidBody &body, const Patch<dim> &patch, 
     }
     if (!is_taken(c, offset)) {
       const Point arm = body.arm(to_point(grid_->domain().position(patch.level, face, c)));
-      const double weight = volume(patch, c, face[c]);
+      double weight = volume(patch, c, face[c]);
+      Index<dim> next = face;
+      for (int i = 0; i < length && is_rim(face[c]); ++i, ++next[0])
+        weight += meet_side(body, patch, c, next, arm + Point{i * h, 0, 0}, true, print);
       if (own_mark == untouched) {
         print.runs.push_back({offset, length, weight, h, arm});
         if (!marks_[c].empty())
@@ -190,9 +208,6 @@ void Cover<dim>::add_deep_faces(const RigidBody &body, const Patch<dim> &patch, 
         print.closed.push_back({own_mark, weight, arm});
         is_closed_[c][own_mark] = true;
       }
-      Index<dim> next = face;
-      for (int i = 0; i < length && is_rim(face[c]); ++i, ++next[0])
-        note_backing(patch, c, next, arm + Point{i * h, 0, 0}, print);
     }
     face[0] += length;
   }
@@ -236,15 +251,26 @@ double Cover<dim>::volume(const Patch<dim> &patch, int c, int index) const
   return grid_->level(patch.level).find(place)->is_leaf ? whole : 0;
 }
 
+/// For a face on a side of the box, returns the volume that it counts for. Where a free body passes
+/// through an opening that is half a cell, so that the opening's pressure acts on it. Otherwise the
+/// face has none, and the cell behind it is noted.
 template <int dim>
-void Cover<dim>::note_backing(const Patch<dim> &patch, int c, const Index<dim> &face,
-                              const Point &arm, Footprint &print) const
+double Cover<dim>::meet_side(const RigidBody &body, const Patch<dim> &patch, int c,
+                             const Index<dim> &face, const Point &arm, bool is_in_solid,
+                             Footprint &print) const
 {
-  for (const int side : {0, 1})
-    if (face[c] == (side == 0 ? patch.cells.lo : patch.cells.hi)[c] &&
-        patch.neighbors[c][side] == Neighbor::boundary)
+  for (const int side : {0, 1}) {
+    if (face[c] != (side == 0 ? patch.cells.lo : patch.cells.hi)[c] ||
+        patch.neighbors[c][side] != Neighbor::boundary)
+      continue;
+    if (body.drive().is_free() &&
+        is_open_(c, 2 * side - 1, to_point(grid_->domain().position(patch.level, face, c))))
+      return grid_->cell_volume(patch) / 2;
+    if (is_in_solid)
       print.backing.push_back({patch.layout(face) - side * patch.layout.stride[c],
                                (2 * side - 1) * grid_->face_area(patch), arm});
+  }
+  return 0;
 }
 
 template class Cover<2>;

@@ -3,14 +3,12 @@
 namespace isochor {
 namespace {
 
-/// Viscosity answers a change of the wall's velocity a step late, with an impulse of up to about
-/// this many times nu dt / h^2 for each line to the wall. A body with less mass than that would
-/// overshoot, and is given the rest as a mass that is false but leaves steady motion alone.
-constexpr double viscous_answer = 1;
-
 /// A sphere's added mass over the displaced one, which few shapes fall below. It also stands in for
 /// the fluid of a body that is too small to hold a face.
 constexpr double least_added_mass = 0.5;
+
+/// The share of an owed impulse that each step pays. From about a half the payments would swing.
+constexpr double repayment = 0.1;
 
 /// In cells: the step of the differences that find a load's stiffness and damping.
 constexpr double probing_distance = 1e-3;
@@ -18,16 +16,22 @@ constexpr double probing_distance = 1e-3;
 /// The faces in a body add up to its volume within this share.
 constexpr double error_of_faces = 0.05;
 
-/// Adds the inertia of the fluid that a body would displace where it has left the box. A light body
-/// would otherwise have a negative mass.
-ScrewMatrix with_part_beyond_box(ScrewMatrix inertia, const ScrewMatrix &whole,
-                                 const ScrewMatrix &in_box)
+/// The volume's inertia where a body has left the box or lies within another.
+ScrewMatrix part_off_grid(const ScrewMatrix &whole, const ScrewMatrix &on_grid)
 {
-  const double missing = 1 - in_box[0][0] / whole[0][0];
+  const double missing = 1 - on_grid[0][0] / whole[0][0];
   const double weight = std::clamp(missing / error_of_faces - 1, 0.0, 1.0);
+  ScrewMatrix part;
   for (int i = 0; i < Screw::size; ++i)
-    inertia[i] += weight * (whole[i] - in_box[i]);
-  return inertia;
+    part[i] = weight * (whole[i] - on_grid[i]);
+  return part;
+}
+
+/// In cells: the fluid that the viscous solve moves along each line to a wall whose velocity
+/// changes. A flat wall moves (sqrt(1 + 4 alpha) - 1) / 2, and a curved one alpha / radius more.
+double viscous_layer(double alpha, double radius)
+{
+  return (std::sqrt(1 + 4 * alpha) - 1) / 2 + alpha / radius;
 }
 
 } // namespace
@@ -58,7 +62,7 @@ RigidState Dynamics::predict(const RigidState &now, const TimeStep &step) const
   Screw displacement = drive.displacement(step);
   for (int i = 0; i < Screw::size; ++i)
     if (drive.free()[i]) {
-      next.velocity[i] = now.velocity[i];
+      next.velocity[i] = now.carried_velocity[i] + step.length * now.carried_acceleration[i];
       displacement[i] = step.length * (now.velocity[i] + step.length / 2 * now.acceleration[i]);
     }
   next.pose = next.wall_pose = now.pose.moved(displacement);
@@ -66,74 +70,99 @@ RigidState Dynamics::predict(const RigidState &now, const TimeStep &step) const
   return next;
 }
 
-Dynamics::Answer Dynamics::answer(const RigidState &now, const RigidState &next,
-                                  const TimeStep &step, const Exchange &exchange,
-                                  double viscous_number) const
+/// A negative excess is that of the faces on the grid, so that the whole mass stays positive. It is
+/// left out of the matrix, and acts on the guess. The error then shrinks with each new guess by the
+/// factor (m_fluid - m_body) / (m_fluid + m_added), which is below 1 for any shape.
+Dynamics::Answer Dynamics::answer(const RigidState &now, const Screw &guess, const TimeStep &step,
+                                  const Exchange &exchange, const wall::Step &numbers) const
 {
   const Drive &drive = body_->drive();
   if (!drive.is_free())
-    return {next.wall_velocity, {}};
+    return {guess, {}, guess};
   const double dt = step.length;
   const double time = step.start + dt / 2;
   const Pose middle = now.pose.moved(dt / 2 * now.velocity);
-  const Screw velocity = 0.5 * (now.velocity + next.wall_velocity);
+  const Screw velocity = 0.5 * (now.velocity + guess);
   const Inertia volume = Inertia::of(body_->moments().turned(middle));
-
-  Screw known_acceleration = 1 / dt * (next.wall_velocity - now.velocity);
-  for (int i = 0; i < Screw::size; ++i)
-    if (drive.free()[i] && excess_density_ < 0)
-      known_acceleration[i] = now.carried_acceleration[i];
-  const Point spin = (now.velocity + dt / 2 * now.acceleration).angular;
-  const Screw load = drive.load(time, middle.displacement, velocity);
-  const Screw impulse =
-      fluid_density_ * exchange.momentum +
-      dt * (load + weight(middle) - excess_density_ * volume.needed_for(known_acceleration, spin));
-
   const ScrewMatrix displaced = volume.matrix();
-  const ScrewMatrix dragged =
-      with_part_beyond_box(exchange.dragged.matrix(), displaced, exchange.solid.matrix());
+  const ScrewMatrix solid = exchange.solid.matrix();
+  const ScrewMatrix off_grid = part_off_grid(displaced, solid);
+
+  const Point spin = (now.velocity + dt / 2 * now.acceleration).angular;
+  const Screw gain = guess - now.velocity;
+  const Screw of_excess = excess_density_ < 0
+                              ? exchange.solid.needed_for(1 / dt * (guess - now.carried_velocity), spin)
+                              : volume.needed_for(1 / dt * gain, spin);
+  const Screw load = drive.load(time, middle.displacement, velocity);
+  const Screw driving = dt * (load + weight(middle));
+  Screw impulse = fluid_density_ * (exchange.momentum - off_grid * gain) + driving -
+                  dt * excess_density_ * of_excess + repayment * now.owed;
+
+  const double alpha = numbers.implicit_number;
+  const double first_layer = alpha / (1 + alpha); // which the dragged faces count already
+  const double layer = viscous_layer(alpha, body_->reach() / dx_);
+  const ScrewMatrix dragged = exchange.dragged.matrix();
   const ScrewMatrix links = exchange.links.matrix();
   ScrewMatrix mass;
+  Answer answer{{}, {}, guess};
   for (int i = 0; i < Screw::size; ++i) {
-    mass[i] = fluid_density_ * dragged[i] + std::max(excess_density_, 0.0) * displaced[i];
-    mass[i][i] = std::max({mass[i][i], fluid_density_ * least_added_mass * displaced[i][i],
-                           fluid_density_ * viscous_answer * viscous_number * links[i][i]});
-    if (!drive.free()[i] || !drive.has_load())
+    mass[i] = fluid_density_ * (dragged[i] + off_grid[i] + (layer - first_layer) * links[i]) +
+              std::max(excess_density_, 0.0) * displaced[i];
+    mass[i][i] = std::max(mass[i][i], fluid_density_ * least_added_mass * displaced[i][i]);
+    if (!drive.free()[i])
+      continue;
+    const double stiff = fluid_density_ * (alpha - first_layer) * links[i][i];
+    answer.following = std::min(answer.following, mass[i][i] / (mass[i][i] + stiff));
+    const double estimated =
+        fluid_density_ * layer * links[i][i] - std::min(excess_density_, 0.0) * solid[i][i];
+    answer.doubt = std::max(answer.doubt, estimated / mass[i][i]);
+    if (!drive.has_load())
       continue;
     // A damper takes the trapezoidal rule, and more of the new velocity where that would ring.
     const double change = small_distance(i) / dt;
     const double faster =
         drive.load(time, middle.displacement, velocity + change * Screw::unit(i))[i];
     const double damping = std::max(dt * (load[i] - faster) / change, 0.0);
-    mass[i][i] = std::max(mass[i][i] + damping / 2, damping);
+    const double more = std::max(damping / 2 - mass[i][i], 0.0);
+    impulse[i] -= more * gain[i];
+    mass[i][i] += damping / 2 + more;
   }
-  const ScrewMatrix mobility = inverse_within(mass, drive.free());
-  return {next.wall_velocity + mobility * impulse, mobility};
+  for (int i = 0; i < Screw::size; ++i)
+    answer.estimated_mass[i] =
+        fluid_density_ * ((layer - first_layer) * links[i] + (1 - answer.following) * dragged[i]);
+  answer.mobility = inverse_within(mass, drive.free());
+  answer.velocity = guess + answer.mobility * impulse;
+  answer.push = body_->fastest_point(answer.mobility * driving);
+  return answer;
+}
+
+Screw Dynamics::carried_velocity(const Answer &answer, const Screw &lead) const
+{
+  return answer.velocity + answer.mobility * (fluid_density_ * lead);
 }
 
 /// With the load taken at the half step, a spring gets Verlet's method.
 void Dynamics::complete(const RigidState &now, const TimeStep &step, const Exchange &exchange,
-                        const Screw &lead, RigidState &next) const
+                        const Answer &answer, const Screw &lead, RigidState &next) const
 {
   const Drive &drive = body_->drive();
   const double dt = step.length;
+  next.velocity = answer.velocity;
   const Screw mean = 0.5 * (now.velocity + next.velocity);
   if (drive.is_free()) {
     Screw displacement = drive.displacement(step);
     for (int i = 0; i < Screw::size; ++i)
       displacement[i] = drive.free()[i] ? dt * mean[i] : displacement[i];
     next.pose = now.pose.moved(displacement);
-    const ScrewMatrix in_box = exchange.solid.matrix();
-    const ScrewMatrix whole = Inertia::of(body_->moments().turned(next.pose)).matrix();
-    next.carried_velocity =
-        next.velocity +
-        inverse_within(with_part_beyond_box(in_box, whole, in_box), drive.free()) * lead;
+    next.owed =
+        (1 - repayment) * now.owed + answer.estimated_mass * (answer.velocity - answer.guess);
+    next.carried_velocity = carried_velocity(answer, lead);
     next.carried_acceleration = 1 / dt * (next.carried_velocity - now.carried_velocity);
   }
   next.lead = lead;
   next.acceleration = 1 / dt * (next.velocity - now.velocity);
-  const Screw taken = exchange.momentum + (lead - now.lead) -
-                      exchange.dragged.needed_for(next.velocity - next.wall_velocity);
+  const Screw taken =
+      exchange.momentum + (lead - now.lead) - exchange.dragged.needed_for(answer.dragged_change());
   next.force = fluid_density_ *
                (1 / dt * taken + exchange.solid.needed_for(next.acceleration, mean.angular));
 }
@@ -152,7 +181,7 @@ double Dynamics::driven_acceleration(const RigidState &now, double time) const
   const Screw acceleration =
       inverse_within(mass_in_still_fluid(now.pose), drive.free()) *
       (weight(now.pose) + drive.load(time, now.pose.displacement, now.velocity));
-  return norm(acceleration.linear) + body_->reach() * norm(acceleration.angular);
+  return body_->fastest_point(acceleration);
 }
 
 double Dynamics::spring_frequency(const RigidState &now, double time, const Screw &ahead) const

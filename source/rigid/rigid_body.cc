@@ -9,6 +9,11 @@ namespace {
 /// In cells. The differences for a normal span the facets of a traced surface.
 constexpr double normal_span = 0.25;
 
+/// In cells: how closely a thickness is measured.
+constexpr double thickness_step = 0.125;
+
+constexpr double least_compactness = 0.1;
+
 template <class Distance>
 Point uphill(const Distance &distance, const Point &point, const Tank &tank)
 {
@@ -60,6 +65,16 @@ RigidBody::RigidBody(const Section &section, const Tank &tank, double fluid_dens
   for (const FlatFacet &facet : shape_.surface().facets())
     for (const Point &corner : facet.corners)
       reach_ = std::max(reach_, isochor::distance(corner, reference_center_));
+  if (shape_.is_bounded() && !shape_.is_vessel()) {
+    double surface = 0;
+    for (const FlatFacet &facet : shape_.surface().facets())
+      surface += norm(facet.normal(tank.dim));
+    const double volume =
+        Moments::within(shape_.surface().facets(), reference_center_, tank.dim).zeroth;
+    compactness_ = std::clamp(tank.dim * volume / (surface * reach_), least_compactness, 1.0);
+  }
+  while (drive_.moves() && thickness_ > 1 && shape_.thin_place(thickness_))
+    thickness_ -= thickness_step;
   place({}, drive_.velocity(0));
   raise_deferred_error(comm);
 }

@@ -98,7 +98,10 @@ void RigidSystem<dim>::place(std::shared_ptr<const Grid<dim>> grid)
   if (grid == grid_)
     return;
   grid_ = std::move(grid);
-  cover_ = std::make_unique<Cover<dim>>(*grid_, bodies_.size());
+  cover_ = std::make_unique<Cover<dim>>(
+      *grid_, bodies_.size(), [&all = problem_->boundaries](int d, int outward, const Point &x) {
+        return !all.parts()[all.part_at(d, outward, x)].condition->kind.gives_normal_velocity;
+      });
   for (const std::size_t b : fixed_)
     cover_->add(b, bodies_[b]);
   fixed_distance_ = {};
@@ -199,40 +202,45 @@ const Field &RigidSystem<dim>::wall_distance()
 }
 
 template <int dim>
-void RigidSystem<dim>::impose(FaceField<dim> &velocity) const
-{
-  for (std::size_t b = 0; b < bodies_.size(); ++b)
-    for (int c = 0; c < dim; ++c)
-      wall::impose(cover_->footprints(b)[c], c, bodies_[b].velocity(), cover_->held(c),
-                   velocity[c]);
-}
-
-template <int dim>
 void RigidSystem<dim>::resist(FaceField<dim> &acceleration) const
 {
   for (std::size_t b = 0; b < bodies_.size(); ++b)
-    for (int c = 0; c < dim && !bodies_[b].drive().is_free(); ++c)
+    for (int c = 0; c < dim && !bodies_[b].drive().is_free(); ++c) {
       wall::impose(cover_->footprints(b)[c], c, {}, cover_->held(c), acceleration[c]);
+      wall::stop_slivers(cover_->footprints(b)[c], cover_->held(c), acceleration[c]);
+    }
 }
 
 template <int dim>
-void RigidSystem<dim>::start_step(const TimeStep &step)
+void RigidSystem<dim>::block(FaceField<dim> &field) const
+{
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    for (int c = 0; c < dim; ++c)
+      wall::impose(cover_->footprints(b)[c], c, {}, cover_->held(c), field[c]);
+}
+
+template <int dim>
+void RigidSystem<dim>::start_step(const TimeStep &step, double diffusivity)
 {
   const Timer timer(Phase::solid);
   step_ = step;
-  wall_step_ = {step.length, 1 / tank_.dx, step.length / problem_->viscous_time(tank_.dx)};
+  wall_step_ = {step.length, 1 / tank_.dx, step.length / problem_->viscous_time(tank_.dx),
+                diffusivity / (tank_.dx * tank_.dx)};
   next_ = states_;
   for (const std::size_t b : moving_)
     next_[b] = dynamics_[b].predict(states_[b], step);
   move_walls(next_);
+  guesses_.clear();
+  for (const RigidBody &body : bodies_)
+    guesses_.push_back(body.velocity());
 }
 
 template <int dim>
-HeldFaces &RigidSystem<dim>::hold(int component, const Field &old_velocity, Field &change)
+HeldFaces &RigidSystem<dim>::close_and_draw(int c, const std::vector<Screw> &velocities,
+                                            const Field &old_velocity, Field &change)
 {
-  const Timer timer(Phase::solid);
-  HeldFaces &held = cover_->held(component);
-  std::vector<double> &free_change = free_change_[component];
+  HeldFaces &held = cover_->held(c);
+  std::vector<double> &free_change = free_change_[c];
   free_change.resize(held.size());
   for (std::size_t k = 0; k < held.size(); ++k) {
     held[k].freedom = 1;
@@ -240,12 +248,24 @@ HeldFaces &RigidSystem<dim>::hold(int component, const Field &old_velocity, Fiel
     free_change[k] = change[held[k].offset];
   }
   for (std::size_t b = 0; b < bodies_.size(); ++b)
-    wall::close(cover_->footprints(b)[component], component, bodies_[b].velocity(), old_velocity,
-                held, change);
+    wall::close(cover_->footprints(b)[c], c, velocities[b], old_velocity, held, change);
   for (std::size_t b = 0; b < bodies_.size(); ++b)
-    wall::hold(cover_->footprints(b)[component], component, bodies_[b].velocity(),
-               bodies_[b].velocity() - states_[b].velocity, wall_step_, old_velocity, held, change);
+    wall::draw(cover_->footprints(b)[c], held, change);
   return held;
+}
+
+template <int dim>
+HeldFaces &RigidSystem<dim>::hold(int component, const Field &old_velocity, Field &change)
+{
+  const Timer timer(Phase::solid);
+  for (std::size_t b = 0; b < bodies_.size(); ++b) {
+    const RigidState &now = states_[b];
+    const Point travel = next_[b].wall_pose.displacement.linear - now.wall_pose.displacement.linear;
+    const Screw before{now.velocity.at(travel), now.velocity.angular};
+    wall::find_hold(cover_->footprints(b)[component], component, guesses_[b], guesses_[b] - before,
+                    wall_step_, old_velocity, cover_->held(component));
+  }
+  return close_and_draw(component, guesses_, old_velocity, change);
 }
 
 template <int dim>
@@ -257,9 +277,8 @@ void RigidSystem<dim>::apply(const FaceField<dim> &old_velocity, FaceField<dim> 
     for (int c = 0; c < dim; ++c) {
       const Footprint &print = cover_->footprints(b)[c];
       Exchange &exchange = exchanges_[b];
-      exchange.momentum +=
-          wall::take_momentum(print, c, bodies_[b].velocity(), wall_step_, cover_->held(c),
-                              free_change_[c], old_velocity[c], velocity[c]);
+      exchange.momentum += wall::take_momentum(print, c, guesses_[b], wall_step_, cover_->held(c),
+                                               free_change_[c], old_velocity[c], velocity[c]);
       if (bodies_[b].drive().moves()) {
         const wall::Weights weights = wall::weigh(print, wall_step_, cover_->held(c));
         exchange.solid.components[c] = weights.solid;
@@ -270,43 +289,148 @@ void RigidSystem<dim>::apply(const FaceField<dim> &old_velocity, FaceField<dim> 
   for (const auto &[b, force] : pushes_)
     exchanges_[b].momentum += step_.length / problem_->density * force;
   add_up(exchanges_, comm_);
+  answer(velocity);
+}
 
+template <int dim>
+void RigidSystem<dim>::answer(FaceField<dim> &velocity)
+{
   answers_.clear();
   for (std::size_t b = 0; b < bodies_.size(); ++b)
     answers_.push_back(
-        dynamics_[b].answer(states_[b], next_[b], step_, exchanges_[b], wall_step_.viscous_number));
+        dynamics_[b].answer(states_[b], guesses_[b], step_, exchanges_[b], wall_step_));
   if (contact_)
     contact_->resolve(step_.length, answers_);
+  drag(1, velocity);
+}
 
-  for (std::size_t b = 0; b < bodies_.size(); ++b) {
-    next_[b].velocity = answers_[b].velocity;
+template <int dim>
+void RigidSystem<dim>::drag(double sign, FaceField<dim> &velocity) const
+{
+  for (const std::size_t b : moving_)
     for (int c = 0; c < dim && bodies_[b].drive().is_free(); ++c)
-      wall::drag(cover_->footprints(b)[c], c, next_[b].velocity - next_[b].wall_velocity,
-                 wall_step_, cover_->held(c), velocity[c]);
+      wall::drag(cover_->footprints(b)[c], c, sign * answers_[b].dragged_change(), wall_step_,
+                 cover_->held(c), velocity[c]);
+}
+
+/// A cut face takes the mean over its area of the fluid's and the solid's velocity.
+template <int dim>
+void RigidSystem<dim>::impose(FaceField<dim> &velocity)
+{
+  step_ = {};
+  wall_step_ = {};
+  answers_.clear();
+  guesses_.clear();
+  for (const RigidBody &body : bodies_) {
+    guesses_.push_back(body.velocity());
+    answers_.push_back({body.velocity(), {}, body.velocity()});
+  }
+  const Field zero = grid_->make_field();
+  for (int c = 0; c < dim; ++c) {
+    for (std::size_t b = 0; b < bodies_.size(); ++b)
+      wall::find_hold(cover_->footprints(b)[c], c, guesses_[b], guesses_[b], wall_step_, zero,
+                      cover_->held(c));
+    close_and_draw(c, guesses_, zero, velocity[c]);
   }
 }
 
 template <int dim>
-void RigidSystem<dim>::complete_step(const FaceField<dim> &velocity)
+Slip RigidSystem<dim>::measure_slip(const FaceField<dim> &velocity)
 {
   const Timer timer(Phase::solid);
-  leads_.assign(bodies_.size(), {});
-  for (const std::size_t b : moving_)
-    for (int c = 0; c < dim; ++c)
-      leads_[b] += wall::excess_momentum(cover_->footprints(b)[c], c, next_[b].velocity,
-                                         cover_->held(c), velocity[c]);
-  if (moves())
-    add_up(leads_, comm_);
+  Slip slip;
+  excesses_.assign(bodies_.size(), {});
   for (std::size_t b = 0; b < bodies_.size(); ++b)
-    dynamics_[b].complete(states_[b], step_, exchanges_[b], leads_[b], next_[b]);
+    for (int c = 0; c < dim; ++c)
+      wall::add_excess(cover_->footprints(b)[c], c, guesses_[b] + answers_[b].dragged_change(),
+                       bodies_[b].drive().moves(), cover_->held(c), velocity[c], excesses_[b],
+                       slip.largest);
+  add_up(excesses_, comm_);
+  slip.largest = mpi::max(slip.largest, comm_);
+  for (std::size_t b = 0; b < bodies_.size(); ++b) {
+    const Dynamics::Answer &answer = answers_[b];
+    const wall::Excess &excess = excesses_[b];
+    slip.typical = std::max(
+        {slip.typical,
+         std::sqrt(excess.squares / std::max(excess.n_closed, 1.0)) / bodies_[b].compactness(),
+         answer.doubt * bodies_[b].fastest_point(answer.velocity - answer.guess)});
+    slip.total += excess.total;
+    slip.push = std::max(slip.push, answer.push);
+  }
+  return slip;
+}
+
+template <int dim>
+void RigidSystem<dim>::take_back(FaceField<dim> &velocity, std::vector<double> &changes,
+                                 std::vector<double> &masses)
+{
+  const Timer timer(Phase::solid);
+  drag(-1, velocity);
+  for (const std::size_t b : moving_) {
+    const Dynamics::Answer &answer = answers_[b];
+    const Screw change = dynamics_[b].carried_velocity(answer, excesses_[b].momentum) - guesses_[b];
+    for (int i = 0; i < Screw::size; ++i)
+      if (answer.mobility[i][i] > 0) {
+        changes.push_back(change[i]);
+        masses.push_back(1 / (problem_->density * answer.mobility[i][i]));
+      }
+  }
+}
+
+template <int dim>
+void RigidSystem<dim>::start_correction(const double *changes)
+{
+  corrections_.assign(bodies_.size(), {});
+  for (const std::size_t b : moving_) {
+    for (int i = 0; i < Screw::size; ++i)
+      if (answers_[b].mobility[i][i] > 0)
+        corrections_[b][i] = *changes++;
+    guesses_[b] += corrections_[b];
+  }
+}
+
+template <int dim>
+HeldFaces &RigidSystem<dim>::hold_correction(int component, const Field &zero, Field &correction)
+{
+  const Timer timer(Phase::solid);
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    wall::find_pull(cover_->footprints(b)[component], component, corrections_[b]);
+  return close_and_draw(component, corrections_, zero, correction);
+}
+
+template <int dim>
+void RigidSystem<dim>::correct(const Field &zero, FaceField<dim> &correction,
+                               FaceField<dim> &velocity)
+{
+  if (step_.length == 0)
+    return;
+  const Timer timer(Phase::solid);
+  std::vector<Screw> momenta(bodies_.size());
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    for (int c = 0; c < dim; ++c)
+      momenta[b] += wall::take_momentum(cover_->footprints(b)[c], c, corrections_[b], wall_step_,
+                                        cover_->held(c), free_change_[c], zero, correction[c]);
+  add_up(momenta, comm_);
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    exchanges_[b].momentum += momenta[b];
+  answer(velocity);
+}
+
+template <int dim>
+void RigidSystem<dim>::complete_step()
+{
+  const Timer timer(Phase::solid);
+  for (std::size_t b = 0; b < bodies_.size(); ++b)
+    dynamics_[b].complete(states_[b], step_, exchanges_[b], answers_[b], excesses_[b].momentum,
+                          next_[b]);
   pushes_.clear();
   states_.swap(next_);
 }
 
 template <int dim>
-void RigidSystem<dim>::complete_trial(const FaceField<dim> &velocity)
+void RigidSystem<dim>::complete_trial()
 {
-  complete_step(velocity);
+  complete_step();
   states_.swap(next_);
   for (std::size_t b = 0; b < bodies_.size(); ++b) {
     states_[b].acceleration = next_[b].acceleration;

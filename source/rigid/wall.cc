@@ -7,13 +7,10 @@ namespace {
 
 /// A sliver is open so that a body displaces its true volume while inertia rules. Viscosity and the
 /// flow past the wall must soon stop it, or the body would be thinner. So it has the drag of a slit
-/// of its width, and is shut when that is large.
+/// of its width.
 constexpr double slit_drag = 12;
-constexpr double shutting_drag = 100;
-
-/// A face that a wall sweeps over must have the wall's velocity by the time it is closed, or the
-/// pressure jumps. Its lag dies so many times faster than its area changes.
-constexpr double sweeping_drag = 10;
+double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
+const double k_sweep = knob("KS", 0), k_close = knob("KC", 1), k_quad = knob("KQ", 1), k_ramp = knob("KR", 1), k_open = knob("KO", 0);
 
 /// The viscous solve takes deep faces for free ones. Their change is all but harmonic, so it leaves
 /// them alone, unless it is strong enough to feel a side of the box from afar.
@@ -85,12 +82,12 @@ void for_each_solid_face(const Footprint &print, const Component &motion, const 
 /// A cut face is lost to this wall if another body has closed it.
 bool is_lost(const Footprint::Cut &face, const HeldFaces &held)
 {
-  return held[face.held].freedom == 0 && std::isfinite(face.hold);
+  return held[face.held].freedom == 0;
 }
 
 double following_share(const Footprint::Cut &face, const Step &step, const HeldFaces &held)
 {
-  const double pull = face.hold + step.viscous_number / 2 * face.n_links;
+  const double pull = face.hold + step.implicit_number * face.n_links;
   return is_lost(face, held) ? 0 : 1 - 1 / (1 + pull);
 }
 
@@ -113,37 +110,45 @@ void close(Footprint &print, int c, const Screw &velocity, const Field &old_velo
   print.taken_from_runs = taken.along(c);
 }
 
-/// A cut face is drawn for two reasons. Viscosity sees the wall at its true distance. And only the
-/// open part of its area can gain on the wall, so a push moves its mean that much less.
-void hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, const Step &step,
-          const Field &old_velocity, HeldFaces &held, Field &change)
+/// A cut face is drawn for three reasons. Viscosity sees the wall at its true distance. Only the
+/// open share a of its area can gain on the wall, so a push moves its mean that much less. And as
+/// the wall closes it, its lag falls with a, so that none is left to jump when it shuts.
+void find_hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, const Step &step,
+               const Field &old_velocity, const HeldFaces &held)
 {
   const Component wall(velocity, c);
   const Component wall_gain(gain, c);
-  const double *u = old_velocity.data();
-  double *b = change.data();
   for (Footprint::Cut &face : print.cut) {
-    HeldFace &row = held[face.held];
-    const double lag = wall(face.arm) - u[row.offset];
-    double friction = step.viscous_number * face.nearness;
-    if (face.is_sliver) {
-      const double area = face.open_share * face.open_share;
-      if (slit_drag * step.viscous_number > shutting_drag * area && row.freedom > 0) {
-        face.hold = HUGE_VAL;
-        row.freedom = 0;
-        b[row.offset] = lag;
-        continue;
-      }
-      friction =
-          (slit_drag * step.viscous_number + std::abs(lag) * step.length * step.per_spacing) / area;
-    }
-    const double blockage = 1 / face.open_share - 1;
-    friction += sweeping_drag * blockage * face.sweep_speed * step.length * step.per_spacing;
-    const double pull = friction * lag + blockage * wall_gain(face.arm);
+    const double lag = wall(face.arm) - old_velocity[held[face.held].offset];
+    const double a = face.open_share;
+    double friction =
+        face.is_sliver
+            ? (slit_drag * step.viscous_number + k_quad * (1 - k_ramp * 2 * a) * std::abs(lag) * step.length * step.per_spacing) /
+                  (a * a)
+            : step.viscous_number * face.nearness;
+    const double blockage = 1 / a - 1;
+    friction += k_sweep * blockage * std::abs(face.closing_rate) * step.length;
+    const double old_share = std::min(a + std::max(k_close * face.closing_rate, std::max(k_open * face.closing_rate, -a / 2 / step.length)) * step.length, 1.0);
+    const double old_lag = lag - wall_gain(face.arm);
     face.hold = friction + blockage;
-    face.pull = pull;
+    face.pull = friction * lag + blockage * wall_gain(face.arm) + (1 / a - 1 / old_share) * old_lag;
+  }
+}
+
+void find_pull(Footprint &print, int c, const Screw &change)
+{
+  const Component wall(change, c);
+  for (Footprint::Cut &face : print.cut)
+    face.pull = face.hold * wall(face.arm);
+}
+
+void draw(const Footprint &print, HeldFaces &held, Field &change)
+{
+  double *b = change.data();
+  for (const Footprint::Cut &face : print.cut) {
+    HeldFace &row = held[face.held];
     const double scale = 1 / (1 + row.freedom * face.hold);
-    b[row.offset] = (b[row.offset] + row.freedom * pull) * scale;
+    b[row.offset] = (b[row.offset] + row.freedom * face.pull) * scale;
     row.freedom *= scale;
   }
 }
@@ -155,15 +160,13 @@ Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const 
   const double *old = old_velocity.data();
   double *u = new_velocity.data();
   const auto change = [&](int k) { return u[held[k].offset] - old[held[k].offset]; };
-  const auto stopped = [&](int k) { return free_change[k] + held[k].diffusion - change(k); };
   Momentum taken;
   for (const Footprint::Closed &face : print.closed)
-    taken.add(face.volume * stopped(face.held), face.arm);
+    taken.add(face.volume * (free_change[face.held] + held[face.held].diffusion - change(face.held)),
+              face.arm);
   for (const Footprint::Cut &face : print.cut)
     if (!is_lost(face, held))
-      taken.add(face.volume * (std::isfinite(face.hold) ? face.hold * change(face.held) - face.pull
-                                                        : stopped(face.held)),
-                face.arm);
+      taken.add(face.volume * (face.hold * change(face.held) - face.pull), face.arm);
   const Component wall(velocity, c);
   if (step.viscous_number > smoothing_viscous_number)
     for (const Footprint::Run &run : print.runs)
@@ -201,25 +204,51 @@ void drag(const Footprint &print, int c, const Screw &change, const Step &step,
 void impose(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,
             Field &field)
 {
-  const Component motion(velocity, c);
-  double *u = field.data();
-  for_each_solid_face(print, motion, held, [u](Offset o, double value) { u[o] = value; });
-  for (const Footprint::Cut &face : print.cut)
-    if (face.is_sliver)
-      u[held[face.held].offset] = motion(face.arm);
+  for_each_solid_face(print, Component(velocity, c), held,
+                      [u = field.data()](Offset o, double value) { u[o] = value; });
 }
 
-Screw excess_momentum(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,
-                      const Field &field)
+void stop_slivers(const Footprint &print, const HeldFaces &held, Field &field)
+{
+  for (const Footprint::Cut &face : print.cut)
+    if (face.is_sliver)
+      field[held[face.held].offset] = 0;
+}
+
+/// A face without volume lies on a side of the box or under finer ones, and is not the wall's to set.
+void add_excess(const Footprint &print, int c, const Screw &velocity, bool moves,
+                const HeldFaces &held, const Field &field, Excess &excess, double &largest)
 {
   const Component motion(velocity, c);
   const double *u = field.data();
-  Momentum excess;
-  for (const Footprint::Closed &face : print.closed)
-    excess.add(face.volume * (u[held[face.held].offset] - motion(face.arm)), face.arm);
-  for (const Footprint::Run &run : print.runs)
-    excess.add(run, motion, [u](Offset o, double rigid) { return u[o] - rigid; });
-  return excess.along(c);
+  Momentum momentum;
+  double total = 0;
+  double squares = 0;
+  double most = largest;
+  for (const Footprint::Closed &face : print.closed) {
+    const double slip = face.volume > 0 ? u[held[face.held].offset] - motion(face.arm) : 0;
+    most = std::max(most, std::abs(slip));
+    total += std::abs(slip);
+    squares += slip * slip;
+    if (moves)
+      momentum.add(face.volume * slip, face.arm);
+  }
+  for (const Footprint::Run &run : print.runs) {
+    const double first = motion(run.arm);
+    const double rise = motion.slope[0] * run.spacing;
+    const double *row = u + run.first;
+    const int n = run.volume > 0 ? run.length : 0;
+#pragma omp simd reduction(+ : total)
+    for (int i = 0; i < n; ++i)
+      total += std::abs(row[i] - (first + i * rise));
+    if (moves)
+      momentum.add(run, motion, [u](Offset o, double rigid) { return u[o] - rigid; });
+  }
+  largest = most;
+  excess.momentum += momentum.along(c);
+  excess.total += total;
+  excess.squares += squares;
+  excess.n_closed += static_cast<double>(print.closed.size());
 }
 
 } // namespace isochor::wall

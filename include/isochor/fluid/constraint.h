@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace isochor {
 
@@ -39,22 +40,33 @@ public:
   bool carries_flow(double distance) const { return distance > (moves() ? 0 : -1); }
 };
 
-/// Prescribes the velocity in part of the box, between the prediction and the projection. All but
-/// hold() are collective.
+/// How far a projected velocity is from what the walls prescribe, over all ranks.
+struct Slip {
+  /// That of the worst body: the root mean square near its wall, and more for a slender one, which
+  /// moves much more fluid than it displaces.
+  double typical = 0;
+
+  double largest = 0;
+  double total = 0; ///< of the magnitudes, over the faces in the solids
+  double push = 0;  ///< the largest speed that its load alone would give a free body in the step
+};
+
+/// Prescribes the velocity in part of the box, between the prediction and the projection.
+///
+/// A step calls start_step(), hold() for each component, apply(), and after the projection
+/// measure_slip(). If that is too large, a WallIteration repeats the calls of the next group. All
+/// but hold() and hold_correction() are collective.
 template <int dim>
 class Constraint : public SolidRegion<dim> {
 public:
   /// All fields that follow are of this grid.
   virtual void place(std::shared_ptr<const Grid<dim>> grid) = 0;
 
-  /// Gives the faces in the solids their present velocity.
-  virtual void impose(FaceField<dim> &velocity) const = 0;
-
   /// Sets to zero the faces in solids that give way to no force.
   virtual void resist(FaceField<dim> &acceleration) const = 0;
 
-  /// Moves the solids to where the step will end.
-  virtual void start_step(const TimeStep &step) = 0;
+  /// Moves the solids to where the step will end. `diffusivity` is that of the viscous solves.
+  virtual void start_step(const TimeStep &step, double diffusivity) = 0;
 
   /// Before the viscous solve for a component: blends the walls' motion into its explicit change.
   virtual HeldFaces &hold(int component, const Field &old_velocity, Field &change) = 0;
@@ -62,11 +74,33 @@ public:
   /// After the solves. This and hold() may be repeated within a step.
   virtual void apply(const FaceField<dim> &old_velocity, FaceField<dim> &velocity) = 0;
 
-  /// With the projected velocity.
-  virtual void complete_step(const FaceField<dim> &velocity) = 0;
+  /// In place of those three, for a step that takes no time: the solids keep their velocity.
+  virtual void impose(FaceField<dim> &velocity) = 0;
+
+  virtual Slip measure_slip(const FaceField<dim> &velocity) = 0;
+
+  // A correction of the prediction. The free bodies' velocities are unknowns of the iteration.
+
+  /// Appends by how much each of those should change, and its mass over the fluid's density. Takes
+  /// back what the last apply() or correct() did to the velocity in order to follow them.
+  virtual void take_back(FaceField<dim> &velocity, std::vector<double> &changes,
+                         std::vector<double> &masses) = 0;
+
+  /// Changes them by the values that start here.
+  virtual void start_correction(const double *changes) = 0;
+
+  /// As hold() and apply(). `zero` is a field of zeros. The caller adds the correction.
+  virtual HeldFaces &hold_correction(int component, const Field &zero, Field &correction) = 0;
+  virtual void correct(const Field &zero, FaceField<dim> &correction, FaceField<dim> &velocity) = 0;
+
+  /// Sets to zero the faces through which no fluid can pass.
+  virtual void block(FaceField<dim> &field) const = 0;
+
+  /// With the last velocity whose slip was measured.
+  virtual void complete_step() = 0;
 
   /// The same for a trial: the solids go back, and keep only the forces that it found.
-  virtual void complete_trial(const FaceField<dim> &velocity) = 0;
+  virtual void complete_trial() = 0;
 };
 
 } // namespace isochor

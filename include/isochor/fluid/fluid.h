@@ -8,6 +8,7 @@
 #include <isochor/fluid/elliptic/viscous_solver.h>
 #include <isochor/fluid/fluid_problem.h>
 #include <isochor/fluid/time_step.h>
+#include <isochor/fluid/wall_iteration.h>
 
 #include <memory>
 #include <optional>
@@ -27,6 +28,11 @@ struct FluidState {
   double convection_age = 0;                      ///< the time since then
   std::optional<FaceField<dim>> convection_trend; ///< its rate of change, if steps may skip it
 
+  /// -h^2 Laplacian u at the last step's start, while steps are long enough to ring.
+  std::optional<FaceField<dim>> diffusion;
+
+  typename WallIteration<dim>::History wall_history;
+
   /// Calls work(name, field, centering) for each field.
   template <class State, class Work>
   static void for_each_field(State &state, Work work)
@@ -34,11 +40,17 @@ struct FluidState {
     work("pressure", state.pressure, cell_centers);
     if (state.potential)
       work("potential", *state.potential, cell_centers);
+    for (std::size_t k = 0; k < state.wall_history.size(); ++k) {
+      work("wall_step_" + std::to_string(k), state.wall_history[k].step.cells, cell_centers);
+      work("wall_change_" + std::to_string(k), state.wall_history[k].change.cells, cell_centers);
+    }
     for (int c = 0; c < dim; ++c) {
       work(std::string("velocity_") + axis_names[c], state.velocity[c], c);
       work(std::string("convection_") + axis_names[c], state.convection[c], c);
       if (state.convection_trend)
         work(std::string("convection_trend_") + axis_names[c], (*state.convection_trend)[c], c);
+      if (state.diffusion)
+        work(std::string("diffusion_") + axis_names[c], (*state.diffusion)[c], c);
     }
   }
 };
@@ -55,7 +67,7 @@ public:
   /// Sets the initial velocity, less its divergence.
   void initialize();
 
-  /// Finds the pressure that goes with the initial velocity, by trial steps.
+  /// Finds the pressure that goes with the initial velocity, by a trial step.
   void find_initial_pressure(double dt);
 
   void restore(const FluidState<dim> &state, double time);
@@ -106,6 +118,9 @@ public:
 
   int n_pressure_iterations() const { return projection_.n_iterations(); }
 
+  /// Null without rigid bodies.
+  const WallIteration<dim> *wall_iteration() const { return walls_ ? &*walls_ : nullptr; }
+
 private:
   /// One way through a step. A second one corrects what the first had to guess.
   struct Pass {
@@ -122,8 +137,11 @@ private:
   void run(const Pass &pass);
   void run_again(const Pass &pass, double old_speed);
   void predict(const Pass &pass);
-  void constrain();
   void project(const TimeStep &step);
+  bool may_ring(double dt) const;
+  void damp_ringing(double dt);
+  void keep_diffusion(const FaceField<dim> &velocity);
+  Field &potential() { return state_.potential ? *state_.potential : scratch_[1]; }
   void find_explicit_change(const Pass &pass);
   void complete_velocity(FaceField<dim> &velocity, double time);
   void measure_speed(const Totals &totals);
@@ -151,6 +169,9 @@ private:
   double max_speed_ = 0;
   mutable std::optional<double> convective_rate_; ///< once it has been asked for
   double convection_span_ = 0;
+  double implicit_share_ = 0.5; ///< of viscosity, in the present step
+  bool is_trial_ = false;
+  std::optional<WallIteration<dim>> walls_;
 };
 
 } // namespace isochor

@@ -25,9 +25,9 @@ struct Footprint {
     double open_share;  ///< of its area
     double nearness;    ///< the sum of 1 / theta - 1 over the lines that meet the wall at theta h
     double n_links;     ///< the number of those lines
-    double sweep_speed; ///< of the wall, along its normal
+    double closing_rate; ///< at which the wall's motion takes from the open share
 
-    // In the present step the wall adds pull - hold x to its change x. An infinite hold shuts it.
+    // In the present step the wall adds pull - hold x to its change x.
     double hold = 0;
     double pull = 0;
   };
@@ -61,7 +61,10 @@ struct Footprint {
 template <int dim>
 class Cover {
 public:
-  Cover(const Grid<dim> &grid, std::size_t n_bodies);
+  /// Whether the side with that direction and outward normal has a given stress at a point.
+  using IsOpen = std::function<bool(int, int, const Point &)>;
+
+  Cover(const Grid<dim> &grid, std::size_t n_bodies, IsOpen is_open);
 
   /// Adds a body where its wall is now. The fixed ones come first.
   void add(std::size_t number, const RigidBody &body);
@@ -88,10 +91,11 @@ private:
   int hold(const Patch<dim> &patch, int c, Offset offset);
   bool is_taken(int c, Offset offset) const;
   double volume(const Patch<dim> &patch, int c, int index) const;
-  void note_backing(const Patch<dim> &patch, int c, const Index<dim> &face, const Point &arm,
-                    Footprint &print) const;
+  double meet_side(const RigidBody &body, const Patch<dim> &patch, int c, const Index<dim> &face,
+                   const Point &arm, bool is_in_solid, Footprint &print) const;
 
   const Grid<dim> *grid_;
+  IsOpen is_open_;
   std::vector<std::array<Footprint, dim>> footprints_;
   std::vector<std::size_t> moving_;
   std::array<HeldFaces, dim> held_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/rigid/rigid_body.h>
+#include <isochor/rigid/wall.h>
 
 namespace isochor {
 
@@ -16,9 +16,8 @@ struct Exchange {
 /// Newton's and Euler's laws for one body.
 ///
 /// The grid's fluid fills the body too, and the projection moves it. So only the excess of the
-/// body's mass over that is dealt with here. A positive excess is implicit. A negative one acts
-/// with the last step's acceleration of the fluid inside, which is stable however light the body
-/// is.
+/// body's mass over that is dealt with here. The fluid's prediction is made for a guess of the
+/// body's new velocity, and the impulse that is then out of balance gives a better one.
 class Dynamics {
 public:
   Dynamics(const RigidBody &body, double fluid_density, const Point &gravity, double dx);
@@ -29,13 +28,31 @@ public:
   struct Answer {
     Screw velocity;       ///< at the end of the step
     ScrewMatrix mobility; ///< its change for each further impulse
+    Screw guess;          ///< that the prediction was made for
+
+    /// How far the fluid within the body is to follow the change from the guess at once. Viscosity
+    /// would meet a sudden change with a pressure far above the true one.
+    double following = 1;
+
+    /// The share of that change that rests on estimates of how the fluid will answer it.
+    double doubt = 0;
+
+    double push = 0; ///< the speed that its weight and load alone would give it
+
+    /// The part of the mass behind the mobility that takes no momentum in this step.
+    ScrewMatrix estimated_mass{};
+
+    Screw dragged_change() const { return following * (velocity - guess); }
   };
-  Answer answer(const RigidState &now, const RigidState &next, const TimeStep &step,
-                const Exchange &exchange, double viscous_number) const;
+  Answer answer(const RigidState &now, const Screw &guess, const TimeStep &step,
+                const Exchange &exchange, const wall::Step &numbers) const;
+
+  /// The velocity once it has taken up the `lead` that the projection gave the fluid within it.
+  Screw carried_velocity(const Answer &answer, const Screw &lead) const;
 
   /// Completes the next state, once its velocity is settled and the fluid is projected.
   void complete(const RigidState &now, const TimeStep &step, const Exchange &exchange,
-                const Screw &lead, RigidState &next) const;
+                const Answer &answer, const Screw &lead, RigidState &next) const;
 
   /// Of its fastest point, that gravity and the load would give it from rest.
   double driven_acceleration(const RigidState &now, double time) const;

@@ -13,7 +13,7 @@ struct RigidState {
 
   /// The projection moves the fluid within the body a little further: by this momentum per density.
   Screw lead;
-  Screw carried_velocity; ///< of that fluid, in the free directions
+  Screw carried_velocity; ///< with that, in the free directions
   Screw carried_acceleration;
 
   /// What the last step took for its wall before it knew the forces.
@@ -22,7 +22,11 @@ struct RigidState {
 
   Screw force; ///< of the fluid over the last step, with what it sends through the box's sides
 
-  /// Calls work(point) for each part, in the order in which checkpoints store them.
+  /// An impulse that is still owed to it, because the viscous answer to its last change of velocity
+  /// was only estimated.
+  Screw owed;
+
+  /// Calls work(point) for each part but that, in the order in which checkpoints store them.
   template <class State, class Work>
   static void for_each_point(State &state, Work work)
   {
@@ -59,6 +63,19 @@ public:
 
   /// The longest arm from the centre to a point that matters.
   double reach() const { return reach_; }
+
+  /// A bound on the size of a motion at any such point.
+  double fastest_point(const Screw &motion) const
+  {
+    return norm(motion.linear) + reach_ * norm(motion.angular);
+  }
+
+  /// In cells, of a moving body's thinnest part that is more than a tip; at most 2.
+  double thickness() const { return thickness_; }
+
+  /// dim volume / (surface reach), which is 1 for a ball, but at least 0.1. It is 1 for a solid
+  /// without end.
+  double compactness() const { return compactness_; }
 
   RigidState initial_state() const;
 
@@ -113,6 +130,8 @@ private:
   Point reference_center_{};
   Moments moments_;
   double reach_ = 0;
+  double thickness_ = 2;
+  double compactness_ = 1;
 
   Pose pose_;
   Screw velocity_;

@@ -52,19 +52,30 @@ public:
   const Field &wall_distance() override;
 
   void place(std::shared_ptr<const Grid<dim>> grid) override;
-  void impose(FaceField<dim> &velocity) const override;
   void resist(FaceField<dim> &acceleration) const override;
-  void start_step(const TimeStep &step) override;
+  void start_step(const TimeStep &step, double diffusivity) override;
   HeldFaces &hold(int component, const Field &old_velocity, Field &change) override;
   void apply(const FaceField<dim> &old_velocity, FaceField<dim> &velocity) override;
-  void complete_step(const FaceField<dim> &velocity) override;
-  void complete_trial(const FaceField<dim> &velocity) override;
+  void impose(FaceField<dim> &velocity) override;
+  Slip measure_slip(const FaceField<dim> &velocity) override;
+  void take_back(FaceField<dim> &velocity, std::vector<double> &changes,
+                 std::vector<double> &masses) override;
+  void start_correction(const double *changes) override;
+  HeldFaces &hold_correction(int component, const Field &zero, Field &correction) override;
+  void correct(const Field &zero, FaceField<dim> &correction, FaceField<dim> &velocity) override;
+  void block(FaceField<dim> &field) const override;
+  void complete_step() override;
+  void complete_trial() override;
 
 private:
   void move_walls(const std::vector<RigidState> &states);
   void find_bodies_at_sides(Kind kind);
   void cover_moving_bodies();
   void measure_distance(const std::vector<std::size_t> &bodies, Field &distance) const;
+  HeldFaces &close_and_draw(int c, const std::vector<Screw> &velocities, const Field &old_velocity,
+                            Field &change);
+  void answer(FaceField<dim> &velocity);
+  void drag(double sign, FaceField<dim> &velocity) const;
 
   Tank tank_;
   Domain<dim> domain_;
@@ -89,9 +100,11 @@ private:
   wall::Step wall_step_{};
   std::vector<std::pair<std::size_t, Screw>> pushes_;
   std::vector<RigidState> next_;
+  std::vector<Screw> guesses_;     ///< of the new velocities, which the prediction is made for
+  std::vector<Screw> corrections_; ///< their last changes
   std::vector<Exchange> exchanges_;
   std::vector<Dynamics::Answer> answers_;
-  std::vector<Screw> leads_;
+  std::vector<wall::Excess> excesses_;
   std::array<std::vector<double>, dim> free_change_;
 };
 

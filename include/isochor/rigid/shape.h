@@ -57,8 +57,8 @@ public:
   /// Of its part in the box, if it is unbounded.
   Point centroid() const;
 
-  /// Where it is thinner than a cell, if that is more than a tip.
-  std::optional<Point> thin_place() const;
+  /// Where it is thinner than so many cells, if that is more than a tip.
+  std::optional<Point> thin_place(double n_cells = 1) const;
 
 private:
   void read_mesh(const Section &mesh_section, GeometryMeshes &meshes, MPI_Comm comm);

@@ -10,20 +10,27 @@ namespace isochor::wall {
 struct Step {
   double length;
   double per_spacing;
-  double viscous_number; ///< nu dt / h^2
+  double viscous_number;  ///< nu dt / h^2
+  double implicit_number; ///< the part of that in the viscous solve
 };
 
 /// Prescribes the change of the closed and the deep faces. This comes first for all bodies.
 void close(Footprint &print, int c, const Screw &velocity, const Field &old_velocity,
            HeldFaces &held, Field &change);
 
-/// Draws the cut faces towards the wall's velocity, through their freedom and their explicit
-/// change. `gain` is how much that velocity has changed in the step.
-void hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, const Step &step,
-          const Field &old_velocity, HeldFaces &held, Field &change);
+/// Finds the hold and the pull of the cut faces. `gain` is how much the wall's velocity at a fixed
+/// place has changed in the step.
+void find_hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, const Step &step,
+               const Field &old_velocity, const HeldFaces &held);
+
+/// Keeps the hold, and finds the pull of a further change of the wall's velocity.
+void find_pull(Footprint &print, int c, const Screw &change);
+
+/// Draws the cut faces towards the wall's velocity, through their freedom and their explicit change.
+void draw(const Footprint &print, HeldFaces &held, Field &change);
 
 /// After the viscous solve: the momentum that the wall has taken.
-/// `free_change` is the explicit change of each held face before hold().
+/// `free_change` is the explicit change of each held face before close() and draw().
 Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const Step &step,
                     const HeldFaces &held, const std::vector<double> &free_change,
                     const Field &old_velocity, Field &new_velocity);
@@ -40,12 +47,24 @@ Weights weigh(const Footprint &print, const Step &step, const HeldFaces &held);
 void drag(const Footprint &print, int c, const Screw &change, const Step &step,
           const HeldFaces &held, Field &velocity);
 
-/// Sets the faces whose centres are in the solid.
+/// Sets the closed and the deep faces.
 void impose(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,
             Field &field);
 
-/// The momentum of the closed and the deep faces beyond that of a rigid motion.
-Screw excess_momentum(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,
-                      const Field &field);
+/// Sets the slivers to zero.
+void stop_slivers(const Footprint &print, const HeldFaces &held, Field &field);
+
+/// What the closed and the deep faces have beyond a rigid motion.
+struct Excess {
+  Screw momentum;
+  double total = 0;   ///< of the magnitudes
+  double squares = 0; ///< of the closed faces alone
+  double n_closed = 0;
+};
+
+/// Adds to the excess, and raises `largest` to that of the closed faces, which shield the deep ones.
+/// The momentum is left out for a body that does not move.
+void add_excess(const Footprint &print, int c, const Screw &velocity, bool moves,
+                const HeldFaces &held, const Field &field, Excess &excess, double &largest);
 
 } // namespace isochor::wall

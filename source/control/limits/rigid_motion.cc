@@ -28,20 +28,17 @@ RigidMotionLimit::Rates measure(const Simulation<dim> &simulation, double time, 
   for (std::size_t b = 0; b < rigid.bodies().size(); ++b) {
     const RigidBody &body = rigid.bodies()[b];
     const RigidState &state = rigid.states()[b];
-    const auto of_fastest_point = [&](const Screw &motion) {
-      return (norm(motion.linear) + body.reach() * norm(motion.angular)) / dx;
-    };
     // The limit for convection sees the present speed.
     Screw gain = body.drive().velocity(time + dt) - state.velocity;
     for (int i = 0; i < Screw::size; ++i)
       gain[i] = body.drive().free()[i] ? 0 : gain[i];
-    rates.speed = std::max(rates.speed, of_fastest_point(gain));
+    rates.speed = std::max(rates.speed, body.fastest_point(gain) / dx);
     if (!body.drive().is_free())
       continue;
     // Drag or a floor may balance the load. What acts beyond the load is the flow's or a contact's.
     double acceleration = rigid.dynamics(b).driven_acceleration(state, time) / dx;
     if (simulation.clock().step > 0)
-      acceleration = std::min(acceleration, 2 * of_fastest_point(state.acceleration));
+      acceleration = std::min(acceleration, 2 * body.fastest_point(state.acceleration) / dx);
     rates.acceleration = std::max(rates.acceleration, acceleration);
     rates.frequency = std::max(
         rates.frequency,

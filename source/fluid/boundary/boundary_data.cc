@@ -322,16 +322,31 @@ void BoundaryData<dim>::set_pressure(std::optional<double> time,
 }
 
 template <int dim>
-void BoundaryData<dim>::add_pressure_impulse(double time, double dt_over_density,
-                                             FaceField<dim> &velocity, Field &pressure)
+bool BoundaryData<dim>::advance_normal_stresses(double time)
 {
+  bool has_changed = false;
   for (std::size_t s = 0; s < given_.size(); ++s) {
     Given &given = given_[s];
+    given.old_normal_stress.clear();
     if (!given.is_open || (given.stress_time && !given.stress_depends_on_time))
       continue;
-    const int d = pressure_.sides()[s].direction;
-    given.old_normal_stress = given.value[d];
+    const std::vector<double> &stress = given.value[pressure_.sides()[s].direction];
+    given.old_normal_stress = stress;
     evaluate_normal_stress(s, time);
+    has_changed = has_changed || stress != given.old_normal_stress;
+  }
+  return has_changed;
+}
+
+template <int dim>
+void BoundaryData<dim>::add_pressure_impulse(double dt_over_density, FaceField<dim> &velocity,
+                                             double rotational_weight, Field &pressure) const
+{
+  for (std::size_t s = 0; s < given_.size(); ++s) {
+    const Given &given = given_[s];
+    if (given.old_normal_stress.empty())
+      continue;
+    const int d = pressure_.sides()[s].direction;
     const Side &side = velocity_[d].sides()[s];
     const Layout<dim> &layout = side.patch->layout;
     const double h = grid_->spacing(*side.patch);
@@ -340,7 +355,7 @@ void BoundaryData<dim>::add_pressure_impulse(double time, double dt_over_density
       const double outflow =
           (given.value[d][r] - given.old_normal_stress[r]) * dt_over_density * 2 / h;
       velocity[d][layout(face)] += side.outward * outflow;
-      pressure[side.cell_inside(face)] += 0.5 * viscosity_ * outflow / h;
+      pressure[side.cell_inside(face)] += rotational_weight * outflow / h;
     });
   }
 }

@@ -162,27 +162,27 @@ Totals LumpedOpenings<dim>::correct(const TimeStep &step, const FaceField<dim> &
       entry *= weight * model.resistance(dt) * dt;
     matrix[i][i] += 1;
   }
-  const std::vector<double> changes = solve(std::move(matrix), std::move(shortfall));
+  changes_ = solve(std::move(matrix), std::move(shortfall));
 
   for (std::size_t i = 0; i < n; ++i) {
-    LumpedState &state = states[openings_[i].part];
+    const LumpedState &state = states[openings_[i].part];
     const double inflow =
-        dt * std::inner_product(changes.begin(), changes.end(), mobility_[i].begin(), 0.0);
+        dt * std::inner_product(changes_.begin(), changes_.end(), mobility_[i].begin(), 0.0);
     const double rise = try_flow(i, flows[n + i] - inflow);
-    state.applied_pressure = state.applied_pressure.value() + changes[i];
-    openings_[i].next.applied_pressure = state.applied_pressure;
+    openings_[i].next.applied_pressure = state.applied_pressure.value() + changes_[i];
     openings_[i].next.trend = state.trend ? rise / dt : 0;
   }
-  return add_response(changes, dt, velocity, pressure, scratch);
+  return add_response(changes_, dt, velocity, pressure, states, scratch);
 }
 
 template <int dim>
 Totals LumpedOpenings<dim>::add_response(const std::vector<double> &changes, double dt,
                                          FaceField<dim> &velocity, Field &pressure,
-                                         Field &scratch) const
+                                         States &states, Field &scratch) const
 {
   std::vector<std::pair<double, const double *>> terms;
   for (std::size_t i = 0; i < openings_.size(); ++i) {
+    states[openings_[i].part].applied_pressure.value() += changes[i];
     push(openings_[i], changes[i] * dt / density_, velocity);
     terms.emplace_back(changes[i], openings_[i].harmonic.data());
   }

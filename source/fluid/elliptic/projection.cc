@@ -5,15 +5,52 @@
 #include <cmath>
 
 namespace isochor {
+namespace {
+
+/// Collective.
+template <int dim>
+bool is_even_everywhere(const Mirror<dim> &mirror, MPI_Comm comm)
+{
+  int n_odd = 0;
+  for (const auto &side : mirror.sides())
+    n_odd += std::count(side.parity.begin(), side.parity.end(), -1) > 0 ? 1 : 0;
+  return mpi::sum(n_odd, comm) == 0;
+}
+
+} // namespace
 
 template <int dim>
 Projection<dim>::Projection(const Grid<dim> &grid,
                             const std::vector<const Mirror<dim> *> &velocity_mirrors,
                             const Mirror<dim> &pressure_mirror,
                             const PressureSolverSettings &settings)
-    : grid_(&grid), velocity_ghosts_(grid, velocity_mirrors, Halo::sides),
+    : grid_(&grid), is_closed_(is_even_everywhere(pressure_mirror, grid.comm())),
+ velocity_ghosts_(grid, velocity_mirrors, Halo::sides),
       ghosts_(grid, pressure_mirror), solver_(grid, pressure_mirror, ghosts_, settings)
 {
+}
+
+/// In a closed box the sources must add up to zero, so all cells share what the exempt ones keep.
+template <int dim>
+void Projection<dim>::drop_exempt_cells(Field &source) const
+{
+  std::array<double, 2> sums{}; // of the sources times h^(dim - 2), and of the volumes
+  for (const Patch<dim> *patch : grid_->leaves()) {
+    const double volume = grid_->cell_volume(*patch);
+    const auto drop = [s = source.data(), flag = is_open_->data()](const auto &at) {
+      return at.store(s, at(flag) * at(s));
+    };
+    sums[0] += volume / std::pow(grid_->spacing(*patch), 2) *
+               total_over_packs(patch->layout, patch->cells, drop).sum;
+    sums[1] += volume * static_cast<double>(patch->cells.n_points());
+  }
+  if (!is_closed_)
+    return;
+  mpi::reduce(sums, MPI_SUM, grid_->comm());
+  for (const Patch<dim> *patch : grid_->leaves())
+    for_each_offset(patch->layout, patch->cells,
+                    [s = source.data(), mean = sums[0] / sums[1] * std::pow(grid_->spacing(*patch), 2)](
+                        Offset o) { s[o] -= mean; });
 }
 
 template <int dim>
@@ -38,6 +75,9 @@ Totals Projection<dim>::apply(FaceField<dim> &velocity, Field &pressure, const W
       at.store(source, -h * outflow);
     });
   }
+
+  if (is_open_)
+    drop_exempt_cells(scratch[0]);
 
   // An iterative solve spoils the source, so its share of the pressure comes first.
   const auto source_weight = [&](const Patch<dim> &patch) {

@@ -51,11 +51,14 @@ public:
   void set_pressure(std::optional<double> time, const std::vector<LumpedState> &lumped,
                     bool at_half_step = false);
 
-  /// Moves the given normal stresses on to a new time. Their change enters the predicted velocity
-  /// as an impulse on the open faces, which leaves the projection with homogeneous conditions.
-  /// The pressure is compensated, so that the projection's rotational term does not see it.
-  void add_pressure_impulse(double time, double dt_over_density, FaceField<dim> &velocity,
-                            Field &pressure);
+  /// Moves the given normal stresses on to a new time. Returns whether any changed on this rank.
+  bool advance_normal_stresses(double time);
+
+  /// Adds that change to a velocity, as an impulse on the open faces, which leaves the projection
+  /// with homogeneous conditions. The pressure gains `rotational_weight` times the impulse's
+  /// divergence, so that the projection's rotational term does not see it.
+  void add_pressure_impulse(double dt_over_density, FaceField<dim> &velocity,
+                            double rotational_weight, Field &pressure) const;
 
   /// Doubles a force density on open faces, whose control volumes are halves.
   void weigh_half_cells(FaceField<dim> &force) const;
@@ -81,7 +84,7 @@ private:
     std::array<std::vector<double>, dim> old_datum;
     std::vector<double> old_fixed_value;
     std::array<std::vector<Offset>, dim> in_fixed_solid;
-    std::vector<double> old_normal_stress;
+    std::vector<double> old_normal_stress; ///< empty unless it was just advanced
     std::optional<double> stress_time; ///< of the normal stresses; none while they count as zero
   };
 

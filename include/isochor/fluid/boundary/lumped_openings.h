@@ -37,6 +37,16 @@ public:
   Totals correct(const TimeStep &step, const FaceField<dim> &old_velocity, FaceField<dim> &velocity,
                  Field &pressure, States &states, Field &scratch);
 
+  /// What the last correct() added to each opening's pressure.
+  const std::vector<double> &changes() const { return changes_; }
+
+  /// The inflow through an opening after a unit impulse of pressure on it.
+  double mobility(std::size_t opening) const { return mobility_[opening][opening]; }
+
+  /// Adds other changes to the applied pressures, and their effect to a velocity and a pressure.
+  Totals add_response(const std::vector<double> &changes, double dt, FaceField<dim> &velocity,
+                      Field &pressure, States &states, Field &scratch) const;
+
   /// Moves the models on to the end of the last step that was corrected.
   void complete_step(States &states) const;
 
@@ -69,13 +79,11 @@ private:
   /// The part of -grad(strength * harmonic) that its ghosts leave out.
   static void push(const Opening &opening, double strength, FaceField<dim> &velocity);
 
-  Totals add_response(const std::vector<double> &changes, double dt, FaceField<dim> &velocity,
-                      Field &pressure, Field &scratch) const;
-
   const Grid<dim> *grid_;
   SolidRegion<dim> *solids_;
   double density_;
   std::vector<Opening> openings_;
+  std::vector<double> changes_;
 
   /// Entry (i, j) is the inflow through opening i after a unit impulse of pressure on j. This
   /// inverse of the inertance is symmetric and positive semidefinite.

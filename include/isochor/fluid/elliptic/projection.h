@@ -20,10 +20,14 @@ public:
   };
 
   /// Projects the leaves' own faces, and returns the totals of this rank's new velocities. The
-  /// scratch fields are spoiled. A last potential serves as a guess, and is renewed.
+  /// sum is that of each cell's largest component. The potential, with its ghosts, goes to the
+  /// second scratch field, or else renews a last one, which serves as a guess.
   Totals apply(FaceField<dim> &velocity, Field &pressure, const Weights &weights,
                std::array<Field, 2> &scratch, Data data = Data::given,
                Field *last_potential = nullptr, double tolerance = 0);
+
+  /// Until it is called with null, cells where this field is 0 keep their divergence.
+  void exempt(const Field *is_open) { is_open_ = is_open; }
 
   bool is_direct() const { return solver_.is_direct(); }
 
@@ -33,7 +37,11 @@ public:
   int n_iterations() const { return n_iterations_; }
 
 private:
+  void drop_exempt_cells(Field &source) const;
+
   const Grid<dim> *grid_;
+  bool is_closed_; ///< the box has no open side
+  const Field *is_open_ = nullptr;
   Ghosts<dim> velocity_ghosts_;
   PressureGhosts<dim> ghosts_;
   PressureSolver<dim> solver_;

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <isochor/fluid/anderson.h>
+#include <isochor/fluid/boundary/lumped_openings.h>
+#include <isochor/fluid/constraint.h>
+#include <isochor/fluid/elliptic/viscous_solver.h>
+
+namespace isochor {
+
+/// Makes rigid walls hold.
+///
+/// The prediction sees the walls but has the old pressure, and the projection has the new pressure
+/// but sees no walls. Where it moves the faces in the solids too far, this takes it back, adds the
+/// walled viscous solve's answer to the change of pressure, and projects again. The unknowns are
+/// the pressure, those of the lumped openings, and the velocities of the free bodies. Pressures are
+/// in units of density / dt here, as the projection's potential is. Every call is collective.
+template <int dim>
+class WallIteration {
+public:
+  /// Of the last few steps, if each had to iterate, newest first: the residual of its first
+  /// projection as the `change`, and minus all that the iteration added to that as the `step`.
+  using History = std::deque<Anderson::Column>;
+
+  /// The parts of a Fluid.
+  struct Solvers {
+    const BoundaryData<dim> *boundary;
+    Ghosts<dim> *velocity_ghosts;
+    std::vector<ViscousSolver<dim>> *viscous;
+    Projection<dim> *projection;
+    std::array<Field, 2> *scratch;
+    Constraint<dim> *constraint;
+  };
+
+  /// A step that has just been projected.
+  struct Step {
+    FaceField<dim> *velocity;
+    Field *pressure;
+    const Field *potential;
+    std::function<Totals()> project; ///< as it was done, and returns what Projection::apply() does
+    double dt;
+    double density;
+    double diffusivity = 0; ///< of the viscous solves
+
+    /// Whether it is to find the pressure, however little that has moved the walls.
+    bool is_trial = false;
+
+    bool has_pressure_impulse = false; ///< on this rank
+    LumpedOpenings<dim> *openings = nullptr;
+    std::vector<LumpedState> *lumped = nullptr;
+    History *history = nullptr;
+  };
+
+  WallIteration(const Grid<dim> &grid, const Solvers &solvers) : grid_(&grid), solvers_(solvers) {}
+
+  /// Returns the largest velocity component, given the totals of the first projection.
+  double run(const Step &step, const Totals &totals);
+
+  /// In the last run.
+  int n_iterations() const { return n_iterations_; }
+
+  /// The slip that the last run had to leave, over the largest speed; 0 if the walls held.
+  double failure() const { return failure_; }
+
+private:
+  struct Progress {
+    double speed;
+    Slip slip;
+    double excess; ///< the slip over its tolerance
+  };
+
+  Progress measure(const Step &step, const Totals &totals, double strictness) const;
+  double rest_speed(const Step &step, const Slip &slip) const;
+  Progress iterate(const Step &step, Progress progress, double strictness);
+  Anderson make_anderson(const Step &step, double least_new_share) const;
+  void recall(const Step &step, Unknowns residual, Unknowns &change) const;
+  bool has_sealed_sources(const Step &step, double least);
+  void take_back_projection(const Step &step);
+  Unknowns take_back(const Step &step);
+  void correct_prediction(const Step &step, Unknowns &change, bool with_impulse);
+  void add_pressure_of(const Step &step, const Field &potential, double factor, Field &sum) const;
+  void add_gradient(const Field &cells, double factor, FaceField<dim> &faces) const;
+  std::vector<double> products(const Step &step, const Unknowns &residual,
+                               const std::vector<const Unknowns *> &others) const;
+
+  const Grid<dim> *grid_;
+  Solvers solvers_;
+  int n_iterations_ = 0;
+  double failure_ = 0;
+
+  // These are made when they are first needed.
+  FaceField<dim> correction_;
+  Field zero_;
+  Field is_open_;               ///< 0 in a cell that no fluid can enter, else 1
+  std::vector<double> weights_; ///< of the numbers among the unknowns, in the inner product
+};
+
+} // namespace isochor

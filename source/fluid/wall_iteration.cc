@@ -1,0 +1,347 @@
+#include <isochor/base/timer.h>
+#include <isochor/fluid/failures.h>
+#include <isochor/fluid/wall_iteration.h>
+
+namespace isochor {
+namespace {
+
+/// The slip that a step may have without iterating, over the flow's own speed: the typical and the
+/// largest one over the largest speed, and the total one over the total. That is about the share of
+/// a vessel's flow that may pass through the solid round it.
+constexpr double typical_tolerance = 3e-3;
+constexpr double largest_tolerance = 4e-2;
+constexpr double total_tolerance = 5e-3;
+
+/// Once it iterates it goes on to this share of those, so that the next steps start clean. So does
+/// every step in which viscosity crosses a cell, where a slip hides a larger error in the fluid.
+constexpr double strict_share = 0.25;
+
+/// A trial step leaves no more than this share of its first slip.
+constexpr double trial_share = 1e-3;
+
+/// Of the largest speed.
+constexpr double round_off = 1e-9;
+
+/// A slip s is an error of s / dt in the pressure's gradient. So a step that carries or diffuses
+/// the flow less than this part of a cell has a tolerance in proportion to its length.
+constexpr double short_step = 0.03;
+
+/// A fluid at rest counts as moving at the lesser of two speeds: so many cells in a step, and this
+/// share of what its pressure would drive across a cell.
+constexpr double resting_travel = 3e-4;
+constexpr double resting_share = 1e-4;
+
+/// The iteration ends when so many rounds have not taken this share off the residual.
+constexpr int patience = 12;
+constexpr double least_gain = 0.1;
+constexpr int most_iterations = 300;
+
+/// Three past steps let a first guess follow a parabola in time. Their own errors must not be taken
+/// for something new, and nor must round-off in the present step.
+constexpr std::size_t history_length = 3;
+constexpr double least_new_in_history = 1e-2;
+constexpr double least_new_in_step = 1e-6;
+
+} // namespace
+
+template <int dim>
+double WallIteration<dim>::rest_speed(const Step &step, const Slip &slip) const
+{
+  Totals pressure;
+  for (const Patch<dim> *patch : grid_->leaves())
+    pressure += total_over_packs(patch->layout, patch->cells,
+                                 [p = step.pressure->data()](const auto &at) { return at(p); });
+  const double h = grid_->finest().spacing();
+  const double driven = mpi::max(pressure.max, grid_->comm()) * step.dt /
+                        (step.density * (h + step.diffusivity / h));
+  const double travel = resting_travel * h / step.dt;
+  return std::min(travel, resting_share * driven + resting_travel * slip.push);
+}
+
+template <int dim>
+typename WallIteration<dim>::Progress
+WallIteration<dim>::measure(const Step &step, const Totals &totals, double strictness) const
+{
+  const double speed = largest_magnitude(totals, grid_->comm());
+  if (!std::isfinite(speed))
+    fail_on_infinite_velocity(grid_->comm());
+  const Slip slip = solvers_.constraint->measure_slip(*step.velocity);
+  if (slip.typical <= round_off * speed)
+    return {speed, slip, 0};
+  const double h = grid_->finest().spacing();
+  const double share = std::min((speed * step.dt + step.diffusivity / h) / (short_step * h), 1.0);
+  const double worst = std::max(slip.typical / typical_tolerance, slip.largest / largest_tolerance);
+  double excess = std::max(worst / (share * speed),
+                           slip.total / (total_tolerance * mpi::sum(totals.sum, grid_->comm()))) /
+                  strictness;
+  if (!(excess <= 1))
+    excess = std::fmin(excess, worst / rest_speed(step, slip));
+  return {speed, slip, excess};
+}
+
+template <int dim>
+double WallIteration<dim>::run(const Step &step, const Totals &totals)
+{
+  n_iterations_ = 0;
+  failure_ = 0;
+  const bool is_viscous = step.diffusivity > std::pow(grid_->finest().spacing(), 2);
+  Progress progress = measure(step, totals, is_viscous ? strict_share : 1);
+  if (progress.excess <= (step.is_trial ? 0 : 1)) {
+    if (step.history)
+      step.history->clear();
+    return progress.speed;
+  }
+
+  if (zero_.size() != grid_->field_size()) {
+    zero_ = grid_->make_field();
+    correction_ = grid_->make_face_field();
+  }
+  const double strictness =
+      step.is_trial ? std::min(trial_share * progress.excess, strict_share) : strict_share;
+  if (has_sealed_sources(step, strictness * progress.slip.typical / progress.excess)) {
+    take_back_projection(step);
+    solvers_.projection->exempt(&is_open_);
+    progress = measure(step, step.project(), strictness);
+  } else {
+    progress.excess = HUGE_VAL;
+  }
+  progress = iterate(step, progress, strictness);
+  solvers_.projection->exempt(nullptr);
+  if (progress.excess > 1)
+    failure_ = progress.slip.largest / progress.speed;
+  return progress.speed;
+}
+
+template <int dim>
+Anderson WallIteration<dim>::make_anderson(const Step &step, double least_new_share) const
+{
+  return {[this, &step](const Unknowns &residual, const std::vector<const Unknowns *> &others) {
+            return products(step, residual, others);
+          },
+          least_new_share};
+}
+
+/// Adds what the last steps needed for the part of a first residual that is like theirs.
+template <int dim>
+void WallIteration<dim>::recall(const Step &step, Unknowns residual, Unknowns &change) const
+{
+  Anderson past = make_anderson(step, least_new_in_history);
+  for (Anderson::Column &column : *step.history)
+    if (column.change.numbers.size() == residual.numbers.size()) {
+      solvers_.projection->ghosts().fill(column.change.cells, Data::zero);
+      past.add_column(column);
+    }
+  past.combine(residual, change);
+}
+
+template <int dim>
+typename WallIteration<dim>::Progress
+WallIteration<dim>::iterate(const Step &step, Progress progress, double strictness)
+{
+  const auto add_plain_step = [&](const Unknowns &residual, Unknowns &change) {
+    add_pressure_of(step, residual.cells, 1, change.cells);
+    for (std::size_t i = 0; i < change.numbers.size(); ++i)
+      change.numbers[i] += residual.numbers[i];
+  };
+  Anderson anderson = make_anderson(step, least_new_in_step);
+  Anderson::Column lesson;
+  bool with_impulse = mpi::max(step.has_pressure_impulse ? 1 : 0, grid_->comm()) > 0;
+  double best = HUGE_VAL;
+  for (int last_gain = 0; progress.excess > 1 && n_iterations_ < most_iterations &&
+                          n_iterations_ < last_gain + patience;
+       ++n_iterations_) {
+    Unknowns residual = take_back(step);
+    Unknowns change{zero_, std::vector<double>(residual.numbers.size())};
+    if (n_iterations_ == 0) {
+      lesson = {change, residual};
+      add_plain_step(residual, lesson.step);
+      if (step.history && !step.history->empty() && !getenv("NOH"))
+        recall(step, residual, change);
+    }
+    if (const double left = anderson.combine(residual, change); left < (1 - least_gain) * best) {
+      best = left;
+      last_gain = n_iterations_;
+    }
+    add_plain_step(residual, change);
+    lesson.step.add(-1, change);
+    // The impulse is no unknown, so its effect on the residual must not be learnt.
+    if (!with_impulse)
+      anderson.remember(change);
+    correct_prediction(step, change, std::exchange(with_impulse, false));
+    progress = measure(step, step.project(), strictness);
+    if (getenv("WD") && atoi(getenv("WD")) > 1)
+      printf("   it %d best %g slip %g %g speed %g excess %g\n", n_iterations_, best, progress.slip.typical, progress.slip.largest, progress.speed, progress.excess);
+  }
+  if (step.history && n_iterations_ > 0) {
+    step.history->push_front(std::move(lesson));
+    step.history->resize(std::min(step.history->size(), history_length));
+  }
+  return progress;
+}
+
+/// No pressure can change the divergence of a cell whose faces are all prescribed. It has one where
+/// two solids that overlap slide on each other, or where an inlet ends in a solid's corner.
+template <int dim>
+bool WallIteration<dim>::has_sealed_sources(const Step &step, double least)
+{
+  if (is_open_.size() != grid_->field_size() || solvers_.constraint->moves()) {
+    is_open_ = zero_;
+    for (Field &component : correction_)
+      component.fill(1);
+    solvers_.constraint->block(correction_);
+    solvers_.velocity_ghosts->share_faces(correction_, Data::zero);
+    for (const Patch<dim> *patch : grid_->leaves())
+      for_each_pack(patch->layout, patch->cells,
+                    [faces = Arrays(correction_), flag = is_open_.data()](const auto &at) {
+                      simd::Pack any{};
+                      for (int d = 0; d < dim; ++d)
+                        any = simd::max(any, simd::max(at(faces[d]), at(faces[d], at.stride[d])));
+                      at.store(flag, any);
+                    });
+  }
+  double largest = 0;
+  for (const Patch<dim> *patch : grid_->leaves()) {
+    const auto sealed = [flag = is_open_.data(), potential = step.potential->data()](
+                            const auto &at) { return (1 - at(flag)) * at.minus_laplacian(potential); };
+    largest = std::max(largest, total_over_packs(patch->layout, patch->cells, sealed).max /
+                                    grid_->spacing(*patch));
+  }
+  return mpi::max(largest, grid_->comm()) > least;
+}
+
+template <int dim>
+void WallIteration<dim>::take_back_projection(const Step &step)
+{
+  const Timer timer(Phase::projection);
+  add_gradient(*step.potential, 1, *step.velocity);
+  add_pressure_of(step, *step.potential, -step.density / step.dt, *step.pressure);
+  if (!step.openings)
+    return;
+  std::vector<double> back = step.openings->changes();
+  for (double &change : back)
+    change = -change;
+  step.openings->add_response(back, step.dt, *step.velocity, *step.pressure, *step.lumped,
+                              (*solvers_.scratch)[0]);
+}
+
+/// Returns to the prediction, and gives the changes that were made or asked for since.
+template <int dim>
+Unknowns WallIteration<dim>::take_back(const Step &step)
+{
+  Unknowns residual{*step.potential, {}};
+  weights_.clear();
+  for (std::size_t i = 0; step.openings && i < step.openings->changes().size(); ++i) {
+    residual.numbers.push_back(step.openings->changes()[i] * step.dt / step.density);
+    weights_.push_back(std::abs(step.openings->mobility(i)) * step.density);
+  }
+  take_back_projection(step);
+  solvers_.constraint->take_back(*step.velocity, residual.numbers, weights_);
+  return residual;
+}
+
+/// The first projection took the change of the given pressures as a bare impulse, which now goes
+/// through the viscous solve as well.
+template <int dim>
+void WallIteration<dim>::correct_prediction(const Step &step, Unknowns &change, bool with_impulse)
+{
+  const double per_density = step.dt / step.density;
+  std::array<Field, 2> &scratch = *solvers_.scratch;
+  for (Field &component : correction_)
+    component.fill(0);
+  if (with_impulse) {
+    solvers_.boundary->add_pressure_impulse(-per_density, *step.velocity,
+                                            step.diffusivity / per_density, *step.pressure);
+    solvers_.boundary->add_pressure_impulse(per_density, correction_, step.diffusivity,
+                                            change.cells);
+  }
+  solvers_.projection->ghosts().fill(change.cells, Data::zero);
+  add_gradient(change.cells, -1, correction_);
+  for (const Patch<dim> *patch : grid_->leaves())
+    for_each_offset(patch->layout, patch->cells,
+                    [p = step.pressure->data(), q = change.cells.data(),
+                     scale = 1 / per_density](Offset o) { p[o] += scale * q[o]; });
+
+  std::vector<double> at_openings(step.openings ? step.openings->changes().size() : 0);
+  for (std::size_t i = 0; i < at_openings.size(); ++i)
+    at_openings[i] = change.numbers[i] / per_density;
+  if (step.openings)
+    step.openings->add_response(at_openings, step.dt, correction_, *step.pressure, *step.lumped,
+                                scratch[0]);
+
+  Constraint<dim> &constraint = *solvers_.constraint;
+  constraint.start_correction(change.numbers.data() + at_openings.size());
+  for (int c = 0; c < dim; ++c)
+    (*solvers_.viscous)[c].solve(step.diffusivity, correction_[c], zero_, scratch,
+                                 &constraint.hold_correction(c, zero_, correction_[c]));
+  constraint.correct(zero_, correction_, *step.velocity);
+  for (const Patch<dim> *patch : grid_->leaves())
+    for (int c = 0; c < dim; ++c)
+      for_each_offset(patch->layout, patch->owned(c),
+                      [u = (*step.velocity)[c].data(), w = correction_[c].data()](Offset o) {
+                        u[o] += w[o];
+                      });
+}
+
+/// A potential stands for the pressure (1 - diffusivity Laplacian) potential, which is exact away
+/// from walls and sides.
+template <int dim>
+void WallIteration<dim>::add_pressure_of(const Step &step, const Field &potential, double factor,
+                                         Field &sum) const
+{
+  for (const Patch<dim> *patch : grid_->leaves())
+    for_each_pack(patch->layout, patch->cells,
+                  [factor, alpha = step.diffusivity / std::pow(grid_->spacing(*patch), 2),
+                   x = potential.data(), out = sum.data()](const auto &at) {
+                    at.store(out, at(out) + factor * (at(x) + alpha * at.minus_laplacian(x)));
+                  });
+}
+
+template <int dim>
+void WallIteration<dim>::add_gradient(const Field &cells, double factor,
+                                      FaceField<dim> &faces) const
+{
+  for (const Patch<dim> *patch : grid_->leaves())
+    for (int c = 0; c < dim; ++c)
+      for_each_pack(patch->layout, patch->owned(c),
+                    [scale = factor / grid_->spacing(*patch), below = patch->layout.stride[c],
+                     x = cells.data(), u = faces[c].data()](const auto &at) {
+                      at.store(u, at(u) + scale * (at(x) - at(x, -below)));
+                    });
+}
+
+/// The work of one residual's pressure on another's velocity, in which the iteration is symmetric
+/// for fixed walls.
+template <int dim>
+std::vector<double> WallIteration<dim>::products(const Step &step, const Unknowns &residual,
+                                                 const std::vector<const Unknowns *> &others) const
+{
+  const Timer timer(Phase::projection);
+  auto &[pressure, image] = *solvers_.scratch;
+  pressure.fill(0);
+  add_pressure_of(step, residual.cells, 1, pressure);
+  solvers_.projection->ghosts().fill(pressure, Data::zero);
+  std::vector<double> sums(others.size());
+  for (const Patch<dim> *patch : grid_->leaves()) {
+    for_each_pack(patch->layout, patch->cells,
+                  [weight = dim == 2 ? 1 : grid_->spacing(*patch), q = pressure.data(),
+                   out = image.data()](const auto &at) {
+                    at.store(out, weight * at.minus_laplacian(q));
+                  });
+    for (std::size_t j = 0; j < others.size(); ++j)
+      sums[j] += total_over_packs(patch->layout, patch->cells,
+                                  [x = image.data(), y = others[j]->cells.data()](const auto &at) {
+                                    return at(x) * at(y);
+                                  })
+                     .sum;
+  }
+  mpi::reduce(sums, MPI_SUM, grid_->comm());
+  for (std::size_t j = 0; j < others.size(); ++j)
+    for (std::size_t i = 0; i < weights_.size(); ++i)
+      sums[j] += weights_[i] * residual.numbers[i] * others[j]->numbers[i];
+  return sums;
+}
+
+template class WallIteration<2>;
+template class WallIteration<3>;
+
+} // namespace isochor

@@ -2,6 +2,7 @@
 #include <isochor/driver/compartments.h>
 
 #include <cmath>
+#include <limits>
 
 namespace isochor {
 namespace {

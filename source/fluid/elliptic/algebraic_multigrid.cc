@@ -9,6 +9,9 @@
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
+#include <limits>
+#include <map>
+
 namespace isochor {
 namespace trilinos = dealii::TrilinosWrappers;
 using Row = dealii::types::global_dof_index;

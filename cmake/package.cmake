@@ -26,7 +26,7 @@ install(FILES cmake/copyright ${PROJECT_BINARY_DIR}/package/changelog.gz
   DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/isochor)
 
 set(CPACK_ISOCHOR_NATIVE ${ISOCHOR_NATIVE})
-if(CMAKE_CXX_FLAGS MATCHES "-march=|-mavx")
+if(vector_options OR CMAKE_CXX_FLAGS MATCHES "-march=|-mavx")
   set(CPACK_ISOCHOR_NATIVE ON)
 endif()
 set(CPACK_PROJECT_CONFIG_FILE ${CMAKE_CURRENT_LIST_DIR}/refuse_native.cmake)

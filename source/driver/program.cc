@@ -1,29 +1,18 @@
 #include <isochor/base/mpi.h>
+#include <isochor/base/subnormals.h>
 #include <isochor/base/timer.h>
 #include <isochor/driver/program.h>
 #include <isochor/driver/run_case.h>
 
 #include <deal.II/base/mpi.h>
 
+#include <chrono>
 #include <cstdlib>
 #include <iostream>
 #include <thread>
 
-#ifdef __SSE3__
-#include <pmmintrin.h>
-#endif
-
 namespace isochor {
 namespace {
-
-/// The far tails of a diffusing field would otherwise slow some processors down many times over.
-void flush_subnormals_to_zero()
-{
-#ifdef __SSE3__
-  _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
-  _MM_SET_DENORMALS_ZERO_MODE(_MM_DENORMALS_ZERO_ON);
-#endif
-}
 
 /// deal.II starts PETSc, which would otherwise reset SIGHUP, SIGTERM and others, ignored or not.
 void keep_petsc_from_signals()

@@ -20,8 +20,10 @@ double report_cost(const Simulation<dim> &simulation, std::int64_t n_steps, Log 
 {
   const Index<dim> n_cells = simulation.domain().cells(simulation.grid().n_levels() - 1).hi;
   double pair = 0;
-  if (mpi::rank(simulation.comm()) == 0)
-    pair = time_fft_pair({n_cells.begin(), n_cells.end()});
+  collectively(simulation.comm(), [&] {
+    if (mpi::rank(simulation.comm()) == 0)
+      pair = time_fft_pair({n_cells.begin(), n_cells.end()});
+  });
   mpi::broadcast(pair, 0, simulation.comm());
   log.print(cost_table(Timer::totals(), n_steps, pair));
   return pair;

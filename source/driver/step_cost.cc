@@ -1,6 +1,5 @@
 #include <isochor/driver/step_cost.h>
-
-#include <fftw3.h>
+#include <isochor/fluid/elliptic/fftw_plan.h>
 
 #include <algorithm>
 #include <cmath>
@@ -31,22 +30,20 @@ double time_whole_pair(std::vector<int> n_cells)
   const auto values = allocate(n);
   const auto modes = allocate(2 * (n / n_cells.back()) * (n_cells.back() / 2 + 1));
   auto *complex_modes = reinterpret_cast<fftw_complex *>(modes.get());
-  fftw_plan forward =
-      fftw_plan_dft_r2c(rank, n_cells.data(), values.get(), complex_modes, FFTW_MEASURE);
-  fftw_plan backward =
-      fftw_plan_dft_c2r(rank, n_cells.data(), complex_modes, values.get(), FFTW_MEASURE);
+  const FftwPlan forward(
+      fftw_plan_dft_r2c(rank, n_cells.data(), values.get(), complex_modes, FFTW_MEASURE));
+  const FftwPlan backward(
+      fftw_plan_dft_c2r(rank, n_cells.data(), complex_modes, values.get(), FFTW_MEASURE));
 
   std::vector<double> seconds;
   for (const double begin = wall_seconds(); seconds.size() < 11 || wall_seconds() < begin + 0.5;) {
     for (std::size_t i = 0; i < n; ++i)
       values.get()[i] = static_cast<double>(i % 17);
     const double start = wall_seconds();
-    fftw_execute(forward);
-    fftw_execute(backward);
+    forward.execute();
+    backward.execute();
     seconds.push_back(wall_seconds() - start);
   }
-  fftw_destroy_plan(forward);
-  fftw_destroy_plan(backward);
   std::sort(seconds.begin(), seconds.end());
   return seconds[seconds.size() / 2];
 }

@@ -2,6 +2,7 @@
 #include <isochor/fluid/elliptic/line_transform.h>
 #include <isochor/fluid/elliptic/pack_fft.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace isochor {
@@ -257,8 +258,7 @@ private:
                                    ? (is_sine ? FFTW_RODFT00 : FFTW_REDFT00)
                                : forward ? (is_sine ? FFTW_RODFT01 : FFTW_REDFT01)
                                          : (is_sine ? FFTW_RODFT10 : FFTW_REDFT10);
-    return {fftw_plan_r2r_1d(line.n, in.data(), out.data(), kind, fftw_planning),
-            fftw_destroy_plan};
+    return FftwPlan(fftw_plan_r2r_1d(line.n, in.data(), out.data(), kind, fftw_planning));
   }
 
   void run(int n_lines, const Batch &from, const Batch &to, const FftwPlan &plan, double scale)
@@ -266,7 +266,7 @@ private:
     for (int l = 0; l < n_lines; ++l) {
       for (int i = 0; i < n_; ++i)
         values_[i] = from.data[l * from.line_stride + i * from.stride];
-      fftw_execute(plan.get());
+      plan.execute();
       for (int i = 0; i < n_; ++i)
         to.data[l * to.line_stride + i * to.stride] = scale * modes_[i];
     }

@@ -3,6 +3,25 @@
 #include <cmath>
 
 namespace isochor {
+namespace {
+
+/// One plan for all the loops, or else plans for each turn of the last: MKL takes only one loop.
+void add_plans(const fftw_iodim &line, std::vector<fftw_iodim> loops, int sign, fftw_complex *input,
+               fftw_complex *output, std::vector<FftwPlan> &plans)
+{
+  fftw_plan plan = fftw_plan_guru_dft(1, &line, static_cast<int>(loops.size()), loops.data(), input,
+                                      output, sign, fftw_planning);
+  if (plan != nullptr || loops.empty()) {
+    plans.emplace_back(plan);
+    return;
+  }
+  const fftw_iodim last = loops.back();
+  loops.pop_back();
+  for (Offset turn = 0; turn < last.n; ++turn)
+    add_plans(line, loops, sign, input + turn * last.is, output + turn * last.os, plans);
+}
+
+} // namespace
 
 PackFft::PackFft(int n, int sign, Field &input, Field &output)
     : n_(n), sign_(sign), input_(input.data()), short_length_(n)
@@ -19,10 +38,8 @@ PackFft::PackFft(int n, int sign, Field &input, Field &output)
     loops.push_back({4, short_length_ * n_pairs, mode_stride});
   }
   const fftw_iodim line{short_length_, n_pairs, mode_stride};
-  plan_.reset(fftw_plan_guru_dft(1, &line, static_cast<int>(loops.size()), loops.data(),
-                                 reinterpret_cast<fftw_complex *>(input.data()),
-                                 reinterpret_cast<fftw_complex *>(output.data()), sign,
-                                 fftw_planning));
+  add_plans(line, loops, sign, reinterpret_cast<fftw_complex *>(input.data()),
+            reinterpret_cast<fftw_complex *>(output.data()), plans_);
 }
 
 void PackFft::run() const
@@ -51,7 +68,8 @@ void PackFft::run() const
       }
     }
   }
-  fftw_execute(plan_.get());
+  for (const FftwPlan &plan : plans_)
+    plan.execute();
 }
 
 } // namespace isochor

@@ -1,17 +1,12 @@
 #pragma once
 
+#include <isochor/fluid/elliptic/fftw_plan.h>
 #include <isochor/grid/field.h>
 
-#include <fftw3.h>
-
-#include <memory>
+#include <array>
+#include <vector>
 
 namespace isochor {
-
-using FftwPlan = std::unique_ptr<fftw_plan_s, decltype(&fftw_destroy_plan)>;
-
-/// Measured plans differ from run to run, and so would the results' last digits.
-inline constexpr unsigned fftw_planning = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
 
 /// Takes two lanes for the real and the imaginary part of a number.
 inline simd::Pack times_i(simd::Pack z)
@@ -43,7 +38,7 @@ private:
   double *input_;
   int short_length_;
   std::vector<std::array<double, 2>> roots_; ///< of unity
-  FftwPlan plan_{nullptr, fftw_destroy_plan};
+  std::vector<FftwPlan> plans_;
 };
 
 } // namespace isochor

@@ -3,6 +3,7 @@
 #include <isochor/base/timer.h>
 #include <isochor/driver/program.h>
 #include <isochor/driver/run_case.h>
+#include <isochor/input/input_list.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -52,6 +53,10 @@ int run_program(int argc, char **argv)
   MPI_Comm failures = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &failures);
   try {
+    collectively(MPI_COMM_WORLD, [] {
+      if (mpi::rank(MPI_COMM_WORLD) == 0)
+        input_list::start();
+    });
     const Schema schema = declare_parameters();
     const CommandLine command = CommandLine::parse(argc, argv, schema);
     if (command.wall_time)

@@ -1,5 +1,6 @@
 #include <isochor/base/error.h>
 #include <isochor/base/text.h>
+#include <isochor/input/input_list.h>
 #include <isochor/input/section.h>
 #include <isochor/input/section_node.h>
 #include <isochor/input/spelling.h>
@@ -217,6 +218,8 @@ std::string Section::path(const std::string &entry) const
   const std::string value = spelling::unquoted(text(entry));
   const std::string &name = declaration(*node_, entry).name;
   const Node::Setting *setting = node_->find_setting(name);
+  if (setting)
+    input_list::add(setting->origin.directory / value);
   if (!setting || setting->file.empty())
     fail(entry, concat("There is no file '",
                        setting ? (setting->origin.directory / value).string() : value,

@@ -1,6 +1,7 @@
 #include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
+#include <isochor/input/input_list.h>
 #include <isochor/input/spelling.h>
 #include <isochor/input/text_file.h>
 
@@ -76,6 +77,7 @@ std::string read_here(const std::string &path, int max_mebibytes, const std::str
     return InputError(
         concat(where, where.empty() ? "" : ": ", "Cannot read '", path, "': ", reason, "."));
   };
+  input_list::add(path);
   std::error_code error;
   const fs::file_status status = fs::status(path, error);
   if (!fs::exists(status))

@@ -16,7 +16,7 @@ file(GLOB input_sources CONFIGURE_DEPENDS ${root}/source/input/*.cc)
 list(FILTER input_sources EXCLUDE REGEX "/(command_line|reference)\\.cc$")
 add_library(input STATIC ${input_sources} ${root}/source/base/error.cc)
 target_include_directories(input PUBLIC ${root}/include)
-target_link_libraries(input PUBLIC MPI::MPI_CXX ${MUPARSER_LIBRARY})
+target_link_libraries(input PUBLIC MPI::MPI_CXX ${MUPARSER_LIBRARY} z)
 
 # A target is NAME.cc and the folder seeds/NAME. Further arguments are sources beyond input/.
 function(add_fuzz_target name)

@@ -1,4 +1,5 @@
 #include <isochor/geometry/sources/geometry_text.h>
+#include <isochor/input/input_list.h>
 
 #include <filesystem>
 #include <fstream>
@@ -27,6 +28,7 @@ void add_named_files(const std::string &script, const fs::path &folder, std::set
        ++match) {
     std::error_code error;
     const fs::path path = folder / match->str(2);
+    input_list::add(path);
     if (!fs::is_regular_file(path, error) || !seen.insert(fs::canonical(path, error)).second)
       continue;
     const std::string contents = read_bytes(path);

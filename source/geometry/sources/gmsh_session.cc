@@ -3,6 +3,7 @@
 #include <isochor/geometry/sources/geometry_text.h>
 #include <isochor/geometry/sources/gmsh_session.h>
 #include <isochor/geometry/sources/msh_file.h>
+#include <isochor/input/input_list.h>
 
 #include <gmsh.h>
 
@@ -20,6 +21,9 @@ namespace {
 /// Values of General.AbortOnError. An exception could not leave Gmsh's OpenMP loops.
 constexpr int stop_meshing_on_error = 1;
 constexpr int exit_on_error = 4;
+
+/// The value of General.Verbosity at which Gmsh logs each file that it reads.
+constexpr int information = 4;
 
 constexpr const char *cure_for_meshing = "Open the file in Gmsh to see why it does not mesh.";
 
@@ -44,6 +48,18 @@ std::string reported_error()
   std::string error;
   gmsh::logger::getLastError(error);
   return error;
+}
+
+/// A geometry may compute the names of the files that it includes, so only the log has them all.
+void list_files_read()
+{
+  static const std::regex reading(R"(Info: Reading '(.*)'\.\.\.)");
+  std::vector<std::string> log;
+  gmsh::logger::get(log);
+  for (const std::string &line : log)
+    if (std::smatch match;
+        line.rfind("Info: Reading", 0) == 0 && std::regex_match(line, match, reading))
+      input_list::add(match[1]);
 }
 
 bool has_merged_surface()
@@ -172,12 +188,14 @@ void GmshSession::run_geometry(const GeometryConstants &constants, double coarse
   }
   // An error that the verbosity hides would be forgotten at the next `Mesh`.
   set_option("General.AbortOnError", exit_on_error);
+  set_option("General.Verbosity", information);
   attempt("Open the file in Gmsh to mend it.", [&] { gmsh::merge(section_.path("File")); });
 }
 
 void GmshSession::finish_geometry(bool has_exited)
 {
   set_own_options();
+  list_files_read();
   attempt("Open the file in Gmsh to mend it.", [&] {
     if (has_exited && reported_error().empty()) {
       gmsh::model::occ::synchronize();

@@ -1,14 +1,21 @@
-"""Runs a case once, and again only if its file or its settings have changed."""
+"""Runs a case once, and again only if its settings, its files or the solver have changed."""
 
+import dataclasses
 import json
+import os
 import re
 import resource
+import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 from isochor_post import ROOT, UserError
+from isochor_post.inputs import LIST_VARIABLE, Inputs
 
 from .cases import Case
+
+RECORD_VERSION = 2
 
 
 def processor_seconds() -> float:
@@ -32,20 +39,30 @@ def run(solver: str, case: Case, directory: Path) -> float:
     file = ROOT / "prm" / f"{case.name}.prm"
     if case.is_tutorial:
         file = extract_tutorial(ROOT / "docs" / f"{case.name}.md", directory / "input")
-    request = [file.read_text("utf-8"), *case.settings]
+    program = Path(shutil.which(solver) or solver).absolute()
+    if not program.is_file():
+        raise UserError(f"Cannot find the solver {solver}. Name it with --isochor.")
+    settings = list(case.settings)
+    request = [file.read_text("utf-8"), *settings]
     record = directory / "gallery.json"
     if record.is_file():
         done = json.loads(record.read_text())
-        if done["request"] == request:
+        if (done.get("version") == RECORD_VERSION and done["request"] == request
+                and not Inputs(**done["inputs"]).find_change(file, settings, program)):
             return float(done["seconds"])
         record.unlink()
 
-    overrides = [word for setting in case.settings for word in ("--set", setting)]
+    inputs = Inputs.before_run(program)
+    overrides = [word for setting in settings for word in ("--set", setting)]
     start = processor_seconds()
-    result = subprocess.run([solver, str(file), "--output", str(directory), *overrides],
-                            capture_output=True, text=True, check=False)
+    with tempfile.NamedTemporaryFile() as listing:
+        result = subprocess.run([str(program), str(file), "--output", str(directory), *overrides],
+                                env={**os.environ, LIST_VARIABLE: listing.name},
+                                capture_output=True, text=True, check=False)
+        inputs.add_listed(Path(listing.name), file)
     if result.returncode != 0:
         raise UserError(f"{case.name} ended with status {result.returncode}: {result.stderr}")
     seconds = processor_seconds() - start
-    record.write_text(json.dumps({"request": request, "seconds": seconds}))
+    record.write_text(json.dumps({"version": RECORD_VERSION, "request": request,
+                                  "inputs": dataclasses.asdict(inputs), "seconds": seconds}))
     return seconds

@@ -4,20 +4,21 @@ import argparse
 import collections
 import dataclasses
 import hashlib
+import math
 import os
 import shlex
 import shutil
 import signal
-import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
 from . import ROOT, UserError, sweep_record
+from .inputs import LIST_VARIABLE, Inputs
+from .process import STOP_SIGNALS, Process
 from .sweep_record import Attempt
 
-STATUS_OF_EXIT = {0: "finished", 4: "stopped"}
+DEFAULT_LAUNCHER = "mpirun --bind-to none"
 
 
 @dataclasses.dataclass
@@ -32,36 +33,54 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def duration(text: str) -> float:
+    """[[HH:]MM:]SS, in seconds."""
+    parts = [float(part) for part in text.split(":")]
+    seconds = math.fsum(part * 60**place for place, part in enumerate(reversed(parts)))
+    if len(parts) > 3 or min(parts) < 0 or not 0 < seconds < math.inf:
+        raise ValueError(text)
+    return seconds
+
+
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--set", action="append", default=[], metavar="ENTRY=VALUE",
                         help="the same in every run")
     parser.add_argument("-j", "--jobs", type=positive,
                         help="runs at a time (default: as many as fill the cores)")
     parser.add_argument("--ranks", type=positive, default=1, help="MPI ranks of each run")
-    parser.add_argument("--launcher", default="mpirun --bind-to none",
-                        help="starts a run of several ranks (default: %(default)s)")
+    parser.add_argument("--launcher", help="starts each run, given '-n RANKS' (default for "
+                                           f"several ranks: {DEFAULT_LAUNCHER})")
+    parser.add_argument("--wall-time", type=duration, metavar="[[HH:]MM:]SS",
+                        help="stop each run with a checkpoint after this long")
     parser.add_argument("--isochor", help="the solver (default: the one built or installed with "
                                           "this command, or on the PATH)")
     parser.add_argument("--retry-failed", action="store_true", help="run failed runs again")
+    parser.add_argument("--keep-outdated", action="store_true",
+                        help="keep runs whose solver, includes, meshes or tables have changed")
 
 
-def find_solver(arguments: argparse.Namespace) -> list[str]:
-    """The words that start a run."""
+def find_solver(arguments: argparse.Namespace) -> Path:
     usual = [str(ROOT / "build" / "isochor"),
              str(Path(sys.argv[0]).absolute().with_name("isochor")), "isochor"]
     candidates: list[str] = [arguments.isochor] if arguments.isochor else usual
     solver = next((path for name in candidates if (path := shutil.which(name))), None)
     if solver is None:
         raise UserError(f"Cannot find {' or '.join(candidates)}. Name the solver with --isochor.")
-    if arguments.ranks == 1:
-        return [solver]
+    return Path(solver).absolute()
+
+
+def find_launcher(arguments: argparse.Namespace) -> list[str]:
+    """The words before the solver."""
+    if arguments.ranks == 1 and not arguments.launcher:
+        return []
+    text = arguments.launcher or DEFAULT_LAUNCHER
     try:
-        launcher = shlex.split(arguments.launcher)
+        launcher = shlex.split(text)
     except ValueError as error:
         raise UserError(f"Cannot read --launcher: {error}.") from error
     if not launcher or not shutil.which(launcher[0]):
-        raise UserError(f"Cannot find the launcher '{arguments.launcher}'.")
-    return [*launcher, "-n", str(arguments.ranks), solver]
+        raise UserError(f"Cannot find the launcher '{text}'.")
+    return [*launcher, "-n", str(arguments.ranks)]
 
 
 def digest(content: object) -> str:
@@ -72,14 +91,35 @@ def fingerprint(job: Job) -> str:
     return digest((job.case.read_bytes(), job.settings))
 
 
-def load_attempts(directory: Path, jobs: dict[str, Job]) -> dict[str, Attempt]:
-    """Without those of a job that has changed, or whose results are gone."""
-    def still_counts(name: str, attempt: Attempt) -> bool:
-        return attempt.fingerprint == fingerprint(jobs[name]) and (
-            attempt.status != "finished" or (directory / name / "statistics.csv").is_file())
+def input_list(directory: Path, name: str) -> Path:
+    """It is there while the run goes on, and after that only if the sweep was killed."""
+    return directory / f".inputs-{digest(name)}"
 
-    return {name: attempt for name, attempt in sweep_record.load(directory).items()
-            if name not in jobs or still_counts(name, attempt)}
+
+def load_attempts(directory: Path, jobs: dict[str, Job], solver: Path | None,
+                  keep_outdated: bool) -> dict[str, Attempt]:
+    """Without those whose results are gone or out of date. Prints why they are out of date."""
+    attempts = sweep_record.load(directory)
+    changes: collections.Counter[str] = collections.Counter()
+    for name, job in jobs.items():
+        attempt = attempts.pop(name, None)
+        if attempt is None or attempt.fingerprint != fingerprint(job) or (
+                attempt.status == "finished"
+                and not (directory / name / "statistics.csv").is_file()):
+            continue
+        change: str | None = "its record does not name the solver and the files"
+        if attempt.inputs:
+            if attempt.status == "started":
+                attempt.inputs.add_listed(input_list(directory, name), job.case)
+            change = attempt.inputs.find_change(job.case, job.settings, solver)
+        if change:
+            changes[change] += 1
+        if keep_outdated or not change:
+            attempts[name] = attempt
+    for change, n in changes.items():
+        print(f"{n} {'run is' if n == 1 else 'runs are'} out of date"
+              f"{', but kept' if keep_outdated else ''}: {change}", flush=True)
+    return attempts
 
 
 def count_statuses(jobs: dict[str, Job], attempts: dict[str, Attempt]) -> collections.Counter[str]:
@@ -87,100 +127,107 @@ def count_statuses(jobs: dict[str, Job], attempts: dict[str, Attempt]) -> collec
                                for name in jobs)
 
 
-class Process:
-    """One start of the solver."""
-
-    def __init__(self, command: list[str]) -> None:
-        self.errors = tempfile.TemporaryFile()
-        # Runs would otherwise share a directory of Open MPI's, which the first to end removes.
-        self.scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        environment = {"OMPI_MCA_orte_tmpdir_base": self.scratch.name, **os.environ}
-        # In a session of its own, so that Ctrl-C does not make mpirun kill the ranks.
-        self.handle = subprocess.Popen(command, stdin=subprocess.DEVNULL, env=environment,
-                                       stdout=subprocess.DEVNULL, stderr=self.errors,
-                                       start_new_session=True)
-
-    def finish(self) -> tuple[int, str]:
-        """The exit status, and the solver's error or else the start of whatever was said."""
-        status = self.handle.wait()
-        with self.errors, self.scratch:
-            self.errors.seek(0)
-            text = self.errors.read().decode(errors="replace")
-        # mpirun sets its own remarks between rules.
-        _, is_error, rest = text.partition("Error: ")
-        passages = (rest if is_error else text).split("-" * 20)
-        said = filter(None, (" ".join(passage.strip("-").split()) for passage in passages))
-        return status, next(said, f"exit status {status}")
-
-
 class Batch:
-    def __init__(self, solver: list[str], directory: Path, jobs: dict[str, Job],
-                 retry_failed: bool) -> None:
-        self.solver = solver
+    """Each job runs in the subdirectory of its name."""
+
+    def __init__(self, arguments: argparse.Namespace, directory: Path,
+                 jobs: dict[str, Job]) -> None:
+        self.arguments = arguments
+        self.solver = find_solver(arguments)
+        self.launcher = find_launcher(arguments)
         self.directory = directory
         self.jobs = jobs
-        self.attempts = load_attempts(directory, jobs)
-        settled = {"finished"} if retry_failed else {"finished", "failed"}
-        self.waiting = [name for name in jobs
-                        if name not in self.attempts or self.attempts[name].status not in settled]
+        self.earlier_records: dict[str, Attempt] = {}
+        self.attempts: dict[str, Attempt] = {}
+        self.waiting: list[str] = []
         self.running: dict[str, Process] = {}
         self.stop_requested = False
 
+    def is_settled(self, name: str) -> bool:
+        attempt = self.attempts.get(name)
+        if attempt and attempt.status == "failed":
+            return not (self.arguments.retry_failed or attempt.was_cut_off)
+        return attempt is not None and attempt.status == "finished"
+
+    def can_resume(self, name: str) -> bool:
+        """A checkpoint from before the attempt belongs to another version of the case."""
+        checkpoints = (self.directory / name / "checkpoints").glob("step_*.h5")
+        return name in self.attempts and any(path.stat().st_mtime >= self.attempts[name].started
+                                             for path in checkpoints)
+
     def start(self, name: str) -> None:
         job = self.jobs[name]
-        command = [*self.solver, str(job.case), "--output", str(self.directory / name)]
+        command = [str(self.solver), str(job.case), "--output", str(self.directory / name)]
         for setting in job.settings:
             command += ["--set", setting]
-        started = self.attempts[name].started if name in self.attempts else time.time()
-        # An older checkpoint belongs to another version of the case.
-        checkpoints = (self.directory / name / "checkpoints").glob("step_*.h5")
-        if name in self.attempts and any(path.stat().st_mtime >= started for path in checkpoints):
+        attempt = Attempt(fingerprint(job), time.time(), inputs=Inputs.before_run(self.solver))
+        if self.can_resume(name):
             command.append("--resume")
-        self.attempts[name] = Attempt(fingerprint(job), started)
-        sweep_record.save(self.directory, self.attempts)
-        self.running[name] = Process(command)
+            earlier = self.attempts[name]
+            attempt.started, attempt.inputs = earlier.started, earlier.inputs
+        listing = input_list(self.directory, name)
+        listing.unlink(missing_ok=True)
+        self.attempts[name] = attempt
+        self.save()
+        self.running[name] = Process(self.launcher, command, self.directory / name, listing,
+                                     self.arguments.wall_time)
 
     def collect(self, name: str) -> None:
-        attempt = self.attempts[name]
-        attempt.exit_status, message = self.running.pop(name).finish()
-        attempt.status = STATUS_OF_EXIT.get(attempt.exit_status, "failed")
-        if self.stop_requested and attempt.exit_status in (-signal.SIGUSR1, 128 + signal.SIGUSR1):
-            attempt.status = "stopped"  # Before it had set up its signal handler.
-        if attempt.status == "failed":
-            attempt.message = message
-        sweep_record.save(self.directory, self.attempts)
+        outcome = self.running.pop(name).finish(self.stop_requested)
+        attempt = dataclasses.replace(self.attempts[name], **dataclasses.asdict(outcome))
+        listing = input_list(self.directory, name)
+        if attempt.inputs:
+            attempt.inputs.add_listed(listing, self.jobs[name].case)
+        self.attempts[name] = attempt
+        self.save()
+        listing.unlink(missing_ok=True)
         n_ended = len(self.jobs) - len(self.waiting) - len(self.running)
         print(f"[{n_ended}/{len(self.jobs)}] {name}: {attempt.status}",
               *filter(None, [attempt.message]), sep=": ", flush=True)
 
-    def run(self, n_at_a_time: int) -> None:
+    def save(self) -> None:
+        """A record that is out of date stays until its run is repeated, for --keep-outdated."""
+        sweep_record.save(self.directory, self.earlier_records | self.attempts)
+
+    def warn_of_unlisted_inputs(self) -> None:
+        attempts = (self.attempts[name] for name in self.jobs if name in self.attempts)
+        if any(attempt.status == "finished" and attempt.inputs and not attempt.inputs.files
+               for attempt in attempts):
+            print("Warning: the solver did not list the files that it read, so a changed include, "
+                  "mesh or table is not noticed. Rebuild it, or have the launcher pass on "
+                  f"{LIST_VARIABLE}.", file=sys.stderr)
+
+    def run(self) -> dict[str, Attempt]:
+        """The caller holds the directory's lock."""
         def request_stop(*_: object) -> None:
             self.stop_requested = True
 
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1):
+        self.earlier_records = sweep_record.load(self.directory)
+        self.attempts = load_attempts(self.directory, self.jobs, self.solver,
+                                      self.arguments.keep_outdated)
+        self.waiting = [name for name in self.jobs if not self.is_settled(name)]
+        n_at_a_time = self.arguments.jobs or max(
+            1, len(os.sched_getaffinity(0)) // self.arguments.ranks)
+        print(f"{len(self.waiting)} of {len(self.jobs)} runs to do, {n_at_a_time} at a time",
+              flush=True)
+        for number in STOP_SIGNALS:
             if signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, request_stop)
         try:
             while (self.waiting or self.running) and not self.stop_requested:
                 if self.waiting and len(self.running) < n_at_a_time:
                     self.start(self.waiting.pop(0))
-                time.sleep(0.05)
-                for name, process in list(self.running.items()):
-                    if process.handle.poll() is not None:
-                        self.collect(name)
+                self.collect_ended()
         finally:
             self.stop_requested = True
             for process in self.running.values():
-                process.handle.send_signal(signal.SIGUSR1)
-            for name in list(self.running):
-                self.collect(name)
+                process.ask_to_stop()
+            while self.running:
+                self.collect_ended()
+        self.warn_of_unlisted_inputs()
+        return self.attempts
 
-
-def run_all(arguments: argparse.Namespace, solver: list[str], directory: Path,
-            jobs: dict[str, Job]) -> dict[str, Attempt]:
-    """Each job runs in the subdirectory of its name. The caller holds the directory's lock."""
-    n_at_a_time = arguments.jobs or max(1, len(os.sched_getaffinity(0)) // arguments.ranks)
-    batch = Batch(solver, directory, jobs, arguments.retry_failed)
-    print(f"{len(batch.waiting)} of {len(jobs)} runs to do, {n_at_a_time} at a time", flush=True)
-    batch.run(n_at_a_time)
-    return batch.attempts
+    def collect_ended(self) -> None:
+        time.sleep(0.05)
+        for name in [name for name, process in self.running.items() if process.has_ended()]:
+            self.collect(name)

@@ -9,12 +9,16 @@ from . import UserError
 
 
 def read_statistics(run: Path) -> dict[str, list[float]]:
-    """Returns each column, with NaN where it has no value."""
     path = run / "statistics.csv"
     if not run.is_dir():
         raise UserError(f"There is no run directory {run}.")
     if not path.is_file():
         raise UserError(f"{run} has no statistics.csv: it is not a run, or has not started.")
+    return read_statistics_file(path)
+
+
+def read_statistics_file(path: Path) -> dict[str, list[float]]:
+    """Returns each column, with NaN where it has no value."""
     text = path.read_text(encoding="utf-8-sig", errors="replace")
     whole_lines = text[:text.rfind("\n") + 1]
 

@@ -1,4 +1,4 @@
-"""One panel for each column, one line for each run."""
+"""One panel for each column, one line for each run or series of a sweep."""
 
 import argparse
 import fnmatch
@@ -8,35 +8,40 @@ from pathlib import Path
 from typing import Any
 
 from . import UserError
-from .columns import read_statistics
-
-Runs = dict[Path, dict[str, list[float]]]
+from .plot_data import Line, read_lines, unknown_column
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("runs", nargs="+", type=Path, metavar="RUN", help="a run directory")
+    parser.add_argument("runs", nargs="+", type=Path, metavar="RUN",
+                        help="the directory of a run or a sweep, or its table")
     parser.add_argument("-y", "--columns", nargs="+", action="extend", metavar="COLUMN",
                         help="names, or patterns such as 'tip.*' (default: all)")
-    parser.add_argument("-x", default="time", metavar="COLUMN", help="default: time")
+    parser.add_argument("-x", metavar="COLUMN",
+                        help="default: time, or a sweep's first varied entry")
     parser.add_argument("--log", action="store_true", help="plot magnitudes on a log scale")
     parser.add_argument("-o", "--output", type=Path, default=Path("plot.png"),
                         help="a .png, .pdf or .svg file (default: plot.png)")
 
 
-def unknown_column(name: str, runs: Runs) -> UserError:
-    titles = dict.fromkeys(title for columns in runs.values() for title in columns)
-    return UserError(f"There is no column '{name}' in {', '.join(map(str, runs))}. "
-                     f"The columns are: {', '.join(titles)}.")
+def match_titles(titles: list[str], pattern: str) -> list[str]:
+    """Brackets are first taken as part of a name, and then one by one, from the last, as a set of
+    characters. So 'valve [1].force_[xy]' finds two columns of the structure 'valve [1]'."""
+    if pattern in titles:
+        return [pattern]
+    for n_literal in range(pattern.count("["), -1, -1):
+        if matches := fnmatch.filter(titles, pattern.replace("[", "[[]", n_literal)):
+            return matches
+    return []
 
 
-def select_columns(runs: Runs, patterns: list[str]) -> list[str]:
-    """Every run must have something to show for every pattern."""
+def select_columns(lines: list[Line], patterns: list[str]) -> list[str]:
+    """Every line must have something to show for every pattern."""
     selected: list[str] = []
     for pattern in patterns:
-        for path, columns in runs.items():
-            matches = [pattern] if pattern in columns else fnmatch.filter(columns, pattern)
+        for line in lines:
+            matches = match_titles(list(line.columns), pattern)
             if not matches:
-                raise unknown_column(pattern, {path: columns})
+                raise unknown_column(pattern, line.source, list(line.columns))
             selected += matches
     return list(dict.fromkeys(selected))
 
@@ -59,24 +64,35 @@ def use_log_scale(axes: Any) -> None:
     axes.yaxis.set_minor_formatter(LogFormatter())
 
 
-def draw(runs: Runs, x: str, titles: list[str], log: bool, output: Path) -> None:
+def name_lines(lines: list[Line]) -> list[str]:
+    """By what sets them apart."""
+    sources = {line.source.absolute() for line in lines}
+    shared = os.path.commonpath([source.parent for source in sources])
+    names = []
+    for line in lines:
+        source = str(line.source.absolute().relative_to(shared))
+        parts = [source] if len(sources) > 1 or not line.fixed_values else []
+        names.append(": ".join(filter(None, [*parts, line.fixed_values])))
+    return names
+
+
+def draw(lines: list[Line], titles: list[str], log: bool, output: Path) -> None:
     n_across = math.ceil(math.sqrt(len(titles) / 2))
     n_down = math.ceil(len(titles) / n_across)
     figure = new_figure(6.4 * n_across, 1.6 + 2.4 * n_down)
-    shared = os.path.commonpath([path.absolute().parent for path in runs])
     for place, title in enumerate(titles):
-        axes = figure.add_subplot(n_down, n_across, place + 1, xlabel=x,
+        axes = figure.add_subplot(n_down, n_across, place + 1, xlabel=lines[0].x_title,
                                   ylabel=f"|{title}|" if log else title)
         axes.grid(alpha=0.3)
         if log:
             use_log_scale(axes)
-        for columns in runs.values():
-            values = columns.get(title, [math.nan] * len(columns[x]))
-            axes.plot(columns[x], [abs(value) for value in values] if log else values,
-                      marker="." if len(values) < 30 else "")
+        for line in lines:
+            values = line.columns.get(title, [math.nan] * len(line.x))
+            axes.plot(line.x, [abs(value) for value in values] if log else values,
+                      marker="o" if line.is_sweep else "." if len(values) < 30 else "")
         if place == 0:
             # The space keeps Matplotlib from dropping a name that begins with an underscore.
-            axes.legend(axes.lines, [f" {path.absolute().relative_to(shared)}" for path in runs])
+            axes.legend(axes.lines, [f" {name}" for name in name_lines(lines)])
     try:
         figure.savefig(output, dpi=150)
     except ValueError as error:
@@ -84,13 +100,18 @@ def draw(runs: Runs, x: str, titles: list[str], log: bool, output: Path) -> None
 
 
 def run(arguments: argparse.Namespace) -> int:
-    runs = {path: read_statistics(path) for path in arguments.runs}
-    for path, columns in runs.items():
-        if arguments.x not in columns:
-            raise unknown_column(arguments.x, {path: columns})
-    titles = select_columns(runs, arguments.columns or ["*"])
+    lines = [line for source in dict.fromkeys(arguments.runs)
+             for line in read_lines(source, arguments.x)]
+    x_titles = list(dict.fromkeys(line.x_title for line in lines))
+    if len(x_titles) > 1:
+        raise UserError(f"The horizontal axis cannot be both '{x_titles[0]}' and '{x_titles[1]}'. "
+                        "Plot a sweep apart from its runs, or name a common column with -x.")
+    if any(isinstance(value, str) for line in lines for value in line.x):
+        for line in lines:  # One axis cannot hold both words and numbers.
+            line.x = [value if isinstance(value, str) else f"{value:g}" for value in line.x]
+    titles = select_columns(lines, arguments.columns or ["*"])
     if not arguments.columns:
-        titles = [title for title in titles if title not in ("step", arguments.x)] or titles
-    draw(runs, arguments.x, titles, arguments.log, arguments.output)
+        titles = [title for title in titles if title not in ("step", *x_titles)] or titles
+    draw(lines, titles, arguments.log, arguments.output)
     print(f"Wrote {arguments.output}")
     return 0

@@ -11,9 +11,8 @@ from .paper import figures, tables
 from .paper.studies import LEFT_OUT, list_studies
 from .paper.study import Study
 from .paper.tables import Result, Results
+from .process import SIMULATION_FAILED
 from .sweep_record import Attempt
-
-SIMULATION_FAILED = 3
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -83,9 +82,9 @@ def run(arguments: argparse.Namespace) -> int:
     directory = arguments.output or Path("output", "paper-trial" if arguments.trial else "paper")
     plot.new_figure(1, 1)  # Misses Matplotlib now, if at all, and not after the runs.
     if not arguments.report:
-        solver = batch.find_solver(arguments)
+        runs = batch.Batch(arguments, directory, list_jobs(chosen, arguments))
         with sweep_record.lock(directory):
-            batch.run_all(arguments, solver, directory, list_jobs(chosen, arguments))
+            runs.run()
     elif not (directory / "sweep.json").is_file():
         raise UserError(f"There are no runs in {directory} to report on.")
 
@@ -96,8 +95,11 @@ def run(arguments: argparse.Namespace) -> int:
         text.append("**This is a trial of three steps. Its values mean nothing.**")
     if arguments.set:
         text.append(f"**Every run also has** `{'`, `'.join(arguments.set)}`.")
+    if arguments.keep_outdated:
+        text.append("**Some runs may be from another solver or other files.**")
     jobs = list_jobs(studies, arguments)
-    attempts = batch.load_attempts(directory, jobs)
+    solver = batch.find_solver(arguments) if arguments.isochor or not arguments.report else None
+    attempts = batch.load_attempts(directory, jobs, solver, arguments.keep_outdated)
     counts: collections.Counter[str] = collections.Counter()
     for study in studies:
         results = {}

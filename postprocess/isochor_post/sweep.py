@@ -63,10 +63,10 @@ def run(arguments: argparse.Namespace) -> int:
     directory = arguments.output or Path("output") / f"{arguments.case.stem}-sweep"
     jobs = {name: batch.Job(arguments.case, [*arguments.set, *map("=".join, values.items())])
             for name, values in points.items()}
-    solver = batch.find_solver(arguments)
+    runs = batch.Batch(arguments, directory, jobs)
 
     with sweep_record.lock(directory):
-        attempts = batch.run_all(arguments, solver, directory, jobs)
+        attempts = runs.run()
         table = sweep_record.write_table(directory, points, attempts)
 
     counts = batch.count_statuses(jobs, attempts)

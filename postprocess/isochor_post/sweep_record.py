@@ -7,10 +7,14 @@ import json
 import math
 import re
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from . import UserError
 from .columns import read_statistics
+from .inputs import Inputs
+
+# Of each run's record. Version 1 had no number, and no inputs.
+VERSION = 2
 
 
 @dataclasses.dataclass
@@ -20,6 +24,9 @@ class Attempt:
     status: str = "started"  # Then finished, stopped or failed.
     exit_status: int | None = None
     message: str = ""
+    was_cut_off: bool = False  # It failed by a crash or a kill, and not by the solver's verdict.
+    inputs: Inputs | None = None
+    version: int = VERSION
 
 
 def lock(directory: Path) -> IO[str]:
@@ -39,12 +46,20 @@ def lock(directory: Path) -> IO[str]:
     return file
 
 
+def read_attempt(fields: dict[str, Any], path: Path) -> Attempt:
+    if fields.get("version", 1) > VERSION:
+        raise UserError(f"{path} is from a later isochor-post. Use that, or another --output.")
+    inputs = fields.pop("inputs", None)
+    return Attempt(**fields, inputs=Inputs(**inputs) if inputs else None)
+
+
 def load(directory: Path) -> dict[str, Attempt]:
     path = directory / "sweep.json"
     if not path.exists():
         return {}
     try:
-        return {name: Attempt(**fields) for name, fields in json.loads(path.read_bytes()).items()}
+        return {name: read_attempt(fields, path)
+                for name, fields in json.loads(path.read_bytes()).items()}
     except (ValueError, TypeError, AttributeError) as error:
         raise UserError(f"{path} is damaged. Remove it to run the whole sweep again.") from error
 
@@ -86,3 +101,17 @@ def write_table(directory: Path, points: dict[str, dict[str, str]],
         lines = [titles, *([row.get(title, "") for title in titles] for row in rows)]
         csv.writer(file).writerows(map(as_cell, line) for line in lines)
     return path
+
+
+def read_table(path: Path) -> list[dict[str, str]]:
+    """The rows of a table that write_table() has made. Any other file has none."""
+    with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
+        reader = csv.reader(file)
+        lines = ([re.sub(r"^'(?=\s*[=+@-])", "", cell) for cell in line] for line in reader if line)
+        try:
+            titles: list[str] = next(lines, [])
+            if titles[:1] != ["run"] or not {"status", "message"} <= set(titles):
+                return []
+            return [dict(zip(titles, line + [""] * len(titles))) for line in lines]
+        except csv.Error as error:
+            raise UserError(f"{path}, line {reader.line_num}: {error}.") from error

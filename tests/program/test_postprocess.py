@@ -1,9 +1,11 @@
 """Runs postprocess/isochor-post as a user would, with the solver and with a script in its place."""
 
 import csv
+import re
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 import unittest
@@ -12,6 +14,9 @@ from pathlib import Path
 from PIL import Image  # type: ignore
 
 from harness import ENVIRONMENT, MPIEXEC, PROGRAM, SOURCE, read_rows
+
+sys.path.insert(0, str(SOURCE / "postprocess"))
+from isochor_post import plot_data  # noqa: E402
 
 COMMAND = Path(__file__).resolve().parents[2] / "postprocess" / "isochor-post"
 
@@ -52,7 +57,7 @@ class InScratchDirectory(unittest.TestCase):
         self.addCleanup(shutil.rmtree, self.root)
 
     def put(self, name: str, text: str) -> None:
-        (self.root / name).parent.mkdir(exist_ok=True)
+        (self.root / name).parent.mkdir(parents=True, exist_ok=True)
         (self.root / name).write_text(text)
 
     def post(self, *words: str, status: int = 0) -> str:
@@ -80,6 +85,32 @@ class Plot(InScratchDirectory):
         for text in (">|$a,b$.x|<", " coarse<", " _fine<"):
             self.assertIn(text, picture)
         self.assertNotIn("|dt|", picture)
+
+    def texts(self, *words: str) -> set[str]:
+        self.post("plot", *words, "-o", "plot.svg")
+        return {text.strip() for text in
+                re.findall(r">([^<]*)</text>", (self.root / "plot.svg").read_text())}
+
+    def test_brackets_are_part_of_a_name_where_one_has_them(self) -> None:
+        titles = ["valve [1].f_x", "valve [1].f_y", "valve [1].p", "valve 1.f_x", "valve 2.f_x"]
+        self.put("run/statistics.csv", f"time,{','.join(titles)}\n0,1,2,3,4,5\n")
+        for pattern, expected in (("valve [1].*", titles[:3]), ("valve [1].f_[xy]", titles[:2]),
+                                  ("valve [12].*", titles[3:])):
+            texts = self.texts("run/statistics.csv", "-y", pattern)
+            self.assertEqual([title for title in titles if title in texts], expected)
+
+    def test_plots_a_sweep_against_an_entry_with_a_line_for_each_other_value(self) -> None:
+        self.put("out/sweep.csv", "run,Constants/M,Load/Value,status,message,step,tip.y\n"
+                 "a,16,'-pi,finished,,9,0.6\nb,16,pi,failed,\"No, no\",,\n"
+                 "c,8,'-pi,finished,,5,0.5\nd,8,pi,finished,,5,-0.5\n")
+        lines = plot_data.read_lines(self.root / "out", None)
+        self.assertEqual(
+            [(line.fixed_values, line.x, str(line.columns["tip.y"])) for line in lines],
+            [("Value=-pi", [8, 16], "[0.5, 0.6]"), ("Value=pi", [8, 16], "[-0.5, nan]")])
+        self.assertLessEqual({"Constants/M", "tip.y", "Value=-pi"}, self.texts("out/sweep.csv"))
+        self.assertLessEqual({"-pi", "pi", "M=8", "M=16"}, self.texts("out", "-x", "Load/Value"))
+        self.assertIn("are: Constants/M, Load", self.post("plot", "out", "-x", "M", status=2))
+        self.assertIn("cannot be both", self.post("plot", "out", "coarse", status=2))
 
     def test_names_what_is_missing(self) -> None:
         self.assertIn("no run directory medium", self.post("plot", "medium", status=2))

@@ -42,9 +42,9 @@ class Definitions(unittest.TestCase):
 
 
 class Command(ProgramTest):
-    def reproduce(self, *words, status=0):
+    def reproduce(self, *words, status=0, solver=PROGRAM):
         result = subprocess.run(
-            [SOURCE / "postprocess" / "isochor-post", "reproduce", *words, "--isochor", PROGRAM,
+            [SOURCE / "postprocess" / "isochor-post", "reproduce", *words, "--isochor", solver,
              "-o", "out"], cwd=self.temp, env=ENVIRONMENT, text=True, timeout=TIMEOUT,
             stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         self.assertEqual(result.returncode, status, result.stdout)
@@ -73,6 +73,13 @@ class Command(ProgramTest):
             self.assertTrue(0.005 < float(row["error"]) < 0.06, row)
             self.assertAlmostEqual(float(row["peak"]), 0.25, delta=0.015)
         self.assertIn("0 of 4 runs", self.reproduce("quick", "--only", "channel"))
+
+        other = self.temp / "other"
+        other.write_text("#!/bin/sh\nexit 3\n")
+        other.chmod(0o755)
+        text = self.reproduce("quick", "--only", "channel", "--report", solver=other, status=4)
+        self.assertIn("4 runs are out of date: the solver has changed", text)
+        self.assertIn("4 failed", self.reproduce("quick", "--only", "channel", solver=other))
 
     def test_only_a_run_that_reached_its_end_has_values(self):
         for setting, status, word in (("Time/Maximum steps=1", 0, "cut short"),

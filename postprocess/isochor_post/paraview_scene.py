@@ -48,6 +48,12 @@ def colour(view: Any, sources: list[Any], field: str, times: list[float], corner
     bar.TitleColor = bar.LabelColor = BLACK
 
 
+def translate(display: Any, offset: list[float]) -> None:
+    """Before ParaView 5.13 the property has another name."""
+    name = "Translation" if "Translation" in display.ListProperties() else "Position"
+    setattr(display, name, offset)
+
+
 def aim_camera(view: Any, bounds: list[float], solid: bool, normal: int, aspect: float) -> None:
     centre = [(bounds[2 * d] + bounds[2 * d + 1]) / 2 for d in range(3)]
     extent = [bounds[2 * d + 1] - bounds[2 * d] for d in range(3)]
@@ -104,13 +110,15 @@ def draw(request: dict[str, Any], folder: Path) -> None:
             simple.Show(box, view, AmbientColor=BLACK, DiffuseColor=BLACK)
             fluid = simple.Slice(Input=fluid)
             at_plane(fluid.SliceType)
-        simple.Show(fluid, view, Ambient=1.0, Diffuse=0.0)
+        # Of compact files, and of very many cells, ParaView would choose to draw only the outline.
+        simple.Show(fluid, view, Representation="Surface", Ambient=1.0, Diffuse=0.0)
         colour(view, [fluid], request["field"], times, "Lower Right Corner")
     for structure in sources.values():
         grey = 0.95 if solid else 0.35  # Shading darkens a body in 3D.
-        display = simple.Show(structure, view, LineWidth=2.0, DiffuseColor=[grey] * 3)
+        display = simple.Show(structure, view, Representation="Surface", LineWidth=2.0,
+                              DiffuseColor=[grey] * 3)
         if not solid:  # In front of the fluid, which lies in the same plane.
-            display.Position = [0, 0, 0.01 * (bounds[1] - bounds[0])]
+            translate(display, [0, 0, 0.01 * (bounds[1] - bounds[0])])
     if request["structure_field"]:
         colour(view, list(sources.values()), request["structure_field"], times,
                "Upper Right Corner")

@@ -64,7 +64,8 @@ def draw_frames(arguments: argparse.Namespace, series: list[Path], folder: Path)
     frames = sorted(folder.glob("frame_*.png"))
     if result.returncode != 0 or not frames:
         last_words = result.stdout.decode(errors="replace").strip().splitlines()[-1:]
-        hint = "" if os.environ.get("DISPLAY") else " Without a display it may need xvfb."
+        has_display = os.environ.get("DISPLAY") or shutil.which("xvfb-run")
+        hint = "" if has_display else " Without a display it may need xvfb."
         raise UserError(f"ParaView could not draw {arguments.run}: {''.join(last_words)}{hint}")
     return frames
 

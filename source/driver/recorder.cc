@@ -48,8 +48,7 @@ void Recorder<dim>::write_fluid(VisualSeries &series,
     series.write_images(clock.step, clock.time, picture.n_images(),
                         [&](std::size_t i) { return picture.image(i); });
   else
-    series.write(clock.step, clock.time, picture.n_pieces(),
-                 [&](std::size_t i) { return picture.piece(i); });
+    series.write(clock.step, clock.time, picture.parts());
 }
 
 template <int dim>

@@ -2,15 +2,12 @@
 #include <isochor/output/step_files.h>
 #include <isochor/output/visual_series.h>
 #include <isochor/output/vti_file.h>
-#include <isochor/output/vtk_xml.h>
 #include <isochor/output/vtu_file.h>
 
 #include <strings.h>
 #include <zlib.h>
 
-#include <cinttypes>
-#include <cstdio>
-#include <sstream>
+#include <algorithm>
 #include <utility>
 
 namespace isochor {
@@ -50,24 +47,15 @@ std::string folder_of(const std::string &name)
   return "fields/" + name + '/';
 }
 
-/// Returns the layout of the arrays, which is empty if there were no cells and so is no file.
-std::string write_pieces(const std::filesystem::path &path, std::size_t n_pieces,
-                         const std::function<VisualMesh(std::size_t)> &make_piece,
-                         ArrayPacker &packer)
+/// Each array's values are moved out when they are asked for.
+std::vector<VisualParts::Array> as_one_part(std::vector<VisualMesh::Array> &arrays)
 {
-  std::unique_ptr<VtuFile> file;
-  for (std::size_t i = 0; i < n_pieces; ++i) {
-    const VisualMesh piece = make_piece(i);
-    if (piece.connectivity.empty())
-      continue;
-    if (!file)
-      file = std::make_unique<VtuFile>(path, piece, n_pieces - i);
-    file->add(piece, packer);
-  }
-  if (!file)
-    return "";
-  file->close();
-  return file->layout();
+  std::vector<VisualParts::Array> parts;
+  parts.reserve(arrays.size());
+  for (VisualMesh::Array &array : arrays)
+    parts.push_back({array.name, array.n_components,
+                     [&array](std::size_t) { return std::move(array.values); }});
+  return parts;
 }
 } // namespace
 
@@ -93,26 +81,21 @@ std::string slice_series_name(const std::string &slice_name)
 }
 
 VisualSeries::VisualSeries(RunDirectory &directory, const std::string &name)
-    : directory_(&directory), name_(name), index_(directory.claim(name + ".pvd")),
-      folder_(directory.claim(folder_of(name)))
+    : directory_(&directory)
 {
-  directory_->on_first_rank([&] {
-    if (std::filesystem::exists(index_))
-      read_index();
-  });
+  const std::filesystem::path index = directory.claim(name + ".pvd");
+  folder_ = directory.claim(folder_of(name));
+  directory.on_first_rank([&] { index_ = std::make_unique<PvdFile>(index, folder_of(name)); });
 }
 
-void VisualSeries::write(std::int64_t step, double time, std::size_t n_pieces,
-                         const std::function<VisualMesh(std::size_t)> &make_piece)
+void VisualSeries::write(std::int64_t step, double time, const VisualParts &parts)
 {
   MPI_Comm comm = directory_->comm();
   const int rank = mpi::rank(comm);
   const auto rank_file = [&](int r) { return step_file_name(step, concat('.', r, ".vtu")); };
-  add_entry(step, {time, ".pvtu"}, [&] {
+  add_entry({step, time, Joint::pvtu}, [&] {
     std::string layout;
-    collectively(comm, [&] {
-      layout = write_pieces(folder_ / rank_file(rank), n_pieces, make_piece, packer_);
-    });
+    collectively(comm, [&] { layout = write_vtu(folder_ / rank_file(rank), parts, packer_); });
     const std::vector<int> writers =
         mpi::all_gather(std::vector<int>(layout.empty() ? 0 : 1, rank), comm);
     mpi::broadcast(layout, writers.empty() ? 0 : writers.front(), comm);
@@ -123,6 +106,15 @@ void VisualSeries::write(std::int64_t step, double time, std::size_t n_pieces,
   });
 }
 
+void VisualSeries::write(std::int64_t step, double time, VisualMesh mesh)
+{
+  std::vector<VisualMesh::Array> point_data = std::exchange(mesh.point_data, {});
+  std::vector<VisualMesh::Array> cell_data = std::exchange(mesh.cell_data, {});
+  write(step, time,
+        VisualParts{1, [&](std::size_t) { return std::move(mesh); }, as_one_part(point_data),
+                    as_one_part(cell_data)});
+}
+
 void VisualSeries::write_images(std::int64_t step, double time, std::size_t n_images,
                                 const std::function<VisualImage(std::size_t)> &make_image)
 {
@@ -131,7 +123,7 @@ void VisualSeries::write_images(std::int64_t step, double time, std::size_t n_im
   const auto image_file = [&](std::size_t r, std::size_t i) {
     return step_file_name(step, concat('.', r, '.', i, ".vti"));
   };
-  add_entry(step, {time, ".vtm"}, [&] {
+  add_entry({step, time, Joint::vtm}, [&] {
     collectively(comm, [&] {
       for (std::size_t i = 0; i < n_images; ++i)
         write_vti(folder_ / image_file(rank, i), make_image(i), packer_);
@@ -145,34 +137,59 @@ void VisualSeries::write_images(std::int64_t step, double time, std::size_t n_im
   });
 }
 
-void VisualSeries::add_entry(std::int64_t step, const Entry &entry,
-                             const std::function<std::string()> &write_parts)
+void VisualSeries::add_entry(const PvdFile::Entry &entry,
+                             const std::function<std::string()> &write_files)
 {
   packer_.next_time();
   directory_->on_first_rank([&] {
-    if (entries_.lower_bound(step) != entries_.end())
-      drop_entries_after(step - 1);
+    if (!index_->entries().empty() && index_->entries().back().step >= entry.step)
+      drop_entries_after(entry.step - 1);
     make_directories(folder_);
   });
   try {
-    const std::string text = write_parts();
+    const std::string text = write_files();
     directory_->on_first_rank([&] {
-      File joint(folder_ / step_file_name(step, entry.extension), File::Mode::replace);
-      joint.append(text);
-      joint.close();
-      entries_[step] = entry;
-      write_index();
+      write_joint(entry.step, entry.joint, text);
+      enter(entry);
     });
   } catch (const Error &) {
-    entries_.erase(step);
-    directory_->on_first_rank([&] { remove_step_files_after(step - 1, folder_); });
+    directory_->on_first_rank([&] { remove_step_files_after(entry.step - 1, folder_); });
     throw;
   }
 }
 
-void VisualSeries::write(std::int64_t step, double time, VisualMesh piece)
+void VisualSeries::enter(const PvdFile::Entry &entry)
 {
-  write(step, time, 1, [&](std::size_t) { return std::move(piece); });
+  // ParaView needs one type of data set at all times. A .vtm can list the files of either format.
+  const bool needs_blocks = entry.joint == Joint::vtm || index_->has(Joint::vtm);
+  if (needs_blocks && index_->has(Joint::pvtu)) {
+    std::vector<PvdFile::Entry> entries;
+    for (const PvdFile::Entry &earlier : index_->entries())
+      entries.push_back(as_blocks(earlier));
+    index_->replace(std::move(entries));
+  }
+  index_->append(needs_blocks ? as_blocks(entry) : entry);
+}
+
+PvdFile::Entry VisualSeries::as_blocks(const PvdFile::Entry &entry) const
+{
+  // The user may have removed a time's files, to make room.
+  if (const std::filesystem::path pvtu = joint_path(entry.step, Joint::pvtu);
+      entry.joint == Joint::pvtu && std::filesystem::exists(pvtu))
+    write_joint(entry.step, Joint::vtm, vtm_text(files_of_pvtu(read_file(pvtu))));
+  return {entry.step, entry.time, Joint::vtm};
+}
+
+std::filesystem::path VisualSeries::joint_path(std::int64_t step, Joint joint) const
+{
+  return folder_ / step_file_name(step, extension_of(joint));
+}
+
+void VisualSeries::write_joint(std::int64_t step, Joint joint, const std::string &text) const
+{
+  File file(joint_path(step, joint), File::Mode::replace);
+  file.append(text);
+  file.close();
 }
 
 void VisualSeries::discard_after(std::int64_t step)
@@ -182,33 +199,12 @@ void VisualSeries::discard_after(std::int64_t step)
 
 void VisualSeries::drop_entries_after(std::int64_t step)
 {
-  if (const auto first = entries_.upper_bound(step); first != entries_.end()) {
-    entries_.erase(first, entries_.end());
-    write_index();
-  }
+  const std::vector<PvdFile::Entry> &entries = index_->entries();
+  const auto first_later = std::partition_point(
+      entries.begin(), entries.end(), [&](const PvdFile::Entry &e) { return e.step <= step; });
+  if (first_later != entries.end())
+    index_->replace({entries.begin(), first_later});
   remove_step_files_after(step, folder_);
-}
-
-void VisualSeries::read_index()
-{
-  std::istringstream lines(read_file(index_));
-  for (std::string line; std::getline(lines, line);) {
-    double time = 0;
-    std::int64_t step = 0;
-    if (std::sscanf(line.c_str(), R"( <DataSet timestep="%lf" file="fields/%*[^/]/step_%)" SCNd64,
-                    &time, &step) == 2)
-      entries_[step] = {time, line.find(".vtm\"") == std::string::npos ? ".pvtu" : ".vtm"};
-  }
-}
-
-void VisualSeries::write_index() const
-{
-  std::string xml = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n"
-                    "<Collection>\n";
-  for (const auto &[step, entry] : entries_)
-    xml += "<DataSet timestep=\"" + exact_text(entry.time) + "\" file=\"" +
-           vtk::escaped(folder_of(name_) + step_file_name(step, entry.extension)) + "\"/>\n";
-  write_atomically(index_, xml + "</Collection>\n</VTKFile>\n");
 }
 
 } // namespace isochor

@@ -1,11 +1,15 @@
 #include <isochor/base/text.h>
-#include <isochor/output/file.h>
 #include <isochor/output/vti_file.h>
 #include <isochor/output/vtk_xml.h>
 
 #include <algorithm>
 
 namespace isochor {
+namespace {
+/// The seven numbers of a 3D cell's flow take 37.3 bytes in base64, and an image's markup about
+/// 1,100. An image of fewer cells than this must be compressed to stay below 40 bytes a cell.
+constexpr std::size_t few_cells = 2048;
+} // namespace
 
 void write_vti(const std::filesystem::path &path, const VisualImage &image, ArrayPacker &packer)
 {
@@ -20,20 +24,19 @@ void write_vti(const std::filesystem::path &path, const VisualImage &image, Arra
     spacing += blank + exact_text(image.spacing);
     n_cells *= std::max(image.end[d] - image.begin[d], 1);
   }
-  vtk::check_arrays(image.cell_data, n_cells);
 
-  std::string xml =
-      concat(vtk::opening("ImageData"), "<ImageData WholeExtent=\"", extent, "\" Origin=\"", origin,
-             "\" Spacing=\"", spacing, "\">\n<Piece Extent=\"", extent, "\">\n<CellData>\n");
-  std::string data;
+  vtk::DataFile file(path, "ImageData");
+  file.add_markup(concat("<ImageData WholeExtent=\"", extent, "\" Origin=\"", origin,
+                         "\" Spacing=\"", spacing, "\">\n<Piece Extent=\"", extent,
+                         "\">\n<CellData>\n"));
   for (const VisualMesh::Array &array : image.cell_data) {
-    xml += vtk::appended_array("Float32", array.name, array.n_components, data.size());
-    data += packer.pack(vtk::bytes_of(array.values));
+    vtk::check_values(array.name, array.values, n_cells * array.n_components);
+    PackedArray packed(packer,
+                       n_cells < few_cells ? Compression::always : Compression::where_it_pays);
+    packed.append(array.values);
+    file.add_array("Float32", array.name, array.n_components, std::move(packed));
   }
-  File file(path, File::Mode::replace);
-  file.append(concat(xml, "</CellData>\n</Piece>\n</ImageData>\n", vtk::opening_of_data));
-  file.append(data);
-  file.append(vtk::closing_of_data);
+  file.add_markup("</CellData>\n</Piece>\n</ImageData>\n");
   file.close();
 }
 

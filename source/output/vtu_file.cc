@@ -3,115 +3,129 @@
 #include <isochor/output/vtk_xml.h>
 #include <isochor/output/vtu_file.h>
 
+#include <pugixml.hpp>
+
 #include <limits>
 
 namespace isochor {
 namespace {
-constexpr std::string_view closing_of_grid = "</UnstructuredGrid>\n";
-constexpr std::size_t n_bytes_before_data = closing_of_grid.size() + vtk::opening_of_data.size();
 
-std::string opening(const char *type)
+/// The points and cells of all parts, numbered through.
+struct Geometry {
+  explicit Geometry(ArrayPacker &packer)
+      : points(packer), connectivity(packer, Compression::always),
+        ends(packer, Compression::always), types(packer, Compression::always)
+  {
+  }
+
+  void append(VisualMesh part);
+
+  PackedArray points;
+  PackedArray connectivity;
+  PackedArray ends; ///< of each cell in the connectivity
+  PackedArray types;
+  std::size_t n_points = 0;
+  std::size_t n_cells = 0;
+  std::size_t n_corners = 0;
+  std::vector<std::size_t> n_points_of_part;
+  std::vector<std::size_t> n_cells_of_part;
+};
+
+void Geometry::append(VisualMesh part)
 {
-  return concat(vtk::opening(type), '<', type, ">\n");
+  if (n_corners + part.connectivity.size() > std::numeric_limits<std::int32_t>::max())
+    throw Error("A rank has too many cells for a .vtu file. Use more ranks, or set "
+                "Output/Field format = compact.");
+  vtk::check_finite("position", reinterpret_cast<const float *>(part.points.data()),
+                    3 * part.points.size());
+  for (std::int32_t &point : part.connectivity)
+    point += static_cast<std::int32_t>(n_points);
+  std::vector<std::int32_t> part_ends(part.connectivity.size() / part.n_points_per_cell);
+  for (std::size_t cell = 0; cell < part_ends.size(); ++cell)
+    part_ends[cell] = static_cast<std::int32_t>(n_corners + (cell + 1) * part.n_points_per_cell);
+
+  points.append(part.points);
+  connectivity.append(part.connectivity);
+  ends.append(part_ends);
+  types.append(std::vector<VisualMesh::CellType>(part_ends.size(), part.cell_type));
+  n_points += n_points_of_part.emplace_back(part.points.size());
+  n_cells += n_cells_of_part.emplace_back(part_ends.size());
+  n_corners += part.connectivity.size();
 }
 
-std::string layout_of(const VisualMesh &mesh)
+/// `n_places` has the number of points, or of cells, of each part.
+void add_arrays(vtk::DataFile &file, const std::vector<VisualParts::Array> &arrays,
+                const std::vector<std::size_t> &n_places, ArrayPacker &packer)
 {
-  const auto declare = [](const std::vector<VisualMesh::Array> &arrays) {
+  for (const VisualParts::Array &array : arrays) {
+    PackedArray packed(packer);
+    for (std::size_t part = 0; part < n_places.size(); ++part) {
+      const std::vector<float> values = array.values(part);
+      vtk::check_values(array.name, values, n_places[part] * array.n_components);
+      packed.append(values);
+    }
+    file.add_array("Float32", array.name, array.n_components, std::move(packed));
+  }
+}
+
+std::string layout_of(const VisualParts &parts)
+{
+  const auto declare = [](const std::vector<VisualParts::Array> &arrays) {
     std::string xml;
-    for (const VisualMesh::Array &array : arrays)
+    for (const VisualParts::Array &array : arrays)
       xml += "<PDataArray " + vtk::attributes("Float32", array.name, array.n_components) + "/>\n";
     return xml;
   };
-  return concat("<PPointData>\n", declare(mesh.point_data), "</PPointData>\n<PCellData>\n",
-                declare(mesh.cell_data), "</PCellData>\n<PPoints>\n", declare({{"points", 3, {}}}),
+  return concat("<PPointData>\n", declare(parts.point_data), "</PPointData>\n<PCellData>\n",
+                declare(parts.cell_data), "</PCellData>\n<PPoints>\n", declare({{"points", 3, {}}}),
                 "</PPoints>\n");
-}
-
-/// `store(bytes)` keeps an array and returns its offset in the appended data.
-template <class Store>
-std::string piece_xml(const VisualMesh &mesh, const Store &store)
-{
-  const std::size_t n_cells = mesh.connectivity.size() / mesh.n_points_per_cell;
-  std::vector<std::int32_t> ends(n_cells);
-  for (std::size_t cell = 0; cell < n_cells; ++cell)
-    ends[cell] = static_cast<std::int32_t>((cell + 1) * mesh.n_points_per_cell);
-
-  std::string xml = concat("<Piece NumberOfPoints=\"", mesh.points.size(), "\" NumberOfCells=\"",
-                           n_cells, "\">\n");
-  const auto add = [&](const char *type, const std::string &name, int width, const auto &values) {
-    xml += vtk::appended_array(type, name, width, store(vtk::bytes_of(values)));
-  };
-  xml += "<PointData>\n";
-  for (const VisualMesh::Array &array : mesh.point_data)
-    add("Float32", array.name, array.n_components, array.values);
-  xml += "</PointData>\n<CellData>\n";
-  for (const VisualMesh::Array &array : mesh.cell_data)
-    add("Float32", array.name, array.n_components, array.values);
-  xml += "</CellData>\n<Points>\n";
-  add("Float32", "points", 3, mesh.points);
-  xml += "</Points>\n<Cells>\n";
-  add("Int32", "connectivity", 1, mesh.connectivity);
-  add("Int32", "offsets", 1, ends);
-  add("UInt8", "types", 1, std::vector<VisualMesh::CellType>(n_cells, mesh.cell_type));
-  return xml + "</Cells>\n</Piece>\n";
-}
-
-/// The most that piece_xml() can return for a piece with these arrays.
-std::size_t longest_piece_xml(const VisualMesh &model)
-{
-  constexpr std::uint64_t largest = std::numeric_limits<std::uint64_t>::max();
-  constexpr std::size_t room_for_two_counts = 40;
-  return room_for_two_counts + piece_xml(model, [](std::string_view) { return largest; }).size();
-}
-
-void check_values(const VisualMesh &mesh)
-{
-  vtk::check_arrays(mesh.point_data, mesh.points.size());
-  vtk::check_arrays(mesh.cell_data, mesh.connectivity.size() / mesh.n_points_per_cell);
-  vtk::check_finite("position", reinterpret_cast<const float *>(mesh.points.data()),
-                    3 * mesh.points.size());
 }
 } // namespace
 
-VtuFile::VtuFile(const std::filesystem::path &path, const VisualMesh &model, std::size_t n_pieces)
-    : file_(path, File::Mode::replace), layout_(layout_of(model)),
-      xml_(opening("UnstructuredGrid")),
-      gap_(xml_.size() + n_pieces * longest_piece_xml(model) + n_bytes_before_data)
+std::string write_vtu(const std::filesystem::path &path, const VisualParts &parts,
+                      ArrayPacker &packer)
 {
-}
+  Geometry geometry(packer);
+  for (std::size_t part = 0; part < parts.n_parts; ++part)
+    geometry.append(parts.geometry(part));
+  if (geometry.n_cells == 0)
+    return "";
 
-void VtuFile::add(const VisualMesh &piece, ArrayPacker &packer)
-{
-  if (layout_of(piece) != layout_)
-    throw Error("The pieces of a mesh have different fields.");
-  check_values(piece);
-  xml_ += piece_xml(piece, [&](std::string_view bytes) {
-    const std::string &packed = packer.pack(bytes);
-    const std::uint64_t offset = n_data_bytes_;
-    file_.write(gap_ + offset, packed.data(), packed.size());
-    n_data_bytes_ += packed.size();
-    return offset;
-  });
-}
-
-void VtuFile::close()
-{
-  if (xml_.size() + n_bytes_before_data > gap_)
-    throw Error("A VTU file was given more pieces than it has room for.");
-  xml_.resize(gap_ - n_bytes_before_data, ' ');
-  xml_ += concat(closing_of_grid, vtk::opening_of_data);
-  file_.write(0, xml_.data(), xml_.size());
-  file_.write(gap_ + n_data_bytes_, vtk::closing_of_data.data(), vtk::closing_of_data.size());
-  file_.close();
+  vtk::DataFile file(path, "UnstructuredGrid");
+  file.add_markup(concat("<UnstructuredGrid>\n<Piece NumberOfPoints=\"", geometry.n_points,
+                         "\" NumberOfCells=\"", geometry.n_cells, "\">\n<PointData>\n"));
+  add_arrays(file, parts.point_data, geometry.n_points_of_part, packer);
+  file.add_markup("</PointData>\n<CellData>\n");
+  add_arrays(file, parts.cell_data, geometry.n_cells_of_part, packer);
+  file.add_markup("</CellData>\n<Points>\n");
+  file.add_array("Float32", "points", 3, std::move(geometry.points));
+  file.add_markup("</Points>\n<Cells>\n");
+  file.add_array("Int32", "connectivity", 1, std::move(geometry.connectivity));
+  file.add_array("Int32", "offsets", 1, std::move(geometry.ends));
+  file.add_array("UInt8", "types", 1, std::move(geometry.types));
+  file.add_markup("</Cells>\n</Piece>\n</UnstructuredGrid>\n");
+  file.close();
+  return layout_of(parts);
 }
 
 std::string pvtu_text(const std::string &layout, const std::vector<std::string> &file_names)
 {
-  std::string xml = opening("PUnstructuredGrid") + (layout.empty() ? layout_of({}) : layout);
+  std::string xml = vtk::opening("PUnstructuredGrid") + "<PUnstructuredGrid>\n" +
+                    (layout.empty() ? layout_of({}) : layout);
   for (const std::string &name : file_names)
     xml += "<Piece Source=\"" + vtk::escaped(name) + "\"/>\n";
   return xml + "</PUnstructuredGrid>\n</VTKFile>\n";
+}
+
+std::vector<std::string> files_of_pvtu(const std::string &text)
+{
+  pugi::xml_document document;
+  document.load_buffer(text.data(), text.size());
+  std::vector<std::string> names;
+  for (const pugi::xml_node piece :
+       document.child("VTKFile").child("PUnstructuredGrid").children("Piece"))
+    names.emplace_back(piece.attribute("Source").value());
+  return names;
 }
 
 } // namespace isochor

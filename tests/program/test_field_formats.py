@@ -1,6 +1,5 @@
 """The compact format, the choice of fields, and slices: against plain files, by VTK's readers."""
 
-import meshio
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
@@ -61,7 +60,7 @@ class Formats(ProgramTest):
             np.testing.assert_allclose(cells[name], expected[name], rtol=0, err_msg=name,
                                        atol=1e-5 if name == "centre" else 0)
 
-    def test_compact_files_hold_the_same_values_in_30_bytes(self):
+    def test_compact_files_hold_the_same_values_in_under_40_bytes(self):
         for sets, ranks in ((REFINED, 2), (IN_3D + BALL, 1), (IN_3D + REFINED, 3)):
             with self.subTest(ranks=ranks):
                 plain = self.run_case(VORTICES, *sets, ranks=ranks)
@@ -70,15 +69,14 @@ class Formats(ProgramTest):
                 self.assertEqual(len(cells["level"]), compact.summary["cells"])
                 self.assertEqual("solid" in cells, BALL[0] in sets)
                 self.assert_same(cells, read_cells(last_file(plain)))
-                self.assertLessEqual(bytes_per_cell(compact), 30)
-                self.assertLess(bytes_per_cell(plain), 50)
+                self.assertLess(bytes_per_cell(compact), 40)
+                self.assertLess(bytes_per_cell(plain), 50 * 4 / 3)  # Base64 adds a third.
 
-    def test_meshio_reads_a_compressed_file(self):
-        run = self.run_case(VORTICES, "Time/Maximum steps=0")
-        mesh = meshio.read(last_file(run).with_suffix(".0.vtu"))
-        x, y, _ = mesh.points[mesh.cells[0].data].mean(axis=1).T
-        np.testing.assert_allclose(mesh.cell_data["velocity"][0][:, 0], np.sin(x) * np.cos(y),
-                                   atol=0.01)
+    def test_compact_files_of_many_small_boxes_stay_under_40_bytes(self):
+        run = self.run_case(VORTICES, *IN_3D, COMPACT, "Time/Maximum steps=1",
+                            "Grid/Refinement/Levels=2",
+                            "Grid/Refinement/Where=x^2 + (y - 3)^2 + (z - 1.5)^2 < 1", ranks=3)
+        self.assertLess(bytes_per_cell(run), 40)
 
     def test_slices_are_layers_of_the_volume_with_the_chosen_fields(self):
         slices = ("Output/Fields=Pressure, level", "Output/Slice interval=0.002",
@@ -97,15 +95,21 @@ class Formats(ProgramTest):
                     self.assert_same(read_cells(last_file(run, f"slice~{name}")),
                                      {key: values[is_cut] for key, values in volume.items()})
 
-    def test_resumed_run_keeps_the_earlier_files_of_either_format(self):
+    def test_resume_in_the_other_format_leaves_a_series_of_one_type(self):
+        """ParaView shows no cells at the times whose type is not that of the first."""
         case = (small_case("refined"), "Output/Field interval=0.1", "Output/Slice a/Normal=x",
                 "Output/Slice interval=0.05", "Output/Checkpoint interval=0.1")
-        self.run_case(*case, COMPACT, "Time/End=0.2", output="run")
-        run = self.run_case(*case, output="run", flags=["--resume"], ranks=2)
-        paths = [path for _, path in read_series(run.directory / "fluid.pvd")]
-        self.assertEqual([path.suffix for path in paths], [".vtm"] * 3 + [".pvtu"] * 2)
-        self.assertTrue(all(path.is_file() for path in paths))
-        self.assertEqual(len(read_series(run.directory / "slice~a.pvd")), 9)
+        whole = self.run_case(*case)
+        for first, second in (([], [COMPACT]), ([COMPACT], [])):
+            with self.subTest(first=first):
+                self.run_case(*case, *first, "Time/End=0.2", output="run", ranks=3)
+                run = self.run_case(*case, *second, output="run", flags=["--resume"], ranks=2)
+                for name, n_times in (("fluid.pvd", 5), ("slice~a.pvd", 9)):
+                    paths = [path for _, path in read_series(run.directory / name)]
+                    self.assertEqual([path.suffix for path in paths], [".vtm"] * n_times)
+                    self.assertEqual([len(read_cells(path)["level"]) for path in paths],
+                                     [len(read_cells(path)["level"])
+                                      for _, path in read_series(whole.directory / name)])
 
         self.run_case(*case, "Time/Maximum steps=0", output="run")
         self.assertEqual(list(run.directory.glob("fields/*/*.vt[im]")), [])

@@ -10,7 +10,7 @@ namespace isochor {
 /// Throws SimulationError if a value is not finite.
 void write_vti(const std::filesystem::path &path, const VisualImage &image, ArrayPacker &packer);
 
-/// The file that joins the VTI files of one time.
+/// The file that joins the VTI or VTU files of one time, as the blocks of one data set.
 std::string vtm_text(const std::vector<std::string> &file_names);
 
 } // namespace isochor

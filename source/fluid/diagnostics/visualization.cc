@@ -7,14 +7,20 @@
 namespace isochor {
 namespace {
 
-constexpr std::int64_t cells_per_piece = 1 << 16;
+/// A patch is cut into blocks of about this size, which are then joined to bricks.
+constexpr std::int64_t cells_per_block = 1 << 16;
 
-/// An image is a file of its own, and takes less memory for a cell than a piece does.
-constexpr std::int64_t cells_per_image = 1 << 18;
+/// A brick is what is in memory at a time. In the compact format it is a file of its own.
+constexpr std::int64_t cells_per_brick = 1 << 18;
 
 /// A plane that is within this part of a cell below a face counts as on it, and takes the cell
 /// above.
 constexpr double round_off = 1e-9;
+
+int n_components_of(const std::string &field, int dim)
+{
+  return field == "velocity" || (field == "vorticity" && dim == 3) ? 3 : 1;
+}
 
 } // namespace
 
@@ -32,7 +38,6 @@ FluidPicture<dim>::FluidPicture(Fluid<dim> &fluid, const std::vector<std::string
   std::copy_if(fields.begin(), fields.end(), std::back_inserter(fields_),
                [&](const std::string &name) { return name != "solid" || fluid.solids(); });
   const Domain<dim> &domain = fluid.grid().domain();
-  std::int64_t n_cells_of_piece = cells_per_piece;
   for (const Patch<dim> *patch : fluid.grid().leaves()) {
     Box<dim> cells = patch->cells;
     if (plane) {
@@ -49,25 +54,15 @@ FluidPicture<dim>::FluidPicture(Fluid<dim> &fluid, const std::vector<std::string
       continue;
     const int last = dim - 1;
     const int thickness = static_cast<int>(std::clamp<std::int64_t>(
-        cells_per_piece * cells.size(last) / cells.n_points(), 4, 1 << 16));
-    for (int begin = cells.lo[last]; begin < cells.hi[last]; begin += thickness)
-      add({patch, cells.with_range(last, begin, std::min(begin + thickness, cells.hi[last]))},
-          n_cells_of_piece);
+        cells_per_block * cells.size(last) / cells.n_points(), 4, 1 << 16));
+    for (int begin = cells.lo[last]; begin < cells.hi[last]; begin += thickness) {
+      const Box<dim> block =
+          cells.with_range(last, begin, std::min(begin + thickness, cells.hi[last]));
+      bricks_.push_back({patch->level, block, {{patch, block}}});
+    }
   }
   for (int d = 0; d < dim; ++d)
     join_bricks(d);
-}
-
-template <int dim>
-void FluidPicture<dim>::add(const Block &block, std::int64_t &n_cells_of_piece)
-{
-  if (n_cells_of_piece + block.cells.n_points() > cells_per_piece) {
-    pieces_.emplace_back();
-    n_cells_of_piece = 0;
-  }
-  pieces_.back().push_back(block);
-  n_cells_of_piece += block.cells.n_points();
-  bricks_.push_back({block.patch->level, block.cells, {block}});
 }
 
 template <int dim>
@@ -86,7 +81,7 @@ void FluidPicture<dim>::join_bricks(int direction)
     Brick *last = joined.empty() ? nullptr : &joined.back();
     if (last && cross_section(*last) == cross_section(brick) &&
         last->cells.hi[direction] == brick.cells.lo[direction] &&
-        last->cells.n_points() + brick.cells.n_points() <= cells_per_image) {
+        last->cells.n_points() + brick.cells.n_points() <= cells_per_brick) {
       last->cells.hi[direction] = brick.cells.hi[direction];
       last->blocks.insert(last->blocks.end(), brick.blocks.begin(), brick.blocks.end());
     } else {
@@ -97,90 +92,88 @@ void FluidPicture<dim>::join_bricks(int direction)
 }
 
 template <int dim>
-std::vector<VisualMesh::Array> FluidPicture<dim>::make_arrays(std::size_t n_cells) const
+std::vector<float> FluidPicture<dim>::values(const std::string &field, const Brick &brick) const
 {
-  std::vector<VisualMesh::Array> arrays;
-  for (const std::string &name : fields_) {
-    const int width = name == "velocity" || (name == "vorticity" && dim == 3) ? 3 : 1;
-    arrays.push_back({name, width, std::vector<float>(n_cells * width)});
-  }
-  return arrays;
-}
-
-template <int dim>
-void FluidPicture<dim>::fill(const Block &block, const Layout<dim> &places,
-                             std::vector<VisualMesh::Array> &arrays) const
-{
-  const Layout<dim> &layout = block.patch->layout;
+  const int n_components = n_components_of(field, dim);
+  std::vector<float> result(brick.cells.n_points() * n_components);
+  const Layout<dim> places(brick.cells, 0);
   const FaceField<dim> &u = fluid_->velocity();
-  const double h = fluid_->grid().spacing(*block.patch);
-  for (VisualMesh::Array &array : arrays) {
+  const double h = fluid_->grid().domain().spacing(brick.level);
+  for (const Block &block : brick.blocks) {
+    const Layout<dim> &layout = block.patch->layout;
     const auto each_cell = [&](const auto &set) {
       for_each_index(block.cells, [&](const Index<dim> &cell) {
-        set(layout(cell), &array.values[places(cell) * array.n_components]);
+        set(layout(cell), &result[places(cell) * n_components]);
       });
     };
-    if (array.name == "velocity")
+    if (field == "velocity")
       each_cell([&](Offset o, float *value) {
         for (int d = 0; d < dim; ++d)
           value[d] = static_cast<float>(0.5 * (u[d][o] + u[d][o + layout.stride[d]]));
       });
-    else if (array.name == "pressure")
+    else if (field == "pressure")
       each_cell([&](Offset o, float *value) {
         *value = static_cast<float>(fluid_->state().pressure[o] - pressure_level_);
       });
-    else if (array.name == "vorticity")
+    else if (field == "vorticity")
       each_cell([&](Offset o, float *value) {
         const Vec<3> curl = circulation(u, layout, o);
         for (int d = dim == 2 ? 2 : 0; d < 3; ++d)
           *value++ = static_cast<float>(curl[d] / h);
       });
-    else if (array.name == "level")
-      each_cell([&](Offset, float *value) { *value = static_cast<float>(block.patch->level); });
+    else if (field == "level")
+      each_cell([&](Offset, float *value) { *value = static_cast<float>(brick.level); });
     else
       each_cell([&distance = fluid_->solids()->wall_distance()](Offset o, float *value) {
         *value = static_cast<float>(std::clamp(0.5 - distance[o], 0.0, 1.0));
       });
   }
+  return result;
 }
 
 template <int dim>
-VisualMesh FluidPicture<dim>::piece(std::size_t i) const
+VisualMesh FluidPicture<dim>::geometry(const Brick &brick) const
 {
-  const Grid<dim> &grid = fluid_->grid();
-  std::size_t n_cells = 0;
-  for (const Block &block : pieces_[i])
-    n_cells += block.cells.n_points();
-
+  const Domain<dim> &domain = fluid_->grid().domain();
+  const double h = domain.spacing(brick.level);
   VisualMesh mesh;
   mesh.cell_type =
       dim == 2 ? VisualMesh::CellType::quadrilateral : VisualMesh::CellType::hexahedron;
   mesh.n_points_per_cell = 1 << dim;
-  mesh.connectivity.resize(n_cells << dim);
-  mesh.cell_data = make_arrays(n_cells);
-  std::int32_t *corners = mesh.connectivity.data();
 
-  for (const Block &block : pieces_[i]) {
-    fill(block, Layout<dim>(block.cells, (corners - mesh.connectivity.data()) >> dim),
-         mesh.cell_data);
-    const double h = grid.spacing(*block.patch);
-    Box<dim> vertices = block.cells;
-    for (int &end : vertices.hi)
-      ++end;
-    const Layout<dim> numbers(vertices, static_cast<Offset>(mesh.points.size()));
-    for_each_index(vertices, [&](const Index<dim> &vertex) {
-      std::array<float, 3> &point = mesh.points.emplace_back();
-      for (int d = 0; d < dim; ++d)
-        point[d] = static_cast<float>(grid.domain().lower[d] + vertex[d] * h);
-    });
-    for_each_index(block.cells, [&](const Index<dim> &cell) {
-      for (int k = 0; k < dim - 1; ++k)
-        for (const Offset corner : {Offset{0}, Offset{1}, numbers.stride[1] + 1, numbers.stride[1]})
-          *corners++ =
-              static_cast<std::int32_t>(numbers(cell) + corner + k * numbers.stride[dim - 1]);
-    });
-  }
+  Box<dim> vertices = brick.cells;
+  for (int &end : vertices.hi)
+    ++end;
+  mesh.points.reserve(vertices.n_points());
+  for_each_index(vertices, [&](const Index<dim> &vertex) {
+    std::array<float, 3> &point = mesh.points.emplace_back();
+    for (int d = 0; d < dim; ++d)
+      point[d] = static_cast<float>(domain.lower[d] + vertex[d] * h);
+  });
+
+  const Layout<dim> numbers(vertices, 0);
+  mesh.connectivity.resize(brick.cells.n_points() << dim);
+  std::int32_t *corners = mesh.connectivity.data();
+  for_each_index(brick.cells, [&](const Index<dim> &cell) {
+    for (int k = 0; k < dim - 1; ++k)
+      for (const Offset corner : {Offset{0}, Offset{1}, numbers.stride[1] + 1, numbers.stride[1]})
+        *corners++ =
+            static_cast<std::int32_t>(numbers(cell) + corner + k * numbers.stride[dim - 1]);
+  });
   return mesh;
+}
+
+template <int dim>
+VisualParts FluidPicture<dim>::parts() const
+{
+  VisualParts parts;
+  parts.n_parts = bricks_.size();
+  parts.geometry = [this](std::size_t i) { return geometry(bricks_[i]); };
+  for (const std::string &field : fields_)
+    parts.cell_data.push_back({field, n_components_of(field, dim), [this, &field](std::size_t i) {
+                                 return values(field, bricks_[i]);
+                               }});
+  return parts;
 }
 
 template <int dim>
@@ -193,9 +186,8 @@ VisualImage FluidPicture<dim>::image(std::size_t i) const
   image.spacing = domain.spacing(brick.level);
   std::copy_n(brick.cells.lo.begin(), dim, image.begin.begin());
   std::copy_n(brick.cells.hi.begin(), dim, image.end.begin());
-  image.cell_data = make_arrays(brick.cells.n_points());
-  for (const Block &block : brick.blocks)
-    fill(block, Layout<dim>(brick.cells, 0), image.cell_data);
+  for (const std::string &field : fields_)
+    image.cell_data.push_back({field, n_components_of(field, dim), values(field, brick)});
   return image;
 }
 

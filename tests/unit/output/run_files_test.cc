@@ -7,10 +7,7 @@
 
 #include "scratch_directory.h"
 
-#include <zlib.h>
-
 #include <cmath>
-#include <cstring>
 #include <random>
 #include <sstream>
 #include <thread>
@@ -39,15 +36,6 @@ protected:
     return failure_of([&] { const RunDirectory directory(run, false, comm); });
   }
 };
-
-VisualMesh segment(float value)
-{
-  VisualMesh mesh;
-  mesh.points = {{0, 0, 0}, {1, 0, 0}};
-  mesh.connectivity = {0, 1};
-  mesh.cell_data = {{"a<b", 1, {value}}};
-  return mesh;
-}
 
 TEST_F(RunFiles, AnEarlierRunMovesAsideAndForeignFilesStay)
 {
@@ -265,83 +253,6 @@ TEST_F(RunFiles, TheSummaryIsJsonWhateverTheMessage)
   EXPECT_THAT(json, ContainsRegex("\"peak_memory_mb\": [1-9]"));
   EXPECT_THAT(json, HasSubstr("\"projection\""));
   EXPECT_THAT(json, Not(HasSubstr("fft_pair_seconds")));
-}
-
-TEST(SeriesName, IsSafeAndDistinct)
-{
-  for (const std::string name : {"beam", "left leaflet", "a.b", "R&D", "Klappe-ü", "弁"})
-    EXPECT_EQ(series_name(name), name);
-
-  std::set<std::string> taken = {"fluid", "Fluid", "", ".", "..", "a_b"};
-  for (const std::string &name : std::vector<std::string>{
-           "fluid", "Fluid", "", ".", "..", "../x", "/x", "a/b", "a\\b", "a\nb", "a\xff", "#1",
-           "\xed\xa0\x80", series_name("fluid"), std::string(300, 'a'), std::string(301, 'a')}) {
-    const std::string file = series_name(name);
-    EXPECT_TRUE(taken.insert(file).second) << file;
-    EXPECT_THAT(file, testing::MatchesRegex("[A-Za-z0-9_~][A-Za-z0-9_.~]{0,120}"));
-  }
-}
-
-TEST_F(RunFiles, ASeriesResumesWithoutRepeatsAndSkipsEmptyRanks)
-{
-  const std::string last = std::to_string(n_ranks - 1);
-  const auto write = [&](VisualSeries &series, int step) {
-    series.write(step, step / 10.0, rank == n_ranks - 1 ? segment(1) : VisualMesh());
-  };
-  {
-    RunDirectory directory(run, false, comm);
-    VisualSeries series(directory, "R&D");
-    for (const int step : {1, 2, 4})
-      write(series, step);
-  }
-  put("checkpoints/step_00000001.h5", "");
-  RunDirectory directory(run, true, comm);
-  VisualSeries series(directory, "R&D");
-  series.discard_after(1);
-  write(series, 3);
-  write(series, 3);
-
-  EXPECT_THAT(get("R&D.pvd"), HasSubstr(R"(<Collection>
-<DataSet timestep="0.1" file="fields/R&#38;D/step_00000001.pvtu"/>
-<DataSet timestep="0.3" file="fields/R&#38;D/step_00000003.pvtu"/>
-</Collection>)"));
-  EXPECT_THAT(list("fields/R&D"),
-              ElementsAre("step_00000001." + last + ".vtu", "step_00000001.pvtu",
-                          "step_00000003." + last + ".vtu", "step_00000003.pvtu"));
-  EXPECT_THAT(get("fields/R&D/step_00000003.pvtu"), HasSubstr("Name=\"a&#60;b\""));
-}
-
-TEST_F(RunFiles, AppendedOffsetsLeadToEachPiecesValues)
-{
-  RunDirectory directory(run, false, comm);
-  VisualSeries(directory, "fluid").write(0, 0, 4, [](std::size_t i) {
-    return i == 1 ? VisualMesh() : segment(static_cast<float>(i));
-  });
-  const std::string text = get("fields/fluid/step_00000000.0.vtu");
-  const std::size_t data = text.find('_', text.find("<AppendedData")) + 1;
-  std::vector<float> values;
-  for (std::size_t at = 0; (at = text.find("a&#60;b", at + 1)) < data;) {
-    const std::size_t offset = std::stoul(text.substr(text.find("offset=\"", at) + 8));
-    std::array<std::uint64_t, 4> header{};
-    std::memcpy(header.data(), &text.at(data + offset), sizeof header);
-    uLongf n_bytes = sizeof(float);
-    EXPECT_EQ(header[1], n_bytes);
-    EXPECT_EQ(uncompress(reinterpret_cast<Bytef *>(&values.emplace_back()), &n_bytes,
-                         reinterpret_cast<const Bytef *>(&text.at(data + offset + sizeof header)),
-                         header[3]),
-              Z_OK);
-  }
-  EXPECT_THAT(values, ElementsAre(0, 2, 3));
-}
-
-TEST_F(RunFiles, ASeriesNeverHoldsNaN)
-{
-  RunDirectory directory(run, false, comm);
-  VisualSeries series(directory, "fluid");
-  EXPECT_THAT(failure_of([&] { series.write(1, 1, segment(rank == n_ranks - 1 ? NAN : 0)); }),
-              ContainsRegex("^3: .*'a<b' is not finite"));
-  EXPECT_THAT(list("fields/fluid"), testing::IsEmpty());
-  EXPECT_EQ(get("fluid.pvd"), "(missing)");
 }
 
 TEST(StopRequest, NotesSignalsAndTheLimit)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/base/visual_image.h>
+#include <isochor/base/visual_parts.h>
 #include <isochor/fluid/fluid.h>
 
 #include <optional>
@@ -8,7 +9,7 @@
 
 namespace isochor {
 
-/// This rank's cells for ParaView, in parts small enough to be built one at a time: either pieces
+/// This rank's cells for ParaView, in parts small enough to be built one at a time: either those
 /// of a mesh, or images. It is valid until the fluid is used again.
 template <int dim>
 class FluidPicture {
@@ -25,8 +26,8 @@ public:
   FluidPicture(Fluid<dim> &fluid, const std::vector<std::string> &fields,
                std::optional<Plane> plane = {});
 
-  std::size_t n_pieces() const { return pieces_.size(); }
-  VisualMesh piece(std::size_t i) const;
+  /// It refers to this object.
+  VisualParts parts() const;
 
   std::size_t n_images() const { return bricks_.size(); }
   VisualImage image(std::size_t i) const;
@@ -44,18 +45,13 @@ private:
     std::vector<Block> blocks;
   };
 
-  void add(const Block &block, std::int64_t &n_cells_of_piece);
   void join_bricks(int direction);
-  std::vector<VisualMesh::Array> make_arrays(std::size_t n_cells) const;
-
-  /// `places` numbers the block's cells within the arrays.
-  void fill(const Block &block, const Layout<dim> &places,
-            std::vector<VisualMesh::Array> &arrays) const;
+  VisualMesh geometry(const Brick &brick) const;
+  std::vector<float> values(const std::string &field, const Brick &brick) const;
 
   const Fluid<dim> *fluid_;
   std::vector<std::string> fields_;
   double pressure_level_;
-  std::vector<std::vector<Block>> pieces_;
   std::vector<Brick> bricks_;
 };
 

@@ -29,7 +29,8 @@ Table read_table(const Section &section, MPI_Comm comm)
   const std::string bytes = read_file(path, max_table_mebibytes, section.locate("File"), comm);
   const std::vector<std::string> columns = section.words("Columns");
   if (!columns.empty() && (columns.size() != 2 || columns[0] == columns[1]))
-    section.fail("Columns", "Give two titles or numbers: those of the time and of the value.");
+    section.fail("Columns", "Give two titles or numbers: those of the time and of the value. Put a "
+                            "title that has a comma in quotation marks.");
   Table table = Table::from_csv(decode_lines(bytes, path, !columns.empty()), path, columns);
   if (section.has("Period")) {
     const double period = section.number("Period", Range::positive);

@@ -65,6 +65,22 @@ double whole_number(double value, double largest, Range range, const Section &se
   return whole;
 }
 
+/// At the commas, but not at those of an item in quotation marks.
+std::vector<std::string> split_words(const std::string &text)
+{
+  std::vector<std::string> words;
+  for (std::size_t start = 0; start <= text.size();) {
+    const std::size_t first = std::min(text.find_first_not_of(" \t", start), text.size());
+    const bool is_quoted = text[first] == '"' || text[first] == '\'';
+    const std::size_t closing = is_quoted ? text.find(text[first], first + 1) : std::string::npos;
+    const std::size_t end =
+        std::min(text.find(',', closing == std::string::npos ? start : closing), text.size());
+    words.push_back(spelling::trimmed(text.substr(start, end - start)));
+    start = end + 1;
+  }
+  return words;
+}
+
 } // namespace
 
 const std::string &Section::name() const
@@ -191,7 +207,7 @@ std::vector<std::string> Section::words(const std::string &entry) const
 {
   if (peek(*node_, entry).empty())
     return {};
-  std::vector<std::string> words = spelling::split(text(entry), ',');
+  std::vector<std::string> words = split_words(text(entry));
   for (std::string &word : words) {
     word = spelling::unquoted(word);
     if (word.empty())

@@ -4,9 +4,16 @@
 #include <isochor/input/table.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include <cstdlib>
+#include <optional>
+#include <string>
+#include <system_error>
+#include <utility>
+#include <vector>
 
 namespace isochor {
 namespace {
@@ -262,10 +269,8 @@ std::vector<Row> choose_columns(const std::vector<std::string> &lines,
   return best->rows;
 }
 
-} // namespace
-
-Table Table::from_csv(const std::vector<std::string> &lines, const std::string &file_name,
-                      const std::vector<std::string> &columns)
+Table read_rows(const std::vector<std::string> &lines, const std::string &file_name,
+                const std::vector<std::string> &columns)
 {
   const std::vector<Row> rows =
       columns.empty() ? find_rows(lines) : choose_columns(lines, columns, file_name);
@@ -302,6 +307,55 @@ Table Table::from_csv(const std::vector<std::string> &lines, const std::string &
                             "this one has ",
                             rows.size(), "."));
   return {std::move(times), std::move(values)};
+}
+
+/// svFSI's files start with the number of rows and that of Fourier modes, separated by a space.
+/// Such a line is known from data in that the next time is less.
+std::optional<std::size_t> find_line_of_counts(const std::vector<std::string> &lines,
+                                               const std::string &file_name)
+{
+  const auto is_row = [](const std::string &line) {
+    const std::size_t first = line.find_first_not_of(" \t");
+    return first != std::string::npos && line[first] != '#';
+  };
+  const auto first = std::find_if(lines.begin(), lines.end(), is_row);
+  const auto second = first == lines.end() ? first : std::find_if(first + 1, lines.end(), is_row);
+  if (second == lines.end())
+    return std::nullopt;
+  const std::vector<std::string> counts = split_fields(*first, ' ');
+  const std::vector<std::string> next = split_fields(*second, ' ');
+  const auto is_count = [](const std::string &field) {
+    return field.find_first_not_of("0123456789") == std::string::npos && to_number(field);
+  };
+  if (counts.size() != 2 || !is_count(counts[0]) || !is_count(counts[1]) || next.empty())
+    return std::nullopt;
+  const double n_announced = to_number(counts[0]).value_or(0);
+  if (n_announced < 2 || to_number(next[0]).value_or(HUGE_VAL) >= n_announced)
+    return std::nullopt;
+  const std::size_t place = first - lines.begin();
+  if (const auto n_rows = std::count_if(second, lines.end(), is_row);
+      static_cast<double>(n_rows) != n_announced)
+    throw InputError(concat(file_name, ":", place + 1, ": Times must increase, but ", next[0],
+                            " follows ", counts[0],
+                            ". If that is svFSI's count of the rows, it "
+                            "should be ",
+                            n_rows,
+                            "; check that the file is whole. If it is a time, "
+                            "sort the rows."));
+  return place;
+}
+
+} // namespace
+
+Table Table::from_csv(const std::vector<std::string> &lines, const std::string &file_name,
+                      const std::vector<std::string> &columns)
+{
+  if (const std::optional<std::size_t> place = find_line_of_counts(lines, file_name)) {
+    std::vector<std::string> rest = lines;
+    rest[*place].clear();
+    return read_rows(rest, file_name, columns);
+  }
+  return read_rows(lines, file_name, columns);
 }
 
 } // namespace isochor

@@ -148,7 +148,9 @@ TEST(FileForms, ATableReadsTheSameHoweverItIsSaved)
                 "Run 7; inlet, 2 Hz\n# remark\n\n" + std::string(clean_csv),
                 "2024 inlet\n" + semicolons, "#TIME,FLOW\n0,1.5\n#0.2,9\n####\n0.5,-2.5\n2,1e-3",
                 "\"t, s\",\"q\"\n\"0\",\"1.5\"\n\"0.5\",\"-2.5\"\n\"2\",\"1E-3\"",
-                "0,\"1,5\"\n\"0,5\",\"-2,5\"\n2,\"0,001\"", "0,+1.5 # rest\n.5,-2.5\n2.,1e-3"});
+                "0,\"1,5\"\n\"0,5\",\"-2,5\"\n2,\"0,001\"", "0,+1.5 # rest\n.5,-2.5\n2.,1e-3",
+                "3 16\n0 1.5\n0.5 -2.5\n2 1e-3\n",
+                "# svFSI\n 3\t1\n\n0.0\t1.5\n0.5\t-2.5\n2.0\t1.0D-3\n\n"});
   for (const std::string &form : forms) {
     const Table q = table(form);
     EXPECT_THAT((std::vector{q.first_time(), q(0), q(0.5), q(2), q.last_time()}),
@@ -176,6 +178,8 @@ TEST(Table, RefusesWhatItCouldMisread)
     expect_refusal([&] { table(text); }, parts);
   };
   refuses("t,q\n0,1\n1,2\n1,3", {"q.csv:4", "Times must increase"});
+  refuses("3 16\n0 1\n1 2", {"q.csv:1", "count of the rows", "should be 2"});
+  refuses("2,16\n0,1\n1,2", {"q.csv:2", "Times must increase"});
   refuses("0,1\n0,5,2\n1,3", {"q.csv:2", "decimal comma"});
   refuses("0;1,200\n1;2,500", {"q.csv:1", "group thousands"});
   refuses("0;1.200,5\n1;2", {"q.csv:1", "not a finite number"});
@@ -188,6 +192,11 @@ TEST(Table, RefusesWhatItCouldMisread)
   refuses("0,1\n1,2\nTotal,3", {"q.csv:3", "'Total'"});
   refuses("t,q\n0,1", {"at least two rows"});
   refuses("", {"at least two rows"});
+}
+
+TEST(Table, AFirstRowThatFitsInIsNoLineOfCounts)
+{
+  EXPECT_EQ(table("2 16\n3 1\n4 2")(2), 16);
 }
 
 TEST(Table, ChoosesTwoOfALoggersColumns)

@@ -3,7 +3,9 @@
 #include <isochor/geometry/sources/generator_arguments.h>
 #include <isochor/input/spelling.h>
 
+#include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <map>
 
 namespace isochor {
@@ -25,6 +27,8 @@ public:
     std::vector<std::string> texts = spelling::split(request.section.text("Arguments"), ':');
     if (texts.back().empty())
       texts.pop_back();
+    if (shape == "cylinder_shell" && texts.size() + 1 == names.size())
+      texts.emplace_back("false"); // deal.II has its colorize only from 9.6 on.
     if (texts.size() != names.size())
       request.section.fail("Arguments",
                            concat("deal.II cannot make a ", shape, " from these. Give all of '",
@@ -44,6 +48,11 @@ public:
   double number(const std::string &name) const
   {
     return numbers(name, texts_.at(name), 1, "a plain number")[0];
+  }
+
+  void flag(const std::string &name) const
+  {
+    require(texts_.at(name) == "true" || texts_.at(name) == "false", name, "true or false");
   }
 
   double above(const std::string &name, double bound, const std::string &bound_name) const
@@ -229,7 +238,7 @@ const std::map<std::string, Generator> generators{
       }}},
     {"cylinder", {"radius : half_length", check_cylinder}},
     {"cylinder_shell",
-     {"length : inner_radius : outer_radius : n_radial_cells : n_axial_cells",
+     {"length : inner_radius : outer_radius : n_radial_cells : n_axial_cells : colorize",
       [](const Arguments &a) {
         a.need_three_dimensions();
         const double n_default = check_radii(a);
@@ -238,6 +247,7 @@ const std::map<std::string, Generator> generators{
         const double girth = M_PI * (a.number("inner_radius") + a.number("outer_radius"));
         const double n_square = std::ceil(a.positive("length") * n_round / girth);
         const double n_along = a.count("n_axial_cells", 0);
+        a.flag("colorize");
         a.check_size(n_round * (n_along > 0 ? n_along : n_square));
       }}},
     {"eccentric_hyper_shell",

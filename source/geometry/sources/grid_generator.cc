@@ -1,14 +1,20 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/sources/generator_arguments.h>
 #include <isochor/geometry/subdivision.h>
+#include <isochor/input/spelling.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
+#include <algorithm>
+#include <cmath>
 #include <map>
 #include <numeric>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace isochor {
 namespace {
@@ -101,6 +107,42 @@ private:
   std::map<VertexKey, int> middle_nodes_;
 };
 
+/// By its name, deal.II wants five arguments for this shape before 9.6 and six from then on. So it
+/// is called directly, and its boundary gets the numbers of the later versions here.
+void make_cylinder_shell(dealii::Triangulation<3> &triangulation, const std::string &arguments)
+{
+  enum : dealii::types::boundary_id { inside, outside, bottom, top };
+  const std::vector<std::string> texts = spelling::split(arguments, ':');
+  const auto count = [&](int i) { return static_cast<unsigned>(std::stod(texts[i])); };
+  const double length = std::stod(texts[0]);
+  const double inner_radius = std::stod(texts[1]);
+  const double outer_radius = std::stod(texts[2]);
+  dealii::GridGenerator::cylinder_shell(triangulation, length, inner_radius, outer_radius, count(3),
+                                        count(4));
+  if (texts.size() < 6 || texts[5] != "true")
+    return;
+  constexpr double tolerance = 1e-10;
+  for (const auto &face : triangulation.active_face_iterators())
+    if (face->at_boundary()) {
+      const double height = face->center()[2] / length;
+      const double radius = std::hypot(face->vertex(0)[0], face->vertex(0)[1]);
+      if (height < tolerance || height > 1 - tolerance)
+        face->set_boundary_id(height < tolerance ? bottom : top);
+      else
+        face->set_boundary_id(2 * radius < inner_radius + outer_radius ? inside : outside);
+    }
+}
+
+template <int cell_dim, int dim>
+void make_shape(dealii::Triangulation<cell_dim, dim> &triangulation, const std::string &name,
+                const std::string &arguments)
+{
+  if constexpr (cell_dim == 3)
+    if (name == "cylinder_shell")
+      return make_cylinder_shell(triangulation, arguments);
+  dealii::GridGenerator::generate_from_name_and_arguments(triangulation, name, arguments);
+}
+
 template <int cell_dim, int dim>
 Mesh generate(const MeshRequest &request, const std::string &name)
 {
@@ -110,7 +152,7 @@ Mesh generate(const MeshRequest &request, const std::string &name)
   check_generator_arguments(request, name);
   dealii::Triangulation<cell_dim, dim> triangulation;
   try {
-    dealii::GridGenerator::generate_from_name_and_arguments(triangulation, name, arguments);
+    make_shape(triangulation, name, arguments);
   } catch (const std::exception &) {
     triangulation.clear();
   }

@@ -2,6 +2,8 @@
 
 #include <isochor/geometry/sources/sources.h>
 
+#include <string>
+
 namespace isochor {
 
 /// Refuses the `Arguments` of a GridGenerator function if it would only assert on them, which a

@@ -6,6 +6,9 @@
 
 #include "checkpoint_layout.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <cstdlib>
 #include <set>
 #include <utility>
@@ -21,21 +24,44 @@ constexpr std::uint64_t metadata_per_array = 1 << 13;
 /// Lets a run of small arrays share one reservation.
 constexpr std::uint64_t reserved_ahead = 1 << 18;
 
-hid_t create_file(const std::filesystem::path &path, MPI_Comm comm)
+/// A name for a file that is free of its folder's colons, valid while this object lives. ROMIO
+/// takes what precedes a colon for the kind of file system, and OMPIO does not know the prefix
+/// "ufs:" that would stop it.
+class ColonFreeName {
+public:
+  explicit ColonFreeName(const std::filesystem::path &path) : name_(path)
+  {
+    if (name_.find(':') != std::string::npos)
+      folder_ = ::open(path.parent_path().c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (folder_ >= 0)
+      name_ = concat("/proc/self/fd/", folder_, '/', path.filename().string());
+  }
+  ~ColonFreeName()
+  {
+    if (folder_ >= 0)
+      ::close(folder_);
+  }
+  ColonFreeName(const ColonFreeName &) = delete;
+  ColonFreeName &operator=(const ColonFreeName &) = delete;
+
+  const std::string &text() const { return name_; }
+
+private:
+  std::string name_;
+  int folder_ = -1;
+};
+
+hid_t create_file(const std::string &name, MPI_Comm comm)
 {
   const Handle creation(H5Pcreate(H5P_FILE_CREATE));
   H5Pset_userblock(*creation, seal_bytes);
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   hdf5::disable_locking(*access);
-  std::string name = path;
   if (mpi::size(comm) > 1) {
     // Open MPI reads this at its first file and then prefers ROMIO to OMPIO, which overflows a
     // buffer on long paths and takes a named semaphore that a killed run would leave locked.
     setenv("OMPI_MCA_io_ompio_priority", "1", 0);
     H5Pset_fapl_mpio(*access, comm, MPI_INFO_NULL);
-    // To ROMIO, what precedes the first colon is the kind of file system.
-    if (name.find(':') != std::string::npos)
-      name = "ufs:" + name;
   }
   return H5Fcreate(name.c_str(), H5F_ACC_TRUNC, *creation, *access);
 }
@@ -56,12 +82,13 @@ hid_t create_dataset(hid_t file, const std::string &name, hid_t type, hsize_t n_
 /// is reserved before they write, and what they wrote is read back.
 class CheckpointWriter::Implementation {
 public:
-  Implementation(std::filesystem::path path, MPI_Comm comm) : path_(std::move(path)), comm_(comm)
+  Implementation(std::filesystem::path path, MPI_Comm comm)
+      : path_(std::move(path)), name_(path_), comm_(comm)
   {
     hdf5::prepare_library();
     reserve(metadata_per_file);
     reserved_ = 0; // Creating the HDF5 file empties it again.
-    file_ = create_file(path_, comm_);
+    file_ = create_file(name_.text(), comm_);
     require(file_ >= 0, "HDF5 could not create it");
   }
 
@@ -148,6 +175,7 @@ private:
   }
 
   std::filesystem::path path_;
+  ColonFreeName name_;
   MPI_Comm comm_;
   hid_t file_ = -1;
   std::uint64_t needed_ = 0;

@@ -10,8 +10,9 @@ import shutil
 import signal
 import sys
 import time
+from unittest import mock
 
-from harness import SOURCE, ProgramTest, contents, read_rows, read_series, small_case
+from harness import ENVIRONMENT, SOURCE, ProgramTest, contents, read_rows, read_series, small_case
 
 N_KILLS = int(os.environ.get("ISOCHOR_KILLS", 3))
 RESUME = ["--resume"]
@@ -191,6 +192,17 @@ class Resume(ProgramTest):
         run = self.resume(*case, "Structure plate/Traction load/Value=0, 1", "Time/Step=0.025")
         self.assertEqual([round(time, 10) for time in run.column("time")], list(range(9)))
         self.assertNotIn("error", run.summary)
+
+    def test_colons_in_the_path_with_each_mpi_io(self):
+        whole = self.run_case(*PLATE)
+        # Open MPI takes "^ompio" for its ROMIO, whatever the version. Other libraries ignore both.
+        for io in ("ompio", "^ompio"):
+            with self.subTest(io), mock.patch.dict(ENVIRONMENT, OMPI_MCA_io=io):
+                output = f"{io} at 12:30/nfs:run"
+                self.half(*PLATE, output=output, ranks=2)
+                run = self.resume(*PLATE, output=output, ranks=3)
+                self.assert_agree(run.rows, whole.rows)
+                self.assertEqual(len(contents(run.directory / "checkpoints")), 2)
 
     def resume_stored(self, version, *sets):
         stored = SOURCE / "tests" / "program" / f"format_{version}"

@@ -66,7 +66,7 @@ void set_entry(Node &section, const std::string &assignment, const Origin &origi
     throw InputError(concat(origin.place, ": ", section.full_name(name),
                             ": This entry is repeated; it was already set at ", first->origin.place,
                             ". Remove one of the two."));
-  section.settings.push_back({name, trimmed(assignment.substr(equals + 1)), origin});
+  section.add_setting({name, trimmed(assignment.substr(equals + 1)), origin});
 }
 
 class Reader {
@@ -202,11 +202,11 @@ void apply_override(const std::string &assignment, Node &root)
   const std::string name = look_up_entry(*section, path.back(), place);
   Node::Setting *setting = section->find_setting(name);
   if (setting && value.empty())
-    section->settings.erase(section->settings.begin() + (setting - section->settings.data()));
+    section->remove_setting(name);
   else if (setting)
     *setting = {name, value, {place, ""}, setting->is_added};
   else if (!value.empty() || section->schema->has_user_entries)
-    section->settings.push_back({name, value, {place, ""}, true});
+    section->add_setting({name, value, {place, ""}, true});
 }
 
 std::string write_prm(const Node &root)

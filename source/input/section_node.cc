@@ -5,19 +5,26 @@ namespace isochor {
 
 Section::Node::Setting *Section::Node::find_setting(const std::string &entry)
 {
-  for (Setting &setting : settings)
-    if (setting.name == entry)
-      return &setting;
-  return nullptr;
+  const auto found = settings_by_name.find(entry);
+  return found == settings_by_name.end() ? nullptr : &*found->second;
+}
+
+void Section::Node::add_setting(Setting setting)
+{
+  const auto added = settings.insert(settings.end(), std::move(setting));
+  settings_by_name.emplace(added->name, added);
+}
+
+void Section::Node::remove_setting(const std::string &entry)
+{
+  settings.erase(settings_by_name.at(entry));
+  settings_by_name.erase(entry);
 }
 
 Section::Node *Section::Node::find_child(const Schema &kind, const std::string &user_name)
 {
-  const std::string wanted = spelling::folded(user_name);
-  for (Node &child : children)
-    if (child.schema == &kind && child.key == wanted)
-      return &child;
-  return nullptr;
+  const auto found = children_by_key.find({&kind, spelling::folded(user_name)});
+  return found == children_by_key.end() ? nullptr : found->second;
 }
 
 Section::Node &Section::Node::add_child(const Schema &kind, const std::string &user_name)
@@ -27,8 +34,8 @@ Section::Node &Section::Node::add_child(const Schema &kind, const std::string &u
   child.parent = this;
   child.symbols = symbols;
   child.name = user_name;
-  child.key = spelling::folded(user_name);
   child.place = place;
+  children_by_key.emplace(std::pair(&kind, spelling::folded(user_name)), &child);
   return child;
 }
 

@@ -61,22 +61,23 @@ void FluidProbes<dim>::add_statistics(Simulation<dim> &simulation, StatisticsRow
       at_walls.empty() ? std::vector<WallFlow>() : flow_at_walls(fluid, at_walls);
 
   const Field &pressure = fluid.pressure_with_ghosts();
+  constexpr int width = dim + 1; // the velocity, and then the pressure
+  std::vector<double> samples(width * probes_.size());
   for (std::size_t p = 0; p < probes_.size(); ++p) {
-    const Probe &probe = probes_[p];
-    if (wall_numbers[p] >= 0) {
-      velocity_column.add(row, probe.name, flows[wall_numbers[p]].velocity.data(), dim);
-      pressure_column.add(row, probe.name, flows[wall_numbers[p]].pressure);
-      continue;
-    }
-    std::array<double, dim + 1> values{};
-    if (const Patch<dim> *leaf = local_leaf_at(grid, probe.point)) {
+    const Vec<dim> &point = probes_[p].point;
+    if (const Patch<dim> *leaf = wall_numbers[p] < 0 ? local_leaf_at(grid, point) : nullptr) {
       for (int c = 0; c < dim; ++c)
-        values[c] = sample(grid, *leaf, fluid.velocity()[c], c, probe.point);
-      values[dim] = sample(grid, *leaf, pressure, cell_centers, probe.point);
+        samples[width * p + c] = sample(grid, *leaf, fluid.velocity()[c], c, point);
+      samples[width * p + dim] = sample(grid, *leaf, pressure, cell_centers, point);
     }
-    mpi::reduce(values, MPI_SUM, grid.comm());
-    velocity_column.add(row, probe.name, values.data(), dim);
-    pressure_column.add(row, probe.name, values[dim] - level);
+  }
+  mpi::reduce(samples, MPI_SUM, grid.comm());
+
+  for (std::size_t p = 0; p < probes_.size(); ++p) {
+    const WallFlow *flow = wall_numbers[p] < 0 ? nullptr : &flows[wall_numbers[p]];
+    const double *sampled = &samples[width * p];
+    velocity_column.add(row, probes_[p].name, flow ? flow->velocity.data() : sampled, dim);
+    pressure_column.add(row, probes_[p].name, flow ? flow->pressure : sampled[dim] - level);
   }
 }
 

@@ -1,5 +1,6 @@
 #include <isochor/base/column.h>
 #include <isochor/base/error.h>
+#include <isochor/geometry/cell_locator.h>
 #include <isochor/solid/measures.h>
 
 namespace isochor {
@@ -7,6 +8,9 @@ namespace {
 
 const Column tether_slip(Subject::structure, "tether_slip",
                          "The largest distance of a tethered node from its target, in cells");
+
+/// So many are not worth the memory of a tree of the cells.
+constexpr std::size_t few_probes = 8;
 
 } // namespace
 
@@ -24,8 +28,11 @@ Measures<dim>::Measures(const Section &structure, const Body &body, DistributedM
       volume_meter_(body, mesh.with_ghosts(mesh.initial_position()))
 {
   collectively(mesh.comm(), [&] {
-    for (const Section &probe : structure.sections("Probe"))
-      probes_.emplace_back(probe, body);
+    const std::vector<Section> probes = structure.sections("Probe");
+    const auto locator =
+        probes.size() > few_probes ? std::make_unique<CellLocator>(body.mesh) : nullptr;
+    for (const Section &probe : probes)
+      probes_.emplace_back(probe, body, locator.get());
   });
 }
 

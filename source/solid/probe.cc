@@ -21,14 +21,16 @@ void DisplacementProbe::declare_parameters(Schema &probe)
   probe.entry("Point", "", "The material point, in reference coordinates.");
 }
 
-DisplacementProbe::DisplacementProbe(const Section &section, const Body &body)
+DisplacementProbe::DisplacementProbe(const Section &section, const Body &body,
+                                     const CellLocator *locator)
     : name_(section.name())
 {
   const Mesh &mesh = body.mesh;
   Point target{};
   std::copy_n(section.numbers("Point", mesh.dim).begin(), mesh.dim, target.begin());
 
-  const std::optional<CellPoint> host = CellLocator::find_once(mesh, target);
+  const std::optional<CellPoint> host =
+      locator ? locator->find(target) : CellLocator::find_once(mesh, target);
   if (!host) {
     const Point &nearest = *std::min_element(
         mesh.nodes.begin(), mesh.nodes.end(),

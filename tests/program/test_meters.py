@@ -144,6 +144,30 @@ class OpenArea(ProgramTest):
                                    (whole + "disc, loop, arc", 0.6, 1e-3)], "Grid/Periodic=x")
 
 
+class ManyProbes(ProgramTest):
+    def test_each_reports_its_own_point(self):
+        places = [(math.cos(k) * k / 2500, math.sin(k) * k / 2500) for k in range(2000)]
+
+        def probes(prefix, points):
+            return "".join(f"subsection Probe {prefix}{k}\nset Point = {x!r}, {y!r}\nend\n"
+                           for k, (x, y) in enumerate(points))
+
+        case = (f"{box(2)}subsection Fluid\n{probes('p', places)}end\n"
+                f"subsection Structure s\n{probes('s', places[:900])}end\n")
+        sets = [*section("Structure s", "Mesh/Shape=box|Mesh/Cells=12, 12|"
+                                        "Mesh/Map=s1 - 0.5, s2 - 0.5|Initial position=1.5*X, Y"),
+                "Fluid/Initial velocity=x, -y"]
+        for side in ("xmin", "xmax", "ymin", "ymax"):
+            sets += section(f"Fluid/Boundary {side}", f"Side={side}|Type=velocity|Velocity=x, -y")
+        for ranks in (1, 3):
+            row = self.run_case(case, *sets, ranks=ranks).last
+            np.testing.assert_allclose(
+                [(row[f"p{k}.velocity_x"], -row[f"p{k}.velocity_y"]) for k in range(2000)], places,
+                atol=1e-12)
+            np.testing.assert_allclose([2 * row[f"s{k}.displacement_x"] for k in range(900)],
+                                       [x for x, _ in places[:900]], atol=1e-12)
+
+
 class BadInput(ProgramTest):
     def test_is_refused(self):
         wire = section("Structure wire/Mesh", "Shape=curve|Cells=2|Map=s1, 0, 0")

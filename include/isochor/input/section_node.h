@@ -34,6 +34,8 @@ struct Section::Node {
   static Node &of(const Section &section) { return *section.node_; }
 
   Setting *find_setting(const std::string &entry);
+  void add_setting(Setting setting);
+  void remove_setting(const std::string &entry);
 
   /// Ignores the letter case of the user's name.
   Node *find_child(const Schema &kind, const std::string &user_name);
@@ -54,11 +56,12 @@ struct Section::Node {
   Symbols *symbols = nullptr;
   std::weak_ptr<PointVariables> point_variables; ///< for its subsections too
   std::string name;
-  std::string key;   ///< the name, folded
   std::string place; ///< where it was first opened; if it is absent, where its parent was
   bool is_present = false;
-  std::vector<Setting> settings;
+  std::list<Setting> settings;
+  std::map<std::string, std::list<Setting>::iterator> settings_by_name;
   std::list<Node> children;
+  std::map<std::pair<const Schema *, std::string>, Node *> children_by_key; ///< and by kind
 
   std::map<std::string, std::string> values_read;
 

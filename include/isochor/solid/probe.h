@@ -7,12 +7,15 @@
 
 namespace isochor {
 
+class CellLocator;
+
 /// The displacement of one material point, from the shape functions of its cell.
 class DisplacementProbe {
 public:
   static void declare_parameters(Schema &probe);
 
-  DisplacementProbe(const Section &section, const Body &body);
+  /// Without a locator it looks through all cells.
+  DisplacementProbe(const Section &section, const Body &body, const CellLocator *locator);
 
   /// Collective. Takes the owned nodes.
   template <int dim>

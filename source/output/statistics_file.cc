@@ -1,87 +1,32 @@
 #include <isochor/base/text.h>
 #include <isochor/output/statistics_file.h>
+#include <isochor/output/statistics_table.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <limits>
-#include <optional>
-#include <set>
+#include <unordered_map>
+#include <unordered_set>
 
 namespace isochor {
-namespace {
-constexpr std::size_t npos = std::string::npos;
-
-/// An apostrophe keeps a spreadsheet from running a name as a formula.
-std::string column_title(const std::string &name)
-{
-  return name.find_first_of("=+-@") == 0 ? '\'' + name : name;
-}
-
-std::string csv_field(const std::string &text)
-{
-  if (text.find_first_of(",;\"\t\r\n") == npos)
-    return text;
-  std::string field = "\"";
-  for (const char c : text)
-    field.append(c == '"' ? 2 : 1, c);
-  return field + '"';
-}
-
-std::string csv_line(const std::vector<std::string> &cells)
-{
-  std::string line;
-  for (const std::string &cell : cells)
-    line += csv_field(cell) + ',';
-  line.back() = '\n';
-  return line;
-}
-
-struct Header {
-  std::vector<std::string> titles;
-  std::size_t end = 0;
-};
-
-/// A header that was cut short counts as none.
-Header parse_header(const std::string &text)
-{
-  std::vector<std::string> titles(1);
-  bool quoted = false;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char c = text[i];
-    if (c == '"') {
-      if (!quoted && i > 0 && text[i - 1] == '"')
-        titles.back() += c;
-      quoted = !quoted;
-    } else if (c == '\n' && !quoted) {
-      return {titles, i + 1};
-    } else if (c == ',' && !quoted) {
-      titles.emplace_back();
-    } else {
-      titles.back() += c;
-    }
-  }
-  return {};
-}
-
-std::optional<std::int64_t> step_of_row(std::string_view line)
-{
-  std::int64_t step = 0;
-  const auto [end, code] = std::from_chars(line.data(), line.data() + line.size(), step);
-  if (code != std::errc() || line.back() != '\n' || (*end != ',' && *end != '\n'))
-    return std::nullopt;
-  return step;
-}
-} // namespace
 
 void check_column_names(const StatisticsRow &row)
 {
-  std::set<std::string> titles;
+  std::unordered_set<std::string> titles;
   for (const auto &[name, value] : row)
     if (!titles.insert(column_title(name)).second)
       throw InputError(
           concat("Two columns of statistics.csv would be named '", name,
                  "'. Give each structure, probe, meter and boundary a name of its own."));
+}
+
+void check_statistics_file(const RunDirectory &directory)
+{
+  directory.on_first_rank([&] {
+    const std::filesystem::path path = directory.path() / RunDirectory::statistics_name;
+    if (std::filesystem::exists(path))
+      StatisticsTable::parse(read_file(path), path);
+  });
 }
 
 StatisticsFile::StatisticsFile(RunDirectory &directory)
@@ -99,7 +44,6 @@ void StatisticsFile::append(const StatisticsRow &row)
     if (row.empty() || row.front().first != "step")
       throw Error("A row of statistics must begin with the step.");
     const auto step = static_cast<std::int64_t>(row.front().second);
-    check_column_names(row);
     for (const auto &[name, value] : row)
       if (!std::isfinite(value))
         throw SimulationError(concat("The run went unstable: '", name, "' is not finite at step ",
@@ -107,15 +51,14 @@ void StatisticsFile::append(const StatisticsRow &row)
 
     if (step <= last_step_)
       drop_rows_after(step - 1);
-    add_missing_columns(row);
-    std::vector<std::string> cells(columns_.size());
-    for (const auto &[name, value] : row)
-      cells[std::find(columns_.begin(), columns_.end(), column_title(name)) - columns_.begin()] =
-          exact_text(value);
+    place_columns(row);
+    std::vector<std::string> cells(titles_.size());
+    for (std::size_t i = 0; i < row.size(); ++i)
+      cells[places_[i]] = exact_text(row[i].second);
 
     const std::uint64_t whole_rows = file_->size();
     try {
-      file_->append(csv_line(cells));
+      file_->append(csv_line(cells) + '\n');
     } catch (const Error &) {
       file_->truncate(whole_rows);
       throw;
@@ -136,48 +79,58 @@ void StatisticsFile::sync()
 
 void StatisticsFile::drop_rows_after(std::int64_t step)
 {
-  const std::string text = read_file(path_);
-  const Header header = parse_header(text);
-  if (header.end > 0 && header.titles.front() != "step")
-    throw InputError(concat(path_.string(), " has been changed: its first column is not 'step'. "
-                                            "Restore it, or move it away to begin a new one."));
+  const std::string old = read_file(path_);
+  StatisticsTable table = StatisticsTable::parse(old, path_);
+  while (!table.rows.empty() && table.rows.back().step > step)
+    table.rows.pop_back();
+  if (table.rows.empty())
+    table.titles.clear();
 
-  for (std::size_t end = text.size(); header.end > 0 && end > header.end;) {
-    const std::size_t begin = text.rfind('\n', end - 2) + 1;
-    const auto row_step = step_of_row(std::string_view(text).substr(begin, end - begin));
-    if (row_step && *row_step <= step) {
-      file_->truncate(end);
-      columns_ = header.titles;
-      last_step_ = *row_step;
-      return;
-    }
-    end = begin;
-  }
-  file_->truncate(0);
-  columns_.clear();
-  last_step_ = -1;
+  // Cutting a file short needs no room on the disk.
+  if (const std::string text = table.text(); old.compare(0, text.size(), text) == 0)
+    file_->truncate(text.size());
+  else
+    replace_text(text);
+  titles_ = std::move(table.titles);
+  names_.clear();
+  last_step_ = table.rows.empty() ? -1 : table.rows.back().step;
 }
 
-void StatisticsFile::add_missing_columns(const StatisticsRow &row)
+/// Adds the columns that the file lacks. Nearly every row has the names of the one before.
+void StatisticsFile::place_columns(const StatisticsRow &row)
 {
-  std::vector<std::string> columns = columns_;
-  for (const auto &[name, value] : row)
-    if (std::find(columns_.begin(), columns_.end(), column_title(name)) == columns_.end())
-      columns.push_back(column_title(name));
-  const std::size_t n_added = columns.size() - columns_.size();
-  if (n_added == 0)
+  if (std::equal(row.begin(), row.end(), names_.begin(), names_.end(),
+                 [](const auto &cell, const std::string &name) { return cell.first == name; }))
     return;
+  check_column_names(row);
+  std::unordered_map<std::string, std::size_t> place_of;
+  for (std::size_t i = 0; i < titles_.size(); ++i)
+    place_of.emplace(titles_[i], i);
 
-  const std::string old = read_file(path_);
-  std::string text = csv_line(columns);
-  for (std::size_t i = parse_header(old).end; i < old.size(); ++i) {
-    if (old[i] == '\n')
-      text.append(n_added, ',');
-    text += old[i];
+  names_.clear();
+  places_.clear();
+  std::vector<std::string> added;
+  for (const auto &[name, value] : row) {
+    const auto [place, is_new] =
+        place_of.emplace(column_title(name), titles_.size() + added.size());
+    if (is_new)
+      added.push_back(place->first);
+    places_.push_back(place->second);
   }
+  if (!added.empty()) {
+    StatisticsTable table = StatisticsTable::parse(read_file(path_), path_);
+    table.add_columns(added);
+    replace_text(table.text());
+    titles_ = std::move(table.titles);
+  }
+  for (const auto &[name, value] : row)
+    names_.push_back(name);
+}
+
+void StatisticsFile::replace_text(const std::string &text)
+{
   write_atomically(path_, text);
   file_ = std::make_unique<File>(path_, File::Mode::update);
-  columns_ = columns;
 }
 
 } // namespace isochor

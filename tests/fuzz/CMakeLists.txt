@@ -27,6 +27,7 @@ endfunction()
 
 add_fuzz_target(formula)
 add_fuzz_target(prm)
+add_fuzz_target(statistics output/statistics_table.cc output/file.cc)
 add_fuzz_target(stl geometry/sources/stl_file.cc geometry/facets.cc geometry/mesh.cc
   geometry/cell_type.cc)
 add_fuzz_target(table)

@@ -13,6 +13,10 @@ namespace isochor {
 /// Throws InputError if two columns have one name.
 void check_column_names(const StatisticsRow &row);
 
+/// Collective. Throws InputError if the directory's statistics cannot be continued without loss.
+/// Changes nothing.
+void check_statistics_file(const RunDirectory &directory);
+
 /// statistics.csv, continued if the directory is resuming. Every member is collective, and rank
 /// 0's values count.
 class StatisticsFile {
@@ -31,12 +35,15 @@ public:
 
 private:
   void drop_rows_after(std::int64_t step);
-  void add_missing_columns(const StatisticsRow &row);
+  void place_columns(const StatisticsRow &row);
+  void replace_text(const std::string &text);
 
   RunDirectory *directory_;
   std::filesystem::path path_;
   std::unique_ptr<File> file_;
-  std::vector<std::string> columns_;
+  std::vector<std::string> titles_;
+  std::vector<std::string> names_;  ///< of the last row's values
+  std::vector<std::size_t> places_; ///< of each of those among the titles
   std::int64_t last_step_ = -1;
 };
 

@@ -62,7 +62,8 @@ void Drive::declare_parameters(Schema &body)
   body.entry("Torque", "", "The same for turning, with one number in 2D.");
 }
 
-Drive::Drive(const Section &body, int dim) : dim_(dim), free_(read_free(body, dim))
+Drive::Drive(const Section &body, int dim, const Directions &has_moved)
+    : dim_(dim), free_(read_free(body, dim)), moves_(has_moved)
 {
   const int n_angles = dim == 2 ? 1 : 3;
   const auto read = [&](const char *entry, int n, const std::vector<std::string> &arguments) {
@@ -81,7 +82,7 @@ Drive::Drive(const Section &body, int dim) : dim_(dim), free_(read_free(body, di
                         "another axis, to Free, or remove it.");
 
   for (const int i : components_in(dim))
-    moves_[i] =
+    moves_[i] |=
         free_[i] || (i < 3 ? may_differ_from_zero(body, "Velocity", velocity_, i, dim)
                            : may_differ_from_zero(body, "Angular velocity", angular_velocity_,
                                                   i - Screw::size + n_angles, n_angles));

@@ -38,8 +38,9 @@ void RigidBody::declare_parameters(Schema &body)
 }
 
 RigidBody::RigidBody(const Section &section, const Tank &tank, double fluid_density,
-                     GeometryMeshes &meshes, MPI_Comm comm)
-    : section_(section), tank_(tank), drive_(section, tank.dim),
+                     GeometryMeshes &meshes, MPI_Comm comm, const PastMotion &past)
+    : section_(section), tank_(tank),
+      drive_(section, tank.dim, past.count(name()) > 0 ? past.at(name()) : Directions{}),
       shape_(section, tank, drive_.moves_along(), meshes, comm),
       density_(section.has("Density") ? section.number("Density", Range::positive) : fluid_density)
 {

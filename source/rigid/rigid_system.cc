@@ -37,7 +37,7 @@ void RigidSystem<dim>::declare_parameters(Schema &root)
 template <int dim>
 RigidSystem<dim>::RigidSystem(const Section &root, const Domain<dim> &domain,
                               const FluidProblem<dim> &problem, GeometryMeshes &meshes,
-                              MPI_Comm comm)
+                              MPI_Comm comm, const PastMotion &past)
     : tank_{dim, {to_point(domain.lower), to_point(domain.upper)}, {}, domain.finest_spacing()},
       domain_(domain), problem_(&problem), comm_(comm)
 {
@@ -48,7 +48,8 @@ RigidSystem<dim>::RigidSystem(const Section &root, const Domain<dim> &domain,
       if (strcasecmp(structure.name().c_str(), section.name().c_str()) == 0)
         section.fail("", "A structure has this name too, and their columns and files would clash. "
                          "Rename one of them.");
-    const RigidBody &body = bodies_.emplace_back(section, tank_, problem.density, meshes, comm);
+    const RigidBody &body =
+        bodies_.emplace_back(section, tank_, problem.density, meshes, comm, past);
     dynamics_.emplace_back(body, problem.density, to_point(problem.gravity), tank_.dx);
     states_.push_back(body.initial_state());
     (body.drive().moves() ? moving_ : fixed_).push_back(bodies_.size() - 1);

@@ -40,11 +40,11 @@ void Simulation<dim>::declare_parameters(Schema &root)
 
 template <int dim>
 Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, GeometryMeshes meshes,
-                            MPI_Comm comm)
+                            MPI_Comm comm, const PastMotion &past)
     : comm_(comm), grid_location_(root.section("Grid").locate("Cells")),
       problem_(root.section("Fluid"), domain), meshes_(std::move(meshes)),
       immersed_(root, checked(domain, grid_location_, comm), meshes_, comm),
-      rigid_(root, domain, problem_, meshes_, comm),
+      rigid_(root, domain, problem_, meshes_, comm, past),
       refinement_(root.section("Grid"), domain, problem_.boundaries,
                   !bodies().empty() || !rigid_.empty(), comm)
 {

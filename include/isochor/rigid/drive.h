@@ -13,7 +13,9 @@ class Schema;
 class Drive {
 public:
   static void declare_parameters(Schema &body);
-  Drive(const Section &body, int dim);
+
+  /// A body counts as moving in the directions in which it has moved before a resume.
+  Drive(const Section &body, int dim, const Directions &has_moved = {});
 
   const Directions &free() const { return free_; }
   bool is_free() const { return free_ != Directions{}; }

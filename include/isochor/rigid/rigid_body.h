@@ -3,6 +3,8 @@
 #include <isochor/rigid/drive.h>
 #include <isochor/rigid/shape.h>
 
+#include <map>
+
 namespace isochor {
 
 /// All that the next step needs of a rigid body's past.
@@ -42,6 +44,9 @@ struct RigidState {
   }
 };
 
+/// By a body's name: the directions in which it has moved before a resume.
+using PastMotion = std::map<std::string, Directions>;
+
 /// A shape with its drive and its mass, and the place of its wall in the box. Every rank holds the
 /// same.
 class RigidBody {
@@ -50,10 +55,11 @@ public:
 
   /// Collective.
   RigidBody(const Section &section, const Tank &tank, double fluid_density, GeometryMeshes &meshes,
-            MPI_Comm comm);
+            MPI_Comm comm, const PastMotion &past = {});
 
   const std::string &name() const { return section_.name(); }
   const Section &section() const { return section_; }
+  const Tank &tank() const { return tank_; }
   const Drive &drive() const { return drive_; }
   const RigidShape &shape() const { return shape_; }
   double density() const { return density_; }

@@ -25,7 +25,7 @@ public:
 
   /// Collective.
   RigidSystem(const Section &root, const Domain<dim> &domain, const FluidProblem<dim> &problem,
-              GeometryMeshes &meshes, MPI_Comm comm);
+              GeometryMeshes &meshes, MPI_Comm comm, const PastMotion &past = {});
   RigidSystem(const RigidSystem &) = delete;
   RigidSystem &operator=(const RigidSystem &) = delete;
 

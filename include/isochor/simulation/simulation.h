@@ -26,8 +26,10 @@ class Simulation {
 public:
   static void declare_parameters(Schema &root);
 
-  /// Reads the case, and builds the grid and the initial state. The meshes are a checkpoint's.
-  Simulation(const Section &root, const Domain<dim> &domain, GeometryMeshes meshes, MPI_Comm comm);
+  /// Reads the case, and builds the grid and the initial state. The meshes and the past motion are
+  /// a checkpoint's.
+  Simulation(const Section &root, const Domain<dim> &domain, GeometryMeshes meshes, MPI_Comm comm,
+             const PastMotion &past = {});
   Simulation(const Simulation &) = delete;
   Simulation &operator=(const Simulation &) = delete;
 

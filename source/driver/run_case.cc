@@ -1,14 +1,15 @@
 #include <isochor/base/text.h>
 #include <isochor/base/warnings.h>
+#include <isochor/control/limits/slip.h>
 #include <isochor/driver/advice.h>
 #include <isochor/driver/distortion.h>
+#include <isochor/driver/resume.h>
 #include <isochor/driver/run_case.h>
 #include <isochor/driver/standstill.h>
 #include <isochor/driver/step_cost.h>
 #include <isochor/driver/time_loop.h>
 #include <isochor/input/parameter_file.h>
 #include <isochor/output/progress.h>
-#include <isochor/restart/mesh_restart.h>
 #include <isochor/rigid/placement_check.h>
 
 namespace isochor {
@@ -41,19 +42,8 @@ void record_failure(const Error &error, Summary summary, RunDirectory &directory
   }
 }
 
-GeometryMeshes meshes_to_resume_with(const CommandLine &command, MPI_Comm comm)
-{
-  GeometryMeshes meshes;
-  if (const auto in = command.resume ? Checkpoints::peek(command.output_directory, comm) : nullptr)
-    collectively(comm, [&] {
-      if (mpi::rank(comm) == 0)
-        meshes = read_geometry_meshes(*in);
-    });
-  return meshes;
-}
-
 template <int dim>
-ExitStatus run_in_directory(const CommandLine &command, const std::string &parameters,
+ExitStatus run_in_directory(const CommandLine &command, const std::string &used_values,
                             Simulation<dim> &simulation, StepControl<dim> &control,
                             const Statistics<dim> &statistics, const OutputSchedule &schedule,
                             const StopRequest &stop, Log &log)
@@ -61,20 +51,28 @@ ExitStatus run_in_directory(const CommandLine &command, const std::string &param
   RunDirectory directory(command.output_directory, command.resume, simulation.comm());
   Checkpoints checkpoints(directory);
   std::optional<RestartPoint<dim>> resumed;
-  if (const auto checkpoint = checkpoints.open_latest(log)) {
+  auto checkpoint = checkpoints.open_latest(log);
+  if (checkpoint) {
     resumed = read_restart(*checkpoint, simulation, control.history());
     if (const Clock &clock = resumed->snapshot.clock;
         clock.time > schedule.end + Clock::sliver * clock.dt)
       throw InputError(concat(command.case_file,
                               ": Time/End: The checkpoint is at t = ", clock.time,
                               ", after the end. Raise End, or start afresh without --resume."));
+    if (control.automatic())
+      refuse_moved_targets(*checkpoint, resumed->snapshot, simulation);
+    check_statistics_file(directory);
+    directory.remember_finish();
     log.print(concat("Resuming from step ", resumed->snapshot.clock.step,
                      ", t = ", resumed->snapshot.clock.time, "."));
   } else if (command.resume) {
     log.print("There is no checkpoint, so the run starts afresh.");
   }
-  if (directory.moved_earlier_run())
-    log.print("The earlier run has moved to " + (directory.path() / "previous").string() + ".");
+  if (const std::string &folder = directory.earlier_run(); !folder.empty())
+    log.print("The earlier run has moved to " + (directory.path() / folder).string() + ".");
+  const std::string parameters = record_parameters(used_values, checkpoint.get(), directory, log);
+  checkpoint.reset();
+  keep_case_in_checkpoints(parameters, simulation, checkpoints);
   log.open(directory);
   directory.write(RunDirectory::parameters_name, parameters);
 
@@ -123,11 +121,12 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
     file.define_dt(varying_dt);
   }
   const OutputSchedule schedule = OutputSchedule::read(root, time.end, !time.step);
+  Inheritance inheritance = Inheritance::read(command, comm);
   std::optional<Simulation<dim>> simulation;
   std::optional<Statistics<dim>> statistics;
   std::optional<StepControl<dim>> control;
   try {
-    simulation.emplace(root, domain, meshes_to_resume_with(command, comm), comm);
+    simulation.emplace(root, domain, std::move(inheritance.meshes), comm, inheritance.motion);
     statistics.emplace(root, *simulation);
     collectively(comm, [&] {
       if (mpi::rank(comm) == 0) // It alone has read the entries of the meshes.
@@ -135,6 +134,8 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
     });
     check_placement(simulation->rigid(), simulation->fluid(), time.end);
     refuse_loose_bodies(root, *simulation);
+    if (!time.step && !inheritance.has_checkpoint)
+      refuse_distant_targets(time, *simulation);
     control.emplace(time, varying_dt, schedule.shortest_interval(), *simulation);
     simulation->start(control->first_step());
     check_column_names(statistics->measure());
@@ -155,9 +156,9 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
     log.warn(warning);
   warn_of_risks(*simulation, *control, log);
   const std::string used_values = file.used_values(); // A look at an entry would count as a use.
-  // An unstable step sets anything in motion.
-  if (!time.step ||
-      control->initial_spectrum().stability_number(*time.step) < Spectrum::unstable_number)
+  // An unstable step sets anything in motion, and a checkpoint may hold some.
+  if (!inheritance.has_checkpoint && (!time.step || control->initial_spectrum().stability_number(
+                                                        *time.step) < Spectrum::unstable_number))
     warn_of_standstill(root, declare_parameters(), *simulation, log);
   if (command.check)
     return ExitStatus::finished;

@@ -89,6 +89,11 @@ std::unique_ptr<CheckpointReader> Checkpoints::peek(const fs::path &run, MPI_Com
   return nullptr;
 }
 
+void Checkpoints::add_to_each(std::function<void(CheckpointWriter &)> fill)
+{
+  additions_.push_back(std::move(fill));
+}
+
 void Checkpoints::write(std::int64_t step, const std::function<void(CheckpointWriter &)> &fill)
 {
   const fs::path path = folder_ / step_file_name(step, extension);
@@ -99,6 +104,8 @@ void Checkpoints::write(std::int64_t step, const std::function<void(CheckpointWr
   try {
     writer = std::make_unique<CheckpointWriter>(unfinished, directory_->comm());
     fill(*writer);
+    for (const auto &add : additions_)
+      add(*writer);
     writer->finish();
   } catch (const Error &) {
     if (writer)

@@ -2,6 +2,7 @@
 #include <isochor/base/timer.h>
 #include <isochor/output/run_directory.h>
 #include <isochor/output/step_files.h>
+#include <isochor/output/summary.h>
 
 #include <algorithm>
 #include <chrono>
@@ -17,11 +18,17 @@ namespace fs = std::filesystem;
 
 constexpr const char *manifest_name = "isochor.manifest";
 constexpr const char *previous_name = "previous";
+constexpr const char *unfinished_name = "unfinished";
 constexpr std::string_view heading = "# The files and folders here that Isochor writes.\n";
-constexpr std::string_view moving_note = "# They are on their way to previous/.\n";
+constexpr std::string_view finished_note = "# They hold a run that finished, and was resumed.\n";
 
 /// Ranks outlive a killed mpirun by about a second, and a script may resume sooner.
 constexpr double seconds_for_ranks_to_die = 3;
+
+std::string moving_note(const std::string &folder)
+{
+  return "# They are on their way to " + folder + "/.\n";
+}
 
 bool occupied(const fs::path &path)
 {
@@ -54,7 +61,8 @@ bool stays_inside(const fs::path &name)
 struct Manifest {
   /// Checkpoints always count, so that one can be copied into an empty directory and resumed.
   std::set<std::string> names = {std::string(RunDirectory::checkpoints_name) + '/'};
-  bool moving = false;
+  std::string destination; ///< of a move that was cut short
+  bool has_finished_note = false;
 };
 
 Manifest parse_manifest(const std::string &text, const fs::path &path)
@@ -62,7 +70,10 @@ Manifest parse_manifest(const std::string &text, const fs::path &path)
   if (text.substr(0, heading.size()) != heading.substr(0, text.size()))
     refuse_foreign(path);
   Manifest manifest;
-  manifest.moving = text.find(moving_note) != std::string::npos;
+  for (const char *folder : {previous_name, unfinished_name})
+    if (text.find(moving_note(folder)) != std::string::npos)
+      manifest.destination = folder;
+  manifest.has_finished_note = text.find(finished_note) != std::string::npos;
   std::istringstream lines(text);
   for (std::string line; std::getline(lines, line) && !lines.eof();)
     if (stays_inside(line) && line[0] != '#')
@@ -76,6 +87,22 @@ Manifest read_manifest(const fs::path &directory)
   if (occupied(path) && !fs::is_regular_file(path))
     refuse_foreign(path);
   return parse_manifest(occupied(path) ? read_file(path) : "", path);
+}
+
+/// It still does if it was resumed since, however that ended.
+bool holds_finished_run(const fs::path &directory)
+{
+  const Manifest manifest = read_manifest(directory);
+  return manifest.has_finished_note || (manifest.names.count(RunDirectory::summary_name) > 0 &&
+                                        reports_finish(directory / RunDirectory::summary_name));
+}
+
+/// Only a finished run replaces a finished one.
+const char *choose_destination(const fs::path &directory)
+{
+  return !holds_finished_run(directory) && holds_finished_run(directory / previous_name)
+             ? unfinished_name
+             : previous_name;
 }
 
 /// Relative to the directory.
@@ -116,8 +143,9 @@ void refuse_foreign_run_files(const fs::path &directory, const Manifest &manifes
 
 /// Replaces the run in `previous` by the promise of `files`, if nothing foreign is in their way.
 void make_room(const fs::path &previous, const std::vector<fs::path> &files,
-               const std::set<std::string> &names)
+               const Manifest &manifest)
 {
+  const std::set<std::string> &names = manifest.names;
   refuse_unless_directory(previous);
   const std::set<std::string> older_names = read_manifest(previous).names;
   const std::vector<fs::path> older = occupied(previous / manifest_name)
@@ -138,6 +166,8 @@ void make_room(const fs::path &previous, const std::vector<fs::path> &files,
   std::string text(heading);
   for (const std::string &name : names)
     text += name + '\n';
+  if (manifest.has_finished_note)
+    text += finished_note;
   write_atomically(previous / manifest_name, text);
 }
 
@@ -160,14 +190,15 @@ RunDirectory::RunDirectory(fs::path path, bool resume, MPI_Comm comm)
     const Manifest manifest = read_manifest(path_);
     refuse_foreign_run_files(path_, manifest);
     claimed_ = manifest.names;
-    resuming_ = resume && !manifest.moving && has_checkpoint(path_);
+    const bool interrupted = !manifest.destination.empty();
+    resuming_ = resume && !interrupted && has_checkpoint(path_);
     if (manifest_->size() < heading.size())
       manifest_->write(0, heading.data(), heading.size());
     if (!resuming_)
-      move_earlier_run(manifest.moving);
+      move_earlier_run(interrupted ? manifest.destination : choose_destination(path_), interrupted);
   });
   mpi::broadcast(resuming_, 0, comm_);
-  mpi::broadcast(moved_earlier_run_, 0, comm_);
+  mpi::broadcast(earlier_run_, 0, comm_);
 }
 
 void RunDirectory::lock(double patience)
@@ -186,16 +217,16 @@ void RunDirectory::lock(double patience)
   }
 }
 
-void RunDirectory::move_earlier_run(bool interrupted)
+void RunDirectory::move_earlier_run(const std::string &folder, bool interrupted)
 {
-  const fs::path previous = path_ / previous_name;
+  const fs::path previous = path_ / folder;
   const std::vector<fs::path> files = own_files(path_, claimed_);
-  moved_earlier_run_ = !files.empty();
+  earlier_run_ = files.empty() ? "" : folder;
 
   // The note lets the next run finish a move that was cut short, and not replace its first half.
-  if (moved_earlier_run_ && !interrupted) {
-    make_room(previous, files, claimed_);
-    manifest_->append(moving_note);
+  if (!files.empty() && !interrupted) {
+    make_room(previous, files, read_manifest(path_));
+    manifest_->append(moving_note(folder));
   }
   for (const fs::path &file : files) {
     make_directories((previous / file).parent_path());
@@ -223,6 +254,14 @@ fs::path RunDirectory::claim(const std::string &name)
     }
   });
   return path;
+}
+
+void RunDirectory::remember_finish()
+{
+  on_first_rank([&] {
+    if (!read_manifest(path_).has_finished_note && holds_finished_run(path_))
+      manifest_->append(finished_note);
+  });
 }
 
 void RunDirectory::write(const std::string &name, const std::string &text)

@@ -49,4 +49,12 @@ void write_summary(RunDirectory &directory, const Summary &summary)
                   json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
 }
 
+bool reports_finish(const std::filesystem::path &summary)
+{
+  if (!std::filesystem::is_regular_file(summary))
+    return false;
+  const auto json = nlohmann::json::parse(read_file(summary), nullptr, /*allow_exceptions=*/false);
+  return json.contains("status") && json["status"] == "finished";
+}
+
 } // namespace isochor

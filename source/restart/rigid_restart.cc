@@ -1,5 +1,6 @@
 #include <isochor/base/text.h>
 #include <isochor/restart/rigid_restart.h>
+#include <isochor/restart/shape_signature.h>
 
 namespace isochor {
 namespace {
@@ -17,16 +18,85 @@ std::string names_of(const std::deque<RigidBody> &bodies)
   return names.empty() ? "none" : concat(names);
 }
 
-std::string prefix(const RigidBody &body)
+std::string prefix(const std::string &name)
 {
-  return "rigid." + body.name() + '.';
+  return "rigid." + name + '.';
 }
 
-/// Lengths that tell one shape from another.
+std::string prefix(const RigidBody &body)
+{
+  return prefix(body.name());
+}
+
+/// The centre at t = 0 and the longest arm.
 std::vector<double> likeness(const RigidBody &body)
 {
   const Point center = body.to_reference(body.center());
   return {center[0], center[1], center[2], body.shape().is_vessel() ? -body.reach() : body.reach()};
+}
+
+/// All that can be told of a checkpoint without a signature.
+bool has_likeness(const RigidBody &body, const std::vector<double> &stored)
+{
+  const std::vector<double> now = likeness(body);
+  return std::equal(stored.begin(), stored.end(), now.begin(), now.end(), [&](double a, double b) {
+    return std::abs(a - b) <= same_shape * body.reach();
+  });
+}
+
+/// The reverse of names_of(). A name may itself hold the separator, so each needs its state.
+std::vector<std::string> stored_names(const CheckpointReader &in)
+{
+  const std::string list = (in.has("rigid bodies") ? in.read_text("rigid bodies") : "") + ", '";
+  const std::string separator = "', '";
+  std::vector<std::string> names;
+  std::size_t begin = 1;
+  for (std::size_t end = begin; (end = list.find(separator, end)) != std::string::npos; ++end)
+    if (std::string name = list.substr(begin, end - begin); in.has(prefix(name) + "state")) {
+      names.push_back(std::move(name));
+      begin = end + separator.size();
+      end = begin - 1;
+    }
+  return names;
+}
+
+RigidState read_state(const CheckpointReader &in, const std::string &name)
+{
+  const std::vector<double> values = in.read_all<double>(prefix(name) + "state");
+  std::size_t next = 0;
+  RigidState state;
+  RigidState::for_each_point(state, [&](Point &point) {
+    for (double &coordinate : point)
+      coordinate = values.at(next++);
+  });
+  return state;
+}
+
+/// Describes the same motion by another point of the body, which at t = 0 lay `shift` from the
+/// centre.
+void move_center(const Point &shift, RigidState &state)
+{
+  const Point arm = state.pose.turned(shift);
+  const Point centripetal = cross(state.velocity.angular, cross(state.velocity.angular, arm));
+  for (Screw *acceleration : {&state.acceleration, &state.carried_acceleration})
+    acceleration->linear = acceleration->at(arm) + centripetal;
+  for (Screw *velocity : {&state.velocity, &state.carried_velocity, &state.wall_velocity})
+    velocity->linear = velocity->at(arm);
+  for (Screw *load : {&state.force, &state.lead})
+    load->angular = load->angular - cross(arm, load->linear);
+  for (Pose *pose : {&state.pose, &state.wall_pose})
+    pose->displacement.linear = pose->displacement.linear + pose->turned(shift) - shift;
+}
+
+/// Only a free body keeps track of the fluid within it. That of any other moves with the body,
+/// which is what it must start from if a resume sets the body free.
+RigidState completed(RigidState state, const Drive &drive)
+{
+  if (!drive.is_free()) {
+    state.carried_velocity = state.velocity;
+    state.carried_acceleration = state.acceleration;
+  }
+  return state;
 }
 
 } // namespace
@@ -38,11 +108,31 @@ void write_rigid_states(const std::deque<RigidBody> &bodies, const std::vector<R
   for (std::size_t b = 0; b < bodies.size(); ++b) {
     out.write_shared(prefix(bodies[b]) + "shape", likeness(bodies[b]));
     std::vector<double> values;
-    RigidState::for_each_point(states[b], [&](const Point &point) {
+    const RigidState state = completed(states[b], bodies[b].drive());
+    RigidState::for_each_point(state, [&](const Point &point) {
       values.insert(values.end(), point.begin(), point.end());
     });
     out.write_shared(prefix(bodies[b]) + "state", values);
   }
+}
+
+std::map<std::string, std::vector<double>> shape_items(const std::deque<RigidBody> &bodies)
+{
+  std::map<std::string, std::vector<double>> items;
+  for (const RigidBody &body : bodies)
+    items.emplace(prefix(body) + "signature", shape_signature(body));
+  return items;
+}
+
+PastMotion read_past_motion(const CheckpointReader &in)
+{
+  PastMotion past;
+  for (const std::string &name : stored_names(in)) {
+    const RigidState state = read_state(in, name);
+    for (int i = 0; i < Screw::size; ++i)
+      past[name][i] = state.pose.displacement[i] != 0 || state.velocity[i] != 0;
+  }
+  return past;
 }
 
 std::string describe_other_rigid_bodies(const CheckpointReader &in,
@@ -52,14 +142,13 @@ std::string describe_other_rigid_bodies(const CheckpointReader &in,
   if (stored != names_of(bodies))
     return "its rigid bodies were " + stored + " and are now " + names_of(bodies);
   for (const RigidBody &body : bodies) {
-    const std::vector<double> before = in.read_all<double>(prefix(body) + "shape");
-    const std::vector<double> now = likeness(body);
-    const auto is_same = [&](double a, double b) {
-      return std::abs(a - b) <= same_shape * body.reach();
-    };
-    if (!std::equal(before.begin(), before.end(), now.begin(), now.end(), is_same))
+    if (const std::string item = prefix(body) + "signature"; in.has(item)) {
+      if (!has_signature(body, in.read_all<double>(item)))
+        return "rigid body '" + body.name() + "' has another shape now, or starts elsewhere";
+    } else if (!has_likeness(body, in.read_all<double>(prefix(body) + "shape"))) {
       return "rigid body '" + body.name() +
              "' has another shape or Center now, or has changed between fixed and moving";
+    }
   }
   return "";
 }
@@ -67,14 +156,14 @@ std::string describe_other_rigid_bodies(const CheckpointReader &in,
 std::vector<RigidState> read_rigid_states(const CheckpointReader &in,
                                           const std::deque<RigidBody> &bodies)
 {
-  std::vector<RigidState> states(bodies.size());
-  for (std::size_t b = 0; b < bodies.size(); ++b) {
-    const std::vector<double> values = in.read_all<double>(prefix(bodies[b]) + "state");
-    std::size_t next = 0;
-    RigidState::for_each_point(states[b], [&](Point &point) {
-      for (double &coordinate : point)
-        coordinate = values.at(next++);
-    });
+  std::vector<RigidState> states;
+  for (const RigidBody &body : bodies) {
+    RigidState &state = states.emplace_back(read_state(in, body.name()));
+    Point old_center{};
+    in.read_range(prefix(body) + "shape", 0, 3, old_center.data());
+    if (const Point shift = body.to_reference(body.center()) - old_center;
+        norm(shift) > same_shape * body.reach())
+      move_center(shift, state);
   }
   return states;
 }

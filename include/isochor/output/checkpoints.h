@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <vector>
 
 namespace isochor {
 
@@ -24,12 +25,16 @@ public:
   /// damage.
   static std::unique_ptr<CheckpointReader> peek(const std::filesystem::path &run, MPI_Comm comm);
 
+  /// Adds items to each checkpoint from now on.
+  void add_to_each(std::function<void(CheckpointWriter &)> fill);
+
   /// The checkpoint appears whole or not at all, and only then are others removed.
   void write(std::int64_t step, const std::function<void(CheckpointWriter &)> &fill);
 
 private:
   RunDirectory *directory_;
   std::filesystem::path folder_;
+  std::vector<std::function<void(CheckpointWriter &)>> additions_;
 };
 
 } // namespace isochor

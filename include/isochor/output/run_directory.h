@@ -22,7 +22,8 @@ public:
   static constexpr const char *checkpoints_name = "checkpoints";
 
   /// Collective. Unless `resume` is set and there is a checkpoint, moves an earlier run to
-  /// `previous/`. Throws InputError if the directory is in use or a foreign file is in the way.
+  /// `previous/`, or to `unfinished/` if it would replace a finished one there. Throws InputError
+  /// if the directory is in use or a foreign file is in the way.
   RunDirectory(std::filesystem::path path, bool resume, MPI_Comm comm);
 
   const std::filesystem::path &path() const { return path_; }
@@ -31,8 +32,8 @@ public:
   /// Whether the files of an earlier run were left in place, to be continued.
   bool resuming() const { return resuming_; }
 
-  /// Whether an earlier run was moved to `previous/`.
-  bool moved_earlier_run() const { return moved_earlier_run_; }
+  /// The folder that an earlier run was moved to; empty if none was.
+  const std::string &earlier_run() const { return earlier_run_; }
 
   /// Collective. Enters a file, or a folder if `name` ends in a slash, in the manifest and returns
   /// its path. Throws InputError if a foreign file is in the way.
@@ -40,6 +41,10 @@ public:
 
   /// Collective. Claims a file and replaces it atomically with rank 0's text.
   void write(const std::string &name, const std::string &text);
+
+  /// Collective. Call it before a resumed run replaces the summary, so that a run which had
+  /// finished goes on counting as finished.
+  void remember_finish();
 
   /// Collective. Runs `work` on rank 0, and makes its failure everyone's.
   template <class Work>
@@ -53,12 +58,12 @@ public:
 
 private:
   void lock(double patience);
-  void move_earlier_run(bool interrupted);
+  void move_earlier_run(const std::string &folder, bool interrupted);
 
   std::filesystem::path path_;
   MPI_Comm comm_;
   bool resuming_ = false;
-  bool moved_earlier_run_ = false;
+  std::string earlier_run_;
   std::unique_ptr<File> manifest_; ///< On rank 0, as is claimed_.
   std::set<std::string> claimed_;
 };

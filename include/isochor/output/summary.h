@@ -23,4 +23,7 @@ struct Summary {
 /// mean over the ranks of Timer::totals().
 void write_summary(RunDirectory &directory, const Summary &summary);
 
+/// Whether the file is the summary of a run that finished.
+bool reports_finish(const std::filesystem::path &summary);
+
 } // namespace isochor

@@ -62,16 +62,6 @@ std::unique_ptr<StepLimit> create(const LimitContext<dim> &context)
   Simulation<dim> &simulation = context.simulation;
   if (!has_tethers_that_follow(simulation))
     return nullptr;
-  for (ImmersedBody<dim> &body : simulation.bodies())
-    if (const double slip =
-            body.structure().tethers().slip(body.position(), 0, WhichTethers::following_step);
-        slip > context.settings.allowed_slip)
-      throw InputError(concat(context.settings.step_location, ": A tether of structure '",
-                              body.name(), "' starts ", slip,
-                              " cells from its Target, and its stiffness grows as "
-                              "an automatic step shrinks. Give it a Target that starts where the "
-                              "structure is, or a fixed Stiffness."));
-
   return std::make_unique<SlipLimit>(context.settings.allowed_slip, [&simulation](double harmless) {
     std::vector<SlipLimit::Slip> slips;
     for (const auto &slip : resolved_slip(simulation, WhichTethers::following_step, harmless))
@@ -92,6 +82,23 @@ const bool has_start =
     });
 
 } // namespace
+
+template <int dim>
+void refuse_distant_targets(const TimeSettings &settings, Simulation<dim> &simulation)
+{
+  for (ImmersedBody<dim> &body : simulation.bodies())
+    if (const double slip =
+            body.structure().tethers().slip(body.position(), 0, WhichTethers::following_step);
+        slip > settings.allowed_slip)
+      throw InputError(concat(settings.step_location, ": A tether of structure '", body.name(),
+                              "' starts ", slip,
+                              " cells from its Target, and its stiffness grows as "
+                              "an automatic step shrinks. Give it a Target that starts where the "
+                              "structure is, or a fixed Stiffness."));
+}
+
+template void refuse_distant_targets(const TimeSettings &, Simulation<2> &);
+template void refuse_distant_targets(const TimeSettings &, Simulation<3> &);
 
 SlipLimit::SlipLimit(double allowed_slip, std::function<std::vector<Slip>(double)> measure)
     : StepLimit(Stage::holding), allowed_(allowed_slip), measure_(std::move(measure))

@@ -45,7 +45,7 @@ TEST_F(RunFiles, AnEarlierRunMovesAsideAndForeignFilesStay)
   finish_a_run("second");
   put("previous/plot.png", "mine");
   const RunDirectory directory(run, false, comm);
-  EXPECT_TRUE(directory.moved_earlier_run());
+  EXPECT_EQ(directory.earlier_run(), "previous");
   EXPECT_EQ(get("previous/log.txt"), "second");
   EXPECT_EQ(get("previous/checkpoints/step_00000005.h5"), "second");
   EXPECT_EQ(get("previous/plot.png"), "mine");
@@ -62,6 +62,17 @@ TEST_F(RunFiles, AMoveThatWasCutShortIsFinished)
   EXPECT_FALSE(RunDirectory(run, true, comm).resuming());
   EXPECT_EQ(get("previous/log.txt"), "first");
   EXPECT_EQ(get("previous/checkpoints/step_00000005.h5"), "first");
+}
+
+TEST_F(RunFiles, AMoveOfAnUnfinishedRunThatWasCutShortSparesTheFinishedOne)
+{
+  finish_a_run("first");
+  finish_a_run("second");
+  put("unfinished/isochor.manifest", get("isochor.manifest"));
+  put("isochor.manifest", get("isochor.manifest") + "# They are on their way to unfinished/.\n");
+  EXPECT_EQ(RunDirectory(run, true, comm).earlier_run(), "unfinished");
+  EXPECT_EQ(get("previous/log.txt"), "first");
+  EXPECT_EQ(get("unfinished/log.txt"), "second");
 }
 
 TEST_F(RunFiles, AForeignFileInTheWayIsRefusedAndKept)

@@ -6,6 +6,11 @@
 
 namespace isochor {
 
+/// Collective, for a run from t = 0 with an automatic step. Throws InputError if a tether that
+/// follows the step starts with more slip than is allowed.
+template <int dim>
+void refuse_distant_targets(const TimeSettings &settings, Simulation<dim> &simulation);
+
 /// Makes the tethers that follow the step stiff enough to hold within `Allowed slip`.
 ///
 /// Slip grows with the stiffness step squared. It oscillates, so its peak counts, and fades slowly.

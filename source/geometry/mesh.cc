@@ -230,6 +230,7 @@ void broadcast(Mesh &mesh, MPI_Comm comm)
     mpi::broadcast(set.number, 0, comm);
     broadcast(set.cells, comm);
     mpi::broadcast(set.kind, 0, comm);
+    mpi::broadcast(set.has_sides, 0, comm);
   }
 }
 

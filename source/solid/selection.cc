@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <utility>
 
 namespace isochor {
 namespace {
@@ -126,6 +127,40 @@ void resolve(const Cells &candidates, const Mesh &mesh, Selection &selection)
   }
 }
 
+/// Whether two lists of a line's or a polygon's nodes run the same way.
+bool have_one_sense(const int *a, const int *b, int n_vertices)
+{
+  const auto start = std::find(b, b + n_vertices, a[0]) - b;
+  return n_vertices == 2 ? start == 0 : b[(start + 1) % n_vertices] == a[1];
+}
+
+/// Gives the selected cells of a curve or a surface the sides that their sets name: the front, the
+/// back or both.
+void take_named_sides(const Section &section, const Mesh &mesh, Selection &selection)
+{
+  const CellType type = mesh.cells.type();
+  std::multimap<VertexKey, const int *> sides;
+  for (const std::string &word : section.words("On"))
+    for (const MeshSet *set : sets_meant(word, section, "On", mesh, Selection::Whole::surface))
+      for (int c = 0; set->has_sides && c < set->cells.size(); ++c)
+        sides.emplace(set->cells.key(c), set->cells[c]);
+
+  const std::vector<int> mirrored = type.mirrored();
+  const Cells cells = std::exchange(selection.cells, Cells(type));
+  const std::vector<int> hosts = std::exchange(selection.hosts, {});
+  for (int c = 0; c < cells.size(); ++c) {
+    bool has_front = false;
+    bool has_back = false;
+    for (auto [side, end] = sides.equal_range(cells.key(c)); side != end; ++side)
+      (have_one_sense(side->second, cells[c], type.n_vertices()) ? has_front : has_back) = true;
+    if (has_front || !has_back)
+      selection.cells.push_back(cells[c]);
+    if (has_back)
+      selection.cells.push_back(cells[c], mirrored);
+    selection.hosts.resize(selection.cells.size(), hosts[c]);
+  }
+}
+
 void narrow(const Section &section, const Mesh &mesh, Selection &selection)
 {
   const Expression condition = section.expression("Where", Variables::reference, mesh.dim);
@@ -165,6 +200,8 @@ Selection::Selection(const Section &section, const Mesh &mesh, Whole whole)
     resolve(named_cells(section, "On", mesh, whole), mesh, *this);
     if (cells.size() == 0)
       section.fail("On", "This selects no part of the mesh. " + list_sets(mesh));
+    if (whole == Whole::surface && dimension() == mesh.dim - 1 && !mesh.is_filled())
+      take_named_sides(section, mesh, *this);
   } else if (whole == Whole::surface && mesh.is_filled()) {
     resolve(boundary_faces(mesh.cells), mesh, *this);
   } else {

@@ -28,14 +28,15 @@ void check(const FileMesh &file)
 
 } // namespace
 
-/// Every registered format gets the bytes.
+/// Every registered format gets the bytes. Their number decides the dimension.
 void parse(const std::string &bytes)
 {
   std::set<MeshFormat> tried;
+  const int dim = 2 + static_cast<int>(bytes.size() % 2);
   for (const auto &[extension, format] : Registry<MeshFormat>::all())
     try {
       if (tried.insert(format).second)
-        check(assemble_mesh(format(bytes, "mesh" + extension), 3));
+        check(assemble_mesh(format(bytes, "mesh" + extension, dim), dim));
     } catch (const MeshFileError &) {
     } catch (const InputError &) {
     }

@@ -238,8 +238,8 @@ class BadInput(ProgramTest):
         for name, text, phrases in (
                 ("whole.msh", LEAFLET, ["'xmax'", "root", "leaflet"]),
                 ("cut.msh", LEAFLET[:-40], ["truncated"]),
-                ("mixed.msh", LEAFLET.replace("5 2 2 2 1 3 6 5", "5 3 2 2 1 3 4 6 5"),
-                 ["mixed", "Triangle", "Quadrilateral"]),
+                ("mixed.msh", LEAFLET.replace("5 2 2 2 1 3 6 5", "5 9 2 3 2 3 6 5 1 2 4"),
+                 ["mixes", "P1 triangles", "P2 triangles"]),
                 ("solid.msh", LEAFLET.replace("5 2 2 2 1 3 6 5", "5 4 2 2 1 1 2 3 6")
                  .replace("0.68 0.62 0", "0.68 0.62 1"), ["dimension 3", "Dimension = 3"]),
                 ("part.obj", "o part\n", ["meshio convert", "mesh.msh"])):

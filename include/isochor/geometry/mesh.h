@@ -49,6 +49,10 @@ struct MeshSet {
   std::string number; ///< or another name; may be empty
   Cells cells;
   std::string kind = {}; ///< such as "side set", in a format whose kinds may share names
+
+  /// Whether the members are sides of cells. One that is a whole cell of a curve or a surface then
+  /// stands for the side that its own normal points to.
+  bool has_sides = false;
 };
 
 /// A whole mesh, as every rank holds it during the set-up.

@@ -1,5 +1,6 @@
 // The mesh of an Abaqus input file. Each instance of a part has its own numbers for nodes and
-// elements, and its own sets. What stands outside of all parts counts as one more instance.
+// elements, and its own sets. What stands outside of all parts counts as one more instance, and in
+// a file without instances so does each part.
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/sources/abaqus_deck.h>
@@ -8,6 +9,15 @@
 #include <isochor/input/spelling.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 namespace isochor::abaqus {
 namespace {
@@ -16,6 +26,9 @@ using spelling::quote;
 /// Instances, ranges and sets of sets let a few lines stand for very many items. This is about
 /// what the largest mesh needs.
 constexpr std::size_t max_items = 200'000'000;
+
+/// Stops sets that name each other.
+constexpr int max_nesting = 100;
 
 constexpr double radians_per_degree = 3.14159265358979323846 / 180;
 
@@ -72,13 +85,16 @@ private:
 /// The numbers from `first` to `last` in steps, of an instance.
 struct Range {
   static constexpr int own = -1; ///< the instance that has the set
+  static constexpr int none = -1;
+  static constexpr int unread = -2; ///< a reference to what is no list of faces or nodes
 
   int instance;
   int first;
   int last;
   int step = 1;
   bool are_elements = false;
-  std::string face = {}; ///< for a surface; without one, the elements' free faces
+  std::string face = {}; ///< for a surface
+  int reference = none;  ///< in place of the numbers, a set that is looked up at the end
 };
 
 enum Kind { node_set, element_set, surface };
@@ -87,6 +103,13 @@ constexpr std::array kind_names{"node set", "element set", "surface"};
 struct Set {
   std::string name;
   std::vector<Range> ranges;
+};
+
+/// The name of a set, and the line that has it if that comes before the set.
+struct Reference {
+  std::string word;
+  Kind kind;
+  std::string place;
 };
 
 struct Part {
@@ -120,7 +143,10 @@ Point combine(Point origin, const std::array<Point, 3> &axes, const Point &coord
 
 class Reader {
 public:
-  Reader(const std::string &bytes, const std::string &path) : deck_(bytes, path) {}
+  Reader(const std::string &bytes, const std::string &path, int dim) : deck_(bytes, path), dim_(dim)
+  {
+    file_.sharing = MeshFile::Sharing::always;
+  }
 
   MeshFile read()
   {
@@ -128,6 +154,11 @@ public:
       obey(*keyword);
     if (part_ != instances_.data() || is_in_assembly_)
       refuse_damage("It ends within a part, an instance or the assembly.");
+    if (instances_.size() == 1)
+      for (auto &[key, part] : parts_) {
+        instance_numbers_[key] = static_cast<int>(instances_.size());
+        instances_.push_back(std::move(part));
+      }
     for (Part &instance : instances_)
       add_cells(instance);
     if (may_be_cut_)
@@ -156,7 +187,7 @@ private:
     else if (name == "SYSTEM")
       read_system();
     else if (name == "PART")
-      part_ = &parts_[upper_case(keyword["NAME"])];
+      begin_part(keyword["NAME"]);
     else if (name == "INSTANCE")
       begin_instance(keyword);
     else if (name == "ENDPART" || name == "ENDINSTANCE")
@@ -203,7 +234,8 @@ private:
     Range *last = set->ranges.empty() ? nullptr : &set->ranges.back();
     if (last != nullptr && last->last == member.first - 1 && last->step == 1 && member.step == 1 &&
         last->instance == member.instance && last->are_elements == member.are_elements &&
-        last->face == member.face)
+        last->face == member.face && last->reference == Range::none &&
+        member.reference == Range::none)
       last->last = member.last;
     else
       set->ranges.push_back(member);
@@ -224,7 +256,7 @@ private:
 
   void read_nodes(const Keyword &keyword)
   {
-    if (keyword.has("SYSTEM") && upper_case(keyword["SYSTEM"]) != "R")
+    if (keyword.has("SYSTEM") && !keyword.says("SYSTEM", "RECTANGULAR"))
       refuse_generation("nodes in cylindrical or spherical coordinates");
     Set *set = open_set(node_set, keyword["NSET"]);
     while (deck_.next_data()) {
@@ -238,7 +270,10 @@ private:
 
   void read_elements(const Keyword &keyword)
   {
-    const std::optional<ElementType> type = element_type(upper_case(keyword["TYPE"]));
+    std::optional<ElementType> type = element_type(upper_case(keyword["TYPE"]));
+    // Some programs call any triangle a shell, also in a plane mesh.
+    if (type && CellType{type->shape, 1}.dimension() == dim_)
+      type->is_shell = false;
     Set *set = open_set(element_set, keyword["ELSET"]);
     std::vector<int> labels;
     while (type && deck_.next_data()) {
@@ -270,30 +305,50 @@ private:
     return found == instance_numbers_.end() ? -1 : found->second;
   }
 
-  /// What a field names: a number or a set, which may follow "INSTANCE.".
-  std::vector<Range> members(std::string word, Kind kind, int instance)
+  /// What a word names: a number or a set, which may follow "INSTANCE.". Nothing if there is no
+  /// such set. `own` is the part or instance that stands for Range::own.
+  std::optional<std::vector<Range>> members(std::string word, Kind kind, int instance,
+                                            const Part &own)
   {
     const std::size_t dot = word.rfind('.');
-    if (dot != std::string::npos && part_->sets[kind].count(upper_case(word)) == 0)
-      if (const int named = find_instance(spelling::unquoted(word.substr(0, dot))); named >= 0) {
+    if (dot != std::string::npos && own.sets[kind].count(upper_case(word)) == 0)
+      if (const int named = find_instance(word.substr(0, dot)); named >= 0) {
         instance = named;
         word.erase(0, dot + 1);
       }
-    if (const std::optional<double> number = parse_number(word)) {
+    // A set may be called INF.
+    if (const std::optional<double> number = parse_number(word); number && std::isfinite(*number)) {
       const int label = checked_index(*number, INT32_MAX, "node or element");
-      return {{instance, label, label, 1, kind == element_set}};
+      return std::vector<Range>{{instance, label, label, 1, kind == element_set}};
     }
-    const auto &sets = (instance == Range::own ? *part_ : instances_[instance]).sets[kind];
+    const auto &sets = (instance == Range::own ? own : instances_[instance]).sets[kind];
     const auto set = sets.find(upper_case(word));
     if (set == sets.end())
-      throw MeshFileError(concat(deck_.place(), " names the ", kind_names[kind], " ", quote(word),
-                                 ", which is not defined before it. Define it, or remove it."));
+      return std::nullopt;
     std::vector<Range> ranges = set->second.ranges;
-    spend(sizeof(Range) / sizeof(int) * ranges.size());
+    spend(sizeof(Range) / sizeof(int) * (1 + ranges.size()));
     for (Range &range : ranges)
       if (range.instance == Range::own)
         range.instance = instance;
     return ranges;
+  }
+
+  Range refer_to(const std::string &word, Kind kind, int instance)
+  {
+    // Counting the lines takes long, so it is left to names that may turn out to be wrong.
+    references_.push_back({word, kind, members(word, kind, instance, *part_) ? "" : deck_.place()});
+    return {instance, 0, 0, 1, false, "", static_cast<int>(references_.size()) - 1};
+  }
+
+  /// A set takes what another holds at this line, or else what it will hold at the end.
+  void add_field(Set *set, std::string_view field, Kind kind, int instance)
+  {
+    const std::string word = spelling::replaced(std::string(field), "\"", "");
+    if (const auto ranges = members(word, kind, instance, *part_))
+      for (const Range &range : *ranges)
+        add_member(set, range);
+    else
+      add_member(set, refer_to(word, kind, instance));
   }
 
   void read_set(const Keyword &keyword, Kind kind)
@@ -303,8 +358,7 @@ private:
     if (keyword.has("INSTANCE") && instance < 0)
       refuse_damage(deck_.place() + " names an instance that is not defined before it.");
     if (kind == node_set && keyword.has("ELSET"))
-      for (const Range &range : members(keyword["ELSET"], element_set, instance))
-        add_member(set, range);
+      add_field(set, keyword["ELSET"], element_set, instance);
 
     while (deck_.next_data())
       if (keyword.has("GENERATE")) {
@@ -313,32 +367,50 @@ private:
       } else {
         for (const std::string_view field : deck_.fields())
           if (!field.empty())
-            for (const Range &range : members(std::string(field), kind, instance))
-              add_member(set, range);
+            add_field(set, field, kind, instance);
       }
   }
 
-  /// Analytical and combined surfaces are no part of the mesh.
+  /// A surface takes the sets that it names as they are at the end. Analytical, interior and
+  /// cropped ones, intersections and differences are not read.
   void read_surface(const Keyword &keyword)
   {
-    const std::string type = keyword.has("TYPE") ? upper_case(keyword["TYPE"]) : "ELEMENT";
-    if ((type != "ELEMENT" && type != "NODE") || keyword.has("COMBINE") || keyword.has("CROP"))
-      return;
     Set *set = open_set(surface, keyword["NAME"]);
+    const Range unread{Range::own, 0, 0, 1, false, "", Range::unread};
+    const bool is_union = keyword.says("COMBINE", "UNION");
+    const bool has_nodes = keyword.says("TYPE", "NODE");
+    if ((keyword.has("TYPE") && !has_nodes && !keyword.says("TYPE", "ELEMENT")) ||
+        (keyword.has("COMBINE") && !is_union) || keyword.has("CROP"))
+      return add_member(set, unread);
+
+    const auto add = [&](std::string_view field, Kind kind, const std::string &face) {
+      Range range = refer_to(spelling::replaced(std::string(field), "\"", ""), kind, Range::own);
+      range.face = face;
+      add_member(set, range);
+    };
     while (deck_.next_data()) {
       const auto &fields = deck_.fields();
-      const std::string face = type == "ELEMENT" && fields.size() > 1 ? upper_case(fields[1]) : "";
-      if (fields[0].empty() || face == "INTERIOR" || face == "EDGE")
-        continue;
-      for (Range &range :
-           members(std::string(fields[0]), type == "NODE" ? node_set : element_set, Range::own)) {
-        range.face = face;
-        add_member(set, range);
+      const std::string face = !has_nodes && fields.size() > 1 ? upper_case(fields[1]) : "";
+      if (is_union) {
+        for (const std::string_view field : fields)
+          if (!field.empty())
+            add(field, surface, "");
+      } else if (fields[0].empty() || face == "INTERIOR") {
+        add_member(set, unread);
+      } else {
+        add(fields[0], has_nodes ? node_set : element_set, face);
       }
     }
   }
 
-  /// Its data lines are a shift, and then a turn about the line through two points.
+  void begin_part(const std::string &name)
+  {
+    part_ = &parts_[upper_case(name)];
+    part_->name = name;
+  }
+
+  /// Its data lines are a shift, which may be blank, and then a turn about the line through two
+  /// points.
   void begin_instance(const Keyword &keyword)
   {
     const auto part = parts_.find(upper_case(keyword["PART"]));
@@ -353,11 +425,12 @@ private:
     instance_numbers_[upper_case(keyword["NAME"])] = static_cast<int>(instances_.size());
     part_ = &instances_.emplace_back(part->second);
     part_->name = keyword["NAME"];
-    if (deck_.next_data())
-      placement_.shift = point(0);
-    if (deck_.next_data() && deck_.number(6) != 0)
-      placement_ = {placement_.shift, point(0), unit(difference(point(3), point(0))),
-                    deck_.number(6) * radians_per_degree};
+    while (deck_.next_data())
+      if (deck_.fields().size() <= 3)
+        placement_.shift = point(0);
+      else if (deck_.number(6) != 0)
+        placement_ = {placement_.shift, point(0), unit(difference(point(3), point(0))),
+                      deck_.number(6) * radians_per_degree};
   }
 
   /// By Rodrigues' formula.
@@ -395,6 +468,7 @@ private:
       }
       instance.cell_places.add(instance.element_labels[e],
                                file_.add_cell(type.shape, nodes, type.n_nodes));
+      is_shell_.push_back(type.is_shell);
     }
   }
 
@@ -408,27 +482,65 @@ private:
       refuse_damage("It ends in an element without a line break, and has nodes of no element.");
   }
 
-  void add_members(const Range &range, Part &instance, Kind kind, MeshFile::Set &set)
+  void add_side(int element, const std::string &name, MeshFile::Set &set)
+  {
+    const MeshFile::Cell &cell = file_.cells[element];
+    const Side side = ElementType{cell.shape, cell.n_nodes, is_shell_[element]}.side(name);
+    set.has_sides = true;
+    if (side.kind == Side::Kind::face)
+      set.cells.push_back(file_.add_face(element, side.face));
+    else if (side.kind == Side::Kind::free_faces)
+      set.skin_of.push_back(element);
+    else
+      (side.kind == Side::Kind::front ? set.cells : set.backs).push_back(element);
+  }
+
+  void add_numbers(const Range &range, Part &instance, Kind kind, MeshFile::Set &set)
   {
     std::vector<int> places;
     spend((range.are_elements ? instance.cell_places : instance.node_places)
               .collect(range.first, range.last, range.step, places));
-    for (const int place : places) {
-      if (!range.are_elements) {
+    for (const int place : places)
+      if (!range.are_elements)
         set.cells.push_back(file_.add_point(place));
-        continue;
-      }
-      const ElementType type{file_.cells[place].shape, file_.cells[place].n_nodes};
-      if (kind == node_set) {
-        for (int a = 0; a < type.n_nodes; ++a)
+      else if (kind == element_set)
+        set.cells.push_back(place);
+      else if (kind == surface)
+        add_side(place, range.face, set);
+      else
+        for (int a = 0; a < file_.cells[place].n_nodes; ++a)
           set.cells.push_back(file_.add_point(file_.nodes_of(place)[a]));
-      } else if (kind == surface && range.face.empty()) {
-        set.skin_of.push_back(place);
-      } else {
-        const std::optional<int> face = kind == surface ? type.face(range.face) : std::nullopt;
-        set.cells.push_back(face ? file_.add_face(place, *face) : place);
-      }
+  }
+
+  /// Returns false if it meets a surface that is not read. Where there is only one instance, what
+  /// stands outside of it need not name it.
+  bool add_range(const Range &range, int owner, Kind kind, MeshFile::Set &set, int depth)
+  {
+    const int instance = range.instance == Range::own ? owner : range.instance;
+    const bool has_one_instance = instances_.size() == 2;
+    if (range.reference == Range::unread)
+      return false;
+    if (range.reference == Range::none) {
+      const bool means_other = has_one_instance && instances_[instance].nodes.empty();
+      add_numbers(range, instances_[means_other ? 1 : instance], kind, set);
+      return true;
     }
+    const auto &[word, named_kind, place] = references_[range.reference];
+    auto ranges = members(word, named_kind, instance, instances_[instance]);
+    if (!ranges && has_one_instance)
+      ranges = members(word, named_kind, 1, instances_[1]);
+    if (!ranges)
+      throw MeshFileError(concat(place, " names the ", kind_names[named_kind], " ", quote(word),
+                                 ", which is not defined. Define it, or remove it."));
+    if (depth == max_nesting)
+      throw MeshFileError(concat("The ", kind_names[named_kind], " ", quote(word),
+                                 " is defined by itself. Remove the circle."));
+    for (Range &member : *ranges) {
+      member.face += range.face;
+      if (!add_range(member, instance, kind, set, depth + 1))
+        return false;
+    }
+    return true;
   }
 
   /// An instance's set is INSTANCE.NAME, and plain NAME too if no other instance has that.
@@ -443,8 +555,8 @@ private:
         result.number = set.name;
     }
     for (const Range &range : set.ranges)
-      add_members(range, instances_[range.instance == Range::own ? owner : range.instance], kind,
-                  result);
+      if (!add_range(range, owner, kind, result, 0))
+        return;
     file_.sets.push_back(std::move(result));
   }
 
@@ -456,21 +568,24 @@ private:
   };
 
   Deck deck_;
+  int dim_;
   std::map<std::string, Part> parts_;
   std::vector<Part> instances_{1};
   std::map<std::string, int> instance_numbers_;
   Part *part_ = instances_.data(); ///< the part or instance that is being read
   Placement placement_;
   std::optional<std::pair<Point, std::array<Point, 3>>> system_; ///< its origin and axes
+  std::vector<Reference> references_;
+  std::vector<bool> is_shell_; ///< for each element in the MeshFile
   bool is_in_assembly_ = false;
   bool may_be_cut_ = false;
   std::size_t n_items_ = 0;
   MeshFile file_;
 };
 
-MeshFile parse_abaqus(const std::string &bytes, const std::string &path)
+MeshFile parse_abaqus(const std::string &bytes, const std::string &path, int dim)
 {
-  return Reader(bytes, path).read();
+  return Reader(bytes, path, dim).read();
 }
 
 const bool registered = register_mesh_format({".inp"}, parse_abaqus);

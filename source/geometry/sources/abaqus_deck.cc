@@ -3,9 +3,13 @@
 #include <isochor/geometry/sources/mesh_file.h>
 #include <isochor/input/spelling.h>
 
+#include <algorithm>
 #include <climits>
 #include <cmath>
 #include <filesystem>
+#include <optional>
+#include <string_view>
+#include <system_error>
 #include <utility>
 
 namespace isochor::abaqus {
@@ -29,7 +33,67 @@ std::string squeezed(std::string_view name)
   return spelling::replaced(spelling::replaced(upper_case(name), " ", ""), "\t", "");
 }
 
+using Names = std::vector<std::string>;
+
+/// The keywords that concern the mesh, with their parameters.
+const std::map<std::string, Names> keywords{
+    {"ASSEMBLY", {"NAME"}},
+    {"ELCOPY", {}},
+    {"ELEMENT", {"TYPE", "ELSET", "FILE", "INPUT", "OFFSET", "SOLIDELEMENTNUMBERING"}},
+    {"ELGEN", {}},
+    {"ELSET", {"ELSET", "GENERATE", "INSTANCE", "INTERNAL", "UNSORTED"}},
+    {"ENDASSEMBLY", {}},
+    {"ENDINSTANCE", {}},
+    {"ENDPART", {}},
+    {"INCLUDE", {"INPUT", "PASSWORD"}},
+    {"INSTANCE", {"NAME", "PART", "INSTANCE", "LIBRARY"}},
+    {"NCOPY", {}},
+    {"NFILL", {}},
+    {"NGEN", {}},
+    {"NMAP", {}},
+    {"NODE", {"INPUT", "NSET", "SYSTEM"}},
+    {"NSET", {"NSET", "ELSET", "GENERATE", "INSTANCE", "INTERNAL", "UNSORTED"}},
+    {"PART", {"NAME"}},
+    {"SURFACE", {"NAME", "TYPE", "COMBINE", "CROP", "INTERNAL", "NOOFFSET", "NOTHICK", "TRIM"}},
+    {"SYSTEM", {}}};
+
+const Names keyword_names = [] {
+  Names names;
+  for (const auto &keyword : keywords)
+    names.push_back(keyword.first);
+  return names;
+}();
+
+/// A name may be cut short, as long as it differs from all others.
+Names completions(const std::string &start, const Names &names)
+{
+  Names found;
+  for (const std::string &name : names)
+    if (!start.empty() && name.rfind(start, 0) == 0)
+      found.push_back(name);
+  return found;
+}
+
+std::string keyword_name(std::string_view line)
+{
+  const std::string start = squeezed(line.substr(0, line.find(',')).substr(1));
+  const Names found = completions(start, keyword_names);
+  return found.size() == 1 ? found[0] : start;
+}
+
+/// The parameters of a keyword that a word may stand for.
+Names parameters_like(std::string_view word, const std::string &keyword)
+{
+  const auto known = keywords.find(keyword);
+  return known == keywords.end() ? Names() : completions(squeezed(word), known->second);
+}
+
 } // namespace
+
+bool Keyword::says(const char *parameter, const std::string &value) const
+{
+  return !completions(squeezed((*this)[parameter]), {value}).empty();
+}
 
 std::string Keyword::operator[](const char *parameter) const
 {
@@ -77,22 +141,39 @@ void Deck::split(std::string_view line)
 }
 
 /// A comma at its end continues a keyword line, unless data or a keyword follows.
-Keyword Deck::read_keyword()
+std::string Deck::continued_line()
 {
   std::string text(trimmed(line_, " \t"));
-  for (TextScanner &in = files_.back().scanner; text.back() == ',' && !in.at_end();) {
+  const std::string name = keyword_name(text);
+  for (TextScanner &in = files_.back().scanner; text.back() == ',' && !in.at_end(); in.line()) {
     const std::string_view next = trimmed(TextScanner(in).line(), " \t");
+    if (next.substr(0, 2) == "**")
+      continue;
     if (next[0] == '*' || (next.find('=') == std::string_view::npos &&
-                           squeezed(next) != "GENERATE" && squeezed(next) != "INTERNAL"))
+                           parameters_like(next.substr(0, next.find(',')), name).empty()))
       break;
     text += next;
-    in.line();
   }
+  return text;
+}
+
+Keyword Deck::read_keyword()
+{
+  const std::string text = continued_line();
   split(text);
-  Keyword keyword{squeezed(fields_[0].substr(1)), {}};
+  Keyword keyword{keyword_name(text), {}};
   for (std::size_t i = 1; i < fields_.size(); ++i) {
     const std::size_t equals = std::min(fields_[i].find('='), fields_[i].size());
-    keyword.parameters[squeezed(fields_[i].substr(0, equals))] =
+    const std::string word = squeezed(fields_[i].substr(0, equals));
+    const Names found = parameters_like(word, keyword.name);
+    // A misspelt GENERATE would turn a range into a list.
+    const bool is_unknown_switch = found.empty() && !word.empty() && equals == fields_[i].size() &&
+                                   (keyword.name == "NSET" || keyword.name == "ELSET");
+    if (found.size() > 1 || is_unknown_switch)
+      throw MeshFileError(concat(place(), " gives *", keyword.name, " the parameter ",
+                                 spelling::quote(word), ". Write one of ",
+                                 found.empty() ? keywords.at(keyword.name) : found, "."));
+    keyword.parameters[found.empty() ? word : found[0]] =
         trimmed(fields_[i].substr(equals), "= \t\"");
   }
   fields_.clear();

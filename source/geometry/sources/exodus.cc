@@ -8,7 +8,15 @@
 #include <isochor/input/spelling.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <initializer_list>
+#include <map>
+#include <new>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace isochor {
 namespace {
@@ -22,8 +30,23 @@ constexpr std::array hexahedron_nodes{0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10
 constexpr std::array tetrahedron_faces{1, 2, 3, 0};
 constexpr std::array hexahedron_faces{2, 1, 3, 0, 4, 5};
 
+/// What the sides of a block's elements are, if they are no solids.
+enum class Sides {
+  faces,     ///< the edges of a plane element, or the ends of a bar
+  shell,     ///< the front, the back, and then those
+  either_way ///< of a bar, or a plane element with three coordinates: the side sets tell
+};
+
+Sides sides_of_type(const std::string &type, Shape shape, bool is_in_space)
+{
+  if (type.find("SHE") != std::string::npos || type.rfind("BEA", 0) == 0)
+    return Sides::shell;
+  const int dimension = CellType{shape, 1}.dimension();
+  return dimension == 1 || (dimension == 2 && is_in_space) ? Sides::either_way : Sides::faces;
+}
+
 /// A type is known by the start of its name and its number of nodes.
-Shape shape_of(const std::string &type, std::size_t n_nodes)
+Shape shape_of(const std::string &type, std::size_t n_nodes, bool is_in_space)
 {
   const auto is = [&](std::initializer_list<const char *> stems,
                       std::initializer_list<std::size_t> counts) {
@@ -37,7 +60,7 @@ Shape shape_of(const std::string &type, std::size_t n_nodes)
     return Shape::tetrahedron;
   if (is({"QUA", "SHE"}, {4, 8, 9}))
     return Shape::quadrilateral;
-  if (is({"TRI"}, {3, 6}) || is({"SHE"}, {3, 6}))
+  if (is({"TRI"}, {3, 6}) || (is_in_space && is({"SHE"}, {3, 6})))
     return Shape::triangle;
   if (is({"BAR", "BEA", "TRU", "EDG", "ROD", "SHE"}, {2, 3}))
     return Shape::line;
@@ -46,9 +69,12 @@ Shape shape_of(const std::string &type, std::size_t n_nodes)
   refuse_cell_type(concat(spelling::quote(type), " (with ", n_nodes, " nodes)"));
 }
 
+/// A cell and its side, both counted from 0.
+using SideList = std::vector<std::pair<int, int>>;
+
 class Reader {
 public:
-  explicit Reader(const std::string &bytes) : in_(bytes) {}
+  Reader(const std::string &bytes, int dim) : in_(bytes), dim_(dim) {}
 
   MeshFile read()
   {
@@ -103,7 +129,7 @@ private:
     if (!lengths.empty()) {
       const std::string type = upper_case(in_.attribute(variable, "elem_type"));
       std::vector<int> nodes(lengths.size() == 2 ? lengths[1] : 0);
-      const Shape shape = shape_of(type, nodes.size());
+      const Shape shape = shape_of(type, nodes.size(), is_in_space_);
       const std::vector<double> connectivity = in_.numbers(variable);
       for (std::size_t first = 0; first < connectivity.size(); first += nodes.size()) {
         for (std::size_t a = 0; a < nodes.size(); ++a)
@@ -113,66 +139,140 @@ private:
         block.cells.push_back(file_.add_cell(shape, nodes.data(), static_cast<int>(nodes.size()),
                                              static_cast<int>(file_.cells.size())));
       }
-      is_shell_.resize(file_.cells.size(), type.find("SHELL") != std::string::npos);
+      sides_.resize(file_.cells.size(), sides_of_type(type, shape, is_in_space_));
     }
     file_.sets.push_back(std::move(block));
     ++n_blocks_;
   }
 
-  /// Sides 1 and 2 of a triangle in space are its faces, as a shell's are. But programs other than
-  /// Cubit that save a plane mesh with three coordinates keep the plane's sides, 1 to 3.
-  bool are_triangles_shells(std::size_t n_side_sets) const
-  {
-    if (!is_in_space_)
-      return false;
-    if (upper_case(in_.attribute("", "title")).rfind("CUBIT", 0) == 0)
-      return true;
-    for (const Point &node : file_.nodes)
-      if (node[2] != file_.nodes[0][2])
-        return true;
-    for (std::size_t s = 1; s <= n_side_sets; ++s)
-      for (const auto &[cell, side] : sides_of(s))
-        if (file_.cells[cell].shape == Shape::triangle && side >= 3)
-          return true;
-    return false;
-  }
-
-  /// Cells and their sides, counted from 0.
-  std::vector<std::pair<int, int>> sides_of(std::size_t set) const
+  SideList read_sides(std::size_t set) const
   {
     const std::vector<double> cells = in_.numbers(concat("elem_ss", set));
     const std::vector<double> sides = in_.numbers(concat("side_ss", set));
     if (cells.size() != sides.size())
       refuse_damage("A side set has more elements than sides, or fewer.");
-    std::vector<std::pair<int, int>> pairs;
+    SideList list;
     for (std::size_t i = 0; i < cells.size(); ++i)
-      pairs.emplace_back(checked_index(cells[i] - 1, is_shell_.size(), "cell"),
-                         checked_index(sides[i] - 1, hexahedron_faces.size(), "side"));
-    return pairs;
+      list.emplace_back(checked_index(cells[i] - 1, sides_.size(), "cell"),
+                        checked_index(sides[i] - 1, hexahedron_faces.size(), "side"));
+    return list;
   }
 
-  int add_side(int cell, int side, bool triangles_are_shells)
+  bool may_be_shell(int cell, Shape shape) const
+  {
+    return sides_[cell] == Sides::either_way && file_.cells[cell].shape == shape;
+  }
+
+  /// Its title is the name of the file.
+  bool is_from_libmesh() const { return find_mesh_format(in_.attribute("", "title")) != nullptr; }
+
+  /// Whether any such element has a side that only a shell has.
+  bool has_side_of_shell(const std::vector<SideList> &lists, Shape shape) const
+  {
+    for (const SideList &list : lists)
+      for (const auto &[cell, side] : list)
+        if (may_be_shell(cell, shape) && side >= CellType{shape, 1}.n_vertices())
+          return true;
+    return false;
+  }
+
+  /// The format makes a shell of any triangle with three coordinates. But libMesh and others keep
+  /// the plane's sides, and then the sets make no sense as a shell's.
+  bool have_triangles_plane_sides(const std::vector<SideList> &lists) const
+  {
+    if (has_side_of_shell(lists, Shape::triangle) ||
+        upper_case(in_.attribute("", "title")).rfind("CUBIT", 0) == 0)
+      return false;
+    if (is_from_libmesh())
+      return true;
+
+    std::vector<int> with_third_side;
+    for (const SideList &list : lists) {
+      const std::size_t n_before = with_third_side.size();
+      bool has_face = false;
+      for (const auto &[cell, side] : list)
+        if (may_be_shell(cell, Shape::triangle)) {
+          has_face = has_face || side < 2;
+          if (side == 2)
+            with_third_side.push_back(cell);
+        }
+      // A plane case has no use for a shell's faces, and no set holds both faces and edges.
+      if (has_face && (dim_ == 2 || with_third_side.size() > n_before))
+        return true;
+    }
+    return !are_on_boundary(with_third_side, 0) && are_on_boundary(with_third_side, 2);
+  }
+
+  /// Whether one edge of each of some triangles belongs to no other element.
+  bool are_on_boundary(const std::vector<int> &triangles, int edge) const
+  {
+    const auto key = [&](int cell, int e) {
+      const int n = CellType{file_.cells[cell].shape, 1}.n_vertices();
+      const int a = file_.nodes_of(cell)[e];
+      const int b = file_.nodes_of(cell)[(e + 1) % n];
+      return std::pair(std::min(a, b), std::max(a, b));
+    };
+    std::map<std::pair<int, int>, int> n_uses;
+    for (const int triangle : triangles)
+      n_uses[key(triangle, edge)] = 0;
+    for (int cell = 0; cell < static_cast<int>(sides_.size()) && !n_uses.empty(); ++cell)
+      if (const CellType type{file_.cells[cell].shape, 1}; type.dimension() == 2)
+        for (int e = 0; e < type.n_vertices(); ++e)
+          if (const auto use = n_uses.find(key(cell, e)); use != n_uses.end() && ++use->second > 1)
+            return false;
+    return true;
+  }
+
+  /// The format's library takes a bar's sides for its ends, and Sandia's programs take them for a
+  /// beam's. A set of ends has none where bars meet.
+  bool are_bars_beams(const std::vector<SideList> &lists) const
+  {
+    std::vector<int> n_bars(file_.nodes.size());
+    for (int cell = 0; cell < static_cast<int>(sides_.size()); ++cell)
+      if (may_be_shell(cell, Shape::line))
+        for (const int end : {0, 1})
+          ++n_bars[file_.nodes_of(cell)[end]];
+    for (const SideList &list : lists)
+      for (const auto &[cell, side] : list)
+        if (may_be_shell(cell, Shape::line) && side < 2 && n_bars[file_.nodes_of(cell)[side]] > 1)
+          return !is_from_libmesh();
+    return false;
+  }
+
+  void add_side(int cell, int side, MeshFile::Set &set)
   {
     const Shape shape = file_.cells[cell].shape;
+    const bool is_shell = sides_[cell] == Sides::shell;
+    if (shape == Shape::point || (is_shell && side < 2))
+      return (side == 0 ? set.cells : set.backs).push_back(cell);
+    int face = 0;
     if (shape == Shape::hexahedron)
-      return file_.add_face(cell, hexahedron_faces[side]);
-    if (shape == Shape::tetrahedron)
-      return file_.add_face(
-          cell, tetrahedron_faces[checked_index(side, tetrahedron_faces.size(), "side")]);
-    const bool is_shell = is_shell_[cell] || (shape == Shape::triangle && triangles_are_shells);
-    if (file_.dimension_of(cell) < 2 || (is_shell && side < 2))
-      return cell;
-    return file_.add_face(
-        cell, checked_index(is_shell ? side - 2 : side, CellType{shape, 1}.n_vertices(), "side"));
+      face = hexahedron_faces[side];
+    else if (shape == Shape::tetrahedron)
+      face = tetrahedron_faces[checked_index(side, tetrahedron_faces.size(), "side")];
+    else
+      face = checked_index(is_shell ? side - 2 : side, CellType{shape, 1}.n_vertices(), "side");
+    set.cells.push_back(file_.add_face(cell, face));
   }
 
   void read_side_sets()
   {
     std::vector<MeshFile::Set> sets = list_sets("side set", "ss", "num_side_sets");
-    const bool triangles_are_shells = are_triangles_shells(sets.size());
+    std::vector<SideList> lists(sets.size());
+    for (std::size_t s = 0; s < sets.size(); ++s)
+      lists[s] = read_sides(s + 1);
+    std::map<Shape, bool> are_shells{
+        {Shape::line, are_bars_beams(lists)},
+        {Shape::triangle, !have_triangles_plane_sides(lists)},
+        {Shape::quadrilateral, has_side_of_shell(lists, Shape::quadrilateral)}};
+    for (std::size_t cell = 0; cell < sides_.size(); ++cell)
+      if (sides_[cell] == Sides::either_way && are_shells[file_.cells[cell].shape])
+        sides_[cell] = Sides::shell;
+
     for (std::size_t s = 0; s < sets.size(); ++s) {
-      for (const auto &[cell, side] : sides_of(s + 1))
-        sets[s].cells.push_back(add_side(cell, side, triangles_are_shells));
+      sets[s].has_sides = true;
+      for (const auto &[cell, side] : lists[s])
+        add_side(cell, side, sets[s]);
       file_.sets.push_back(std::move(sets[s]));
     }
   }
@@ -213,7 +313,7 @@ private:
         const std::vector<double> values =
             in_.last_record(concat("vals_elem_var", v + 1, "eb", b + 1));
         if (!values.empty() && values.size() == cells.size()) {
-          array.values.resize(is_shell_.size(), std::nan(""));
+          array.values.resize(sides_.size(), std::nan(""));
           std::copy(values.begin(), values.end(), &array.values[cells[0]]);
         }
       }
@@ -223,21 +323,22 @@ private:
   }
 
   NetcdfFile in_;
+  int dim_;
   MeshFile file_;
   bool is_in_space_ = false;
   std::size_t n_blocks_ = 0;
-  std::vector<bool> is_shell_; ///< for each element
+  std::vector<Sides> sides_; ///< for each element
 };
 
 /// One wrong byte can make HDF5 crash or hang, so a process of its own reads such a file first.
-void try_netcdf_4(const std::string &bytes)
+void try_netcdf_4(const std::string &bytes, int dim)
 {
   constexpr double max_bytes = 3e10; // what the largest mesh needs, with its data
   constexpr double least_seconds = 30;
   constexpr double seconds_per_byte = 1e-6;
   const auto objection = [&]() -> std::string {
     try {
-      Reader(bytes).read();
+      Reader(bytes, dim).read();
     } catch (const MeshFileError &error) {
       return error.what();
     }
@@ -259,11 +360,11 @@ void try_netcdf_4(const std::string &bytes)
     throw MeshFileError(*answer);
 }
 
-MeshFile parse_exodus(const std::string &bytes, const std::string & /*path*/)
+MeshFile parse_exodus(const std::string &bytes, const std::string & /*path*/, int dim)
 {
   if (bytes.rfind("\x89HDF", 0) == 0)
-    try_netcdf_4(bytes);
-  return Reader(bytes).read();
+    try_netcdf_4(bytes, dim);
+  return Reader(bytes, dim).read();
 }
 
 const bool registered = register_mesh_format({".e", ".exo", ".ex2", ".g", ".gen"}, parse_exodus);

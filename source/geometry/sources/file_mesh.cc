@@ -1,10 +1,17 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/sources/file_mesh.h>
+#include <isochor/geometry/sources/welding.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <iterator>
+#include <map>
 #include <numeric>
+#include <string_view>
 #include <unordered_map>
+#include <utility>
 
 namespace isochor {
 namespace {
@@ -31,6 +38,15 @@ void check_nodes(const MeshFile &file)
       refuse_damage("A node's coordinate is not finite.");
   for (const int node : file.connectivity)
     checked_index(node, file.nodes.size(), "node");
+}
+
+/// Whether a line or a triangle has a vertex twice, so that the mesh is whole without it.
+bool is_collapsed(const MeshFile &file, int c)
+{
+  const int *nodes = file.nodes_of(c);
+  if (file.cells[c].shape == Shape::triangle)
+    return nodes[0] == nodes[1] || nodes[1] == nodes[2] || nodes[2] == nodes[0];
+  return file.cells[c].shape == Shape::line && nodes[0] == nodes[1];
 }
 
 /// A linear quadrilateral that names a node twice is a triangle. No other cell may do so.
@@ -159,7 +175,7 @@ private:
   std::map<int, Weights> weights_;
 };
 
-/// Along the shorter diagonal.
+/// Along the shorter diagonal, unless that lies outside.
 void add_halves(const std::vector<int> &quadrilateral, const std::vector<Point> &nodes,
                 Cells &cells)
 {
@@ -168,7 +184,15 @@ void add_halves(const std::vector<int> &quadrilateral, const std::vector<Point> 
   const auto diagonal = [&](int v) {
     return distance(nodes[quadrilateral[v]], nodes[quadrilateral[v + 2]]);
   };
-  const int first = diagonal(1) < (1 - 1e-6) * diagonal(0) ? 2 : 0;
+  const auto normal = [&](int half) {
+    const Point &corner = nodes[quadrilateral[halves[half][0]]];
+    return cross(difference(nodes[quadrilateral[halves[half][1]]], corner),
+                 difference(nodes[quadrilateral[halves[half][2]]], corner));
+  };
+  const auto is_inside = [&](int half) { return dot(normal(half), normal(half + 1)) > 0; };
+  int first = diagonal(1) < (1 - 1e-6) * diagonal(0) ? 2 : 0;
+  if (!is_inside(first) && is_inside(2 - first))
+    first = 2 - first;
   for (const int half : {first, first + 1})
     for (int a = 0; a < cells.type().n_nodes(); ++a)
       cells.nodes.push_back(quadrilateral[halves[half][a]]);
@@ -224,20 +248,26 @@ private:
     std::vector<Cells> parts{mesh_.cells.subset({})};
     while (parts.back().type().dimension() > 0)
       parts.emplace_back(CellType{parts.back().type().face_type().shape, 1});
-    for (const int c : set.cells) {
-      Cells &part = parts[mesh_.cell_dim() - file_.dimension_of(c)];
-      for (int piece = pieces_[c][0]; piece < pieces_[c][1]; ++piece)
-        part.push_back(mesh_.cells[piece]);
-      if (pieces_[c][1] == 0 && file_.cells[c].shape == part.type().shape)
-        part.push_back(file_.nodes_of(c));
-    }
+    const auto add_members = [&](const std::vector<int> &members, const auto &add) {
+      for (const int c : members) {
+        Cells &part = parts[mesh_.cell_dim() - file_.dimension_of(c)];
+        for (int piece = pieces_[c][0]; piece < pieces_[c][1]; ++piece)
+          add(part, mesh_.cells[piece]);
+        if (&part != parts.data() && file_.cells[c].shape == part.type().shape)
+          add(part, file_.nodes_of(c));
+      }
+    };
+    add_members(set.cells, [](Cells &part, const int *cell) { part.push_back(cell); });
+    add_members(set.backs,
+                [](Cells &part, const int *cell) { part.push_back(cell, part.type().mirrored()); });
     add_skin(set.skin_of, parts[1]);
-    add_centers(parts.back());
+    if (!set.kind.empty() && set.kind != "point")
+      add_centers(parts.back());
     const bool is_empty =
         std::all_of(parts.begin(), parts.end(), [](const Cells &part) { return part.size() == 0; });
     for (Cells &part : parts)
       if (part.size() > 0 || (is_empty && &part == parts.data()))
-        mesh_.sets.push_back({set.name, set.number, std::move(part), set.kind});
+        mesh_.sets.push_back({set.name, set.number, std::move(part), set.kind, set.has_sides});
   }
 
   void add_skin(const std::vector<int> &cells, Cells &faces)
@@ -255,7 +285,8 @@ private:
         faces.push_back(mesh_.cells[use.cell], vertices[use.face]);
   }
 
-  /// A set of nodes gains the centres that were added between its members.
+  /// A node set, unlike a group of single points, gains the centres that were added between its
+  /// members.
   void add_centers(Cells &points) const
   {
     if (points.size() == 0 || mesh_.nodes.size() == n_file_nodes_ ||
@@ -356,12 +387,18 @@ FileMesh assemble_mesh(MeshFile file, int dim)
     if (file.dimension_of(c) == cell_dim)
       cells.push_back(c);
   }
+  const bool is_welded = !cells.empty() && weld_nodes(file, cells, dim);
+  if (is_welded)
+    cells.erase(
+        std::remove_if(cells.begin(), cells.end(), [&](int c) { return is_collapsed(file, c); }),
+        cells.end());
   if (cells.empty())
     throw MeshFileError("It has no cells. Save the mesh with its lines, surfaces or volumes.");
   for (const int c : cells)
     resolve_repeated_vertices(file, c, dim);
 
   FileMesh result = Assembly(file, cells, dim).finish();
+  result.is_welded = is_welded;
   if (dim == 2)
     flatten(result.mesh);
   return result;

@@ -1,9 +1,14 @@
 #include <isochor/base/text.h>
+#include <isochor/geometry/sources/mesh_joints.h>
 #include <isochor/geometry/sources/set_file.h>
 #include <isochor/geometry/sources/sources.h>
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace isochor {
 namespace {
@@ -60,7 +65,8 @@ Mesh adapt_with_node_sets(const MeshRequest &request, Mesh mesh)
   const std::size_t n_sets = mesh.sets.size();
   std::vector<std::size_t> owners;
   for (std::size_t s = 0; s < n_sets; ++s)
-    if (mesh.sets[s].cells.type().dimension() == 0 && mesh.sets[s].kind != "point")
+    if (mesh.sets[s].cells.type().dimension() == 0 && mesh.sets[s].kind != "point" &&
+        !mesh.sets[s].has_sides)
       for (MeshSet &part : span_of(mesh.sets[s].cells, mesh)) {
         mesh.sets.push_back(std::move(part));
         owners.push_back(s);
@@ -91,7 +97,7 @@ FileMesh read_file_mesh(const Section &section, int dim)
                                 Registry<MeshFormat>::names(), ", and ", path,
                                 " does not. Name such a File."));
   try {
-    MeshFile file = format(read_mesh_bytes(path, section.locate("File")), path);
+    MeshFile file = format(read_mesh_bytes(path, section.locate("File")), path, dim);
     return assemble_mesh(std::move(file), dim);
   } catch (const MeshFileError &error) {
     section.fail("File", path + ": " + error.what());
@@ -100,8 +106,17 @@ FileMesh read_file_mesh(const Section &section, int dim)
 
 Mesh read_format_mesh(const MeshRequest &request, const std::vector<Section> &sets)
 {
-  Mesh mesh = read_file_mesh(request.section, request.dim).mesh;
+  FileMesh file = read_file_mesh(request.section, request.dim);
+  Mesh mesh = std::move(file.mesh);
+  file.arrays.clear();
   remove_unused_nodes(mesh);
+  if (file.is_welded && mesh.is_filled())
+    if (const std::optional<Point> node = find_hanging_node(mesh))
+      request.section.fail("File", concat(request.section.path("File"), " has a hanging node at ",
+                                          format_point(*node, mesh.dim),
+                                          ", where the body would come apart. Save a mesh that "
+                                          "is not refined adaptively."));
+  request.warn_of_seam(mesh);
   for (const Section &set : sets)
     add_set_from_file(set, mesh);
   const bool gains_nodes = request.section.integer("Refinements") > 0 ||

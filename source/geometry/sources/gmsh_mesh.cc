@@ -7,8 +7,14 @@
 
 #include <zlib.h>
 
+#include <algorithm>
 #include <cmath>
 #include <iomanip>
+#include <optional>
+#include <sstream>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace isochor {
 namespace {
@@ -37,7 +43,8 @@ Mesh from_own_mesh(const MeshRequest &request, GmshSession &gmsh, long n_refinem
                          ". Remove the entry to keep that mesh."));
   };
   if (const CellType type = mesh.cells.type();
-      !own_type || type.shape != own_type->shape || type.order != own_type->order)
+      request.element &&
+      (!own_type || type.shape != own_type->shape || type.order != own_type->order))
     warn("Element", "turns them into " + request.section.choice("Element"));
 
   request.check_refinement(mesh, std::max(std::pow(2, n_refinements), request.coarseness(mesh)));
@@ -138,8 +145,11 @@ Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known)
 {
   const Section &section = request.section;
   const long n_refinements = section.integer("Refinements", Range::non_negative);
-  if (!request.has_extension(".geo"))
-    return request.adapt(read_in_gmsh(request));
+  if (!request.has_extension(".geo")) {
+    Mesh mesh = read_in_gmsh(request);
+    request.warn_of_seam(mesh);
+    return request.adapt(std::move(mesh));
+  }
 
   GeometryConstants constants;
   if (section.has("Parameter names")) {

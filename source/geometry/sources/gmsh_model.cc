@@ -1,14 +1,19 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
+#include <isochor/geometry/sources/file_mesh.h>
 #include <isochor/geometry/sources/gmsh_session.h>
 #include <isochor/geometry/sources/msh_file.h>
 
 #include <gmsh.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <numeric>
-#include <set>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace isochor {
 namespace {
@@ -19,6 +24,10 @@ const std::map<int, CellType> cell_types{
     {2, {Shape::triangle, 1}},       {9, {Shape::triangle, 2}},    {3, {Shape::quadrilateral, 1}},
     {10, {Shape::quadrilateral, 2}}, {4, {Shape::tetrahedron, 1}}, {11, {Shape::tetrahedron, 2}},
     {5, {Shape::hexahedron, 1}},     {12, {Shape::hexahedron, 2}}};
+
+/// Those of order 2 without their centres.
+const std::map<int, CellType> incomplete_types{{16, {Shape::quadrilateral, 2}},
+                                               {17, {Shape::hexahedron, 2}}};
 
 struct ElementProperties {
   explicit ElementProperties(int type)
@@ -109,7 +118,7 @@ Groups physical_groups(int dimension, bool entities_are_groups)
 /// Turns the elements of entities into cells, with the nodes numbered in the order of their tags.
 class CellReader {
 public:
-  CellReader(const Section &section, std::vector<Point> &nodes) : section_(section)
+  CellReader(const Section &section, MeshFile &file) : section_(section), file_(file)
   {
     std::vector<std::size_t> tags;
     std::vector<double> coordinates;
@@ -121,35 +130,40 @@ public:
     if (!tags_.empty() && static_cast<std::ptrdiff_t>(tags_.back()) < 0)
       section.fail("File", "The file is damaged: a node has a negative number. Number the nodes "
                            "from 1, or save it again.");
-    nodes.resize(tags.size());
+    file.nodes.resize(tags.size());
     for (std::size_t i = 0; i < tags.size(); ++i)
-      std::copy_n(&coordinates[3 * i], 3, nodes[number(tags[i])].begin());
+      std::copy_n(&coordinates[3 * i], 3, file.nodes[number(tags[i])].begin());
     if (!std::all_of(coordinates.begin(), coordinates.end(),
                      [](double x) { return std::isfinite(x); }))
       section.fail("File", "A node's coordinate is not finite. Save the mesh again.");
   }
 
-  /// Format 2 repeats an element for each of its groups; the cells are distinct.
-  Cells read(int dimension, const std::vector<Entity> &entities) const
+  /// Adds the cells of the mesh. Format 2 repeats an element for each of its groups.
+  void read_mesh(int dimension, const std::vector<Entity> &entities)
   {
-    Cells cells;
-    int gmsh_type = 0;
-    std::set<VertexKey> seen;
+    mesh_dimension_ = dimension;
+    read(dimension, entities);
+  }
+
+  /// The numbers of a group's cells. Those of a lower dimension than the mesh's are new.
+  std::vector<int> read(int dimension, const std::vector<Entity> &entities)
+  {
+    std::map<VertexKey, int> of_this_group;
+    std::map<VertexKey, int> &known = dimension == mesh_dimension_ ? known_ : of_this_group;
+    std::vector<int> cells;
     for (const Entity &entity : entities)
-      for (const int type : element_types(dimension, entity.tag)) {
-        if (gmsh_type != 0 && type != gmsh_type)
-          section_.fail("File",
-                        concat("The mesh has mixed cell types: ", ElementProperties(gmsh_type).name,
-                               " and ", ElementProperties(type).name,
-                               ". Mesh it with one type; Mesh.SubdivisionAlgorithm makes "
-                               "all cells quadrilaterals (1) or hexahedra (2)."));
-        if (gmsh_type == 0)
-          cells = Cells(cell_type(type));
-        gmsh_type = type;
-        const Cells block = read_block(type, entity);
-        for (int c = 0; c < block.size(); ++c)
-          if (seen.insert(block.key(c)).second)
-            cells.push_back(block[c]);
+      for (const int gmsh_type : element_types(dimension, entity.tag)) {
+        const CellType type = cell_type(gmsh_type);
+        const int n_nodes = ElementProperties(gmsh_type).n_nodes;
+        std::vector<int> vertices(type.n_vertices());
+        std::iota(vertices.begin(), vertices.end(), 0);
+        const std::vector<int> nodes = read_block(gmsh_type, entity);
+        for (std::size_t first = 0; first < nodes.size(); first += n_nodes) {
+          const auto [cell, is_new] = known.try_emplace(vertex_key(&nodes[first], vertices));
+          if (is_new)
+            cell->second = file_.add_cell(type.shape, &nodes[first], n_nodes);
+          cells.push_back(cell->second);
+        }
       }
     return cells;
   }
@@ -157,12 +171,12 @@ public:
 private:
   CellType cell_type(int type) const
   {
-    if (cell_types.count(type) == 0)
-      section_.fail("File", concat("The mesh has cells of type ", ElementProperties(type).name,
-                                   ". Use lines, triangles, quadrilaterals, tetrahedra or "
-                                   "hexahedra of order 1 or 2, not mixed, with "
-                                   "Mesh.SecondOrderIncomplete = 0."));
-    return cell_types.at(type);
+    for (const auto *types : {&cell_types, &incomplete_types})
+      if (types->count(type) > 0)
+        return types->at(type);
+    section_.fail("File", concat("The mesh has cells of type ", ElementProperties(type).name,
+                                 ". Use lines, triangles, quadrilaterals, tetrahedra or "
+                                 "hexahedra of order 1 or 2."));
   }
 
   int number(std::size_t tag) const
@@ -173,27 +187,33 @@ private:
     return static_cast<int>(found - tags_.begin());
   }
 
-  Cells read_block(int type, const Entity &entity) const
+  /// The nodes of the elements of one type, in our order.
+  std::vector<int> read_block(int gmsh_type, const Entity &entity) const
   {
     std::vector<std::size_t> element_tags;
     std::vector<std::size_t> node_tags;
-    gmsh::model::mesh::getElementsByType(type, element_tags, node_tags, entity.tag);
-    Cells cells(cell_type(type));
-    std::vector<int> order = ElementProperties(type).node_order(cells.type());
-    if (entity.is_reversed && cells.type().dimension() > 0) {
-      std::vector<int> mirrored = cells.type().mirrored();
+    gmsh::model::mesh::getElementsByType(gmsh_type, element_tags, node_tags, entity.tag);
+    const CellType type = cell_type(gmsh_type);
+    std::vector<int> order = ElementProperties(gmsh_type).node_order(type);
+    if (entity.is_reversed && type.dimension() > 0) {
+      std::vector<int> mirrored = type.mirrored();
+      mirrored.resize(order.size());
       for (int &a : mirrored)
         a = order[a];
       order = mirrored;
     }
+    std::vector<int> nodes;
     for (std::size_t first = 0; first < node_tags.size(); first += order.size())
       for (const int i : order)
-        cells.nodes.push_back(number(node_tags[first + i]));
-    return cells;
+        nodes.push_back(number(node_tags[first + i]));
+    return nodes;
   }
 
   const Section &section_;
+  MeshFile &file_;
   std::vector<std::size_t> tags_;
+  int mesh_dimension_ = 0;
+  std::map<VertexKey, int> known_; ///< the cells of the mesh
 };
 
 void check_dimension(const Section &section, Mesh &mesh)
@@ -276,26 +296,23 @@ Mesh GmshSession::extract(int dim) const
   }
 
   Mesh mesh;
+  try {
+    MeshFile file;
+    file.sharing = MeshFile::Sharing::always;
+    CellReader reader(section_, file);
+    reader.read_mesh(cell_dim, whole);
+    if (file.cells.empty())
+      section_.fail("File", "The physical groups hold no cells. Check them in Gmsh.");
+    for (int dimension = cell_dim; dimension >= 0; --dimension)
+      for (const auto &[number, entities] : physical_groups(dimension, entities_are_groups_)) {
+        file.sets.push_back({"", "", std::to_string(number), reader.read(dimension, entities)});
+        gmsh::model::getPhysicalName(dimension, number, file.sets.back().name);
+      }
+    mesh = assemble_mesh(std::move(file), 3).mesh;
+  } catch (const MeshFileError &error) {
+    section_.fail("File", error.what());
+  }
   mesh.dim = dim;
-  const CellReader reader(section_, mesh.nodes);
-  mesh.cells = reader.read(cell_dim, whole);
-  if (mesh.cells.size() == 0)
-    section_.fail("File", "The physical groups hold no cells. Check them in Gmsh.");
-
-  CellType part = mesh.cells.type();
-  for (int dimension = cell_dim; dimension >= 0; --dimension, part = part.face_type())
-    for (const auto &[number, entities] : physical_groups(dimension, entities_are_groups_)) {
-      MeshSet set{"", std::to_string(number), Cells(part)};
-      gmsh::model::getPhysicalName(dimension, number, set.name);
-      const Cells cells = reader.read(dimension, entities);
-      if (cells.size() > 0 &&
-          (cells.type().shape != part.shape || cells.type().n_nodes() != part.n_nodes()))
-        section_.fail("File", concat("The mesh has mixed cell types: ", mesh.cells.type().name(),
-                                     " and, in group ", number, ", ", cells.type().name(),
-                                     ". Mesh it with one type and one order."));
-      set.cells.nodes = cells.nodes;
-      mesh.sets.push_back(std::move(set));
-    }
   remove_unused_nodes(mesh);
   if (is_geometry_) {
     const double factor = option("Mesh.ScalingFactor");

@@ -5,9 +5,15 @@
 #include <isochor/geometry/sources/geometry_text.h>
 #include <isochor/geometry/sources/gmsh_process.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <functional>
+#include <new>
+#include <optional>
 #include <regex>
+#include <type_traits>
+#include <utility>
 
 namespace isochor {
 namespace {

@@ -7,12 +7,16 @@
 
 #include <gmsh.h>
 
+#include <algorithm>
+#include <array>
 #include <clocale>
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
 #include <iomanip>
 #include <regex>
+#include <sstream>
+#include <system_error>
 #include <utility>
 
 namespace isochor {

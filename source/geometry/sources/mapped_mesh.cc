@@ -4,8 +4,12 @@
 #include <isochor/geometry/subdivision.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <map>
 #include <numeric>
+#include <utility>
+#include <vector>
 
 namespace isochor {
 namespace {

@@ -3,8 +3,11 @@
 #include <isochor/input/spelling.h>
 #include <isochor/input/text_file.h>
 
+#include <array>
 #include <cmath>
 #include <filesystem>
+#include <map>
+#include <utility>
 
 namespace isochor {
 namespace {

@@ -3,9 +3,13 @@
 #include <isochor/geometry/sources/msh_file.h>
 #include <isochor/input/spelling.h>
 
+#include <algorithm>
 #include <cstdint>
+#include <cstdlib>
 #include <cstring>
 #include <filesystem>
+#include <sstream>
+#include <string_view>
 
 namespace isochor {
 namespace {

@@ -7,8 +7,11 @@
 #include <netcdf_mem.h>
 
 #include <algorithm>
+#include <array>
 #include <cstring>
+#include <functional>
 #include <numeric>
+#include <string_view>
 #include <utility>
 
 namespace isochor {

@@ -6,7 +6,10 @@
 #include <isochor/input/spelling.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
+#include <optional>
+#include <utility>
 
 namespace isochor {
 namespace {
@@ -83,6 +86,22 @@ private:
   std::vector<int> candidates_;
 };
 
+/// svFSI saves an edge of order 2 as a polygon, which then looks like a triangle. Its third
+/// node tells, being a middle node of the mesh.
+bool are_curved_edges(const Mesh &surface, const Mesh &mesh)
+{
+  if (surface.cells.type().n_nodes() != 3 || surface.cell_dim() != 2 || mesh.cell_dim() != 2 ||
+      mesh.cells.type().order != 2)
+    return false;
+  const auto place = [&](int a) { return surface.nodes[surface.cells[0][a]]; };
+  const double reach = tolerance * distance(place(0), place(1));
+  for (int c = 0; c < mesh.cells.size(); ++c)
+    for (int a = mesh.cells.type().n_vertices(); a < mesh.cells.type().n_nodes(); ++a)
+      if (distance(mesh.nodes[mesh.cells[c][a]], place(2)) <= reach)
+        return true;
+  return false;
+}
+
 } // namespace
 
 void declare_set_parameters(Schema &set)
@@ -93,7 +112,12 @@ void declare_set_parameters(Schema &set)
 
 void add_set_from_file(const Section &section, Mesh &mesh)
 {
-  const Mesh surface = read_file_mesh(section, mesh.dim).mesh;
+  Mesh surface = read_file_mesh(section, mesh.dim).mesh;
+  if (are_curved_edges(surface, mesh)) {
+    Cells edges({Shape::line, 2});
+    edges.nodes = std::move(surface.cells.nodes);
+    surface.cells = std::move(edges);
+  }
   const CellType type = mesh.cells.type();
   const bool is_region = surface.cells.type().shape == type.shape;
   if (!is_region && surface.cells.type().shape != type.face_type().shape)

@@ -1,7 +1,9 @@
 #include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
+#include <isochor/base/warnings.h>
 #include <isochor/geometry/orientation.h>
+#include <isochor/geometry/sources/mesh_joints.h>
 #include <isochor/geometry/sources/msh_file.h>
 #include <isochor/geometry/sources/set_file.h>
 #include <isochor/geometry/sources/sources.h>
@@ -9,8 +11,10 @@
 
 #include <strings.h>
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <utility>
 
 namespace isochor {
 namespace {
@@ -187,6 +191,16 @@ bool MeshRequest::has_extension(const char *extension) const
 {
   const std::filesystem::path path = section.path("File");
   return strcasecmp(path.extension().c_str(), extension) == 0;
+}
+
+void MeshRequest::warn_of_seam(const Mesh &mesh) const
+{
+  if (const std::optional<Point> place = find_seam(mesh))
+    defer_warning(concat(section.locate("File"), ": Two parts of the mesh touch at ",
+                         format_point(*place, dim),
+                         " and share no nodes, so nothing holds them together. If they are one "
+                         "body, merge their nodes, as with ParaView's Clean to Grid or Gmsh's "
+                         "Coherence Mesh."));
 }
 
 void MeshRequest::orient(Mesh &mesh) const

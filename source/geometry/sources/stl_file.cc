@@ -7,11 +7,14 @@
 #include <strings.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <string_view>
+#include <system_error>
+#include <utility>
 
 namespace isochor {
 namespace {

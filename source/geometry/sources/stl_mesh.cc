@@ -4,6 +4,10 @@
 #include <isochor/geometry/subdivision.h>
 #include <isochor/input/text_file.h>
 
+#include <algorithm>
+#include <cmath>
+#include <string>
+
 namespace isochor {
 namespace {
 

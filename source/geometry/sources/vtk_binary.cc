@@ -7,7 +7,10 @@
 #include <lzma.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <climits>
+#include <cstdint>
+#include <map>
 
 namespace isochor::vtk {
 namespace {

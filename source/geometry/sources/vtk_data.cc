@@ -1,19 +1,25 @@
 #include <isochor/base/text.h>
+#include <isochor/geometry/sources/polygon.h>
 #include <isochor/geometry/sources/vtk_data.h>
 #include <isochor/input/spelling.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <cstring>
+#include <map>
+#include <numeric>
+#include <type_traits>
+#include <utility>
 
 namespace isochor::vtk {
 namespace {
 
-/// The cell data in which Gmsh, meshio, SimVascular, ParaView and deal.II keep a cell's group. The
-/// first that a file has makes its sets.
-constexpr std::array label_arrays{"CellEntityIds", "gmsh:physical", "medit:ref",
-                                  "ModelFaceID",   "ModelRegionID", "cell_tags",
-                                  "ObjectId",      "MaterialID",    "MaterialIds"};
+/// The cell data in which Gmsh, meshio, SimVascular, ParaView, deal.II, MFEM and SfePy keep a
+/// cell's group. The first that a file has makes its sets.
+constexpr std::array label_arrays{"CellEntityIds", "gmsh:physical", "medit:ref", "ModelFaceID",
+                                  "ModelRegionID", "cell_tags",     "ObjectId",  "MaterialID",
+                                  "MaterialIds",   "material",      "mat_id"};
 
 struct Layout {
   int type;
@@ -22,23 +28,30 @@ struct Layout {
 };
 
 /// Lagrange cells (from 68) of order 2 have the nodes of the quadratic ones.
-constexpr std::array<Layout, 27> layouts{
-    {{1, Shape::point, 1},          {3, Shape::line, 2},           {5, Shape::triangle, 3},
-     {7, Shape::triangle, 3},       {7, Shape::quadrilateral, 4},  {8, Shape::quadrilateral, 4},
-     {9, Shape::quadrilateral, 4},  {10, Shape::tetrahedron, 4},   {11, Shape::hexahedron, 8},
-     {12, Shape::hexahedron, 8},    {21, Shape::line, 3},          {22, Shape::triangle, 6},
-     {23, Shape::quadrilateral, 8}, {24, Shape::tetrahedron, 10},  {25, Shape::hexahedron, 20},
-     {28, Shape::quadrilateral, 9}, {29, Shape::hexahedron, 27},   {68, Shape::line, 2},
-     {68, Shape::line, 3},          {69, Shape::triangle, 3},      {69, Shape::triangle, 6},
-     {70, Shape::quadrilateral, 4}, {70, Shape::quadrilateral, 9}, {71, Shape::tetrahedron, 4},
-     {71, Shape::tetrahedron, 10},  {72, Shape::hexahedron, 8},    {72, Shape::hexahedron, 27}}};
+constexpr std::array<Layout, 25> layouts{
+    {{1, Shape::point, 1},         {3, Shape::line, 2},           {5, Shape::triangle, 3},
+     {8, Shape::quadrilateral, 4}, {9, Shape::quadrilateral, 4},  {10, Shape::tetrahedron, 4},
+     {11, Shape::hexahedron, 8},   {12, Shape::hexahedron, 8},    {21, Shape::line, 3},
+     {22, Shape::triangle, 6},     {23, Shape::quadrilateral, 8}, {24, Shape::tetrahedron, 10},
+     {25, Shape::hexahedron, 20},  {28, Shape::quadrilateral, 9}, {29, Shape::hexahedron, 27},
+     {68, Shape::line, 2},         {68, Shape::line, 3},          {69, Shape::triangle, 3},
+     {69, Shape::triangle, 6},     {70, Shape::quadrilateral, 4}, {70, Shape::quadrilateral, 9},
+     {71, Shape::tetrahedron, 4},  {71, Shape::tetrahedron, 10},  {72, Shape::hexahedron, 8},
+     {72, Shape::hexahedron, 27}}};
 
-enum : int { empty = 0, poly_vertex = 2, poly_line = 4, strip = 6, pixel = 8, voxel = 11 };
+enum : int {
+  empty = 0,
+  poly_vertex = 2,
+  poly_line = 4,
+  strip = 6,
+  polygon = 7,
+  pixel = 8,
+  voxel = 11
+};
 
 [[noreturn]] void refuse_type(int type, int n_nodes)
 {
-  const std::map<int, const char *> names{{7, "polygon"},
-                                          {13, "wedge"},
+  const std::map<int, const char *> names{{13, "wedge"},
                                           {14, "pyramid"},
                                           {26, "quadratic wedge"},
                                           {27, "quadratic pyramid"},
@@ -71,6 +84,8 @@ void add_cell(int type, std::vector<int> &nodes, int record, MeshFile &file)
           (vertices[0] != vertices[1] && vertices[1] != vertices[2] && vertices[2] != vertices[0]))
         file.add_cell(piece.shape, vertices.data(), piece.n_nodes(), record);
     }
+  } else if (type == polygon) {
+    add_polygon(nodes, record, file);
   } else if (type != empty) {
     const auto *layout = std::find_if(layouts.begin(), layouts.end(), [&](const Layout &known) {
       return known.type == type && known.n_nodes == n;
@@ -81,6 +96,21 @@ void add_cell(int type, std::vector<int> &nodes, int record, MeshFile &file)
       std::swap(nodes[i], nodes[i + 1]);
     file.add_cell(layout->shape, nodes.data(), n, record);
   }
+}
+
+/// A piece of a parallel data set may repeat its neighbours' cells, and any may hide some.
+void drop_ghost_cells(MeshFile &file)
+{
+  constexpr int duplicate_or_hidden = 1 | 32;
+  for (const MeshArray &array : file.arrays)
+    if (!array.is_nodal && (array.name == "vtkGhostType" || array.name == "vtkGhostLevels")) {
+      const auto is_ghost = [&](const MeshFile::Cell &cell) {
+        const int flags = checked_index(array.values[cell.record], UINT8_MAX + 1, "kind of ghost");
+        return (array.name == "vtkGhostType" ? flags & duplicate_or_hidden : flags) != 0;
+      };
+      file.cells.erase(std::remove_if(file.cells.begin(), file.cells.end(), is_ghost),
+                       file.cells.end());
+    }
 }
 
 template <class Number>
@@ -158,13 +188,21 @@ void add_nodes(const std::vector<double> &coordinates, MeshFile &file)
     file.nodes.push_back({coordinates[i], coordinates[i + 1], coordinates[i + 2]});
 }
 
-void finish(int n_records, MeshFile &file)
+void finish(std::string_view bytes, int n_records, MeshFile &file)
 {
   for (const MeshArray &array : file.arrays)
     if (array.values.size() !=
         array.n_components * (array.is_nodal ? file.nodes.size() : n_records))
       refuse_damage(concat("Its array ", spelling::quote(array.name), " does not fit its ",
                            array.is_nodal ? "points." : "cells."));
+  file.sharing = MeshFile::Sharing::optional;
+  // deal.II's DataOut shares no point between patches, so any may be a copy of any other.
+  constexpr std::size_t header_size = 256;
+  if (bytes.substr(0, header_size).find("generated by the deal.II library") != std::string::npos) {
+    file.piece_of_node.resize(file.nodes.size());
+    std::iota(file.piece_of_node.begin(), file.piece_of_node.end(), 0);
+  }
+  drop_ghost_cells(file);
   for (const char *name : label_arrays)
     for (const MeshArray &array : file.arrays)
       if (array.name == name && !array.is_nodal && array.n_components == 1)

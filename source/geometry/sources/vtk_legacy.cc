@@ -4,7 +4,15 @@
 #include <isochor/geometry/sources/vtk_data.h>
 #include <isochor/input/spelling.h>
 
+#include <array>
 #include <charconv>
+#include <cmath>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 namespace isochor::vtk {
 namespace {
@@ -29,6 +37,8 @@ const std::map<std::string, NumberType> number_types{
     {"VTKTYPEUINT32", {Kind::unsigned_integer, 4}},
     {"VTKTYPEINT64", {Kind::signed_integer, 8}},
     {"VTKTYPEUINT64", {Kind::unsigned_integer, 8}},
+    {"VTKTYPEFLOAT32", {Kind::real, 4}},
+    {"VTKTYPEFLOAT64", {Kind::real, 8}},
     {"FLOAT", {Kind::real, 4}},
     {"DOUBLE", {Kind::real, 8}}};
 
@@ -59,7 +69,7 @@ std::string unescaped(std::string_view word)
 
 class Reader {
 public:
-  explicit Reader(std::string_view bytes) : in_(bytes)
+  explicit Reader(std::string_view bytes) : bytes_(bytes), in_(bytes)
   {
     if (upper_case(in_.line()).find("VTK DATAFILE") == std::string::npos)
       throw MeshFileError("It does not start with '# vtk DataFile'. Save it in VTK's legacy "
@@ -81,12 +91,20 @@ public:
     add_cells(cells_, 0, n_records, file_);
     for (const CellList &list : poly_cells_)
       add_cells(list, 0, n_records, file_);
-    finish(n_records, file_);
+    finish(bytes_, n_records, file_);
     return std::move(file_);
   }
 
 private:
   std::string keyword() { return upper_case(in_.word()); }
+
+  bool accept(const char *word)
+  {
+    const bool is_next = upper_case(in_.peek()) == word;
+    if (is_next)
+      in_.word();
+    return is_next;
+  }
 
   void read_section(const std::string &section)
   {
@@ -105,8 +123,6 @@ private:
       n_tuples_ = checked_index(in_.number(), INT32_MAX, "count");
     } else if (section == "FIELD") {
       read_field();
-    } else if (section == "METADATA") {
-      skip_metadata();
     } else {
       read_attribute(section);
     }
@@ -118,8 +134,7 @@ private:
     const std::size_t n = in_.count(1);
     const std::size_t size = in_.count(1);
     list.ends.clear();
-    if (upper_case(in_.peek()) == "OFFSETS") {
-      in_.word();
+    if (accept("OFFSETS")) {
       list.ends = numbers(n, 1, keyword());
       if (n > 0)
         list.ends.erase(list.ends.begin());
@@ -146,16 +161,21 @@ private:
     const char *const colour_type = is_binary_ ? "UNSIGNED_CHAR" : "FLOAT";
     if (section == "SCALARS") {
       const std::string type = keyword();
-      const std::size_t n_components = upper_case(in_.peek()) == "LOOKUP_TABLE" ? 1 : in_.count(1);
-      if (keyword() != "LOOKUP_TABLE")
-        refuse_damage(in_.place() + " lacks LOOKUP_TABLE.");
-      in_.word();
+      const bool has_count = parse_number(TextScanner(TextScanner(in_).line()).peek()).has_value();
+      const std::size_t n_components = has_count ? in_.count(1) : 1;
+      if (accept("LOOKUP_TABLE"))
+        in_.word();
       read_array(name, n_tuples_, n_components, type);
     } else if (section == "TEXTURE_COORDINATES") {
       const std::size_t n_components = in_.count(1);
       read_array(name, n_tuples_, n_components, keyword());
     } else if (section == "COLOR_SCALARS") {
-      numbers(n_tuples_, in_.count(1), colour_type);
+      // VTK saves any scalars of one byte so, and as text divides them by 255.
+      const std::size_t n_arrays = file_.arrays.size();
+      read_array(name, n_tuples_, in_.count(1), colour_type);
+      if (!is_binary_ && file_.arrays.size() > n_arrays)
+        for (double &value : file_.arrays.back().values)
+          value = std::round(UINT8_MAX * value);
     } else if (section == "LOOKUP_TABLE") {
       numbers(in_.count(4), 4, colour_type);
     } else if (attributes.count(section) > 0) {
@@ -176,10 +196,6 @@ private:
       const std::size_t n_components = in_.count(1);
       const auto n_tuples = checked_index(in_.number(), INT32_MAX, "count");
       read_array(name, n_tuples, n_components, keyword());
-      if (upper_case(in_.peek()) == "METADATA") {
-        in_.word();
-        skip_metadata();
-      }
     }
   }
 
@@ -187,12 +203,14 @@ private:
   void read_array(const std::string &name, std::size_t n_tuples, std::size_t n_components,
                   const std::string &type)
   {
-    if (type == "STRING" || type == "UTF8_STRING")
-      return skip_strings(n_tuples * n_components);
+    if (type == "STRING" || type == "UTF8_STRING") {
+      skip_strings(n_tuples * n_components);
+      return skip_metadata(n_components);
+    }
     if (type == "BIT" && is_binary_) {
       in_.line();
       in_.bytes((n_tuples * n_components + 7) / 8);
-      return;
+      return skip_metadata(n_components);
     }
     std::vector<double> values = numbers(n_tuples, n_components, type == "BIT" ? "INT" : type);
     if (n_tuples == n_tuples_ && !values.empty())
@@ -208,13 +226,14 @@ private:
                            " where a type of number is due."));
     const std::size_t n = n_tuples * n_components;
     in_.check_room(static_cast<double>(n), is_binary_ ? type->second.size : 1);
-    if (is_binary_) {
-      in_.line();
-      return decode_numbers(in_.bytes(n * type->second.size), type->second, true);
-    }
-    std::vector<double> values(n);
+    std::vector<double> values(is_binary_ ? 0 : n);
     for (double &value : values)
       value = in_.number();
+    if (is_binary_) {
+      in_.line();
+      values = decode_numbers(in_.bytes(n * type->second.size), type->second, true);
+    }
+    skip_metadata(n_components);
     return values;
   }
 
@@ -236,17 +255,22 @@ private:
     }
   }
 
-  /// It lasts until an empty line, but a component's name may be one too.
-  void skip_metadata()
+  /// It may follow any array, and lasts until an empty line. But a component's name may be one too.
+  void skip_metadata(std::size_t n_components)
   {
+    if (!accept("METADATA"))
+      return;
     in_.line();
     for (std::string_view line = in_.line(); line.find_first_not_of(" \t") != std::string::npos;
          line = in_.line())
-      if (line.rfind("COMPONENT_NAMES", 0) == 0 && !file_.arrays.empty())
-        for (int c = 0; c < file_.arrays.back().n_components; ++c)
+      if (line.rfind("COMPONENT_NAMES", 0) == 0) {
+        in_.check_room(static_cast<double>(n_components), 1);
+        for (std::size_t c = 0; c < n_components; ++c)
           in_.line();
+      }
   }
 
+  std::string_view bytes_;
   TextScanner in_;
   bool is_binary_ = false;
   bool is_nodal_ = true;
@@ -256,7 +280,7 @@ private:
   MeshFile file_;
 };
 
-MeshFile parse_legacy(const std::string &bytes, const std::string & /*path*/)
+MeshFile parse_legacy(const std::string &bytes, const std::string & /*path*/, int /*dim*/)
 {
   return Reader(bytes).read();
 }

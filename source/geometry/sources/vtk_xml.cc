@@ -9,6 +9,14 @@
 #include <pugixml.hpp>
 
 #include <algorithm>
+#include <array>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 namespace isochor::vtk {
 namespace {
@@ -25,7 +33,7 @@ constexpr std::array poly_lists{"Verts", "Lines", "Polys", "Strips"};
 
 class Reader {
 public:
-  explicit Reader(std::string_view bytes)
+  explicit Reader(std::string_view bytes) : bytes_(bytes)
   {
     // Raw appended data is not XML, so the parser gets the file without it.
     xml_ = bytes.substr(0, bytes.find("<AppendedData"));
@@ -55,9 +63,14 @@ public:
     const std::string kind = text(root_, "type");
     if (kind != "UnstructuredGrid" && kind != "PolyData")
       refuse_dataset(kind);
-    for (const pugi::xml_node piece : root_.child(kind.c_str()).children("Piece"))
+    int n_pieces = 0;
+    for (const pugi::xml_node piece : root_.child(kind.c_str()).children("Piece")) {
       read_piece(piece, kind == "PolyData");
-    finish(n_records_, file_);
+      file_.piece_of_node.resize(file_.nodes.size(), n_pieces++);
+    }
+    if (n_pieces == 1)
+      file_.piece_of_node.clear();
+    finish(bytes_, n_records_, file_);
     return std::move(file_);
   }
 
@@ -169,6 +182,7 @@ private:
     return values;
   }
 
+  std::string_view bytes_;
   std::string xml_;
   std::string_view appended_;
   pugi::xml_document document_;
@@ -178,7 +192,7 @@ private:
   int n_records_ = 0;
 };
 
-MeshFile parse_xml(const std::string &bytes, const std::string & /*path*/)
+MeshFile parse_xml(const std::string &bytes, const std::string & /*path*/, int /*dim*/)
 {
   return Reader(bytes).read();
 }

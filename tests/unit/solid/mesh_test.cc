@@ -503,8 +503,8 @@ TEST_F(GmshMesh, RefusesBadFiles)
   EXPECT_THAT(refusal<3>(mesh(geometry) + rubber), HasSubstr("has dimension 2"));
   EXPECT_THAT(refusal(mesh(save(cube))), HasSubstr("has dimension 3"));
   EXPECT_THAT(refusal(mesh(save(plate), "|Element = Q1")), HasSubstr("P1 or P2"));
-  EXPECT_THAT(refusal(mesh(save(plate + "Recombine Surface{1};\n"))),
-              HasSubstr("mixed cell types"));
+  EXPECT_THAT(refusal(mesh(save(plate + "Recombine Surface{1};\n"), "|Element = Q1")),
+              HasSubstr("P1 or P2"));
   EXPECT_THAT(refusal(mesh(save(plate + "Mesh.ElementOrder = 3;\n"))), HasSubstr("order 1 or 2"));
   EXPECT_THAT(refusal(mesh(write("a.unv", "-1"))), HasSubstr("a.unv' -save"));
   EXPECT_THAT(refusal(mesh(write("a.geo", "Line(1) = {1, 2"))), HasSubstr("Gmsh reports"));

@@ -4,6 +4,9 @@
 
 #include <list>
 #include <map>
+#include <optional>
+#include <string>
+#include <string_view>
 #include <vector>
 
 namespace isochor::abaqus {
@@ -13,7 +16,11 @@ struct Keyword {
   std::string operator[](const char *parameter) const;
   bool has(const char *parameter) const { return parameters.count(parameter) > 0; }
 
-  /// Both names are in capitals and without spaces: "ENDPART".
+  /// Whether a parameter has this value, or the start of it.
+  bool says(const char *parameter, const std::string &value) const;
+
+  /// Both names are in capitals and without spaces: "ENDPART". Those that concern the mesh are
+  /// written out, however the file has shortened them.
   std::string name;
   std::map<std::string, std::string> parameters;
 };
@@ -58,6 +65,7 @@ private:
 
   bool next_line();
   void split(std::string_view line);
+  std::string continued_line();
   Keyword read_keyword();
 
   std::list<File> files_; ///< each includes the next

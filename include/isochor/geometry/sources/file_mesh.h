@@ -3,6 +3,8 @@
 #include <isochor/geometry/mesh.h>
 #include <isochor/geometry/sources/mesh_file.h>
 
+#include <vector>
+
 namespace isochor {
 
 /// A file's cells as a mesh of one type, with the data on its nodes and cells. It is in the file's
@@ -10,10 +12,11 @@ namespace isochor {
 struct FileMesh {
   Mesh mesh;
   std::vector<MeshArray> arrays;
+  bool is_welded = false; ///< some nodes of the file have become one
 };
 
-/// Completes cells of 8 and 20 nodes to Q2, and splits the quadrilaterals among triangles. Throws a
-/// MeshFileError for cells that make no mesh in `dim` dimensions.
+/// Welds copies of nodes, completes cells of 8 and 20 nodes to Q2, and splits the quadrilaterals
+/// among triangles. Throws a MeshFileError for cells that make no mesh in `dim` dimensions.
 FileMesh assemble_mesh(MeshFile file, int dim);
 
 } // namespace isochor

@@ -3,6 +3,8 @@
 #include <isochor/geometry/sources/gmsh_session.h>
 #include <isochor/geometry/sources/sources.h>
 
+#include <functional>
+
 /// Gmsh has one global state, trusts the files that it reads, and cannot be interrupted, and a
 /// .geo file is a program. So each file gets a process of its own.
 namespace isochor {

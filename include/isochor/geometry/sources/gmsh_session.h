@@ -3,8 +3,12 @@
 #include <isochor/geometry/mesh.h>
 #include <isochor/input/section.h>
 
+#include <cstddef>
 #include <filesystem>
 #include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace isochor {
 

@@ -3,6 +3,7 @@
 #include <isochor/base/registry.h>
 #include <isochor/geometry/cell_type.h>
 
+#include <cstddef>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -45,6 +46,15 @@ struct MeshFile {
     std::string number;
     std::vector<int> cells = {};
     std::vector<int> skin_of = {}; ///< cells whose faces on the boundary are members too
+    std::vector<int> backs = {};   ///< cells that are members with their normals reversed
+    bool has_sides = false;        ///< as in a MeshSet
+  };
+
+  /// Whether the format's cells share the nodes at which they are joined.
+  enum class Sharing {
+    always,  ///< so nodes in one place are meant to be apart
+    usually, ///< but some programs give every cell its own
+    optional ///< as in a format for pictures
   };
 
   /// These return the new cell's number. The nodes are in VTK's order.
@@ -65,11 +75,13 @@ struct MeshFile {
   std::vector<int> connectivity;
   std::vector<Set> sets;
   std::vector<MeshArray> arrays;
+  Sharing sharing = Sharing::usually;
+  std::vector<int> piece_of_node; ///< empty unless the mesh was saved in several pieces
 };
 
 /// Turns the bytes of a file into its contents, or throws a MeshFileError. The path only serves to
-/// find the files that it includes.
-using MeshFormat = MeshFile (*)(const std::string &bytes, const std::string &path);
+/// find the files that it includes, and the case's dimension to settle what the format leaves open.
+using MeshFormat = MeshFile (*)(const std::string &bytes, const std::string &path, int dim);
 
 /// The extensions are in lower case, with their dot.
 bool register_mesh_format(const std::vector<std::string> &extensions, MeshFormat format);

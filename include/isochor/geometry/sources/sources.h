@@ -7,6 +7,8 @@
 
 #include <functional>
 #include <optional>
+#include <string>
+#include <vector>
 
 namespace isochor {
 
@@ -66,6 +68,9 @@ struct MeshRequest {
 
   /// Whether the name of the `File` ends so, in any letter case.
   bool has_extension(const char *extension) const;
+
+  /// Warns of a file's mesh whose parts touch along faces and share no nodes.
+  void warn_of_seam(const Mesh &mesh) const;
 
   /// Refuses a mesh with an inverted cell.
   void orient(Mesh &mesh) const;

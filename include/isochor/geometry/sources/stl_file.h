@@ -2,6 +2,7 @@
 
 #include <isochor/geometry/cell_type.h>
 
+#include <array>
 #include <string>
 #include <vector>
 

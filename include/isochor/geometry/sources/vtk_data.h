@@ -2,7 +2,10 @@
 
 #include <isochor/geometry/sources/mesh_file.h>
 
+#include <array>
+#include <string>
 #include <string_view>
+#include <vector>
 
 /// What VTK's XML and legacy formats share.
 namespace isochor::vtk {
@@ -34,7 +37,8 @@ void add_cells(const CellList &list, std::size_t first_node, int &n_records, Mes
 
 void add_nodes(const std::vector<double> &coordinates, MeshFile &file);
 
-/// Checks the lengths of the arrays, and makes sets from the cell data that labels regions.
-void finish(int n_records, MeshFile &file);
+/// Checks the lengths of the arrays, drops ghost cells, and makes sets from the cell data that
+/// labels regions.
+void finish(std::string_view bytes, int n_records, MeshFile &file);
 
 } // namespace isochor::vtk

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <isochor/geometry/mesh.h>
+
+#include <optional>
+
+/// Places where cells touch and are not joined.
+namespace isochor {
+
+/// The centre of a face at which two parts that share no node lie against each other.
+std::optional<Point> find_seam(const Mesh &mesh);
+
+/// A vertex in the middle of a larger cell's edge, as adaptive refinement leaves it.
+std::optional<Point> find_hanging_node(const Mesh &mesh);
+
+} // namespace isochor

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <isochor/geometry/sources/mesh_file.h>
+
+#include <vector>
+
+namespace isochor {
+
+/// Adds the cells that a polygon stands for, which all get its record. svFSI saves any face as a
+/// polygon, so it may be a line or a cell of order 2. Otherwise it is a convex quadrilateral, or is
+/// cut into triangles.
+void add_polygon(std::vector<int> nodes, int record, MeshFile &file);
+
+} // namespace isochor

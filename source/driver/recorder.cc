@@ -62,8 +62,9 @@ void Recorder<dim>::write_fields()
     (series++)->write(
         clock.step, clock.time,
         picture_of(body.structure(), body.position(), body.velocity(), body.force(), clock.time));
-  for (WallPicture &wall : wall_pictures_)
-    (series++)->write(clock.step, clock.time, wall.draw(simulation_->fluid()));
+  for (WallPicture<dim> &wall : wall_pictures_)
+    (series++)->write(clock.step, clock.time,
+                      wall.draw(simulation_->fluid(), simulation_->rigid()));
 }
 
 template <int dim>

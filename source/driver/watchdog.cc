@@ -39,7 +39,7 @@ constexpr Evidence evidence_if_fixed{7, 1e5};
 
 template <int dim>
 Watchdog<dim>::Watchdog(const TimeSettings &settings, Simulation<dim> &simulation, Log &log)
-    : settings_(settings), simulation_(&simulation), log_(&log)
+    : settings_(settings), simulation_(&simulation), log_(&log), thin_layers_(simulation, log)
 {
   reset();
 }
@@ -56,6 +56,7 @@ void Watchdog<dim>::check()
 {
   const Timer timer(Phase::step_control);
   check_speed();
+  thin_layers_.check();
   const Clock &clock = simulation_->clock();
   const bool is_due =
       clock.step % (clock.step < n_early_steps ? early_slip_period : late_slip_period) == 0;

@@ -53,12 +53,13 @@ void FluidProbes<dim>::add_statistics(Simulation<dim> &simulation, StatisticsRow
     if (const NearestWall wall = simulation.rigid().nearest_wall(x);
         wall.distance > -dx && wall.distance < clear_of_wall(dim) * dx) {
       wall_numbers[p] = static_cast<int>(at_walls.size());
-      at_walls.push_back(
-          {wall.body, x - wall.distance * wall.normal, wall.normal, std::max(wall.distance, 0.0)});
+      at_walls.emplace_back(*wall.body, x - wall.distance * wall.normal, wall.normal,
+                            std::max(wall.distance, 0.0), dim, dx);
     }
   }
   const std::vector<WallFlow> flows =
-      at_walls.empty() ? std::vector<WallFlow>() : flow_at_walls(fluid, at_walls);
+      at_walls.empty() ? std::vector<WallFlow>()
+                       : WallSampler<dim>(at_walls).measure(fluid, simulation.rigid());
 
   const Field &pressure = fluid.pressure_with_ghosts();
   constexpr int width = dim + 1; // the velocity, and then the pressure

@@ -1,5 +1,4 @@
 #include <isochor/base/mpi.h>
-#include <isochor/rigid/wall_flow.h>
 #include <isochor/rigid/wall_picture.h>
 
 namespace isochor {
@@ -13,32 +12,20 @@ constexpr double buried_depth = 0.1;
 constexpr int unseen = -1;
 constexpr int buried = -2;
 
+/// The stencils that a rank keeps for all pictures, which then take about 100 MB in 3D.
+constexpr std::size_t most_kept_stencils = 20'000;
+
 } // namespace
 
-WallPicture::Place WallPicture::place(int point, const Point &image, double dx)
-{
-  if (const auto known = fixed_places_.find({point, image}); known != fixed_places_.end())
-    return known->second;
-  const Point x = body_->to_box(body_->shape().outline().points[point]) + image;
-  const Place place{x, body_->normal(x),
-                    std::abs(body_->distance(x)) > buried_depth * dx && body_->images().size() > 1};
-  if (!body_->drive().moves())
-    fixed_places_.emplace(std::pair(point, image), place);
-  return place;
-}
-
 template <int dim>
-VisualMesh WallPicture::draw(Fluid<dim> &fluid)
+void WallPicture<dim>::place(const RigidSystem<dim> &rigid)
 {
   const RigidBody &body = *body_;
-  const Domain<dim> &domain = fluid.grid().domain();
-  const double dx = domain.finest_spacing();
-  const Bounds box = Bounds{to_point(domain.lower), to_point(domain.upper)}.grown(1e-3 * dx, dim);
+  const double dx = rigid.tank().dx;
+  const Bounds box = rigid.tank().box.grown(1e-3 * dx, dim);
   const Outline &outline = body.shape().outline();
 
-  VisualMesh mesh;
-  mesh.cell_type = dim == 2 ? VisualMesh::CellType::line : VisualMesh::CellType::triangle;
-  mesh.n_points_per_cell = dim;
+  connectivity_.clear();
   std::vector<WallPoint> points;
   for (const Point &image : body.images()) {
     std::vector<int> numbers(outline.points.size(), unseen);
@@ -49,22 +36,37 @@ VisualMesh WallPicture::draw(Fluid<dim> &fluid)
         continue;
       for (const int p : cell)
         if (numbers[p] == unseen) {
-          const Place at = place(p, image, dx);
-          numbers[p] = at.is_buried ? buried : static_cast<int>(points.size());
-          if (!at.is_buried)
-            points.push_back({&body, at.point, at.normal, 0});
+          const Point x = body.to_box(outline.points[p]) + image;
+          // The end of a long shape may lie within its own image.
+          const bool is_buried =
+              body.images().size() > 1 && std::abs(body.distance(x)) > buried_depth * dx;
+          numbers[p] = is_buried ? buried : static_cast<int>(points.size());
+          if (!is_buried)
+            points.emplace_back(body, x, body.normal(x), 0, dim, dx);
         }
       if (body.shape().is_vessel())
         std::swap(cell[0], cell[1]);
       if (std::none_of(cell.begin(), cell.end(), [&](int p) { return numbers[p] == buried; }))
         for (int k = 0; k < dim; ++k)
-          mesh.connectivity.push_back(numbers[cell[k]]);
+          connectivity_.push_back(numbers[cell[k]]);
     }
   }
+  sampler_.emplace(std::move(points), most_kept_stencils / rigid.bodies().size());
+}
 
-  const std::vector<WallFlow> flows = flow_at_walls(fluid, points);
+template <int dim>
+VisualMesh WallPicture<dim>::draw(Fluid<dim> &fluid, const RigidSystem<dim> &rigid)
+{
+  if (!sampler_ || body_->drive().moves())
+    place(rigid);
+  const std::vector<WallPoint> &points = sampler_->points();
+  const std::vector<WallFlow> flows = sampler_->measure(fluid, rigid);
   if (mpi::rank(fluid.grid().comm()) != 0)
     return {};
+  VisualMesh mesh;
+  mesh.cell_type = dim == 2 ? VisualMesh::CellType::line : VisualMesh::CellType::triangle;
+  mesh.n_points_per_cell = dim;
+  mesh.connectivity = connectivity_;
   mesh.point_data = {{"velocity", 3, {}}, {"pressure", 1, {}}, {"wall_shear_stress", 3, {}}};
   for (std::size_t p = 0; p < points.size(); ++p) {
     std::array<float, 3> &point = mesh.points.emplace_back();
@@ -78,7 +80,7 @@ VisualMesh WallPicture::draw(Fluid<dim> &fluid)
   return mesh;
 }
 
-template VisualMesh WallPicture::draw(Fluid<2> &);
-template VisualMesh WallPicture::draw(Fluid<3> &);
+template class WallPicture<2>;
+template class WallPicture<3>;
 
 } // namespace isochor

@@ -43,7 +43,7 @@ private:
   VisualSeries fluid_series_;
   std::vector<VisualSeries> slice_series_;
   std::vector<VisualSeries> body_series_; ///< the structures, and then the rigid bodies
-  std::vector<WallPicture> wall_pictures_;
+  std::vector<WallPicture<dim>> wall_pictures_;
   std::int64_t last_field_step_ = -1;
 };
 

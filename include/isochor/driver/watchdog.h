@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/control/time_settings.h>
+#include <isochor/driver/thin_layers.h>
 #include <isochor/output/log.h>
 #include <isochor/simulation/simulation.h>
 
@@ -37,6 +38,7 @@ private:
   TimeSettings settings_;
   Simulation<dim> *simulation_;
   Log *log_;
+  ThinLayers<dim> thin_layers_;
   double last_speed_ = 0;
   std::vector<Flicker> flickers_;
   std::set<const ImmersedBody<dim> *> have_slipped_;

@@ -1,22 +1,18 @@
 #pragma once
 
 #include <isochor/fluid/fluid.h>
-#include <isochor/rigid/rigid_body.h>
+#include <isochor/rigid/pressure_stencil.h>
+#include <isochor/rigid/rigid_system.h>
+#include <isochor/rigid/shear_stencil.h>
 
 namespace isochor {
-
-/// A point that is too near a wall to interpolate at.
-struct WallPoint {
-  const RigidBody *body;
-  Point foot;    ///< on the wall
-  Point normal;  ///< into the fluid
-  double height; ///< above the foot
-};
 
 struct WallFlow {
   Point velocity;
   double pressure;
   Point shear_stress; ///< on the wall, at the foot
+  double outer_speed; ///< the largest against the body's, within four cells of the foot
+  double gap;         ///< in cells, up to four: along the normal to another rigid wall
 };
 
 /// In cells: the least distance from a wall at which interpolation sees fluid alone.
@@ -25,10 +21,35 @@ inline constexpr double clear_of_wall(int dim)
   return dim == 2 ? 1.45 : 1.75;
 }
 
-/// Collective, with the same points on every rank. The velocity is a parabola along the normal,
-/// through the wall's and two samples. The pressure is the quadratic that fits the fluid's cells
-/// nearby.
+/// Measures the flow at some wall points. To make a point's stencils costs about twenty times as
+/// much as to apply them, so they are kept while the grid stays and no body moves.
 template <int dim>
-std::vector<WallFlow> flow_at_walls(Fluid<dim> &fluid, const std::vector<WallPoint> &points);
+class WallSampler {
+public:
+  /// Every rank has the same points, and keeps the stencils of at most so many: 5 kB each in 3D.
+  explicit WallSampler(std::vector<WallPoint> points, std::size_t most_kept = 0)
+      : points_(std::move(points)), most_kept_(most_kept)
+  {
+  }
+
+  const std::vector<WallPoint> &points() const { return points_; }
+
+  /// Collective. Every rank gets all of it.
+  std::vector<WallFlow> measure(Fluid<dim> &fluid, const RigidSystem<dim> &rigid);
+
+private:
+  struct Stencils {
+    std::size_t point;
+    std::size_t body;
+    WallSite<dim> site;
+    PressureStencil<dim> pressure;
+    ShearStencil<dim> shear;
+  };
+
+  std::vector<WallPoint> points_;
+  std::size_t most_kept_;
+  std::weak_ptr<const Grid<dim>> grid_; ///< of the kept stencils
+  std::vector<Stencils> kept_;          ///< for the first of this rank's points
+};
 
 } // namespace isochor

@@ -1,3 +1,4 @@
+#include <isochor/base/text.h>
 #include <isochor/input/schema.h>
 #include <isochor/rigid/drive.h>
 
@@ -94,6 +95,26 @@ std::array<bool, 3> Drive::moves_along() const
   for (int d = 0; d < dim_; ++d)
     along[d] = moves_[d] || moves_[3 + (d + 1) % 3] || moves_[3 + (d + 2) % 3];
   return along;
+}
+
+void Drive::keep_aligned_with(int direction, const Section &body)
+{
+  const int n_angles = dim_ == 2 ? 1 : 3;
+  const auto fail = [&](const char *entry, int axis, const char *cure) {
+    body.fail(entry, concat("The body spans the periodic direction ", axis_names.at(direction),
+                            " and joins its own images, so it cannot turn about ",
+                            axis_names.at(axis), ". ", cure));
+  };
+  for (const int i : components_in(dim_)) {
+    if (i < 3 || i - 3 == direction || !moves_[i])
+      continue;
+    if (may_differ_from_zero(body, "Angular velocity", angular_velocity_,
+                             i - Screw::size + n_angles, n_angles))
+      fail("Angular velocity", i - 3, "Write 0 for that, or shorten the body.");
+    free_[i] = moves_[i] = false;
+    if (!is_free())
+      fail("Free", i - 3, "Free another direction, or shorten the body.");
+  }
 }
 
 Screw Drive::evaluate(const Expression &linear, const Expression &angular, double time) const

@@ -41,7 +41,7 @@ RigidBody::RigidBody(const Section &section, const Tank &tank, double fluid_dens
                      GeometryMeshes &meshes, MPI_Comm comm, const PastMotion &past)
     : section_(section), tank_(tank),
       drive_(section, tank.dim, past.count(name()) > 0 ? past.at(name()) : Directions{}),
-      shape_(section, tank, drive_.moves_along(), meshes, comm),
+      shape_(section, tank, drive_, meshes, comm),
       density_(section.has("Density") ? section.number("Density", Range::positive) : fluid_density)
 {
   const bool is_condition = section.has("Inside");
@@ -51,11 +51,14 @@ RigidBody::RigidBody(const Section &section, const Tank &tank, double fluid_dens
         concat("This holds ", shape_.distance(tank.box.center()) < 0 ? "every" : "no",
                "where in the box, which runs from ", format_point(tank.box.lower, tank.dim), " to ",
                format_point(tank.box.upper, tank.dim), ". Check its numbers and their units."));
-  if (drive_.is_free() && (shape_.is_vessel() || !shape_.is_bounded()))
+  if (drive_.is_free() && (shape_.is_vessel() || !shape_.is_closed()))
     section.fail("Free", concat("The solid is unbounded, so it has no finite mass. Give it a ",
                                 is_condition ? "condition" : "mesh",
                                 " that ends in every direction, within or just beyond the box, "
                                 "with the solid inside it; or remove Free."));
+  for (int d = 0; d < tank.dim; ++d)
+    if (shape_.spans()[d])
+      drive_.keep_aligned_with(d, section);
 
   if (section.has("Center"))
     std::copy_n(section.numbers("Center", tank.dim).begin(), tank.dim, reference_center_.begin());
@@ -98,40 +101,41 @@ void RigidBody::place(const Pose &pose, const Screw &velocity)
       needed.add(to_reference(tank_.box.grown(2 * tank_.dx, tank_.dim).corner(k)));
     shape_.trace_in(needed);
   }
-  find_bounds();
-  find_images();
+  bounds_ = bounds_at(pose);
+  find_images(bounds_, images_);
 }
 
-void RigidBody::find_bounds()
+Bounds RigidBody::bounds_at(const Pose &pose) const
 {
+  const Point center = reference_center_ + pose.displacement.linear;
   const Bounds arms = shape_.bounds().shifted(-1 * reference_center_);
-  bounds_ = {center_, center_};
+  Bounds bounds{center, center};
   for (int from = 0; from < tank_.dim; ++from)
     for (int d = 0; d < tank_.dim; ++d)
-      if (const double share = pose_.axes[from][d]; share != 0) {
-        bounds_.lower[d] += std::min(share * arms.lower[from], share * arms.upper[from]);
-        bounds_.upper[d] += std::max(share * arms.lower[from], share * arms.upper[from]);
+      if (const double share = pose.axes[from][d]; share != 0) {
+        bounds.lower[d] += std::min(share * arms.lower[from], share * arms.upper[from]);
+        bounds.upper[d] += std::max(share * arms.lower[from], share * arms.upper[from]);
       }
-  if (drive_.is_free())
-    bounds_ = bounds_.intersection(Bounds{center_, center_}.grown(reach_, tank_.dim));
+  return drive_.is_free() ? bounds.intersection(Bounds{center, center}.grown(reach_, tank_.dim))
+                          : bounds;
 }
 
 /// Along a periodic direction in which the shape has no end, it is taken as it lies in the box.
-void RigidBody::find_images()
+void RigidBody::find_images(const Bounds &bounds, std::vector<Point> &images) const
 {
   const Bounds near = tank_.surroundings();
   const Point period = tank_.box.size();
   Lattice::Place first{};
   Lattice::Place last{};
   for (int d = 0; d < tank_.dim; ++d)
-    if (tank_.periodic[d] && std::isfinite(bounds_.size()[d])) {
-      first[d] = static_cast<int>(std::ceil((near.lower[d] - bounds_.upper[d]) / period[d]));
+    if (tank_.periodic[d] && std::isfinite(bounds.size()[d])) {
+      first[d] = static_cast<int>(std::ceil((near.lower[d] - bounds.upper[d]) / period[d]));
       last[d] = std::max(
-          first[d], static_cast<int>(std::floor((near.upper[d] - bounds_.lower[d]) / period[d])));
+          first[d], static_cast<int>(std::floor((near.upper[d] - bounds.lower[d]) / period[d])));
     }
-  images_.clear();
+  images.clear();
   for_each_place(first, last, [&](const Lattice::Place &n) {
-    images_.push_back({n[0] * period[0], n[1] * period[1], n[2] * period[2]});
+    images.push_back({n[0] * period[0], n[1] * period[1], n[2] * period[2]});
   });
 }
 

@@ -1,10 +1,11 @@
 #include <isochor/base/error.h>
 #include <isochor/base/text.h>
 #include <isochor/geometry/sources/sources.h>
-#include <isochor/geometry/surface/mesh_surface.h>
 #include <isochor/input/schema.h>
 #include <isochor/rigid/inertia.h>
+#include <isochor/rigid/periodic_shape.h>
 #include <isochor/rigid/shape.h>
+#include <isochor/rigid/shape_mesh.h>
 
 namespace isochor {
 namespace {
@@ -25,14 +26,11 @@ constexpr std::size_t many_facets = 1'000'000;
 constexpr double spare_for_motion = 0.25;
 constexpr double spare_for_period = 0.55;
 
-/// In cells. A flat end that is so near a side of the box is flush with it.
-constexpr double flush_within = 0.25;
-
-/// In cells. The node spacing of a mesh that the user has not sized, in 2D and in 3D.
-constexpr std::array mesh_spacing = {0.5, 1.5};
-
 /// In cells: more than the diagonal of a cube of the table of distances.
 constexpr double table_margin = 1;
+
+/// In cells: the width of a brick of that table.
+constexpr double brick_width = 4;
 
 /// Two sides that face each other within about 25 degrees make a sheet, and not a tip.
 constexpr double opposite_normals = -0.9;
@@ -56,12 +54,10 @@ void RigidShape::declare_parameters(Schema &body)
       body.section("Mesh", "In place of Inside: a filled mesh, or a closed curve or surface."));
 }
 
-RigidShape::RigidShape(const Section &body, const Tank &tank,
-                       const std::array<bool, 3> &moves_along, GeometryMeshes &meshes,
-                       MPI_Comm comm)
-    : tank_(tank), moves_along_(moves_along),
-      moves_(moves_along[0] || moves_along[1] || moves_along[2]),
-      is_vessel_(body.choice("Solid side") == "outside")
+RigidShape::RigidShape(const Section &body, const Tank &tank, const Drive &drive,
+                       GeometryMeshes &meshes, MPI_Comm comm)
+    : tank_(tank), moves_along_(drive.moves_along()), moves_(drive.moves()),
+      is_free_(drive.is_free()), is_vessel_(body.choice("Solid side") == "outside")
 {
   const Section mesh = body.section("Mesh");
   if (body.has("Inside") == (mesh.has("File") || mesh.has("Shape")))
@@ -73,6 +69,9 @@ RigidShape::RigidShape(const Section &body, const Tank &tank,
     collectively(comm, [&] { read_condition(body); });
   else
     read_mesh(mesh, meshes, comm);
+  if (is_free_ && !is_vessel_)
+    collectively(comm, [&] { join_images(); });
+  is_closed_ = is_bounded();
   open_caps();
   tabulate();
 }
@@ -80,20 +79,7 @@ RigidShape::RigidShape(const Section &body, const Tank &tank,
 void RigidShape::read_mesh(const Section &mesh_section, GeometryMeshes &meshes, MPI_Comm comm)
 {
   const int dim = tank_.dim;
-  const Mesh mesh = make_mesh(
-      mesh_section, dim, tank_.dx, [](const std::vector<Point> &) {}, meshes, comm,
-      mesh_spacing.at(dim - 2));
-  const char *entry = mesh_section.has("File") ? "File" : "Shape";
-  if (mesh.cell_dim() < dim - 1)
-    mesh_section.fail(entry, "These cells enclose no volume. Give a filled mesh, or a closed "
-                             "curve in 2D or surface in 3D.");
-  if (const std::vector<Point> ends = find_opening(mesh); !ends.empty())
-    mesh_section.fail(
-        entry, dim == 2 ? concat("The curve is not closed: it ends at ", format_point(ends[0], dim),
-                                 ". Join its ends.")
-                        : concat("The surface is not closed: its edge from ", ends[0], " to ",
-                                 ends[1], " is open. Fill its holes, and cap a vessel's ends."));
-  surface_ = surface_of(mesh);
+  surface_ = read_surface(mesh_section, tank_, moves_, meshes, comm);
   bounds_ = surface_.bounds();
   region_ = bounds_;
   if (!moves_)
@@ -103,11 +89,6 @@ void RigidShape::read_mesh(const Section &mesh_section, GeometryMeshes &meshes, 
       region_.lower[d] = std::min(region_.lower[d], bounds_.lower[d]);
       region_.upper[d] = std::max(region_.upper[d], bounds_.upper[d]);
     }
-  // A moving mesh in the wrong units must not be outlined at the grid's spacing.
-  constexpr double most_boxes = 20;
-  if (moves_ && norm(bounds_.size()) > most_boxes * norm(tank_.box.size()))
-    mesh_section.fail(entry, concat("The mesh is ", norm(bounds_.size()) / norm(tank_.box.size()),
-                                    " times as large as the box. Convert its units with Scale."));
 }
 
 void RigidShape::read_condition(const Section &body)
@@ -128,7 +109,18 @@ void RigidShape::read_condition(const Section &body)
   if (seeds.empty())
     seeds = find_boundary_points(condition_, region_, spacing_of(last_resort_samples, region_, dim),
                                  dim);
+  choose_tracing_spacing(seeds);
+  trace(seeds);
+  if (missed_ && surface_.facets().empty())
+    body.fail("Inside", concat("The shape near ", format_point(*missed_, dim),
+                               " is far thinner than a cell, which is ", tank_.dx,
+                               " wide. Make it at least a cell thick, or refine the grid."));
+  find_bounds();
+}
 
+void RigidShape::choose_tracing_spacing(const std::vector<Point> &seeds)
+{
+  const int dim = tank_.dim;
   const double dx = tank_.dx;
   tracing_spacing_ = dim == 2 ? finest_tracing * dx : dx;
   for (; tracing_spacing_ > finest_tracing * dx; tracing_spacing_ /= 2) {
@@ -139,12 +131,6 @@ void RigidShape::read_condition(const Section &body)
     if (!has_room && !(is_coarse && trial.missed))
       break;
   }
-  trace(seeds);
-  if (missed_ && surface_.facets().empty())
-    body.fail("Inside", concat("The shape near ", format_point(*missed_, dim),
-                               " is far thinner than a cell, which is ", dx,
-                               " wide. Make it at least a cell thick, or refine the grid."));
-  find_bounds();
 }
 
 std::vector<Point> RigidShape::find_seeds() const
@@ -191,10 +177,48 @@ void RigidShape::find_bounds()
         (side == 0 ? bounds_.lower : bounds_.upper)[d] = side == 0 ? -HUGE_VAL : HUGE_VAL;
 }
 
+/// The walls are traced half a period beyond the box, so that they include the nearest one to any
+/// point in it. The box's sides are planes of the lattice, which makes the period's volume exact.
+void RigidShape::join_images()
+{
+  const int dim = tank_.dim;
+  const double dx = tank_.dx;
+  spans_ = find_spans(
+      surface_, bounds_, [this](const Point &x) { return holds(x); }, tank_);
+  repeats_ = spans_[0] || spans_[1] || spans_[2];
+  if (!repeats_)
+    return;
+  if (!condition_)
+    condition_ = [drawn = surface_](const Point &x) { return drawn.has_odd_crossings(x); };
+  condition_ = repeated(condition_, bounds_, spans_, tank_);
+
+  Bounds period = region_ = bounds_.grown(2 * dx, dim);
+  for (int d = 0; d < dim; ++d)
+    if (spans_[d]) {
+      period.lower[d] = bounds_.lower[d] = tank_.box.lower[d];
+      period.upper[d] = bounds_.upper[d] = tank_.box.upper[d];
+      region_.lower[d] = period.lower[d] - spare_for_period * period.size()[d];
+      region_.upper[d] = period.upper[d] + spare_for_period * period.size()[d];
+    }
+  const std::vector<Point> seeds = find_seeds();
+  choose_tracing_spacing(seeds);
+  trace(seeds);
+  walls_ = surface_;
+
+  const Bounds closed_period = period.grown(1e-5 * dx, dim);
+  const auto holds_in_period = [&](const Point &x) {
+    return closed_period.holds(x) && condition_(x);
+  };
+  TracedSurface closed = trace_surface(holds_in_period, seeds, period.grown(dx, dim),
+                                       {tank_.box.lower, tracing_spacing_, dim}, Corners::exact);
+  surface_ = FacetTree(std::move(closed.facets), dim);
+  region_ = period;
+}
+
 void RigidShape::open_caps()
 {
   const int dim = tank_.dim;
-  const double gap = flush_within * tank_.dx;
+  const double gap = Tank::flush_within * tank_.dx;
   const auto is_cap = [&](const FlatFacet &facet, int d, int side) {
     const double plane = (side == 0 ? tank_.box.lower : tank_.box.upper)[d];
     const Bounds box = facet.bounds();
@@ -208,7 +232,7 @@ void RigidShape::open_caps()
                                  std::abs(bounds_.upper[d] - tank_.box.upper[d]) < gap};
     for (const int side : {0, 1}) {
       double area = 0;
-      if (is_flush[side] && !moves_along_[d])
+      if (is_flush[side] && !moves_along_[d] && !spans_[d])
         for (const FlatFacet &facet : surface_.facets())
           area += is_cap(facet, d, side) ? norm(facet.normal(dim)) : 0;
       is_flush[side] = area >= std::pow(tank_.dx, dim - 1);
@@ -221,7 +245,7 @@ void RigidShape::open_caps()
     return;
 
   std::vector<FlatFacet> walls;
-  for (const FlatFacet &facet : surface_.facets())
+  for (const FlatFacet &facet : (walls_ ? *walls_ : surface_).facets())
     if (std::none_of(capped.begin(), capped.end(),
                      [&](const auto &cap) { return is_cap(facet, cap.first, cap.second); }))
       walls.push_back(facet);
@@ -280,8 +304,31 @@ bool RigidShape::holds(Point point) const
   return condition_ ? condition_(point) : surface_.has_odd_crossings(point);
 }
 
-double RigidShape::measure(const Point &point) const
+Point RigidShape::in_first_period(Point point) const
 {
+  for (int d = 0; d < tank_.dim; ++d)
+    if (const double period = tank_.box.size()[d]; spans_[d])
+      point[d] -= period * std::floor((point[d] - tank_.box.lower[d]) / period);
+  return point;
+}
+
+/// A surface that was not traced may lie just beyond the region.
+double RigidShape::rough_distance(const Point &point) const
+{
+  if (!condition_ || !moves_ || is_closed_)
+    return distance(point);
+  double room = HUGE_VAL;
+  for (int d = 0; d < tank_.dim; ++d)
+    room = std::min({room, point[d] - region_.lower[d], region_.upper[d] - point[d]});
+  if (room > brick_width * tank_.dx)
+    return std::clamp(distance(point), -room, room);
+  return (holds(point) ? -0.5 : 0.5) * tank_.dx;
+}
+
+double RigidShape::measure(Point point) const
+{
+  if (repeats_)
+    point = in_first_period(point);
   // A table interpolates, and so needs more than it gives.
   const double band = (Tank::exact_band + (moves_ ? table_margin : 0)) * tank_.dx;
   if (const double beyond = bounds_.distance_squared(point); beyond > band * band)
@@ -302,7 +349,7 @@ double RigidShape::measure(const Point &point) const
 Point RigidShape::centroid() const
 {
   const int dim = tank_.dim;
-  if (is_bounded()) {
+  if (is_bounded() || (is_free_ && is_closed_)) {
     const Moments moments = Moments::within(surface_.facets(), bounds_.center(), dim);
     return bounds_.center() + 1 / moments.zeroth * moments.first;
   }

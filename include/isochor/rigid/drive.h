@@ -24,6 +24,10 @@ public:
   /// Whether each coordinate of the body's points may change.
   std::array<bool, 3> moves_along() const;
 
+  /// For a body that joins its own images along a direction, and so can turn about no other axis.
+  /// Throws an InputError if it is told to.
+  void keep_aligned_with(int direction, const Section &body);
+
   /// In a free direction only that at t = 0 counts.
   Screw velocity(double time) const;
 

@@ -85,6 +85,13 @@ public:
 
   RigidState initial_state() const;
 
+  /// The point of the shape at t = 0 whose motion is given.
+  const Point &reference_center() const { return reference_center_; }
+
+  /// What shape_bounds() and images() would be at another pose.
+  Bounds bounds_at(const Pose &pose) const;
+  void find_images(const Bounds &bounds, std::vector<Point> &images) const;
+
   /// Puts the wall there, with that velocity. All that follows speaks of the wall.
   void place(const Pose &pose, const Screw &velocity);
 
@@ -125,9 +132,6 @@ public:
   Point arm(const Point &point) const;
 
 private:
-  void find_bounds();
-  void find_images();
-
   Section section_;
   Tank tank_;
   Drive drive_;

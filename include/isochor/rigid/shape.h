@@ -5,6 +5,7 @@
 #include <isochor/geometry/surface/outline.h>
 #include <isochor/geometry/surface/tracing.h>
 #include <isochor/input/section.h>
+#include <isochor/rigid/drive.h>
 
 namespace isochor {
 
@@ -20,6 +21,10 @@ struct Tank {
   /// In cells: how far from a surface its distance is exact.
   static constexpr double exact_band = 2.3;
 
+  /// In cells. A flat end that is so near a side of the box, or the shape's own image, is flush
+  /// with it.
+  static constexpr double flush_within = 0.25;
+
   /// All that a grid with its ghosts may ask about.
   Bounds surroundings() const { return box.grown(4 * dx, dim); }
 };
@@ -30,14 +35,19 @@ class RigidShape {
 public:
   static void declare_parameters(Schema &body);
 
-  /// `moves_along` tells in which coordinates its points may change.
-  RigidShape(const Section &body, const Tank &tank, const std::array<bool, 3> &moves_along,
-             GeometryMeshes &meshes, MPI_Comm comm);
+  RigidShape(const Section &body, const Tank &tank, const Drive &drive, GeometryMeshes &meshes,
+             MPI_Comm comm);
   RigidShape(const RigidShape &) = delete;
   RigidShape &operator=(const RigidShape &) = delete;
 
   /// To the surface, negative within the shape. Beyond Tank::exact_band it errs towards zero.
-  double distance(const Point &point) const { return table_ ? (*table_)(point) : measure(point); }
+  double distance(const Point &point) const
+  {
+    return table_ ? (*table_)(repeats_ ? in_first_period(point) : point) : measure(point);
+  }
+
+  /// The same wherever the point is, without trace_in(). It may keep no more than its sign.
+  double rough_distance(const Point &point) const;
 
   /// Whether the solid is all but the shape, which then holds the fluid.
   bool is_vessel() const { return is_vessel_; }
@@ -47,10 +57,23 @@ public:
   bool ends_along(int direction) const { return std::isfinite(bounds_.size()[direction]); }
   bool is_bounded() const { return ends_along(0) && ends_along(1) && ends_along(2); }
 
+  /// Whether it has a volume, though it may be flush with a side and so have no end there.
+  bool is_closed() const { return is_closed_; }
+
+  /// Whether it ends flush with that side of the box.
+  bool is_flush(int direction, int outward) const
+  {
+    return std::isfinite((outward < 0 ? uncapped_.lower : uncapped_.upper)[direction]);
+  }
+
+  /// The periodic directions in which a free body joins its own images. Its bounds, surface and
+  /// outline are then those of the period in the box.
+  const std::array<bool, 3> &spans() const { return spans_; }
+
   /// A condition is traced only in a region. This moves that on if it lacks what is needed.
   void trace_in(const Bounds &needed);
 
-  /// Closed, with outward normals, if the shape is bounded.
+  /// Its normals point outwards.
   const FacetTree &surface() const { return surface_; }
   const Outline &outline() const { return outline_; }
 
@@ -63,27 +86,34 @@ public:
 private:
   void read_mesh(const Section &mesh_section, GeometryMeshes &meshes, MPI_Comm comm);
   void read_condition(const Section &body);
+  void choose_tracing_spacing(const std::vector<Point> &seeds);
   std::vector<Point> find_seeds() const;
   void trace(const std::vector<Point> &seeds);
   void find_bounds();
+  void join_images();
   void open_caps();
   void tabulate();
   bool holds(Point point) const;
-  double measure(const Point &point) const;
+  Point in_first_period(Point point) const;
+  double measure(Point point) const;
 
   Tank tank_;
-  std::array<bool, 3> moves_along_;
+  std::array<bool, 3> moves_along_; ///< whether each coordinate of its points may change
   bool moves_;
+  bool is_free_;
   bool is_vessel_;
-  Condition condition_; ///< empty for a mesh
+  Condition condition_; ///< empty for a mesh, unless that spans a period
   Bounds region_;
   double tracing_spacing_ = 0;
   std::optional<Point> missed_;
 
   FacetTree surface_;
   Bounds bounds_;
+  bool is_closed_ = false;
+  std::array<bool, 3> spans_{};
+  bool repeats_ = false; ///< it spans some direction
   /// A shape that ends flush with a side of the box goes on through it: its walls lack that cap,
-  /// and beyond `uncapped_` it is as it is there.
+  /// and beyond `uncapped_` it is as it is there. Those of one that repeats go on into its images.
   std::optional<FacetTree> walls_;
   Bounds uncapped_{Bounds().upper, Bounds().lower};
 

@@ -8,8 +8,10 @@ constexpr int facets_per_leaf = 6;
 /// Halving at the median keeps the depth below this for any int's worth of facets.
 constexpr int most_levels = 40;
 
-/// No drawing has an edge along this, so a ray never grazes one.
-constexpr Point ray_direction = {0.9703481627, 0.1917260953, 0.1473209871};
+/// No drawing has an edge along these, so a ray never grazes one.
+constexpr std::array<Point, 3> ray_directions = {{{0.9703481627, 0.1917260953, 0.1473209871},
+                                                  {-0.2318790452, 0.9541873306, -0.1890612774},
+                                                  {-0.6127733918, -0.5873104629, 0.5287416035}}};
 
 double segment_distance_squared(const Point &from_start, const Point &side)
 {
@@ -70,7 +72,24 @@ bool is_crossed(const Bounds &box, const Point &start, const Point &inverse_way,
 
 } // namespace
 
-FacetTree::FacetTree(std::vector<FlatFacet> facets, int dim) : dim_(dim), facets_(std::move(facets))
+std::optional<std::array<FlatFacet, 2>> FlatFacet::halves(double most, int dim) const
+{
+  const auto length = [&](int k) { return distance(corners[k], corners[(k + 1) % dim]); };
+  int longest = 0;
+  for (int k = 1; k < dim; ++k)
+    longest = length(k) > length(longest) ? k : longest;
+  if (length(longest) <= most)
+    return std::nullopt;
+  const int next = (longest + 1) % dim;
+  std::array<FlatFacet, 2> parts{*this, *this};
+  parts[0].corners[longest] = parts[1].corners[next] = 0.5 * (corners[longest] + corners[next]);
+  for (FlatFacet &part : parts)
+    part.corners[2] = part.corners[dim - 1];
+  return parts;
+}
+
+FacetTree::FacetTree(std::vector<FlatFacet> facets, int dim, Seams seams)
+    : dim_(dim), seams_(seams), facets_(std::move(facets))
 {
   if (facets_.empty())
     return;
@@ -79,8 +98,11 @@ FacetTree::FacetTree(std::vector<FlatFacet> facets, int dim) : dim_(dim), facets
     items[f] = {facets_[f].center(dim), static_cast<int>(f)};
   build(items, 0, static_cast<int>(items.size()));
   std::vector<FlatFacet> sorted(items.size());
-  for (std::size_t f = 0; f < items.size(); ++f)
+  numbers_.resize(items.size());
+  for (std::size_t f = 0; f < items.size(); ++f) {
+    numbers_[f] = items[f].facet;
     sorted[f] = facets_[items[f].facet];
+  }
   facets_ = std::move(sorted);
 }
 
@@ -140,17 +162,15 @@ double FacetTree::distance(const Point &point, double exact_within) const
   return std::sqrt(best);
 }
 
-template <class Work>
-void FacetTree::for_each_crossing(const Point &start, const Point &way, Work work) const
+/// Calls work(place) for the facets of the leaves whose bounds pass a test, as their parents' must.
+template <class Test, class Work>
+void FacetTree::for_each_in_leaves(Test is_wanted, Work work) const
 {
-  Point inverse_way{};
-  for (int d = 0; d < dim_; ++d)
-    inverse_way[d] = way[d] != 0 ? 1 / way[d] : 1e300;
   std::array<int, most_levels> waiting{};
   for (int n_waiting = nodes_.empty() ? 0 : 1; n_waiting > 0;) {
     const int number = waiting[--n_waiting];
     const Node &node = nodes_[number];
-    if (!is_crossed(node.bounds, start, inverse_way, dim_))
+    if (!is_wanted(node.bounds))
       continue;
     if (node.second_child > 0) {
       waiting[n_waiting++] = number + 1;
@@ -158,33 +178,70 @@ void FacetTree::for_each_crossing(const Point &start, const Point &way, Work wor
       continue;
     }
     for (int f = node.begin; f < node.end; ++f)
-      if (const double share = crossing(facets_[f], start, way, dim_); share >= 0 && share <= 1)
-        work(facets_[f], share);
+      work(f);
   }
+}
+
+template <class Work>
+void FacetTree::for_each_crossing(const Point &start, const Point &way, Work work) const
+{
+  Point inverse_way{};
+  for (int d = 0; d < dim_; ++d)
+    inverse_way[d] = way[d] != 0 ? 1 / way[d] : 1e300;
+  for_each_in_leaves([&](const Bounds &box) { return is_crossed(box, start, inverse_way, dim_); },
+                     [&](int f) {
+                       if (const double share = crossing(facets_[f], start, way, dim_);
+                           share >= 0 && share <= 1)
+                         work(f, share);
+                     });
+}
+
+Point FacetTree::way_out(int choice) const
+{
+  Point way = 2 * norm(bounds().size()) * ray_directions.at(choice);
+  way[2] = dim_ == 3 ? way[2] : 0;
+  return way;
 }
 
 bool FacetTree::has_odd_crossings(const Point &point) const
 {
   if (!bounds().holds(point))
     return false;
-  Point way = 2 * norm(bounds().size()) * ray_direction;
-  way[2] = dim_ == 3 ? way[2] : 0;
-  bool is_odd = false;
-  for_each_crossing(point, way, [&](const FlatFacet &, double) { is_odd = !is_odd; });
-  return is_odd;
+  const auto is_odd_along = [&](int choice) {
+    bool is_odd = false;
+    for_each_crossing(point, way_out(choice), [&](int, double) { is_odd = !is_odd; });
+    return is_odd;
+  };
+  const bool first = is_odd_along(0);
+  return seams_ == Seams::tight || is_odd_along(1) == first ? first : is_odd_along(2);
 }
 
 const FlatFacet *FacetTree::first_crossed(const Point &start, const Point &way) const
 {
   const FlatFacet *first = nullptr;
   double least = HUGE_VAL;
-  for_each_crossing(start, way, [&](const FlatFacet &facet, double share) {
+  for_each_crossing(start, way, [&](int f, double share) {
     if (share < least) {
       least = share;
-      first = &facet;
+      first = &facets_[f];
     }
   });
   return first;
+}
+
+void FacetTree::for_each_crossed(const Point &start, const Point &way,
+                                 const std::function<void(int)> &work) const
+{
+  for_each_crossing(start, way, [&](int f, double) { work(numbers_[f]); });
+}
+
+void FacetTree::for_each_near(const Bounds &box, const std::function<void(int)> &work) const
+{
+  for_each_in_leaves([&](const Bounds &bounds) { return bounds.meets(box); },
+                     [&](int f) {
+                       if (facets_[f].bounds().meets(box))
+                         work(numbers_[f]);
+                     });
 }
 
 } // namespace isochor

@@ -20,21 +20,12 @@ public:
     if (!region_.meets(facet.bounds()))
       return;
     const int dim = lattice_.dim;
-    const auto &corners = facet.corners;
-    const auto length = [&](int k) { return distance(corners[k], corners[(k + 1) % dim]); };
-    int longest = 0;
-    for (int k = 1; k < dim; ++k)
-      longest = length(k) > length(longest) ? k : longest;
-    if (length(longest) > lattice_.spacing) {
-      const int next = (longest + 1) % dim;
-      for (const int moved : {longest, next}) {
-        FlatFacet half = facet;
-        half.corners[moved] = 0.5 * (corners[longest] + corners[next]);
-        half.corners[2] = half.corners[dim - 1];
+    if (const auto halves = facet.halves(lattice_.spacing, dim)) {
+      for (const FlatFacet &half : *halves)
         add(half);
-      }
       return;
     }
+    const auto &corners = facet.corners;
     const std::array<int, 3> cell{number(corners[0]), number(corners[1]), number(corners[2])};
     if (cell[0] != cell[1] && (dim == 2 || (cell[2] != cell[0] && cell[2] != cell[1])))
       cells.push_back(cell);

@@ -2,6 +2,7 @@
 
 #include <isochor/geometry/points.h>
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -38,28 +39,47 @@ struct FlatFacet {
       box.add(corner);
     return box;
   }
+
+  /// Cut at the middle of its longest edge, if that is longer than `most`.
+  std::optional<std::array<FlatFacet, 2>> halves(double most, int dim) const;
 };
 
 /// A hierarchy of boxes round facets. A query takes a time that grows with the logarithm of their
 /// number.
 class FacetTree {
 public:
+  /// Where surfaces were cut and joined, a ray may slip between two facets.
+  enum class Seams { tight, loose };
+
   FacetTree() = default;
-  FacetTree(std::vector<FlatFacet> facets, int dim);
+  FacetTree(std::vector<FlatFacet> facets, int dim, Seams seams = Seams::tight);
 
   /// In the tree's own order.
   const std::vector<FlatFacet> &facets() const { return facets_; }
+
+  /// The place that each of them had in the constructor's list.
+  const std::vector<int> &numbers() const { return numbers_; }
+
   Bounds bounds() const { return nodes_.empty() ? Bounds() : nodes_[0].bounds; }
 
   /// To the nearest facet, where that is less than `exact_within`. Otherwise it is a number between
   /// the two, which is far cheaper where many facets are about as far.
   double distance(const Point &point, double exact_within) const;
 
-  /// Whether a ray from the point crosses an odd number of facets.
+  /// Whether a ray from the point crosses an odd number of facets. With loose seams, three rays
+  /// vote.
   bool has_odd_crossings(const Point &point) const;
 
   /// The nearest facet that the segment from `start` to `start + way` crosses, or null.
   const FlatFacet *first_crossed(const Point &start, const Point &way) const;
+
+  /// A way that leads out from anywhere within the bounds, and grazes no edge.
+  Point way_out(int choice = 0) const;
+
+  /// These call work(number) for the facets that a segment crosses, or whose bounds meet a box.
+  void for_each_crossed(const Point &start, const Point &way,
+                        const std::function<void(int)> &work) const;
+  void for_each_near(const Bounds &box, const std::function<void(int)> &work) const;
 
 private:
   struct Node {
@@ -75,11 +95,15 @@ private:
   };
 
   int build(std::vector<Item> &items, int begin, int end);
+  template <class Test, class Work>
+  void for_each_in_leaves(Test is_wanted, Work work) const;
   template <class Work>
   void for_each_crossing(const Point &start, const Point &way, Work work) const;
 
   int dim_ = 3;
+  Seams seams_ = Seams::tight;
   std::vector<FlatFacet> facets_;
+  std::vector<int> numbers_;
   std::vector<Node> nodes_;
 };
 

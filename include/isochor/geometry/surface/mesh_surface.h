@@ -9,8 +9,9 @@ namespace isochor {
 /// It is empty if there is none.
 std::vector<Point> find_opening(const Mesh &mesh);
 
-/// The boundary of an oriented mesh that is filled or closed. A closed surface within another is
-/// that of a cavity.
+/// The boundary of the solid that an oriented mesh fills or encloses. Parts that overlap or touch
+/// are their union, with no walls inside it. A closed surface that is wholly within another is that
+/// of a cavity in it.
 FacetTree surface_of(const Mesh &mesh);
 
 } // namespace isochor

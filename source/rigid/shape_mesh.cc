@@ -1,0 +1,105 @@
+#include <isochor/base/text.h>
+#include <isochor/geometry/sources/sources.h>
+#include <isochor/geometry/surface/mesh_surface.h>
+#include <isochor/geometry/surface/shells.h>
+#include <isochor/rigid/shape_mesh.h>
+
+namespace isochor {
+namespace {
+
+/// In cells. The node spacing of a mesh that the user has not sized, in 2D and in 3D.
+constexpr std::array mesh_spacing = {0.5, 1.5};
+
+/// A fixed mesh may be far larger than the box, since only its part in the box is looked at. All of
+/// a moving one is, so it may be so many times as large, or less if its surface is not in the box.
+constexpr double most_boxes = 20;
+constexpr double most_boxes_if_unseen = 5;
+
+/// Across periodic sides every part of a mesh comes back. It may cover so many periods, each taken
+/// to be as long as the longest side of the box.
+constexpr double most_periods = 200;
+
+/// A mesh that is over two periods long in every direction, and has so many times the volume of
+/// the box, fills it with its images.
+constexpr double most_volumes = 8;
+
+/// In cells. A moving mesh that is smaller would hardly ever hold a face.
+constexpr double least_moving_size = 0.1;
+
+const char *source_entry(const Section &mesh_section)
+{
+  return mesh_section.has("File") ? "File" : "Shape";
+}
+
+[[noreturn]] void refuse_size(const Section &mesh_section, const Bounds &bounds, const Tank &tank)
+{
+  mesh_section.fail(source_entry(mesh_section),
+                    concat("The mesh is ", norm(bounds.size()) / norm(tank.box.size()),
+                           " times as large as the box. Convert its units with Scale."));
+}
+
+bool is_too_large(const Bounds &bounds, const Tank &tank, bool moves)
+{
+  const Point box = tank.box.size();
+  const double longest = *std::max_element(box.begin(), box.end());
+  double n_periods = 1;
+  for (int d = 0; d < tank.dim; ++d)
+    n_periods *= tank.periodic[d] ? std::max(bounds.size()[d] / longest, 1.0) : 1;
+  return n_periods > most_periods || (moves && norm(bounds.size()) > most_boxes * norm(box));
+}
+
+bool is_out_of_scale(const FacetTree &surface, const Tank &tank, bool moves)
+{
+  const std::vector<FlatFacet> &facets = surface.facets();
+  const Point box = tank.box.size();
+  double fewest_periods = HUGE_VAL;
+  for (int d = 0; d < tank.dim; ++d)
+    fewest_periods =
+        std::min(fewest_periods, tank.periodic[d] ? surface.bounds().size()[d] / box[d] : 0);
+  if (fewest_periods > 2 && Moments::within(facets, surface.bounds().center(), tank.dim).zeroth >
+                                most_volumes * box[0] * box[1] * (tank.dim == 3 ? box[2] : 1))
+    return true;
+  const double size = norm(surface.bounds().size());
+  const auto is_in_box = [&](const FlatFacet &facet) { return tank.box.meets(facet.bounds()); };
+  return moves && (size < least_moving_size * tank.dx ||
+                   (size > most_boxes_if_unseen * norm(box) &&
+                    std::none_of(facets.begin(), facets.end(), is_in_box)));
+}
+
+} // namespace
+
+FacetTree read_surface(const Section &mesh_section, const Tank &tank, bool moves,
+                       GeometryMeshes &meshes, MPI_Comm comm)
+{
+  const int dim = tank.dim;
+  const auto check_size = [&](const std::vector<Point> &nodes) {
+    if (const auto [lower, upper] = bounding_box(nodes); is_too_large({lower, upper}, tank, moves))
+      refuse_size(mesh_section, {lower, upper}, tank);
+  };
+  Mesh mesh =
+      make_mesh(mesh_section, dim, tank.dx, check_size, meshes, comm, mesh_spacing.at(dim - 2));
+  const auto refuse_flatness = [&] {
+    mesh_section.fail(source_entry(mesh_section),
+                      "These cells enclose no volume. Give a filled mesh, or a closed curve in 2D "
+                      "or surface in 3D.");
+  };
+  if (mesh.cell_dim() < dim - 1)
+    refuse_flatness();
+  remove_shared_walls(mesh);
+  if (const std::vector<Point> ends = find_opening(mesh); !ends.empty())
+    mesh_section.fail(source_entry(mesh_section),
+                      dim == 2
+                          ? concat("The curve is not closed: it ends at ",
+                                   format_point(ends[0], dim), ". Join its ends.")
+                          : concat("The surface is not closed: its edge from ", ends[0], " to ",
+                                   ends[1], " is open. Fill its holes, and cap a vessel's ends."));
+  FacetTree surface = surface_of(mesh);
+  if (surface.facets().empty())
+    refuse_flatness();
+
+  if (is_out_of_scale(surface, tank, moves))
+    refuse_size(mesh_section, surface.bounds(), tank);
+  return surface;
+}
+
+} // namespace isochor

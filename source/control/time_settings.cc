@@ -1,5 +1,6 @@
 #include <isochor/control/time_settings.h>
 
+#include <cmath>
 #include <limits>
 
 namespace isochor {
@@ -9,9 +10,10 @@ void TimeSettings::declare_parameters(Schema &root)
   Schema &time = root.section("Time", "The run starts at t = 0.");
   time.entry("End", "", "The time at which the run ends.");
   time.entry("Step", "auto", "A fixed step, or auto for the longest that is stable and accurate.");
-  time.entry("Maximum CFL", "0.3",
-             "The finest cells that the flow may cross in an automatic step, summed over the "
-             "directions. A fixed step is warned of at twice this.");
+  time.entry(
+      "Maximum CFL", "0.3",
+      "The finest cells that the flow may cross in an automatic step, summed over the "
+      "directions. More than 0.5 is warned of, and so is a fixed step at twice this or at 0.6.");
   time.entry("Allowed slip", "0.01",
              "In cells: how far a tether whose stiffness follows an automatic step may give. Any "
              "tether is warned of at five times this.");
@@ -21,15 +23,34 @@ void TimeSettings::declare_parameters(Schema &root)
 TimeSettings TimeSettings::read(const Section &root)
 {
   const Section time = root.section("Time");
-  TimeSettings settings{
-      time.number("End", Range::positive),         std::nullopt,
-      time.number("Maximum CFL", Range::positive), time.number("Allowed slip", Range::positive),
-      std::numeric_limits<std::int64_t>::max(),    time.locate("Step")};
+  TimeSettings settings{time.number("End", Range::positive),
+                        std::nullopt,
+                        time.number("Maximum CFL", Range::positive),
+                        time.number("Allowed slip", Range::positive),
+                        std::numeric_limits<std::int64_t>::max(),
+                        time.locate("Step"),
+                        time.locate("Maximum CFL")};
   if (time.has("Maximum steps"))
     settings.max_steps = time.integer("Maximum steps", Range::non_negative);
   if (!time.is_auto("Step"))
     settings.step = time.number("Step", Range::positive);
   return settings;
+}
+
+double TimeSettings::warning_cfl() const
+{
+  constexpr double unstable_cfl = 0.6;
+  return std::min(2 * max_cfl, unstable_cfl);
+}
+
+double TimeSettings::latest_time() const
+{
+  return std::min(end, static_cast<double>(max_steps) * step.value_or(longest_automatic_step()));
+}
+
+double TimeSettings::most_travel() const
+{
+  return step ? HUGE_VAL : static_cast<double>(max_steps) * max_cfl;
 }
 
 } // namespace isochor

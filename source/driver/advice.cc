@@ -53,6 +53,17 @@ std::string explain_stiffness(Simulation<dim> &simulation, double dt)
                     : ".");
 }
 
+std::string describe_spans(const RigidShape &shape)
+{
+  std::vector<std::string> axes;
+  for (int d = 0; d < 3; ++d)
+    if (shape.spans()[d])
+      axes.emplace_back(axis_names.at(d));
+  return axes.empty() ? ""
+                      : concat("; it spans the period in ", axes,
+                               ", so it has the mass of one period and cannot tilt");
+}
+
 } // namespace
 
 template <int dim>
@@ -85,7 +96,7 @@ void print_setup(Simulation<dim> &simulation, const StepControl<dim> &control, L
                      : body.drive().moves() ? "driven"
                                             : "fixed",
                      body.shape().is_vessel() ? ", around the fluid" : "", ", with its centre at ",
-                     to_vec<dim>(body.center())));
+                     to_vec<dim>(body.center()), describe_spans(body.shape())));
 
   const TimeSettings &time = control.settings();
   const std::string step =
@@ -126,6 +137,12 @@ void warn_of_risks(Simulation<dim> &simulation, const StepControl<dim> &control,
                       " wide, so fluid may leak through it. Thicken it, or refine the grid."));
 
   const TimeSettings &time = control.settings();
+  if (!time.step && time.max_cfl > TimeSettings::stable_cfl &&
+      simulation.fluid().problem().convection != ConvectionScheme::none)
+    log.warn(concat(time.cfl_location, ": Convection is stable only up to ",
+                    TimeSettings::stable_cfl, ". At ", time.max_cfl,
+                    " a steady flow may swing as if it were in transition, unless it is very "
+                    "viscous. Lower it, or remove it."));
   if (!time.step)
     return;
   if (control.initial_spectrum().stability_number(*time.step) > Spectrum::unstable_number / 2)
@@ -138,7 +155,7 @@ void warn_of_risks(Simulation<dim> &simulation, const StepControl<dim> &control,
                     ": At this viscosity the corner between two traction sides may be unstable. "
                     "Lower Time/Step to ",
                     limit, ", or remove it."));
-  if (simulation.courant_number() > 2 * time.max_cfl)
+  if (simulation.courant_number() > time.warning_cfl())
     log.warn(concat(time.step_location, ": The initial flow crosses ", simulation.courant_number(),
                     " cells in a step, which will be unstable unless it is very viscous. Lower "
                     "Time/Step or remove it."));

@@ -132,7 +132,8 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
       if (mpi::rank(comm) == 0) // It alone has read the entries of the meshes.
         file.refuse_unread_entries();
     });
-    check_placement(simulation->rigid(), simulation->fluid(), time.end);
+    check_placement(simulation->rigid(), simulation->fluid(),
+                    {time.latest_time(), time.most_travel()});
     refuse_loose_bodies(root, *simulation);
     if (!time.step && !inheritance.has_checkpoint)
       refuse_distant_targets(time, *simulation);

@@ -85,7 +85,7 @@ void Watchdog<dim>::check_speed()
                                           : courant > runaway_courant * settings_.max_cfl;
   if (is_unstable)
     throw SimulationError(concat("The flow crossed ", courant, " cells in one step."));
-  if (courant > 2 * settings_.max_cfl && settings_.step && !has_been_too_fast_) {
+  if (courant > settings_.warning_cfl() && settings_.step && !has_been_too_fast_) {
     has_been_too_fast_ = true;
     log_->warn(concat("At step ", simulation_->clock().step, " the flow crosses ", courant,
                       " cells in a step, which may be unstable. Lower Time/Step, or remove it."));

@@ -2,9 +2,11 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/scattered.h>
 #include <isochor/base/text.h>
-#include <isochor/geometry/disjoint_sets.h>
+#include <isochor/rigid/cut_vessel.h>
 #include <isochor/rigid/distance_rows.h>
 #include <isochor/rigid/placement_check.h>
+#include <isochor/rigid/sealed_spaces.h>
+#include <isochor/rigid/spaces.h>
 
 namespace isochor {
 namespace {
@@ -17,116 +19,6 @@ constexpr int n_times = 8;
 /// whole is a cell in a corner.
 constexpr double imbalance = 0.1;
 constexpr double negligible_share = 0.01;
-
-/// The connected spaces that the fixed bodies leave, from the rows of finest cells in the fluid.
-template <int dim>
-class Spaces {
-public:
-  /// Collective.
-  Spaces(const RigidSystem<dim> &rigid, const Domain<dim> &domain, MPI_Comm comm)
-      : cells_(domain.cells(domain.n_levels - 1)), rows_(cells_.with_range(0, 0, 1)),
-        stretches_(mpi::all_gather(find_stretches(rigid, domain, comm), comm)),
-        sets_(stretches_.size())
-  {
-    for (std::size_t s = 0; s < stretches_.size(); ++s) {
-      const Stretch &stretch = stretches_[s];
-      if (const int last = stretch_at(with_x(stretch.first, cells_.hi[0] - 1));
-          domain.periodic[0] && stretch.first[0] == 0 && last >= 0)
-        sets_.join(static_cast<int>(s), last);
-      for (int d = 1; d < dim; ++d) {
-        Index<dim> next = stretch.first;
-        next[d] = domain.periodic[d] ? (next[d] + 1) % cells_.hi[d] : next[d] + 1;
-        if (next[d] == cells_.hi[d])
-          continue;
-        for (std::size_t t = first_ending_after(next);
-             t < stretches_.size() && row_of(stretches_[t].first) == row_of(next) &&
-             stretches_[t].first[0] < stretch.end;
-             ++t)
-          sets_.join(static_cast<int>(s), static_cast<int>(t));
-      }
-    }
-    numbers_.assign(stretches_.size(), -1);
-    for (int s = 0; s < static_cast<int>(stretches_.size()); ++s)
-      if (sets_.find(s) == s)
-        numbers_[s] = size_++;
-  }
-
-  int size() const { return size_; }
-
-  /// -1 in a solid.
-  int at(const Index<dim> &cell)
-  {
-    const int stretch = stretch_at(cell);
-    return stretch < 0 ? -1 : numbers_[sets_.find(stretch)];
-  }
-
-private:
-  struct Stretch {
-    Index<dim> first;
-    int end;
-  };
-
-  static Index<dim> with_x(Index<dim> index, int x)
-  {
-    index[0] = x;
-    return index;
-  }
-
-  Offset row_of(const Index<dim> &cell) const { return rows_(with_x(cell, 0)); }
-
-  /// Of this rank's share of the rows, in order.
-  std::vector<Stretch> find_stretches(const RigidSystem<dim> &rigid, const Domain<dim> &domain,
-                                      MPI_Comm comm) const
-  {
-    const auto start = [&](int rank) { return cells_.hi[dim - 1] * rank / mpi::size(comm); };
-    std::vector<Stretch> stretches;
-    std::vector<bool> is_solid;
-    for_each_row(cells_.with_range(dim - 1, start(mpi::rank(comm)), start(mpi::rank(comm) + 1)),
-                 [&](const Index<dim> &first) {
-                   is_solid.assign(cells_.hi[0], false);
-                   const Box<dim> row = Box<dim>::of_point(first).with_range(0, 0, cells_.hi[0]);
-                   const int level = domain.n_levels - 1;
-                   for (const RigidBody &body : rigid.bodies())
-                     if (!body.drive().moves())
-                       for_each_stretch(body, domain, level, cell_centers,
-                                        cells_near(body, domain, level, row),
-                                        [&](const Index<dim> &cell, int n, double distance) {
-                                          if (distance <= 0)
-                                            std::fill_n(is_solid.begin() + cell[0], n, true);
-                                        });
-                   for (int i = 0; i < cells_.hi[0]; ++i)
-                     if (!is_solid[i] && (i == 0 || is_solid[i - 1]))
-                       stretches.push_back({with_x(first, i), i + 1});
-                     else if (!is_solid[i])
-                       ++stretches.back().end;
-                 });
-    return stretches;
-  }
-
-  std::size_t first_ending_after(const Index<dim> &cell) const
-  {
-    const auto is_before = [&](const Stretch &stretch) {
-      return std::pair(row_of(stretch.first), stretch.end) <= std::pair(row_of(cell), cell[0]);
-    };
-    return std::partition_point(stretches_.begin(), stretches_.end(), is_before) -
-           stretches_.begin();
-  }
-
-  int stretch_at(const Index<dim> &cell) const
-  {
-    const std::size_t s = first_ending_after(cell);
-    const bool holds = s < stretches_.size() && row_of(stretches_[s].first) == row_of(cell) &&
-                       stretches_[s].first[0] <= cell[0];
-    return holds ? static_cast<int>(s) : -1;
-  }
-
-  Box<dim> cells_;
-  Layout<dim> rows_;
-  std::vector<Stretch> stretches_;
-  DisjointSets sets_;
-  std::vector<int> numbers_;
-  int size_ = 0;
-};
 
 template <int dim>
 void check_volumes(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid)
@@ -182,7 +74,7 @@ void check_outlets(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, doubl
   if (std::none_of(parts.begin(), parts.end(),
                    [](const auto &part) { return part.condition->kind.is_open; }))
     return;
-  Spaces<dim> spaces(rigid, grid.domain(), grid.comm());
+  const Spaces spaces(rigid.bodies(), rigid.tank(), grid.comm());
 
   // For each space: the net and the gross outflow at each time, and whether it has an outlet.
   constexpr int width = 2 * n_times + 1;
@@ -196,7 +88,9 @@ void check_outlets(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, doubl
     face[d] -= side.outward > 0 ? 1 : 0;
     const Box<dim> cells =
         Box<dim>::of_point(face).refined(grid.n_levels() - 1 - side.patch->level);
-    const int space = condition.kind.is_open ? spaces.at(cells.lo) : -1;
+    Spaces::Place cell{};
+    std::copy(cells.lo.begin(), cells.lo.end(), cell.begin());
+    const int space = condition.kind.is_open ? spaces.at(cell) : -1;
     if (space < 0)
       return;
     ++n_faces[part];
@@ -243,15 +137,18 @@ void check_outlets(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, doubl
 } // namespace
 
 template <int dim>
-void check_placement(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, double end)
+void check_placement(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, const Horizon &horizon)
 {
   if (rigid.empty())
     return;
   check_volumes(rigid, fluid);
-  check_outlets(rigid, fluid, end);
+  check_outlets(rigid, fluid, horizon.time);
+  const Boundaries<dim> &boundaries = fluid.problem().boundaries;
+  check_sealed_spaces(rigid.bodies(), rigid.tank(), boundaries, horizon, fluid.grid().comm());
+  warn_of_cut_vessels(rigid.bodies(), rigid.tank(), boundaries);
 }
 
-template void check_placement(const RigidSystem<2> &, const Fluid<2> &, double);
-template void check_placement(const RigidSystem<3> &, const Fluid<3> &, double);
+template void check_placement(const RigidSystem<2> &, const Fluid<2> &, const Horizon &);
+template void check_placement(const RigidSystem<3> &, const Fluid<3> &, const Horizon &);
 
 } // namespace isochor

@@ -3,6 +3,7 @@
 #include <isochor/base/text.h>
 #include <isochor/simulation/memory.h>
 
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <cmath>
@@ -19,6 +20,24 @@ double installed_bytes()
   if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
     bytes = std::min(bytes, limit);
   return bytes;
+}
+
+/// What `ulimit -v` leaves to each process.
+double permitted_bytes()
+{
+  rlimit limit{};
+  return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY
+             ? static_cast<double>(limit.rlim_cur)
+             : HUGE_VAL;
+}
+
+double sum_over_machine(double value, MPI_Comm comm)
+{
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const double sum = mpi::sum(value, machine);
+  MPI_Comm_free(&machine);
+  return sum;
 }
 
 /// The fields that every run of this kind holds. Those of the viscous solvers come with a long
@@ -49,10 +68,7 @@ int count_optional_fields(const FluidProblem<dim> &problem)
 
 double check(double my_bytes, const std::string &location, MPI_Comm comm)
 {
-  MPI_Comm machine = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  const double needed = mpi::sum(my_bytes, machine);
-  MPI_Comm_free(&machine);
+  const double needed = sum_over_machine(my_bytes, comm);
   static const double installed = installed_bytes();
   collectively(comm, [&] {
     if (needed > installed)
@@ -60,6 +76,12 @@ double check(double my_bytes, const std::string &location, MPI_Comm comm)
                               " of memory on a machine that has ", memory_text(installed),
                               ". Use fewer cells or levels, refine less of the box, or run on more "
                               "machines."));
+    if (my_bytes > permitted_bytes())
+      throw InputError(concat(location, ": The grid needs at least ", memory_text(my_bytes),
+                              " of memory in a process that is limited to ",
+                              memory_text(permitted_bytes()),
+                              ". Use fewer cells or levels, refine less of the box, or raise "
+                              "ulimit -v."));
   });
   return mpi::sum(my_bytes, comm);
 }
@@ -81,6 +103,19 @@ void check_memory_for_cells(double n_cells, const std::string &location, MPI_Com
   check(n_cells / mpi::size(comm) * bytes_per_point<dim>(false, false, 0), location, comm);
 }
 
+template <int dim>
+void check_memory_for_refined_points(double n_points, const std::string &location, MPI_Comm comm)
+{
+  check(n_points / mpi::size(comm) * bytes_per_point<dim>(true, true, 0), location, comm);
+}
+
+template <int dim>
+double refined_points_that_fit(MPI_Comm comm)
+{
+  const double mine = std::min(installed_bytes() / sum_over_machine(1, comm), permitted_bytes());
+  return mpi::size(comm) * mpi::min(mine, comm) / bytes_per_point<dim>(true, true, 0);
+}
+
 std::string memory_text(double bytes)
 {
   return bytes < 1e9 ? concat(std::ceil(bytes / 1e6), " MB")
@@ -91,5 +126,9 @@ template double check_memory(const Grid<2> &, const FluidProblem<2> &, const std
 template double check_memory(const Grid<3> &, const FluidProblem<3> &, const std::string &);
 template void check_memory_for_cells<2>(double, const std::string &, MPI_Comm);
 template void check_memory_for_cells<3>(double, const std::string &, MPI_Comm);
+template void check_memory_for_refined_points<2>(double, const std::string &, MPI_Comm);
+template void check_memory_for_refined_points<3>(double, const std::string &, MPI_Comm);
+template double refined_points_that_fit<2>(MPI_Comm);
+template double refined_points_that_fit<3>(MPI_Comm);
 
 } // namespace isochor

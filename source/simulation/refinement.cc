@@ -220,7 +220,8 @@ std::vector<Demand<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<
           if (const Point x = body.to_box(points[p]) + image; near.holds(x))
             marks.add(cell_at(to_vec<dim>(x)), 0);
     }
-    marks.demand(wall_reach + least_margin + spare_margin, demands, comm_);
+    static_assert(wall_margin == wall_reach + least_margin + spare_margin);
+    marks.demand(wall_margin, demands, comm_);
   }
 
   if (fluid && vorticity_threshold_) {

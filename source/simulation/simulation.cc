@@ -1,15 +1,18 @@
 #include <isochor/base/timer.h>
 #include <isochor/simulation/memory.h>
 #include <isochor/simulation/simulation.h>
+#include <isochor/simulation/wall_memory.h>
 
 namespace isochor {
 namespace {
 
 /// Meshes are often sized by the cell width, so a grid that is far too large must not get to them.
 template <int dim>
-const Domain<dim> &checked(const Domain<dim> &domain, const std::string &location, MPI_Comm comm)
+const Domain<dim> &checked(const Section &root, const Domain<dim> &domain,
+                           const std::string &location, MPI_Comm comm)
 {
   check_memory_for_cells<dim>(static_cast<double>(domain.cells(0).n_points()), location, comm);
+  check_memory_for_walls(root, domain, comm);
   return domain;
 }
 
@@ -43,7 +46,7 @@ Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, Geom
                             MPI_Comm comm, const PastMotion &past)
     : comm_(comm), grid_location_(root.section("Grid").locate("Cells")),
       problem_(root.section("Fluid"), domain), meshes_(std::move(meshes)),
-      immersed_(root, checked(domain, grid_location_, comm), meshes_, comm),
+      immersed_(root, checked(root, domain, grid_location_, comm), meshes_, comm),
       rigid_(root, domain, problem_, meshes_, comm, past),
       refinement_(root.section("Grid"), domain, problem_.boundaries,
                   !bodies().empty() || !rigid_.empty(), comm)

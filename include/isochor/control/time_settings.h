@@ -16,6 +16,7 @@ struct TimeSettings {
   double allowed_slip;
   std::int64_t max_steps;
   std::string step_location; ///< in the parameter file
+  std::string cfl_location = {};
 
   static void declare_parameters(Schema &root);
 
@@ -25,6 +26,16 @@ struct TimeSettings {
   static constexpr int fewest_automatic_steps = 200;
 
   double longest_automatic_step() const { return end / fewest_automatic_steps; }
+
+  /// Convection by Adams-Bashforth is sound up to this CFL number. At 0.7 a steady jet swings.
+  static constexpr double stable_cfl = 0.5;
+
+  /// A fixed step is warned of beyond this CFL number.
+  double warning_cfl() const;
+
+  /// The run gets no further than this time, and carries nothing across more cells than that.
+  double latest_time() const;
+  double most_travel() const;
 };
 
 } // namespace isochor

@@ -18,6 +18,14 @@ double check_memory(const Grid<dim> &grid, const FluidProblem<dim> &problem,
 template <int dim>
 void check_memory_for_cells(double n_cells, const std::string &location, MPI_Comm comm);
 
+/// Collective. The same for the points of a field on a refined grid, its ghosts included.
+template <int dim>
+void check_memory_for_refined_points(double n_points, const std::string &location, MPI_Comm comm);
+
+/// Collective. The most that pass that check.
+template <int dim>
+double refined_points_that_fit(MPI_Comm comm);
+
 /// "12 MB" or "3.4 GB"
 std::string memory_text(double bytes);
 

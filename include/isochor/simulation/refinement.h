@@ -19,6 +19,9 @@ public:
   /// no round number, so that round-off never decides the step of a review.
   static constexpr double travel_between_reviews = 1.93;
 
+  /// In finest cells: how far from a rigid wall a new grid is finest.
+  static constexpr int wall_margin = 8;
+
   static void declare_parameters(Schema &grid);
   Refinement(const Section &grid, const Domain<dim> &domain, const Boundaries<dim> &boundaries,
              bool has_bodies, MPI_Comm comm);

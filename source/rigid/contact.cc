@@ -1,4 +1,7 @@
+#include <isochor/base/text.h>
 #include <isochor/rigid/contact.h>
+
+#include <set>
 
 namespace isochor {
 namespace {
@@ -8,9 +11,20 @@ namespace {
 constexpr double skin = 0.1;
 constexpr double watched_gap = 2;
 
-/// In cells: an overlap at the start that is deeper was meant, and so is all that is near it.
-constexpr double joint_depth = 0.05;
+/// In cells. Surfaces overlap where one is deeper in the other than the error of a distance. An
+/// overlap at the start that reaches the second depth was meant, and so is all that is near it.
+constexpr double overlap_depth = 0.05;
+constexpr double joint_depth = 0.5 + 1e-3;
 constexpr double joint_margin = 2;
+
+/// In cells. A body that is further through a side got there while that was open, and stays.
+constexpr double passing_depth = 1;
+
+/// In cells: a shorter lever is round-off.
+constexpr double least_lever = 1e-3;
+
+/// Of a side's speed: a smaller normal velocity is the round-off of its formula.
+constexpr double least_normal_velocity = 1e-9;
 
 /// Of a gap, and of a depth below half the skin: what a step may close, and what it must undo.
 constexpr double closing_share = 0.5;
@@ -33,27 +47,151 @@ struct Row {
   double impulse = 0;
 };
 
+Point nearest_in_box(Point point, const Tank &tank)
+{
+  for (int d = 0; d < tank.dim; ++d) {
+    if (const double period = tank.box.size()[d]; tank.periodic[d])
+      point[d] -= period * std::floor((point[d] - tank.box.lower[d]) / period);
+    point[d] = std::clamp(point[d], tank.box.lower[d], tank.box.upper[d]);
+  }
+  return point;
+}
+
+int side_number(int direction, int outward)
+{
+  return -1 - (2 * direction + (outward > 0 ? 1 : 0));
+}
+
 } // namespace
+
+bool is_wall(const BoundaryCondition &condition, const Tank &tank, int direction,
+             const Point &point, double time)
+{
+  if (!condition.kind.is_open || !condition.kind.gives_normal_velocity)
+    return !condition.kind.is_open;
+  Point velocity{};
+  for (int c = 0; c < tank.dim; ++c)
+    velocity[c] = condition.value(point, time, c);
+  return std::abs(velocity[direction]) <= least_normal_velocity * norm(velocity);
+}
 
 Contact::Contact(const std::deque<RigidBody> &bodies, const Tank &tank, IsWall is_wall)
     : bodies_(&bodies), tank_(tank), is_wall_(std::move(is_wall))
 {
-  for (const Touch &touch : find_touches())
-    if (touch.gap < -joint_depth * tank.dx)
-      joints_[std::minmax(touch.body, touch.other)].add(
-          Bounds{touch.point, touch.point}.grown(joint_margin * tank.dx, tank.dim));
+  const std::vector<Touch> touches = find_touches();
+  const auto is_deep = [&](const Touch &touch) { return touch.gap < -joint_depth * tank.dx; };
+  for (const Patch &patch : find_patches(touches, -overlap_depth * tank.dx))
+    if (std::any_of(patch.touches.begin(), patch.touches.end(), is_deep))
+      add_joint(patch);
+  for (const Patch &patch : find_patches(touches, skin / 2 * tank.dx)) {
+    if (is_pivot(patch)) {
+      add_joint(patch);
+      continue;
+    }
+    for (const Touch &touch : patch.touches) {
+      double &gap = resting_gaps_.try_emplace(touch.pair(), touch.gap).first->second;
+      gap = std::min(gap, touch.gap);
+    }
+  }
+}
+
+/// Of the touches with a smaller gap that are in no joint yet.
+std::vector<Contact::Patch> Contact::find_patches(const std::vector<Touch> &touches,
+                                                  double below_gap) const
+{
+  std::vector<Patch> patches;
+  for (const Touch &touch : touches) {
+    if (touch.gap >= below_gap || is_in_joint(touch))
+      continue;
+    const Bounds near = Bounds{touch.point, touch.point}.grown(joint_margin * tank_.dx, tank_.dim);
+    const auto first = std::partition(patches.begin(), patches.end(), [&](const Patch &patch) {
+      return patch.touches[0].pair() != touch.pair() || !patch.bounds.meets(near);
+    });
+    const auto joined = first - patches.begin();
+    patches.push_back({{touch.point, touch.point}, {touch}});
+    for (; patches.end() - patches.begin() > joined + 1; patches.pop_back()) {
+      Patch &patch = patches[joined];
+      patch.bounds.add(patches.back().bounds);
+      patch.touches.insert(patch.touches.end(), patches.back().touches.begin(),
+                           patches.back().touches.end());
+    }
+  }
+  return patches;
+}
+
+void Contact::add_joint(const Patch &patch)
+{
+  Joint joint{patch.bounds.grown(joint_margin * tank_.dx, tank_.dim), 0};
+  for (const Touch &touch : patch.touches)
+    joint.depth = std::max(joint.depth, -touch.gap);
+  joints_.emplace(patch.touches[0].pair(), joint);
+}
+
+/// A body that cannot back away from a patch, and would dig into it whichever way it turned, is
+/// hinged there.
+bool Contact::is_pivot(const Patch &patch) const
+{
+  std::map<std::pair<int, int>, std::array<bool, 2>> blocked; // by body and direction, each way
+  for (const Touch &touch : patch.touches)
+    for (const auto &[b, arm, sign] :
+         {std::tuple(touch.body, touch.arm, 1), std::tuple(touch.other, touch.other_arm, -1)}) {
+      const Screw push = Screw::of_force(sign * resting_normal(touch), arm);
+      for (int i = 0; i < Screw::size && b >= 0; ++i) {
+        if (!(*bodies_)[b].drive().free()[i])
+          continue;
+        if (i < 3 && std::abs(push[i]) > least_normal_motion)
+          return false;
+        if (i >= 3 && std::abs(push[i]) > least_lever * tank_.dx)
+          blocked[{b, i}][push[i] > 0 ? 1 : 0] = true;
+      }
+    }
+  return std::any_of(blocked.begin(), blocked.end(),
+                     [](const auto &entry) { return entry.second[0] && entry.second[1]; });
+}
+
+/// A floor's point within a block may be nearest to the block's front, and would catch on it. So
+/// the floor's own normal counts.
+Point Contact::resting_normal(const Touch &touch) const
+{
+  const RigidBody &owner = (*bodies_)[touch.body];
+  return owner.drive().is_free() ? touch.normal : -1 * owner.normal(touch.point);
 }
 
 bool Contact::is_in_joint(const Touch &touch) const
 {
-  const auto joint = joints_.find(std::minmax(touch.body, touch.other));
-  const auto holds_for = [&](int b, const Point &arm) {
-    const RigidBody &body = (*bodies_)[b];
-    return joint->second.holds(body.to_reference(body.center() + arm));
+  const auto [first, last] = joints_.equal_range(touch.pair());
+  return std::any_of(first, last, [&](const auto &entry) {
+    const Bounds &joint = entry.second.bounds;
+    const auto holds_for = [&](int b, const Point &arm) {
+      const RigidBody &body = (*bodies_)[b];
+      return joint.holds(body.to_reference(body.center() + arm));
+    };
+    return holds_for(touch.body, touch.arm) ||
+           (touch.other < 0 ? joint.holds(touch.point) : holds_for(touch.other, touch.other_arm));
+  });
+}
+
+bool Contact::starts_on_side(std::size_t body, int direction, int outward) const
+{
+  const std::pair pair(side_number(direction, outward), static_cast<int>(body));
+  return resting_gaps_.count(pair) > 0 && joints_.count(pair) == 0;
+}
+
+std::vector<std::string> Contact::describe_joints() const
+{
+  const auto name = [&](int b) {
+    const int side = -1 - b;
+    return b >= 0 ? "'" + (*bodies_)[b].name() + "'"
+                  : concat("the side ", axis_names.at(side / 2), side % 2 == 0 ? "min" : "max");
   };
-  return joint != joints_.end() && (holds_for(touch.body, touch.arm) ||
-                                    (touch.other < 0 ? joint->second.holds(touch.point)
-                                                     : holds_for(touch.other, touch.other_arm)));
+  std::vector<std::string> sentences;
+  sentences.reserve(joints_.size());
+  for (const auto &[pair, joint] : joints_)
+    sentences.push_back(concat(name(pair.second), " and ", name(pair.first), " overlap by ",
+                               std::round(10 * joint.depth / tank_.dx) / 10, " cells near ",
+                               format_point(joint.bounds.center(), tank_.dim),
+                               ", so no contact keeps them apart there"));
+  return sentences;
 }
 
 void Contact::touch_sides(int b, std::vector<Touch> &touches) const
@@ -71,11 +209,18 @@ void Contact::touch_sides(int b, std::vector<Touch> &touches) const
     for (const Point &reference : body.shape().outline().points) {
       const Point point = body.to_box(reference);
       const double gap = outward * (plane - point[d]);
-      Point foot = point + body.images()[0];
+      if (gap >= watched)
+        continue;
+      Point foot = nearest_in_box(point, tank_);
       foot[d] = plane;
-      if (gap < watched && is_wall_(d, outward, foot))
-        touches.push_back(
-            {b, -1 - side, point, -outward * unit_vector(d), gap, point - body.center(), {}});
+      if (is_wall_(d, outward, foot))
+        touches.push_back({b,
+                           side_number(d, outward),
+                           point,
+                           -outward * unit_vector(d),
+                           gap,
+                           point - body.center(),
+                           {}});
     }
   }
 }
@@ -151,11 +296,20 @@ void Contact::resolve(double dt, std::vector<Dynamics::Answer> &answers) const
   std::stable_sort(touches.begin(), touches.end(),
                    [](const Touch &a, const Touch &b) { return a.gap < b.gap; });
   std::vector<Row> rows;
-  for (const Touch &touch : touches) {
+  std::set<std::pair<int, int>> passing;
+  for (Touch &touch : touches) {
     if (is_in_joint(touch))
       continue;
-    const double room = touch.gap - skin * tank_.dx;
-    const double depth = std::clamp(-room - skin * tank_.dx / 2, 0.0, tank_.dx);
+    double room = touch.gap - skin * tank_.dx;
+    if (const auto resting = resting_gaps_.find(touch.pair()); resting != resting_gaps_.end()) {
+      room = touch.gap - resting->second;
+      touch.normal = resting_normal(touch);
+    }
+    if (touch.other < 0 && touch.gap < -passing_depth * tank_.dx)
+      passing.insert(touch.pair());
+    const double depth = passing.count(touch.pair()) > 0
+                             ? 0
+                             : std::clamp(-room - skin * tank_.dx / 2, 0.0, tank_.dx);
     Row row{{touch.body, touch.other < 0 ? touch.body : touch.other},
             {Screw::of_force(touch.normal, touch.arm),
              touch.other < 0 ? Screw() : Screw::of_force(-1 * touch.normal, touch.other_arm)},

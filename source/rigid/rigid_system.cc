@@ -57,8 +57,9 @@ RigidSystem<dim>::RigidSystem(const Section &root, const Domain<dim> &domain,
   }
   if (has_free)
     contact_.emplace(bodies_, tank_,
-                     [&all = problem.boundaries](int d, int outward, const Point &x) {
-                       return !all.parts()[all.part_at(d, outward, x)].condition->kind.is_open;
+                     [this, &all = problem.boundaries](int d, int outward, const Point &x) {
+                       return is_wall(*all.parts()[all.part_at(d, outward, x)].condition, tank_, d,
+                                      x, step_.end);
                      });
   find_bodies_at_sides(Kind::fixed);
   find_bodies_at_sides(Kind::moving);
@@ -136,8 +137,12 @@ std::optional<Vec<3>> RigidSystem<dim>::velocity_on_side(int direction, int outw
                                                          const Vec<3> &point) const
 {
   for (const std::size_t b : at_side_[static_cast<int>(kind)][side_number(direction, outward)])
-    if (bodies_[b].distance(point) <= on_the_wall * tank_.dx)
-      return bodies_[b].velocity().at(bodies_[b].arm(point));
+    if (bodies_[b].distance(point) <= on_the_wall * tank_.dx) {
+      Point velocity = bodies_[b].velocity().at(bodies_[b].arm(point));
+      if (contact_ && contact_->starts_on_side(b, direction, outward))
+        velocity[direction] = 0;
+      return velocity;
+    }
   return std::nullopt;
 }
 

@@ -1,11 +1,16 @@
 #pragma once
 
+#include <isochor/fluid/boundary/boundary_condition.h>
 #include <isochor/rigid/dynamics.h>
 
 #include <deque>
 #include <map>
 
 namespace isochor {
+
+/// Whether no fluid crosses a point of the side along a direction at that time. The side may slide.
+bool is_wall(const BoundaryCondition &condition, const Tank &tank, int direction,
+             const Point &point, double time);
 
 /// Keeps free bodies out of each other, of other rigid bodies and of the walls of the box, without
 /// friction and without a bounce. A point of a surface may close only part of its gap in a step, so
@@ -15,11 +20,18 @@ public:
   /// Whether a point on the side with that direction and outward normal stops a body.
   using IsWall = std::function<bool(int, int, const Point &)>;
 
-  /// The bodies are where they start. What overlaps there is a joint, and may go on overlapping.
+  /// The bodies are where they start. What overlaps deeply there is a joint, and may go on
+  /// overlapping. What overlaps slightly rests on the other at that depth.
   Contact(const std::deque<RigidBody> &bodies, const Tank &tank, IsWall is_wall);
 
   /// Changes the bodies' velocities by the least impulses that keep them apart.
   void resolve(double dt, std::vector<Dynamics::Answer> &answers) const;
+
+  /// Whether a body rests in that side at the start. It then pushes no fluid through it.
+  bool starts_on_side(std::size_t body, int direction, int outward) const;
+
+  /// A sentence for each.
+  std::vector<std::string> describe_joints() const;
 
 private:
   /// A point at which a free body is near another body, or near a side, whose number is negative.
@@ -31,10 +43,25 @@ private:
     double gap;
     Point arm;
     Point other_arm;
+
+    std::pair<int, int> pair() const { return std::minmax(body, other); }
   };
 
-  /// Where a joint was at the start, which serves in the frames of both its parts.
-  using Joints = std::map<std::pair<int, int>, Bounds>;
+  /// Touches of one pair that adjoin.
+  struct Patch {
+    Bounds bounds;
+    std::vector<Touch> touches;
+  };
+
+  struct Joint {
+    Bounds bounds; ///< at the start, which serves in the frames of both its parts
+    double depth;
+  };
+
+  std::vector<Patch> find_patches(const std::vector<Touch> &touches, double below_gap) const;
+  void add_joint(const Patch &patch);
+  bool is_pivot(const Patch &patch) const;
+  Point resting_normal(const Touch &touch) const;
 
   std::vector<Touch> find_touches() const;
   void touch_sides(int b, std::vector<Touch> &touches) const;
@@ -44,7 +71,8 @@ private:
   const std::deque<RigidBody> *bodies_;
   Tank tank_;
   IsWall is_wall_;
-  Joints joints_;
+  std::multimap<std::pair<int, int>, Joint> joints_;
+  std::map<std::pair<int, int>, double> resting_gaps_; ///< where that is less than usual
 };
 
 } // namespace isochor

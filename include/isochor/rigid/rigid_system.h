@@ -36,6 +36,7 @@ public:
   const std::vector<RigidState> &states() const { return states_; }
   void restore(const std::vector<RigidState> &states);
 
+  const std::optional<Contact> &contact() const { return contact_; }
   const Cover<dim> &cover() const { return *cover_; }
 
   /// Any point may be asked for, on any rank. Only walls within a few cells are found.

@@ -133,11 +133,18 @@ void warn_of_risks(Simulation<dim> &simulation, const StepControl<dim> &control,
       log.warn(concat("CBS21 has no shear within a cell, so structure '", body.name(),
                       "' will be far too stiff. Use CBS32."));
 
-  for (const RigidBody &body : simulation.rigid().bodies())
+  for (const RigidBody &body : simulation.rigid().bodies()) {
+    const auto warn = [&](const Point &place, const char *thickness, const char *harm) {
+      log.warn(concat(body.section().locate(), ": The solid near ", to_vec<dim>(place),
+                      " is thinner than ", thickness, simulation.domain().finest_spacing(),
+                      " wide, so ", harm, ". Thicken it, or refine the grid."));
+    };
     if (const std::optional<Point> place = body.shape().thin_place())
-      log.warn(concat(body.section().locate(), ": The solid near ", to_vec<dim>(*place),
-                      " is thinner than a cell, which is ", simulation.domain().finest_spacing(),
-                      " wide, so fluid may leak through it. Thicken it, or refine the grid."));
+      warn(*place, "a cell, which is ", "fluid may leak through it");
+    else if (body.thickness() < RigidBody::smooth_thickness)
+      warn(body.shape().thin_place(RigidBody::smooth_thickness).value(), "two cells, each ",
+           "the force on it will be noisy as it moves");
+  }
 
   const TimeSettings &time = control.settings();
   if (!time.step && time.max_cfl > TimeSettings::stable_cfl &&

@@ -18,7 +18,7 @@ constexpr double least_gap = 3;
 
 /// Of the largest speed in the box, and in cells a step. What is slower is the solvers' error.
 constexpr double least_relative_speed = 0.02;
-constexpr double least_travel_in_step = 1e-9;
+constexpr double least_travel_in_step = 1e-4;
 
 /// After a start a layer grows as sqrt(nu t), and t is then at most a few times thickness^2 / nu.
 /// It is taken to last once it is so many times older, or once the flow has passed so many cells or

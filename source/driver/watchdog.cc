@@ -18,6 +18,11 @@ constexpr std::int64_t late_slip_period = 128;
 /// In multiples of the allowed slip. A rising load overshoots that by less.
 constexpr double slip_to_warn_of = 5;
 
+/// A rigid wall leaks if the fluid slips through it at this share of the largest speed, for so many
+/// steps. A pocket that seals for a moment, or a flow that turns round, does less.
+constexpr double leak_to_warn_of = 0.05;
+constexpr int leaky_steps_to_warn_of = 5;
+
 /// In multiples of Maximum CFL. An automatic step that ends so far above it has lost the flow.
 constexpr double runaway_courant = 2.5;
 
@@ -57,6 +62,7 @@ void Watchdog<dim>::check()
   const Timer timer(Phase::step_control);
   check_speed();
   thin_layers_.check();
+  warn_of_leak();
   const Clock &clock = simulation_->clock();
   const bool is_due =
       clock.step % (clock.step < n_early_steps ? early_slip_period : late_slip_period) == 0;
@@ -148,6 +154,21 @@ void Watchdog<dim>::warn_of_distortion()
         are_distorted_.insert(&body);
         log_->warn(concat("At t = ", simulation_->clock().time, ' ', distortion));
       }
+}
+
+template <int dim>
+void Watchdog<dim>::warn_of_leak()
+{
+  const WallIteration<dim> *walls = simulation_->fluid().wall_iteration();
+  if (!walls || n_leaky_steps_ == leaky_steps_to_warn_of)
+    return;
+  n_leaky_steps_ = walls->failure() > leak_to_warn_of ? n_leaky_steps_ + 1 : 0;
+  if (n_leaky_steps_ == leaky_steps_to_warn_of)
+    log_->warn(concat("At t = ", simulation_->clock().time, " fluid passes through a rigid body, at ",
+                      std::round(100 * walls->failure()),
+                      " % of the largest speed, and no pressure stops it. A body or an inlet is "
+                      "squeezing a sealed space. Give that a way out, or refine the grid where the "
+                      "way is narrower than a cell."));
 }
 
 template class Watchdog<2>;

@@ -69,6 +69,11 @@ RigidState read_state(const CheckpointReader &in, const std::string &name)
     for (double &coordinate : point)
       coordinate = values.at(next++);
   });
+  if (const std::string item = prefix(name) + "owed"; in.has(item)) {
+    const std::vector<double> owed = in.read_all<double>(item);
+    for (int i = 0; i < Screw::size; ++i)
+      state.owed[i] = owed.at(i);
+  }
   return state;
 }
 
@@ -82,7 +87,7 @@ void move_center(const Point &shift, RigidState &state)
     acceleration->linear = acceleration->at(arm) + centripetal;
   for (Screw *velocity : {&state.velocity, &state.carried_velocity, &state.wall_velocity})
     velocity->linear = velocity->at(arm);
-  for (Screw *load : {&state.force, &state.lead})
+  for (Screw *load : {&state.force, &state.lead, &state.owed})
     load->angular = load->angular - cross(arm, load->linear);
   for (Pose *pose : {&state.pose, &state.wall_pose})
     pose->displacement.linear = pose->displacement.linear + pose->turned(shift) - shift;
@@ -113,6 +118,10 @@ void write_rigid_states(const std::deque<RigidBody> &bodies, const std::vector<R
       values.insert(values.end(), point.begin(), point.end());
     });
     out.write_shared(prefix(bodies[b]) + "state", values);
+    values.resize(Screw::size);
+    for (int i = 0; i < Screw::size; ++i)
+      values[i] = state.owed[i];
+    out.write_shared(prefix(bodies[b]) + "owed", values);
   }
 }
 

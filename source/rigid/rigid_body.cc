@@ -12,7 +12,8 @@ constexpr double normal_span = 0.25;
 /// In cells: how closely a thickness is measured.
 constexpr double thickness_step = 0.125;
 
-constexpr double least_compactness = 0.1;
+/// A slenderer body would ask for a tolerance that costs more than it gains.
+constexpr double least_compactness = 0.15;
 
 template <class Distance>
 Point uphill(const Distance &distance, const Point &point, const Tank &tank)

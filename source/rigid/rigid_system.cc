@@ -358,7 +358,7 @@ Slip RigidSystem<dim>::measure_slip(const FaceField<dim> &velocity)
     const wall::Excess &excess = excesses_[b];
     slip.typical = std::max(
         {slip.typical,
-         std::sqrt(excess.squares / std::max(excess.n_closed, 1.0)) / bodies_[b].compactness(),
+         std::sqrt(excess.squares / std::max(excess.n_closed, 1.0)) / std::pow(bodies_[b].compactness(), 2),
          answer.doubt * bodies_[b].fastest_point(answer.velocity - answer.guess)});
     slip.total += excess.total;
     slip.push = std::max(slip.push, answer.push);
@@ -408,7 +408,7 @@ template <int dim>
 void RigidSystem<dim>::correct(const Field &zero, FaceField<dim> &correction,
                                FaceField<dim> &velocity)
 {
-  if (step_.length == 0)
+  if (step_.length == 0) // It began with impose().
     return;
   const Timer timer(Phase::solid);
   std::vector<Screw> momenta(bodies_.size());

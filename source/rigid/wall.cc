@@ -7,10 +7,8 @@ namespace {
 
 /// A sliver is open so that a body displaces its true volume while inertia rules. Viscosity and the
 /// flow past the wall must soon stop it, or the body would be thinner. So it has the drag of a slit
-/// of its width.
+/// of its width, and a quadratic one that starts from zero as its centre enters the solid.
 constexpr double slit_drag = 12;
-double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
-const double k_sweep = knob("KS", 0), k_close = knob("KC", 1), k_quad = knob("KQ", 1), k_ramp = knob("KR", 1), k_open = knob("KO", 0);
 
 /// The viscous solve takes deep faces for free ones. Their change is all but harmonic, so it leaves
 /// them alone, unless it is strong enough to feel a side of the box from afar.
@@ -112,7 +110,8 @@ void close(Footprint &print, int c, const Screw &velocity, const Field &old_velo
 
 /// A cut face is drawn for three reasons. Viscosity sees the wall at its true distance. Only the
 /// open share a of its area can gain on the wall, so a push moves its mean that much less. And as
-/// the wall closes it, its lag falls with a, so that none is left to jump when it shuts.
+/// the wall closes it, its lag falls with a^2, as the flow within a linear profile does, so that
+/// none is left to jump when it shuts.
 void find_hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, const Step &step,
                const Field &old_velocity, const HeldFaces &held)
 {
@@ -121,17 +120,14 @@ void find_hold(Footprint &print, int c, const Screw &velocity, const Screw &gain
   for (Footprint::Cut &face : print.cut) {
     const double lag = wall(face.arm) - old_velocity[held[face.held].offset];
     const double a = face.open_share;
-    double friction =
-        face.is_sliver
-            ? (slit_drag * step.viscous_number + k_quad * (1 - k_ramp * 2 * a) * std::abs(lag) * step.length * step.per_spacing) /
-                  (a * a)
-            : step.viscous_number * face.nearness;
+    const double passing = (1 - 2 * a) * std::abs(lag) * step.length * step.per_spacing;
+    const double friction = face.is_sliver ? (slit_drag * step.viscous_number + passing) / (a * a)
+                                           : step.viscous_number * face.nearness;
     const double blockage = 1 / a - 1;
-    friction += k_sweep * blockage * std::abs(face.closing_rate) * step.length;
-    const double old_share = std::min(a + std::max(k_close * face.closing_rate, std::max(k_open * face.closing_rate, -a / 2 / step.length)) * step.length, 1.0);
+    const double old_share = std::min(a + std::max(face.closing_rate, 0.0) * step.length, 1.0);
     const double old_lag = lag - wall_gain(face.arm);
     face.hold = friction + blockage;
-    face.pull = friction * lag + blockage * wall_gain(face.arm) + (1 / a - 1 / old_share) * old_lag;
+    face.pull = friction * lag + blockage * wall_gain(face.arm) + (1 / a - a / (old_share * old_share)) * old_lag;
   }
 }
 

@@ -34,6 +34,7 @@ private:
   void check_flicker(const ImmersedBody<dim> &body, Flicker &flicker) const;
   void warn_of_slip();
   void warn_of_distortion();
+  void warn_of_leak();
 
   TimeSettings settings_;
   Simulation<dim> *simulation_;
@@ -44,6 +45,7 @@ private:
   std::set<const ImmersedBody<dim> *> have_slipped_;
   std::set<const ImmersedBody<dim> *> are_distorted_;
   bool has_been_too_fast_ = false;
+  int n_leaky_steps_ = 0; ///< in a row, until it has warned
 };
 
 } // namespace isochor

@@ -13,7 +13,7 @@
 /// the length and checksum of the rest. HDF5 is never given a file whose seal does not hold.
 namespace isochor {
 
-inline constexpr int checkpoint_format = 2;
+inline constexpr int checkpoint_format = 3;
 inline constexpr std::uint64_t seal_bytes = 512;
 
 std::uint32_t checksum(const void *data, std::size_t n_bytes);

@@ -76,7 +76,11 @@ public:
     return norm(motion.linear) + reach_ * norm(motion.angular);
   }
 
-  /// In cells, of a moving body's thinnest part that is more than a tip; at most 2.
+  /// In cells. A moving wall needs one cell to be tight, and half a cell on each side of that over
+  /// which to close its faces.
+  static constexpr double smooth_thickness = 2;
+
+  /// In cells, of a moving body's thinnest part that is more than a tip; at most that.
   double thickness() const { return thickness_; }
 
   /// dim volume / (surface reach), which is 1 for a ball, but at least 0.1. It is 1 for a solid
@@ -140,7 +144,7 @@ private:
   Point reference_center_{};
   Moments moments_;
   double reach_ = 0;
-  double thickness_ = 2;
+  double thickness_ = smooth_thickness;
   double compactness_ = 1;
 
   Pose pose_;

@@ -9,7 +9,7 @@ namespace isochor {
 namespace {
 
 const Column max_velocity(Subject::run, "max_velocity", "The largest speed");
-const Column max_divergence(Subject::run, "max_divergence", "The largest divergence of a cell");
+const Column max_divergence(Subject::run, "max_divergence", "The largest divergence of a cell in the fluid");
 const Column kinetic_energy(Subject::run, "kinetic_energy", "Of the fluid");
 const Column velocity_error(Subject::exact_solution, "velocity_error", "Its root mean square");
 const Column pressure_error(Subject::exact_solution, "pressure_error",
@@ -156,7 +156,7 @@ void FluidDiagnostics<dim>::add_norms(Fluid<dim> &fluid, double time, Statistics
     simd::Pack outflow{};
     for (int d = 0; d < dim; ++d)
       outflow += at(u[d], at.stride[d]) - at(u[d]);
-    return outflow / h;
+    return in_fluid(at, distance, outflow / h);
   });
   max_velocity.add(row, "", std::max(largest_component(fluid), std::sqrt(speed_squared.max)));
   max_divergence.add(row, "", divergence.max);

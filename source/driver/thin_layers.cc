@@ -1,3 +1,4 @@
+#include <isochor/base/scattered.h>
 #include <isochor/base/text.h>
 #include <isochor/driver/thin_layers.h>
 
@@ -41,12 +42,6 @@ constexpr std::int64_t longest_pause = 128;
 /// One sample costs about as much as a step of so many cells.
 constexpr std::int64_t cells_per_sample = 1000;
 constexpr std::int64_t least_samples = 24;
-
-/// Numbers that fill [0, 1) evenly and never repeat, by the golden section.
-double scattered(std::int64_t k)
-{
-  return std::fmod(0.6180339887498949 * k, 1);
-}
 
 bool faces_a_side(const WallPoint &point, const Tank &tank)
 {
@@ -107,9 +102,9 @@ void ThinLayers<dim>::check()
   }
   last_step_ = clock.step;
   last_time_ = clock.time;
-  next_step_ =
-      clock.step +
-      std::max<std::int64_t>(std::llround(pause * (0.5 + scattered(clock.step))), shortest_pause);
+  next_step_ = clock.step +
+               std::max<std::int64_t>(std::llround(pause * (0.5 + scattered_fraction(clock.step))),
+                                      shortest_pause);
 }
 
 template <int dim>
@@ -124,7 +119,7 @@ void ThinLayers<dim>::choose_samples(Wall &wall) const
   wall.samples.clear();
   // One from each of n equal stretches, at places that do not repeat with the rows of a pipe.
   for (std::int64_t k = 0; k < n; ++k) {
-    const double place = (k + scattered(k)) * n_points / n;
+    const double place = (k + scattered_fraction(k)) * n_points / n;
     wall.samples.push_back({points[static_cast<std::size_t>(place)], {}});
   }
 }

@@ -18,10 +18,10 @@ constexpr std::int64_t late_slip_period = 128;
 /// In multiples of the allowed slip. A rising load overshoots that by less.
 constexpr double slip_to_warn_of = 5;
 
-/// A rigid wall leaks if the fluid slips through it at this share of the largest speed, for so many
-/// steps. A pocket that seals for a moment, or a flow that turns round, does less.
-constexpr double leak_to_warn_of = 0.05;
-constexpr int leaky_steps_to_warn_of = 5;
+/// A step leaks if the walls' iteration leaves a slip of this share of the largest speed. A pocket
+/// that seals for a moment does that in fewer steps than are warned of.
+constexpr double leak_to_warn_of = 0.01;
+constexpr int leaky_steps_to_warn_of = 10;
 
 /// In multiples of Maximum CFL. An automatic step that ends so far above it has lost the flow.
 constexpr double runaway_courant = 2.5;
@@ -160,15 +160,12 @@ template <int dim>
 void Watchdog<dim>::warn_of_leak()
 {
   const WallIteration<dim> *walls = simulation_->fluid().wall_iteration();
-  if (!walls || n_leaky_steps_ == leaky_steps_to_warn_of)
-    return;
-  n_leaky_steps_ = walls->failure() > leak_to_warn_of ? n_leaky_steps_ + 1 : 0;
-  if (n_leaky_steps_ == leaky_steps_to_warn_of)
-    log_->warn(concat("At t = ", simulation_->clock().time, " fluid passes through a rigid body, at ",
-                      std::round(100 * walls->failure()),
-                      " % of the largest speed, and no pressure stops it. A body or an inlet is "
-                      "squeezing a sealed space. Give that a way out, or refine the grid where the "
-                      "way is narrower than a cell."));
+  if (walls && walls->failure() > leak_to_warn_of && ++n_leaky_steps_ == leaky_steps_to_warn_of)
+    log_->warn(
+        concat("At t = ", simulation_->clock().time,
+               " fluid passes through a rigid body, and no pressure stops it. A sealed space "
+               "changes its volume on the grid, so the pressure in it and the forces on its "
+               "walls have no meaning. Give it a way out that is two cells wide."));
 }
 
 template class Watchdog<2>;

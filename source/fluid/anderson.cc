@@ -9,6 +9,9 @@ namespace {
 /// Each costs two fields. A symmetric problem would need only two columns.
 constexpr std::size_t most_columns = 10;
 
+/// Of a column's squared norm: where less is left, round-off has spoilt it.
+constexpr double safe_share = 0.1;
+
 } // namespace
 
 void Unknowns::add(double factor, const Unknowns &other)
@@ -42,14 +45,20 @@ std::vector<double> Anderson::project(const Unknowns &residual) const
 
 void Anderson::add_column(Column column)
 {
-  const std::vector<double> products = project(column.change);
-  double square = products.back();
-  for (std::size_t j = 0; j < columns_.size(); ++j) {
-    column.change.add(-products[j], columns_[j].change);
-    column.step.add(-products[j], columns_[j].step);
-    square -= products[j] * products[j];
+  // Gram-Schmidt, and once more if it has cancelled most of the column.
+  double whole = 0;
+  double square = 0;
+  for (int pass = 0; pass < 2 && !(square > safe_share * whole); ++pass) {
+    const std::vector<double> products = project(column.change);
+    square = products.back();
+    whole = std::max(whole, square);
+    for (std::size_t j = 0; j < columns_.size(); ++j) {
+      column.change.add(-products[j], columns_[j].change);
+      column.step.add(-products[j], columns_[j].step);
+      square -= products[j] * products[j];
+    }
   }
-  if (!(square > least_new_share_ * least_new_share_ * products.back()))
+  if (!(square > least_new_share_ * least_new_share_ * whole))
     return;
   column.change.scale(1 / std::sqrt(square));
   column.step.scale(1 / std::sqrt(square));

@@ -2,18 +2,13 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/timer.h>
 #include <isochor/fluid/fluid.h>
+#include <isochor/fluid/ringing.h>
 #include <isochor/grid/regridding.h>
 
 #include <cmath>
 
 namespace isochor {
 namespace {
-
-/// Crank-Nicolson leaves modes ringing from this nu dt / h^2 on, and a wall that moves kicks them
-/// in every step. So with walls viscosity acts on the mean of the old and the new velocity plus this
-/// share of their second difference. That keeps the second order, and damps threefold in a step.
-constexpr double ringing_viscous_number = 1;
-constexpr double damping = 1.0 / 16;
 
 template <int dim>
 Constraint<dim> *placed(Constraint<dim> *constraint, const std::shared_ptr<const Grid<dim>> &grid)
@@ -75,9 +70,9 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
     state_.potential = grid_->make_field();
   openings_.prepare(projection_, force_, scratch_);
   if (constraint_)
-    walls_.emplace(*grid_, typename WallIteration<dim>::Solvers{&boundary_, &ghosts_,
-                                                                &viscous_solvers_, &projection_,
-                                                                &scratch_, constraint_});
+    walls_.emplace(*grid_,
+                   typename WallIteration<dim>::Solvers{&boundary_, &ghosts_, &viscous_solvers_,
+                                                        &projection_, &scratch_, constraint_});
 }
 
 template <int dim>
@@ -97,7 +92,7 @@ void Fluid<dim>::initialize()
     };
     const Totals totals = project();
     if (walls_)
-      walls_->run({&state_.velocity, &state_.pressure, &scratch_[1], project, dt, 1, 0, true},
+      walls_->run({&state_.velocity, &state_.pressure, &scratch_[1], project, dt, 1, 0, 0, true},
                   totals);
     state_.pressure.fill(0);
     adopt_velocity(0);
@@ -271,39 +266,12 @@ void Fluid<dim>::find_explicit_change(const Pass &pass)
                         const auto &at) { use(at, at(last) + age * at(trend)); });
 }
 
+/// Flows without walls keep plain Crank-Nicolson, which is the paper's.
 template <int dim>
 bool Fluid<dim>::may_ring(double dt) const
 {
   return constraint_ &&
-         dt > ringing_viscous_number * problem_->viscous_time(grid_->finest().spacing());
-}
-
-/// The second difference's explicit part.
-template <int dim>
-void Fluid<dim>::damp_ringing(double dt)
-{
-  for (const Patch<dim> *patch : grid_->leaves())
-    for (int c = 0; c < dim; ++c)
-      for_each_pack(patch->layout, patch->owned(c),
-                    [weight = damping * dt / state_.last_dt * dt /
-                              problem_->viscous_time(grid_->spacing(*patch)),
-                     u = state_.velocity[c].data(), last = (*state_.diffusion)[c].data(),
-                     out = other_velocity_[c].data()](const auto &at) {
-                      at.store(out, at(out) + weight * (at.minus_laplacian(u) - at(last)));
-                    });
-}
-
-template <int dim>
-void Fluid<dim>::keep_diffusion(const FaceField<dim> &velocity)
-{
-  if (!state_.diffusion)
-    state_.diffusion = grid_->make_face_field();
-  for (const Patch<dim> *patch : grid_->leaves())
-    for (int c = 0; c < dim; ++c)
-      for_each_pack(patch->layout, patch->owned(c),
-                    [u = velocity[c].data(), out = (*state_.diffusion)[c].data()](const auto &at) {
-                      at.store(out, at.minus_laplacian(u));
-                    });
+         dt > ringing::least_viscous_number * problem_->viscous_time(grid_->finest().spacing());
 }
 
 /// The other velocity becomes u*: the end of the step under the old pressure.
@@ -318,7 +286,8 @@ void Fluid<dim>::predict(const Pass &pass)
 
   find_explicit_change(pass);
   if (state_.diffusion)
-    damp_ringing(dt);
+    ringing::add_change(*grid_, dt * problem_->viscosity / problem_->density, dt / state_.last_dt,
+                        state_.velocity, *state_.diffusion, other_velocity_);
   for (int c = 0; c < dim; ++c) {
     boundary_.add_velocity_change(c, diffusivity, other_velocity_[c]);
     backflow_.add_change(c, dt, state_.velocity, other_velocity_[c]);
@@ -348,17 +317,17 @@ void Fluid<dim>::project(const TimeStep &step)
       return totals;
     const Totals corrected = openings_.correct(step, state_.velocity, other_velocity_,
                                                state_.pressure, state_.lumped, scratch_[0]);
+    // The walls need the sum of magnitudes, which the openings change little. A NaN must show.
     return Totals{std::isfinite(corrected.sum) ? totals.sum : corrected.sum, corrected.max};
   };
   const Totals totals = project();
   if (walls_) {
     max_speed_ = walls_->run({&other_velocity_, &state_.pressure, &potential(), std::cref(project),
-                              dt, density, viscosity * dt / density, is_trial_, has_impulse,
-                              openings_.empty() ? nullptr : &openings_, &state_.lumped, &state_.wall_history},
+                              dt, density, viscosity * dt / density, max_speed_, is_trial_,
+                              has_impulse, openings_.empty() ? nullptr : &openings_, &state_.lumped,
+                              &state_.wall_history},
                              totals);
     convective_rate_.reset();
-    if (getenv("WD"))
-      printf("WALL t %g dt %g its %d fail %g\n", step.start, dt, walls_->n_iterations(), walls_->failure());
   } else {
     measure_speed(totals);
   }
@@ -387,7 +356,7 @@ void Fluid<dim>::take_step(const TimeStep &step)
   // The start need not suit the loads, so a first step that would ring is backward Euler's.
   if (!may_ring(step.length))
     state_.diffusion.reset();
-  implicit_share_ = state_.diffusion                               ? 0.5 + damping
+  implicit_share_ = state_.diffusion                               ? ringing::implicit_share
                     : may_ring(step.length) && state_.last_dt == 0 ? 1
                                                                    : 0.5;
   if (constraint_)
@@ -429,8 +398,10 @@ void Fluid<dim>::advance(const TimeStep &step)
   take_step(step);
   if (constraint_)
     constraint_->complete_step();
+  // A first step may be a jump, which is no trend to go on with.
   if (may_ring(step.length))
-    keep_diffusion(state_.last_dt == 0 ? other_velocity_ : state_.velocity);
+    ringing::keep(*grid_, state_.last_dt == 0 ? other_velocity_ : state_.velocity,
+                  state_.diffusion);
   std::swap(state_.velocity, other_velocity_);
   openings_.complete_step(state_.lumped);
   state_.last_dt = step.length;

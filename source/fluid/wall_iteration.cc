@@ -2,6 +2,9 @@
 #include <isochor/fluid/failures.h>
 #include <isochor/fluid/wall_iteration.h>
 
+#include <limits>
+#include <utility>
+
 namespace isochor {
 namespace {
 
@@ -16,7 +19,7 @@ constexpr double total_tolerance = 5e-3;
 /// every step in which viscosity crosses a cell, where a slip hides a larger error in the fluid.
 constexpr double strict_share = 0.25;
 
-/// A trial step leaves no more than this share of its first slip.
+/// A trial step aims at this share of its first slip.
 constexpr double trial_share = 1e-3;
 
 /// Of the largest speed.
@@ -26,10 +29,17 @@ constexpr double round_off = 1e-9;
 /// the flow less than this part of a cell has a tolerance in proportion to its length.
 constexpr double short_step = 0.03;
 
-/// A fluid at rest counts as moving at the lesser of two speeds: so many cells in a step, and this
-/// share of what its pressure would drive across a cell.
-constexpr double resting_travel = 3e-4;
-constexpr double resting_share = 1e-4;
+/// A fluid at rest has no speed to compare with. Its slip is negligible once it is below so many
+/// cells in a step, and the iteration has cut it to this share. A slow flow is thus never taken for
+/// rest.
+constexpr double resting_travel = 1e-6;
+constexpr double resting_share = 1e-5;
+
+/// Of the speed that its load would give a body that lies on a floor: the noise of their contact.
+constexpr double contact_noise = 1e-6;
+
+/// Of the speed that the pressure would drive across a cell.
+constexpr double pressure_round_off = 3e-12;
 
 /// The iteration ends when so many rounds have not taken this share off the residual.
 constexpr int patience = 12;
@@ -44,18 +54,19 @@ constexpr double least_new_in_step = 1e-6;
 
 } // namespace
 
+/// The slip that no iteration could remove.
 template <int dim>
-double WallIteration<dim>::rest_speed(const Step &step, const Slip &slip) const
+double WallIteration<dim>::noise(const Step &step, const Slip &slip) const
 {
   Totals pressure;
   for (const Patch<dim> *patch : grid_->leaves())
     pressure += total_over_packs(patch->layout, patch->cells,
                                  [p = step.pressure->data()](const auto &at) { return at(p); });
   const double h = grid_->finest().spacing();
-  const double driven = mpi::max(pressure.max, grid_->comm()) * step.dt /
-                        (step.density * (h + step.diffusivity / h));
-  const double travel = resting_travel * h / step.dt;
-  return std::min(travel, resting_share * driven + resting_travel * slip.push);
+  const double driven =
+      mpi::max(pressure.max, grid_->comm()) * step.dt / (step.density * (h + step.diffusivity / h));
+  return std::min(resting_travel * h / step.dt,
+                  pressure_round_off * driven + contact_noise * slip.push);
 }
 
 template <int dim>
@@ -69,13 +80,14 @@ WallIteration<dim>::measure(const Step &step, const Totals &totals, double stric
   if (slip.typical <= round_off * speed)
     return {speed, slip, 0};
   const double h = grid_->finest().spacing();
-  const double share = std::min((speed * step.dt + step.diffusivity / h) / (short_step * h), 1.0);
+  // A flow that turns round may all but stand still at the end of a step.
+  const double scale = std::max(speed, step.old_speed);
+  const double share = std::min((scale * step.dt + step.diffusivity / h) / (short_step * h), 1.0);
   const double worst = std::max(slip.typical / typical_tolerance, slip.largest / largest_tolerance);
-  double excess = std::max(worst / (share * speed),
-                           slip.total / (total_tolerance * mpi::sum(totals.sum, grid_->comm()))) /
-                  strictness;
+  const double total = slip.total / (total_tolerance * mpi::sum(totals.sum, grid_->comm()));
+  double excess = std::max(worst / share, total * speed) / (scale * strictness);
   if (!(excess <= 1))
-    excess = std::fmin(excess, worst / rest_speed(step, slip));
+    excess = std::fmin(excess, worst * typical_tolerance / noise(step, slip));
   return {speed, slip, excess};
 }
 
@@ -98,7 +110,7 @@ double WallIteration<dim>::run(const Step &step, const Totals &totals)
   }
   const double strictness =
       step.is_trial ? std::min(trial_share * progress.excess, strict_share) : strict_share;
-  if (has_sealed_sources(step, strictness * progress.slip.typical / progress.excess)) {
+  if (find_seams()) {
     take_back_projection(step);
     solvers_.projection->exempt(&is_open_);
     progress = measure(step, step.project(), strictness);
@@ -108,7 +120,7 @@ double WallIteration<dim>::run(const Step &step, const Totals &totals)
   progress = iterate(step, progress, strictness);
   solvers_.projection->exempt(nullptr);
   if (progress.excess > 1)
-    failure_ = progress.slip.largest / progress.speed;
+    failure_ = progress.slip.largest / std::max(progress.speed, step.old_speed);
   return progress.speed;
 }
 
@@ -146,6 +158,8 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
   Anderson anderson = make_anderson(step, least_new_in_step);
   Anderson::Column lesson;
   bool with_impulse = mpi::max(step.has_pressure_impulse ? 1 : 0, grid_->comm()) > 0;
+  const double negligible = std::min(resting_travel * grid_->finest().spacing() / step.dt,
+                                     resting_share * progress.slip.typical);
   double best = HUGE_VAL;
   for (int last_gain = 0; progress.excess > 1 && n_iterations_ < most_iterations &&
                           n_iterations_ < last_gain + patience;
@@ -155,7 +169,7 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
     if (n_iterations_ == 0) {
       lesson = {change, residual};
       add_plain_step(residual, lesson.step);
-      if (step.history && !step.history->empty() && !getenv("NOH"))
+      if (step.history && !step.history->empty())
         recall(step, residual, change);
     }
     if (const double left = anderson.combine(residual, change); left < (1 - least_gain) * best) {
@@ -169,44 +183,45 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
       anderson.remember(change);
     correct_prediction(step, change, std::exchange(with_impulse, false));
     progress = measure(step, step.project(), strictness);
-    if (getenv("WD") && atoi(getenv("WD")) > 1)
-      printf("   it %d best %g slip %g %g speed %g excess %g\n", n_iterations_, best, progress.slip.typical, progress.slip.largest, progress.speed, progress.excess);
+    if (progress.slip.typical <= negligible)
+      progress.excess = 0;
   }
-  if (step.history && n_iterations_ > 0) {
+  if (step.history && progress.excess > 1) {
+    step.history->clear();
+  } else if (step.history && n_iterations_ > 0) {
     step.history->push_front(std::move(lesson));
     step.history->resize(std::min(step.history->size(), history_length));
   }
   return progress;
 }
 
-/// No pressure can change the divergence of a cell whose faces are all prescribed. It has one where
-/// two solids that overlap slide on each other, or where an inlet ends in a solid's corner.
+/// Where two solids that overlap slide on each other, or an inlet ends in a solid's corner, there
+/// are cells whose faces are all prescribed and yet have a divergence. No pressure can change that.
 template <int dim>
-bool WallIteration<dim>::has_sealed_sources(const Step &step, double least)
+bool WallIteration<dim>::find_seams()
 {
-  if (is_open_.size() != grid_->field_size() || solvers_.constraint->moves()) {
+  if (is_open_.size() != grid_->field_size())
     is_open_ = zero_;
-    for (Field &component : correction_)
-      component.fill(1);
-    solvers_.constraint->block(correction_);
-    solvers_.velocity_ghosts->share_faces(correction_, Data::zero);
-    for (const Patch<dim> *patch : grid_->leaves())
-      for_each_pack(patch->layout, patch->cells,
-                    [faces = Arrays(correction_), flag = is_open_.data()](const auto &at) {
-                      simd::Pack any{};
-                      for (int d = 0; d < dim; ++d)
-                        any = simd::max(any, simd::max(at(faces[d]), at(faces[d], at.stride[d])));
-                      at.store(flag, any);
-                    });
-  }
-  double largest = 0;
+  for (Field &component : correction_)
+    component.fill(std::numeric_limits<double>::quiet_NaN());
+  solvers_.constraint->mark_solids(correction_);
+  solvers_.velocity_ghosts->share_faces(correction_, Data::given);
+  double n_seams = 0;
   for (const Patch<dim> *patch : grid_->leaves()) {
-    const auto sealed = [flag = is_open_.data(), potential = step.potential->data()](
-                            const auto &at) { return (1 - at(flag)) * at.minus_laplacian(potential); };
-    largest = std::max(largest, total_over_packs(patch->layout, patch->cells, sealed).max /
-                                    grid_->spacing(*patch));
+    const auto is_seam = [u = Arrays(correction_), flag = is_open_.data()](const auto &at) {
+      simd::Pack outflow{};
+      simd::Pack size{};
+      for (int d = 0; d < dim; ++d) {
+        outflow += at(u[d], at.stride[d]) - at(u[d]);
+        size += simd::abs(at(u[d], at.stride[d])) + simd::abs(at(u[d]));
+      }
+      // With any open face this compares a NaN, and is false.
+      return 1 - at.store(flag,
+                          simd::abs(outflow) > round_off * size ? simd::Pack{} : simd::Pack{} + 1);
+    };
+    n_seams += total_over_packs(patch->layout, patch->cells, is_seam).sum;
   }
-  return mpi::max(largest, grid_->comm()) > least;
+  return mpi::sum(n_seams, grid_->comm()) > 0;
 }
 
 template <int dim>
@@ -276,10 +291,9 @@ void WallIteration<dim>::correct_prediction(const Step &step, Unknowns &change, 
   constraint.correct(zero_, correction_, *step.velocity);
   for (const Patch<dim> *patch : grid_->leaves())
     for (int c = 0; c < dim; ++c)
-      for_each_offset(patch->layout, patch->owned(c),
-                      [u = (*step.velocity)[c].data(), w = correction_[c].data()](Offset o) {
-                        u[o] += w[o];
-                      });
+      for_each_offset(
+          patch->layout, patch->owned(c),
+          [u = (*step.velocity)[c].data(), w = correction_[c].data()](Offset o) { u[o] += w[o]; });
 }
 
 /// A potential stands for the pressure (1 - diffusivity Laplacian) potential, which is exact away
@@ -322,11 +336,10 @@ std::vector<double> WallIteration<dim>::products(const Step &step, const Unknown
   solvers_.projection->ghosts().fill(pressure, Data::zero);
   std::vector<double> sums(others.size());
   for (const Patch<dim> *patch : grid_->leaves()) {
-    for_each_pack(patch->layout, patch->cells,
-                  [weight = dim == 2 ? 1 : grid_->spacing(*patch), q = pressure.data(),
-                   out = image.data()](const auto &at) {
-                    at.store(out, weight * at.minus_laplacian(q));
-                  });
+    for_each_pack(
+        patch->layout, patch->cells,
+        [weight = dim == 2 ? 1 : grid_->spacing(*patch), q = pressure.data(),
+         out = image.data()](const auto &at) { at.store(out, weight * at.minus_laplacian(q)); });
     for (std::size_t j = 0; j < others.size(); ++j)
       sums[j] += total_over_packs(patch->layout, patch->cells,
                                   [x = image.data(), y = others[j]->cells.data()](const auto &at) {

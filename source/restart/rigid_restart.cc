@@ -100,6 +100,7 @@ RigidState completed(RigidState state, const Drive &drive)
   if (!drive.is_free()) {
     state.carried_velocity = state.velocity;
     state.carried_acceleration = state.acceleration;
+    state.owed = {};
   }
   return state;
 }

@@ -167,7 +167,8 @@ void Cover<dim>::add_near_face(const RigidBody &body, const Patch<dim> &patch, i
   if (moves ? open_share > least_moving_share
             : own > 0 || (open_share > least_open_share && deepest < own - depth_behind_sliver)) {
     const double advance = dot(normal, body.velocity().at(arm)) / grid_->spacing(patch);
-    print.cut.push_back({held, own <= 0, weight, arm, open_share, nearness, n_links, advance / ramp});
+    print.cut.push_back(
+        {held, own <= 0, weight, arm, open_share, nearness, n_links, advance / ramp});
   } else {
     print.closed.push_back({held, weight, arm});
     is_closed_[c][held] = true;

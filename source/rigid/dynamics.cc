@@ -7,6 +7,10 @@ namespace {
 /// the fluid of a body that is too small to hold a face.
 constexpr double least_added_mass = 0.5;
 
+/// A round bubble in a thin fluid has next to no moment of inertia. Without this bound its spin
+/// would keep every step iterating.
+constexpr double most_doubt = 30;
+
 /// The share of an owed impulse that each step pays. From about a half the payments would swing.
 constexpr double repayment = 0.1;
 
@@ -90,9 +94,9 @@ Dynamics::Answer Dynamics::answer(const RigidState &now, const Screw &guess, con
 
   const Point spin = (now.velocity + dt / 2 * now.acceleration).angular;
   const Screw gain = guess - now.velocity;
-  const Screw of_excess = excess_density_ < 0
-                              ? exchange.solid.needed_for(1 / dt * (guess - now.carried_velocity), spin)
-                              : volume.needed_for(1 / dt * gain, spin);
+  const Screw of_excess =
+      excess_density_ < 0 ? exchange.solid.needed_for(1 / dt * (guess - now.carried_velocity), spin)
+                          : volume.needed_for(1 / dt * gain, spin);
   const Screw load = drive.load(time, middle.displacement, velocity);
   const Screw driving = dt * (load + weight(middle));
   Screw impulse = fluid_density_ * (exchange.momentum - off_grid * gain) + driving -
@@ -113,9 +117,11 @@ Dynamics::Answer Dynamics::answer(const RigidState &now, const Screw &guess, con
       continue;
     const double stiff = fluid_density_ * (alpha - first_layer) * links[i][i];
     answer.following = std::min(answer.following, mass[i][i] / (mass[i][i] + stiff));
-    const double estimated =
-        fluid_density_ * layer * links[i][i] - std::min(excess_density_, 0.0) * solid[i][i];
-    answer.doubt = std::max(answer.doubt, estimated / mass[i][i]);
+    const double missing = -std::min(excess_density_, 0.0) * solid[i][i];
+    const double added = i < 3 ? fluid_density_ * least_added_mass * displaced[i][i] : 0;
+    answer.doubt =
+        std::max(answer.doubt, (fluid_density_ * layer * links[i][i] + missing) /
+                                   std::max(mass[i][i] - missing + added, mass[i][i] / most_doubt));
     if (!drive.has_load())
       continue;
     // A damper takes the trapezoidal rule, and more of the new velocity where that would ring.

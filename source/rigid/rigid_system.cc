@@ -1,4 +1,5 @@
 #include <isochor/base/mpi.h>
+#include <isochor/base/scattered.h>
 #include <isochor/base/timer.h>
 #include <isochor/input/schema.h>
 #include <isochor/rigid/distance_rows.h>
@@ -8,6 +9,10 @@
 
 namespace isochor {
 namespace {
+
+/// Of a face's area: half of the film that contact leaves between two bodies. To drive a body's
+/// speed through less would take a pressure without meaning.
+constexpr double passable_share = 0.05;
 
 /// Collective. For things that consist of doubles.
 template <class T>
@@ -213,16 +218,26 @@ void RigidSystem<dim>::resist(FaceField<dim> &acceleration) const
   for (std::size_t b = 0; b < bodies_.size(); ++b)
     for (int c = 0; c < dim && !bodies_[b].drive().is_free(); ++c) {
       wall::impose(cover_->footprints(b)[c], c, {}, cover_->held(c), acceleration[c]);
-      wall::stop_slivers(cover_->footprints(b)[c], cover_->held(c), acceleration[c]);
+      wall::impose_on_slivers(cover_->footprints(b)[c], c, {}, 1, cover_->held(c), acceleration[c]);
     }
 }
 
 template <int dim>
-void RigidSystem<dim>::block(FaceField<dim> &field) const
+void RigidSystem<dim>::mark_solids(FaceField<dim> &field) const
 {
-  for (std::size_t b = 0; b < bodies_.size(); ++b)
-    for (int c = 0; c < dim; ++c)
-      wall::impose(cover_->footprints(b)[c], c, {}, cover_->held(c), field[c]);
+  std::vector<Screw> motions = guesses_;
+  for (const std::size_t b : moving_)
+    for (int i = 0; i < Screw::size; ++i)
+      if (answers_[b].mobility[i][i] > 0)
+        motions[b][i] += scattered_fraction(static_cast<int>(b) * Screw::size + i + 1) * tank_.dx /
+                         (step_.length * (i < 3 ? 1 : bodies_[b].reach()));
+  for (int c = 0; c < dim; ++c) {
+    for (std::size_t b = 0; b < bodies_.size(); ++b)
+      wall::impose_on_slivers(cover_->footprints(b)[c], c, motions[b], passable_share,
+                              cover_->held(c), field[c]);
+    for (std::size_t b = 0; b < bodies_.size(); ++b)
+      wall::impose(cover_->footprints(b)[c], c, motions[b], cover_->held(c), field[c]);
+  }
 }
 
 template <int dim>
@@ -356,10 +371,11 @@ Slip RigidSystem<dim>::measure_slip(const FaceField<dim> &velocity)
   for (std::size_t b = 0; b < bodies_.size(); ++b) {
     const Dynamics::Answer &answer = answers_[b];
     const wall::Excess &excess = excesses_[b];
-    slip.typical = std::max(
-        {slip.typical,
-         std::sqrt(excess.squares / std::max(excess.n_closed, 1.0)) / std::pow(bodies_[b].compactness(), 2),
-         answer.doubt * bodies_[b].fastest_point(answer.velocity - answer.guess)});
+    slip.typical =
+        std::max({slip.typical,
+                  std::sqrt(excess.squares / std::max(excess.n_closed, 1.0)) /
+                      std::pow(bodies_[b].compactness(), 2),
+                  answer.doubt * bodies_[b].fastest_point(answer.velocity - answer.guess)});
     slip.total += excess.total;
     slip.push = std::max(slip.push, answer.push);
   }

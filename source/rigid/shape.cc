@@ -387,7 +387,8 @@ std::optional<Point> RigidShape::thin_place(double n_cells) const
     if (norm(normal) == 0 || !(moves_ || tank_.box.meets(facets[f].bounds())))
       continue;
     const Point into_solid = (is_vessel_ ? dx : -dx) / norm(normal) * normal;
-    const FlatFacet *other = surface_.first_crossed(center + 1e-4 * into_solid, 0.99 * n_cells * into_solid);
+    const FlatFacet *other =
+        surface_.first_crossed(center + 1e-4 * into_solid, 0.99 * n_cells * into_solid);
     if (other && dot(normal, other->normal(dim)) <
                      opposite_normals * norm(normal) * norm(other->normal(dim)))
       thin_area += static_cast<double>(stride) * norm(normal);

@@ -1,5 +1,6 @@
 #include <isochor/rigid/wall.h>
 
+#include <limits>
 #include <utility>
 
 namespace isochor::wall {
@@ -9,6 +10,10 @@ namespace {
 /// flow past the wall must soon stop it, or the body would be thinner. So it has the drag of a slit
 /// of its width, and a quadratic one that starts from zero as its centre enters the solid.
 constexpr double slit_drag = 12;
+constexpr double passing_drag = 4;
+
+/// Of a cell and a wall's speed along its normal: from here on viscosity does not keep up.
+constexpr double fast_wall_reynolds_number = 10;
 
 /// The viscous solve takes deep faces for free ones. Their change is all but harmonic, so it leaves
 /// them alone, unless it is strong enough to feel a side of the box from afar.
@@ -83,6 +88,27 @@ bool is_lost(const Footprint::Cut &face, const HeldFaces &held)
   return held[face.held].freedom == 0;
 }
 
+bool is_shared(const Footprint::Cut &face, const HeldFaces &held)
+{
+  constexpr double round_off = 1e-9;
+  return held[face.held].freedom * (1 + face.hold) < 1 - round_off;
+}
+
+/// The share of its lag that a face loses in a step as the wall closes it. The lag goes as a^p. A
+/// linear profile has p = 2. Where viscosity keeps up with the wall it takes the lag away by
+/// itself, and so sudden an onset would show in the force. There p rises from 0, as 5 (1 - a).
+double lost_by_closing(const Footprint::Cut &face, const Step &step)
+{
+  const double travel = face.closing_rate * step.length;
+  if (travel <= std::numeric_limits<double>::epsilon())
+    return 0;
+  const double a = face.open_share;
+  const double viscous = std::pow(fast_wall_reynolds_number * step.viscous_number, 2);
+  const double power = (2 * travel * travel + 5 * (1 - a) * viscous) / (travel * travel + viscous);
+  const double loss = power * std::min(travel, 1 - a);
+  return loss / (a + loss);
+}
+
 double following_share(const Footprint::Cut &face, const Step &step, const HeldFaces &held)
 {
   const double pull = face.hold + step.implicit_number * face.n_links;
@@ -110,8 +136,7 @@ void close(Footprint &print, int c, const Screw &velocity, const Field &old_velo
 
 /// A cut face is drawn for three reasons. Viscosity sees the wall at its true distance. Only the
 /// open share a of its area can gain on the wall, so a push moves its mean that much less. And as
-/// the wall closes it, its lag falls with a^2, as the flow within a linear profile does, so that
-/// none is left to jump when it shuts.
+/// the wall closes it, its lag falls with a, so that none is left to jump when it shuts.
 void find_hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, const Step &step,
                const Field &old_velocity, const HeldFaces &held)
 {
@@ -120,14 +145,15 @@ void find_hold(Footprint &print, int c, const Screw &velocity, const Screw &gain
   for (Footprint::Cut &face : print.cut) {
     const double lag = wall(face.arm) - old_velocity[held[face.held].offset];
     const double a = face.open_share;
-    const double passing = (1 - 2 * a) * std::abs(lag) * step.length * step.per_spacing;
+    const double passing =
+        passing_drag * (1 - 2 * a) * std::abs(lag) * step.length * step.per_spacing;
     const double friction = face.is_sliver ? (slit_drag * step.viscous_number + passing) / (a * a)
                                            : step.viscous_number * face.nearness;
     const double blockage = 1 / a - 1;
-    const double old_share = std::min(a + std::max(face.closing_rate, 0.0) * step.length, 1.0);
     const double old_lag = lag - wall_gain(face.arm);
     face.hold = friction + blockage;
-    face.pull = friction * lag + blockage * wall_gain(face.arm) + (1 / a - a / (old_share * old_share)) * old_lag;
+    face.pull =
+        friction * lag + blockage * wall_gain(face.arm) + lost_by_closing(face, step) / a * old_lag;
   }
 }
 
@@ -156,13 +182,17 @@ Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const 
   const double *old = old_velocity.data();
   double *u = new_velocity.data();
   const auto change = [&](int k) { return u[held[k].offset] - old[held[k].offset]; };
+  const auto stopped = [&](int k) { return free_change[k] + held[k].diffusion - change(k); };
   Momentum taken;
   for (const Footprint::Closed &face : print.closed)
-    taken.add(face.volume * (free_change[face.held] + held[face.held].diffusion - change(face.held)),
-              face.arm);
+    taken.add(face.volume * stopped(face.held), face.arm);
+  // The two forms agree for a face that one wall holds, but a large hold would multiply the error
+  // of the solve.
   for (const Footprint::Cut &face : print.cut)
     if (!is_lost(face, held))
-      taken.add(face.volume * (face.hold * change(face.held) - face.pull), face.arm);
+      taken.add(face.volume * (is_shared(face, held) ? face.hold * change(face.held) - face.pull
+                                                     : stopped(face.held)),
+                face.arm);
   const Component wall(velocity, c);
   if (step.viscous_number > smoothing_viscous_number)
     for (const Footprint::Run &run : print.runs)
@@ -204,14 +234,17 @@ void impose(const Footprint &print, int c, const Screw &velocity, const HeldFace
                       [u = field.data()](Offset o, double value) { u[o] = value; });
 }
 
-void stop_slivers(const Footprint &print, const HeldFaces &held, Field &field)
+void impose_on_slivers(const Footprint &print, int c, const Screw &velocity, double below_share,
+                       const HeldFaces &held, Field &field)
 {
+  const Component motion(velocity, c);
   for (const Footprint::Cut &face : print.cut)
-    if (face.is_sliver)
-      field[held[face.held].offset] = 0;
+    if (face.is_sliver && face.open_share < below_share)
+      field[held[face.held].offset] = motion(face.arm);
 }
 
-/// A face without volume lies on a side of the box or under finer ones, and is not the wall's to set.
+/// A face without volume lies on a side of the box or under finer ones, and is not the wall's to
+/// set.
 void add_excess(const Footprint &print, int c, const Screw &velocity, bool moves,
                 const HeldFaces &held, const Field &field, Excess &excess, double &largest)
 {

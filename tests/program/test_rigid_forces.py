@@ -37,6 +37,11 @@ class SmoothForces(ProgramTest):
             self.assertNotIn("thinner", run.stdout + run.stderr)
             self.assertLess(stray, 0.05)
 
+    def test_speed_too_small_to_square_without_viscosity(self):
+        run = self.run_case(WALLS / "thin-plate.prm", "Fluid/Viscosity=0", "Time/Maximum steps=3",
+                            "Rigid body plate/Velocity=0, 1e-200")
+        self.assertLess(abs(run.last["plate.force_y"]), 1e-100)
+
     def test_thinner_plate_is_warned_of(self):
         run = self.run_case(WALLS / "thin-plate.prm", "Time/Maximum steps=1")
         self.assertIn("is thinner than two cells", run.stdout + run.stderr)

@@ -35,7 +35,7 @@ class ShutWall(ProgramTest):
         self.check("Time/Step=0.1", "Fluid/Boundary i/Pressure=133322")
         self.check("Rigid body g/Inside=abs(X - 2 + 0.5*Y) < 0.07*1.12")
         self.check("Grid/Cells=16, 8", "Grid/Refinement/Levels=2")
-        self.check("Fluid/Boundary o/Type=traction")
+        self.check("Fluid/Boundary o/Type=traction", "Fluid/Boundary o/Traction=0, 0")
 
     def test_before_a_windkessel(self):
         """One that empties against the wall falls as if it stood alone."""
@@ -81,6 +81,14 @@ class SlowFlow(ProgramTest):
         self.check("slow-bead.prm", "b.velocity_x", "Rigid body b/Force", "1e-7*{}, 0",
                    (("sin(2*pi*t)", "auto", 3), ("sin(2*pi*t)", 0.005, 1), ("1", 0.05, 1)))
 
+    def test_ambient_pressure_changes_nothing(self):
+        runs = [self.run_case(WALLS / "slow-bead.prm", "Rigid body b/Force=1e-11*sin(2*pi*t), 0",
+                              "Fluid/Boundary top/Side=ymax", "Fluid/Boundary top/Type=pressure",
+                              f"Fluid/Boundary top/Pressure={ambient}", "Time/End=0.4")
+                for ambient in (0, 1)]
+        self.assertAlmostEqual(runs[1].last["b.velocity_x"] / runs[0].last["b.velocity_x"], 1,
+                               delta=0.01)
+
     def test_pushed_body_hands_all_its_momentum_to_the_fluid(self):
         in_3d = ("Dimension=3", "Grid/Lower corner=0, 0, 0", "Grid/Upper corner=1, 1, 1",
                  "Grid/Cells=12, 12, 12", "Grid/Periodic=x, y, z", "Time/End=2",
@@ -107,6 +115,16 @@ class Overlaps(ProgramTest):
         self.assertNotIn("Warning", run.stdout + run.stderr)
         self.assertAlmostEqual(run.last["xmax.flow_rate"] / (0.5 * 0.6), 1, delta=0.05)
         self.assertLess(max(run.column("max_divergence")), 1e-9)
+
+    def test_chamber_that_the_grid_cannot_keep_is_warned_of(self):
+        across = "abs(Y - 0.5 - 0.2*X)"
+        pistons = (body(name, f"abs(X - {x}) < 0.15 && {across} < 0.4",
+                        Velocity=f"{speed}, 0.2*{speed}")
+                   for name, x, speed in (("a", 0.4, 0.5), ("b", 1.2, 0.49)))
+        run = self.run_case(box((0, 0), (2, 1.5), (48, 36), 0.2, 0.05, side("xmin", "pressure"),
+                                side("xmax", "pressure"), body("cylinder", f"{across} > 0.3"),
+                                *pistons))
+        self.assertEqual((run.stdout + run.stderr).count("fluid passes through a rigid body"), 1)
 
     def test_free_piston_follows_the_pressure(self):
         """It pushes a column of fluid, so the whole channel accelerates as one body."""

@@ -45,7 +45,7 @@ private:
   std::set<const ImmersedBody<dim> *> have_slipped_;
   std::set<const ImmersedBody<dim> *> are_distorted_;
   bool has_been_too_fast_ = false;
-  int n_leaky_steps_ = 0; ///< in a row, until it has warned
+  int n_leaky_steps_ = 0;
 };
 
 } // namespace isochor

@@ -93,8 +93,10 @@ public:
   virtual HeldFaces &hold_correction(int component, const Field &zero, Field &correction) = 0;
   virtual void correct(const Field &zero, FaceField<dim> &correction, FaceField<dim> &velocity) = 0;
 
-  /// Sets to zero the faces through which no fluid can pass.
-  virtual void block(FaceField<dim> &field) const = 0;
+  /// Gives the faces that fluid can hardly pass their solid's velocity, with some further motion of
+  /// its own in each free direction. A cell among such faces has a divergence only where two solids
+  /// meet, or a solid and a side.
+  virtual void mark_solids(FaceField<dim> &field) const = 0;
 
   /// With the last velocity whose slip was measured.
   virtual void complete_step() = 0;

@@ -28,7 +28,7 @@ struct FluidState {
   double convection_age = 0;                      ///< the time since then
   std::optional<FaceField<dim>> convection_trend; ///< its rate of change, if steps may skip it
 
-  /// -h^2 Laplacian u at the last step's start, while steps are long enough to ring.
+  /// See ringing::keep(). It is of the last step's start, while steps are long enough to ring.
   std::optional<FaceField<dim>> diffusion;
 
   typename WallIteration<dim>::History wall_history;
@@ -139,8 +139,6 @@ private:
   void predict(const Pass &pass);
   void project(const TimeStep &step);
   bool may_ring(double dt) const;
-  void damp_ringing(double dt);
-  void keep_diffusion(const FaceField<dim> &velocity);
   Field &potential() { return state_.potential ? *state_.potential : scratch_[1]; }
   void find_explicit_change(const Pass &pass);
   void complete_velocity(FaceField<dim> &velocity, double time);

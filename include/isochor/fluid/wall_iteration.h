@@ -40,6 +40,7 @@ public:
     double dt;
     double density;
     double diffusivity = 0; ///< of the viscous solves
+    double old_speed = 0;   ///< the largest velocity component at its start
 
     /// Whether it is to find the pressure, however little that has moved the walls.
     bool is_trial = false;
@@ -69,11 +70,11 @@ private:
   };
 
   Progress measure(const Step &step, const Totals &totals, double strictness) const;
-  double rest_speed(const Step &step, const Slip &slip) const;
+  double noise(const Step &step, const Slip &slip) const;
   Progress iterate(const Step &step, Progress progress, double strictness);
   Anderson make_anderson(const Step &step, double least_new_share) const;
   void recall(const Step &step, Unknowns residual, Unknowns &change) const;
-  bool has_sealed_sources(const Step &step, double least);
+  bool find_seams();
   void take_back_projection(const Step &step);
   Unknowns take_back(const Step &step);
   void correct_prediction(const Step &step, Unknowns &change, bool with_impulse);
@@ -90,7 +91,7 @@ private:
   // These are made when they are first needed.
   FaceField<dim> correction_;
   Field zero_;
-  Field is_open_;               ///< 0 in a cell that no fluid can enter, else 1
+  Field is_open_;               ///< 0 in the cells of seams, else 1
   std::vector<double> weights_; ///< of the numbers among the unknowns, in the inner product
 };
 

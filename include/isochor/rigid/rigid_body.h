@@ -83,8 +83,8 @@ public:
   /// In cells, of a moving body's thinnest part that is more than a tip; at most that.
   double thickness() const { return thickness_; }
 
-  /// dim volume / (surface reach), which is 1 for a ball, but at least 0.1. It is 1 for a solid
-  /// without end.
+  /// dim volume / (surface reach), which is 1 for a ball, within a lower bound. It is 1 for a
+  /// solid without end.
   double compactness() const { return compactness_; }
 
   RigidState initial_state() const;

@@ -64,7 +64,7 @@ public:
   void start_correction(const double *changes) override;
   HeldFaces &hold_correction(int component, const Field &zero, Field &correction) override;
   void correct(const Field &zero, FaceField<dim> &correction, FaceField<dim> &velocity) override;
-  void block(FaceField<dim> &field) const override;
+  void mark_solids(FaceField<dim> &field) const override;
   void complete_step() override;
   void complete_trial() override;
 

@@ -26,7 +26,8 @@ void find_hold(Footprint &print, int c, const Screw &velocity, const Screw &gain
 /// Keeps the hold, and finds the pull of a further change of the wall's velocity.
 void find_pull(Footprint &print, int c, const Screw &change);
 
-/// Draws the cut faces towards the wall's velocity, through their freedom and their explicit change.
+/// Draws the cut faces towards the wall's velocity, through their freedom and their explicit
+/// change.
 void draw(const Footprint &print, HeldFaces &held, Field &change);
 
 /// After the viscous solve: the momentum that the wall has taken.
@@ -51,8 +52,9 @@ void drag(const Footprint &print, int c, const Screw &change, const Step &step,
 void impose(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,
             Field &field);
 
-/// Sets the slivers to zero.
-void stop_slivers(const Footprint &print, const HeldFaces &held, Field &field);
+/// Sets the slivers whose open share is below some.
+void impose_on_slivers(const Footprint &print, int c, const Screw &velocity, double below_share,
+                       const HeldFaces &held, Field &field);
 
 /// What the closed and the deep faces have beyond a rigid motion.
 struct Excess {
@@ -62,8 +64,8 @@ struct Excess {
   double n_closed = 0;
 };
 
-/// Adds to the excess, and raises `largest` to that of the closed faces, which shield the deep ones.
-/// The momentum is left out for a body that does not move.
+/// Adds to the excess, and raises `largest` to that of the closed faces, which shield the deep
+/// ones. The momentum is left out for a body that does not move.
 void add_excess(const Footprint &print, int c, const Screw &velocity, bool moves,
                 const HeldFaces &held, const Field &field, Excess &excess, double &largest);
 

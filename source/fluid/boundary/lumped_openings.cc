@@ -177,8 +177,8 @@ Totals LumpedOpenings<dim>::correct(const TimeStep &step, const FaceField<dim> &
 
 template <int dim>
 Totals LumpedOpenings<dim>::add_response(const std::vector<double> &changes, double dt,
-                                         FaceField<dim> &velocity, Field &pressure,
-                                         States &states, Field &scratch) const
+                                         FaceField<dim> &velocity, Field &pressure, States &states,
+                                         Field &scratch) const
 {
   std::vector<std::pair<double, const double *>> terms;
   for (std::size_t i = 0; i < openings_.size(); ++i) {

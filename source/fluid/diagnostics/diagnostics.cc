@@ -9,7 +9,8 @@ namespace isochor {
 namespace {
 
 const Column max_velocity(Subject::run, "max_velocity", "The largest speed");
-const Column max_divergence(Subject::run, "max_divergence", "The largest divergence of a cell in the fluid");
+const Column max_divergence(Subject::run, "max_divergence",
+                            "The largest divergence of a cell in the fluid");
 const Column kinetic_energy(Subject::run, "kinetic_energy", "Of the fluid");
 const Column velocity_error(Subject::exact_solution, "velocity_error", "Its root mean square");
 const Column pressure_error(Subject::exact_solution, "pressure_error",

@@ -25,8 +25,8 @@ Projection<dim>::Projection(const Grid<dim> &grid,
                             const Mirror<dim> &pressure_mirror,
                             const PressureSolverSettings &settings)
     : grid_(&grid), is_closed_(is_even_everywhere(pressure_mirror, grid.comm())),
- velocity_ghosts_(grid, velocity_mirrors, Halo::sides),
-      ghosts_(grid, pressure_mirror), solver_(grid, pressure_mirror, ghosts_, settings)
+      velocity_ghosts_(grid, velocity_mirrors, Halo::sides), ghosts_(grid, pressure_mirror),
+      solver_(grid, pressure_mirror, ghosts_, settings)
 {
 }
 
@@ -49,8 +49,10 @@ void Projection<dim>::drop_exempt_cells(Field &source) const
   mpi::reduce(sums, MPI_SUM, grid_->comm());
   for (const Patch<dim> *patch : grid_->leaves())
     for_each_offset(patch->layout, patch->cells,
-                    [s = source.data(), mean = sums[0] / sums[1] * std::pow(grid_->spacing(*patch), 2)](
-                        Offset o) { s[o] -= mean; });
+                    [s = source.data(),
+                     mean = sums[0] / sums[1] * std::pow(grid_->spacing(*patch), 2)](Offset o) {
+                      s[o] -= mean;
+                    });
 }
 
 template <int dim>
@@ -115,7 +117,7 @@ Totals Projection<dim>::apply(FaceField<dim> &velocity, Field &pressure, const W
     for (int d = 0; d < dim; ++d)
       if (const Box<dim> faces = patch->owned(d); faces.hi[d] > patch->cells.hi[d])
         totals += total_over_packs(patch->layout, faces.with_range(d, faces.hi[d] - 1, faces.hi[d]),
-                                   [=](const auto &at) { return correct(at, d); });
+                                   [=](const auto &at) { return simd::abs(correct(at, d)); });
   }
   return totals;
 }

@@ -217,6 +217,9 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
     if (state.velocity)
       out.write_by_id("velocity." + structure.name(), structure.mesh().node_ids(), dim,
                       components(*state.velocity));
+    if (state.rest_offsets)
+      out.write_by_id("rest_offsets." + structure.name(), structure.mesh().node_ids(), dim,
+                      components(*state.rest_offsets));
     for (std::size_t k = 0; k < state.inertia.size(); ++k)
       out.write_by_id(concat(state.inertia_names[k], ".", structure.name()),
                       structure.mesh().node_ids(), dim, components(state.inertia[k]));
@@ -269,6 +272,8 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
       state.peak_stress = in.read_number(item);
     if (const std::string item = "velocity." + body.name(); in.has(item))
       in.read_by_id(item, ids, dim, components(state.velocity.emplace(ids.size())));
+    if (const std::string item = "rest_offsets." + body.name(); in.has(item))
+      in.read_by_id(item, ids, dim, components(state.rest_offsets.emplace(ids.size())));
     for (const char *name : state.inertia_names)
       if (const std::string item = concat(name, ".", body.name()); in.has(item))
         in.read_by_id(item, ids, dim, components(state.inertia.emplace_back(ids.size())));

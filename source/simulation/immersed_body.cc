@@ -2,6 +2,7 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/timer.h>
 #include <isochor/simulation/immersed_body.h>
+#include <isochor/simulation/roots.h>
 #include <isochor/simulation/wall_contact.h>
 #include <isochor/solid/drift_correction.h>
 #include <isochor/solid/excess_mass.h>
@@ -9,8 +10,12 @@
 namespace isochor {
 namespace {
 
-const Column force_column(Subject::structure, "force", "The fluid's on it", Column::Kind::vector);
-const Column torque_column(Subject::structure, "torque", "The fluid's on it, about its centroid",
+const Column force_column(Subject::structure, "force",
+                          "Of the fluid on it, and of any wall that holds it",
+                          Column::Kind::vector);
+const Column fluid_force_column(Subject::structure, "fluid_force",
+                                "Of the fluid alone, however it is held", Column::Kind::vector);
+const Column torque_column(Subject::structure, "torque", "That of `force`, about its centroid",
                            Column::Kind::axial_vector);
 
 /// In cells: the layer of fluid that the default kernel moves with a sheet of nodes.
@@ -99,6 +104,13 @@ void ImmersedBody<dim>::enter(const FluidProblem<dim> &problem, RigidSystem<dim>
     inertia_ = std::make_unique<ExcessMass<dim>>(section_, excess, fluid, problem.gravity, comm_);
   if (section_.flag("Contact") && !structure_.forces().stresses().empty())
     contact_ = std::make_unique<WallContact<dim>>(structure_, fluid, domain_, problem, rigid);
+  roots_ = std::make_unique<Roots<dim>>(structure_, domain_, problem, rigid);
+}
+
+template <int dim>
+double ImmersedBody<dim>::contact_step() const
+{
+  return stiffness_step_ * (inertia_ ? inertia_->quickening() : 1);
 }
 
 /// As in AutomaticTethers, these bound the mobility by Gershgorin's theorem. A node beside a wall
@@ -126,6 +138,7 @@ BodyState<dim> ImmersedBody<dim>::state() const
 {
   BodyState<dim> state{position_, coupling_ ? coupling_->anchors() : position_};
   state.peak_stress = peak_stress();
+  state.rest_offsets = structure_.tethers().rest_offsets();
   if (drift_ && coupling_)
     state.velocity = velocity_;
   if (inertia_)
@@ -139,7 +152,8 @@ void ImmersedBody<dim>::place(const Grid<dim> &grid, const FaceField<dim> &veloc
 {
   position_ = std::move(state.position);
   peak_stress_ = state.peak_stress;
-  coupling_.emplace(grid, *kernel_, state.anchors);
+  structure_.tethers().set_rest_offsets(std::move(state.rest_offsets));
+  coupling_.emplace(grid, *kernel_, sampling_points(state.anchors));
   if (inertia_)
     inertia_->restore(std::move(state.inertia));
   locate(position_);
@@ -153,11 +167,31 @@ template <int dim>
 void ImmersedBody<dim>::locate(const NodalVectors<dim> &positions)
 {
   try {
-    coupling_->locate(positions);
+    coupling_->locate(sampling_points(positions));
   } catch (const OutsideDomain &error) {
     throw OutsideDomain("Structure '" + name() + "' " + error.what() +
                         ". Tether it, enlarge the box or end the run sooner.");
   }
+}
+
+/// A tracer's node that has left the box goes on with the velocity at the nearest point within.
+template <int dim>
+const NodalVectors<dim> &ImmersedBody<dim>::sampling_points(const NodalVectors<dim> &positions)
+{
+  if (structure_.exerts_force())
+    return positions;
+  sampling_points_ = positions;
+  for (int d = 0; d < dim; ++d)
+    if (!domain_.periodic[d])
+      for (Vec<dim> &x : sampling_points_)
+        x[d] = std::clamp(x[d], domain_.lower[d], domain_.upper[d]);
+  return sampling_points_;
+}
+
+template <int dim>
+void ImmersedBody<dim>::unwind_tethers(double time)
+{
+  roots_->unwind_tethers(time, position_);
 }
 
 template <int dim>
@@ -177,8 +211,7 @@ void ImmersedBody<dim>::spread_force(double time, FaceField<dim> &density)
   if (drift_ && step_.n_to_correct > 0)
     drift_->probe(midpoint_, velocity_, time, force_);
   if (contact_)
-    contact_->add_force(midpoint_, time, stiffness_step_ * (inertia_ ? inertia_->quickening() : 1),
-                        force_);
+    contact_->add_force(midpoint_, time, contact_step(), force_);
   if (inertia_)
     inertia_->add_force(velocity_, step_.length, stiffness_step_, force_);
   coupling_->spread(force_, density);
@@ -236,9 +269,11 @@ void ImmersedBody<dim>::update_force(double time)
 }
 
 template <int dim>
-void ImmersedBody<dim>::add_fluid_force(double time, double dt, double density,
-                                        const Expression &body_force, StatisticsRow &row) const
+void ImmersedBody<dim>::add_fluid_force(double time, double dt, Fluid<dim> &fluid,
+                                        StatisticsRow &row) const
 {
+  const double density = fluid.problem().density;
+  const Expression &body_force = fluid.problem().body_force;
   const std::vector<double> &measure = structure_.nodal_measure();
   std::array<double, dim + 1> moments{};
   for (std::size_t i = 0; i < position_.size(); ++i) {
@@ -249,6 +284,7 @@ void ImmersedBody<dim>::add_fluid_force(double time, double dt, double density,
   mpi::reduce(moments, MPI_SUM, comm_);
 
   std::array<double, 6> totals{}; // the force, and the torque about the centroid
+  Vec<dim> exposed{};
   const bool has_mass = structure_.mesh().is_filled() && structure_.exerts_force();
   for (std::size_t i = 0; i < position_.size(); ++i) {
     Vec<3> arm{};
@@ -260,6 +296,7 @@ void ImmersedBody<dim>::add_fluid_force(double time, double dt, double density,
       if (has_mass && dt > 0)
         force[d] += measure[i] * (density * (velocity_[i][d] - previous_velocity_[i][d]) / dt -
                                   (body_force ? body_force(in_box, time - dt / 2, d) : 0));
+      exposed[d] += roots_->exposure(i)[d] * force[d];
     }
     for (int d = 0; d < 3; ++d) {
       totals[d] += force[d];
@@ -270,6 +307,9 @@ void ImmersedBody<dim>::add_fluid_force(double time, double dt, double density,
   mpi::reduce(totals, MPI_SUM, comm_);
   force_column.add(row, name(), &totals[0], dim);
   torque_column.add(row, name(), &totals[3], dim);
+  const Point whole =
+      to_point(mpi::sum(exposed, comm_)) + to_point(roots_->pressure_force(fluid, position_));
+  fluid_force_column.add(row, name(), whole.data(), dim);
 }
 
 template class ImmersedBody<2>;

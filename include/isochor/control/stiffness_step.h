@@ -7,7 +7,7 @@ namespace isochor {
 /// The step that stiffnesses are made for: `dt` in expressions, and that of automatic tethers. The
 /// real step is never longer, and may be shorter for a while without a change of any stiffness.
 ///
-/// A jump in a tether's stiffness is a jump in its force, which would ring on. So this creeps
+/// A jump in a tether's stiffness would set the fluid swinging on it. So this creeps
 /// towards its goal, the faster the less the tethers carry or the more they slip.
 class StiffnessStep : public HistoryKeeper {
 public:

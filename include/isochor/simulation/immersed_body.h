@@ -12,6 +12,9 @@ template <int dim>
 class DriftCorrection;
 
 template <int dim>
+class Fluid;
+
+template <int dim>
 struct FluidProblem;
 
 template <int dim>
@@ -19,6 +22,9 @@ class ExcessMass;
 
 template <int dim>
 class RigidSystem;
+
+template <int dim>
+class Roots;
 
 template <int dim>
 class WallContact;
@@ -32,6 +38,8 @@ struct BodyState {
   std::optional<NodalVectors<dim>> velocity{};
 
   double peak_stress = 0; ///< of all ranks
+
+  std::optional<NodalVectors<dim>> rest_offsets{}; ///< see Tethers
 
   /// One for each of the names, or none if the body has no ExcessMass or has not yet moved.
   std::vector<NodalVectors<dim>> inertia{};
@@ -61,9 +69,13 @@ public:
 
   /// The step that the springs of inertia and contact are made for.
   void set_stiffness_step(double dt) { stiffness_step_ = dt; }
+  double contact_step() const;
 
   void place(const Grid<dim> &grid, const FaceField<dim> &velocity, BodyState<dim> state);
   BodyState<dim> state() const;
+
+  /// Before a step; see Roots.
+  void unwind_tethers(double time);
 
   /// X_half = X + U dt / 2
   void move_to_midpoint(const BodyStep &step);
@@ -79,9 +91,9 @@ public:
   void update_force(double time);
 
   /// The fluid's force and torque on it over the last step: what the structure's own forces and the
-  /// fluid's body force leave unexplained of its change in momentum.
-  void add_fluid_force(double time, double dt, double density, const Expression &body_force,
-                       StatisticsRow &row) const;
+  /// fluid's body force leave unexplained of its change in momentum. The same for the part
+  /// outside its Roots is the force without that of the walls that hold it.
+  void add_fluid_force(double time, double dt, Fluid<dim> &fluid, StatisticsRow &row) const;
 
   const std::string &name() const { return structure_.name(); }
   Structure<dim> &structure() { return structure_; }
@@ -107,6 +119,7 @@ private:
   void take_midpoint_step(const FaceField<dim> &old_velocity, const FaceField<dim> &new_velocity);
   void take_trapezoid_step(const FaceField<dim> &new_velocity);
   void locate(const NodalVectors<dim> &positions);
+  const NodalVectors<dim> &sampling_points(const NodalVectors<dim> &positions);
   std::vector<double> fluid_masses(double density, const NodalVectors<dim> &response) const;
 
   MPI_Comm comm_;
@@ -118,6 +131,7 @@ private:
   std::unique_ptr<DriftCorrection<dim>> drift_;
   std::unique_ptr<ExcessMass<dim>> inertia_;
   std::unique_ptr<WallContact<dim>> contact_;
+  std::unique_ptr<Roots<dim>> roots_;
   double stiffness_step_ = 0;
   double peak_stress_ = 0; ///< of this rank
   BodyStep step_;
@@ -127,6 +141,7 @@ private:
   NodalVectors<dim> velocity_;
   NodalVectors<dim> previous_velocity_;
   NodalVectors<dim> force_;
+  NodalVectors<dim> sampling_points_; ///< of a tracer
 };
 
 } // namespace isochor

@@ -64,8 +64,8 @@ void StiffnessStep::follow(double stable, double holding)
     goal_ = std::max(goal_, ladder_.rung_below(limit / Ladder::margin));
 
   const double slip = slip_over_allowed(value_, holding);
-  is_idle_ = slip < idle_slip;
-  if (is_idle_) {
+  may_jump_ = slip < idle_slip || slip > 1;
+  if (slip < idle_slip) {
     value_ = goal_;
     return;
   }
@@ -77,7 +77,7 @@ void StiffnessStep::follow(double stable, double holding)
 
 void StiffnessStep::stay_near(double nominal_step)
 {
-  if (is_idle_)
+  if (may_jump_)
     value_ = std::min(value_, most_over_stable * nominal_step);
 }
 

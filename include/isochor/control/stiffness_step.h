@@ -26,7 +26,8 @@ public:
   void follow(double stable, double holding);
 
   /// Once the real step is chosen. Tethers that carry next to nothing can be stiffened at no cost,
-  /// and are kept ready for the load that has shortened it.
+  /// and are kept ready for the load that has shortened it. Those that slip too far must stiffen
+  /// anyway.
   void stay_near(double nominal_step);
 
 private:
@@ -34,7 +35,7 @@ private:
   double value_ = 0;
   double goal_ = 0;
   double recent_stable_ = 0;
-  bool is_idle_ = true; ///< as follow() has found the tethers
+  bool may_jump_ = true; ///< as follow() has found the tethers
 };
 
 } // namespace isochor

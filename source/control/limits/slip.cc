@@ -152,6 +152,7 @@ SlipLimit::SlipLimit(double allowed_slip, std::function<std::vector<Slip>(double
   keep("last_slip_look", last_look_);
   keep("last_slip_time", last_look_time_);
   keep("first_slip_speed", first_speed_);
+  keep("load_is_foreseen", is_foreseen_);
   keep("tether_displacement", displacement_);
   keep("lagging_step", lagging_step_);
   keep("holding_step", holding_step_);
@@ -173,7 +174,8 @@ Bound SlipLimit::limit(const StepState &state)
     largest_seen_ = std::max(largest_seen_, largest);
     look(state);
   }
-  return {load_ > 0 ? std::sqrt(aim * allowed_ / load_) : HUGE_VAL, "tether slip"};
+  return {load_ > 0 ? std::sqrt(aim * allowed_ / load_) : HUGE_VAL,
+          is_foreseen_ > 0 ? "a new load on a tether" : "tether slip"};
 }
 
 void SlipLimit::look(const StepState &state)
@@ -189,7 +191,7 @@ void SlipLimit::look(const StepState &state)
       is_quiet_ = 0;
     const double counted = std::min(slip, slip_over_stretch * stretch);
     const double cause = slip < mild_excess * allowed_ ? lagging_step_ : stiffness_step;
-    load_ = std::max(load_, counted / (cause * cause));
+    raise_load(counted / (cause * cause), false);
     most_counted = std::max(most_counted, counted);
     most_displaced = std::max(most_displaced, displacement);
     do_all_hold = do_all_hold && slip <= allowed_;
@@ -208,8 +210,17 @@ void SlipLimit::look(const StepState &state)
   if (const double growth = foresee_growth(most_displaced, state); growth > least_growth) {
     const double foreseen =
         std::max(most_displaced * (growth - 1), most_counted * std::min(growth, mild_growth));
-    load_ = std::max(load_, std::min(foreseen, most_foreseen_slip * allowed_) /
-                                (stiffness_step * stiffness_step));
+    raise_load(std::min(foreseen, most_foreseen_slip * allowed_) /
+                   (stiffness_step * stiffness_step),
+               mild_growth * most_counted < aim * allowed_);
+  }
+}
+
+void SlipLimit::raise_load(double load, bool is_foreseen)
+{
+  if (load > load_) {
+    load_ = load;
+    is_foreseen_ = is_foreseen ? 1 : 0;
   }
 }
 

@@ -41,6 +41,7 @@ public:
 
 private:
   void look(const StepState &state);
+  void raise_load(double load, bool is_foreseen);
 
   /// The factor by which the displacement is about to grow.
   double foresee_growth(double displacement, const StepState &state);
@@ -54,6 +55,7 @@ private:
   double displacement_ = 0; ///< its recent peak
   double first_speed_ = 0;  ///< of the displacement in the first step, fading
   double load_ = 0;         ///< the recent peak of slip / stiffness step^2
+  double is_foreseen_ = 0;  ///< 1 if that peak was foreseen while the slip was far less
   double lagging_step_ = 0; ///< follows a falling stiffness step at a distance
   double holding_step_ = 0; ///< the stiffness step when the slip was last allowed
   double is_slipping_ = 0;  ///< 1 if the last look found more slip than is allowed

@@ -162,6 +162,12 @@ void Watchdog<dim>::warn_of_distortion()
         are_distorted_.insert(&body);
         log_->warn(concat("At t = ", simulation_->clock().time, ' ', distortion));
       }
+  for (ImmersedBody<dim> &body : simulation_->bodies())
+    if (are_uneven_.count(&body) == 0)
+      if (const std::string uneven = describe_uneven_simplices(body); !uneven.empty()) {
+        are_uneven_.insert(&body);
+        log_->warn(concat("At t = ", simulation_->clock().time, ' ', uneven));
+      }
 }
 
 template <int dim>

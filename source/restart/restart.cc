@@ -214,6 +214,7 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
     out.write_by_id("anchors." + structure.name(), structure.mesh().node_ids(), dim,
                     components(state.anchors));
     out.write_number("peak_stress." + structure.name(), state.peak_stress);
+    out.write_number("restored_volume." + structure.name(), state.restored_volume);
     if (state.velocity)
       out.write_by_id("velocity." + structure.name(), structure.mesh().node_ids(), dim,
                       components(*state.velocity));
@@ -270,6 +271,8 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
     in.read_by_id("anchors." + body.name(), ids, dim, components(state.anchors));
     if (const std::string item = "peak_stress." + body.name(); in.has(item))
       state.peak_stress = in.read_number(item);
+    if (const std::string item = "restored_volume." + body.name(); in.has(item))
+      state.restored_volume = in.read_number(item);
     if (const std::string item = "velocity." + body.name(); in.has(item))
       in.read_by_id(item, ids, dim, components(state.velocity.emplace(ids.size())));
     if (const std::string item = "rest_offsets." + body.name(); in.has(item))

@@ -17,15 +17,42 @@ const Column fluid_force_column(Subject::structure, "fluid_force",
                                 "Of the fluid alone, however it is held", Column::Kind::vector);
 const Column torque_column(Subject::structure, "torque", "That of `force`, about its centroid",
                            Column::Kind::axial_vector);
+const Column restored_volume_column(
+    Subject::structure, "restored_volume",
+    "What the drift correction has added to its volume since t = 0, if it restores volumes");
 
 /// In cells: the layer of fluid that the default kernel moves with a sheet of nodes.
 constexpr double moving_layer = 2;
 
-/// In cells. A tether that starts further from its target must pull its way there, as a spring.
-constexpr double on_target = 0.01;
+/// In cells: a node that starts this near to a side of the box is on it.
+constexpr double on_side = 0.01;
 
-/// In cells: nodes that are further apart leak as soon as the solid stretches.
-constexpr double coarse_mesh = 0.95;
+/// 0 for the components in which a side of the box holds a node, and else 1. The fluid cannot take
+/// a node off a wall or a plane of symmetry, nor along a wall.
+template <int dim>
+NodalVectors<dim> find_mobile_components(const NodalVectors<dim> &start, const Domain<dim> &domain,
+                                         const Boundaries<dim> &boundaries)
+{
+  NodalVectors<dim> mobile(start.size());
+  for (std::size_t i = 0; i < start.size(); ++i) {
+    mobile[i].fill(1);
+    for (int d = 0; d < dim; ++d)
+      for (const int outward : {-1, 1}) {
+        const double side = domain.side(d, outward);
+        if (domain.periodic[d] ||
+            outward * (side - start[i][d]) > on_side * domain.finest_spacing())
+          continue;
+        Point point{};
+        std::copy_n(domain.within(start[i]).begin(), dim, point.begin());
+        point[d] = side;
+        const auto &part = boundaries.parts()[boundaries.part_at(d, outward, point)];
+        if (part.condition->kind.gives_tangential_velocity)
+          mobile[i].fill(0);
+        mobile[i][d] = 0;
+      }
+  }
+  return mobile;
+}
 
 /// result = start + dt velocity
 template <int dim>
@@ -58,10 +85,7 @@ void ImmersedBody<dim>::declare_parameters(Schema &root)
   structure.choice("Kernel", DeltaFunction<dim>::names(), "", "Overrides Coupling/Kernel.");
   Structure<dim>::declare_parameters(structure);
   ExcessMass<dim>::declare_parameters(structure);
-  structure.entry("Drift correction", "auto",
-                  "Whether nodes that creep in a shear layer are put back: true or false. auto is "
-                  "true with a composite kernel and nodes less than a cell apart, and for a "
-                  "structure that only tethers hold.");
+  BodyScheme::declare_parameters(structure);
   structure.entry("Contact", "true",
                   "Whether an elastic structure is kept off walls and rigid bodies.");
 }
@@ -74,20 +98,12 @@ ImmersedBody<dim>::ImmersedBody(const Section &section, const std::string &defau
                  meshes, comm),
       kernel_(&DeltaFunction<dim>::named(section.has("Kernel") ? section.choice("Kernel")
                                                                : default_kernel)),
+      scheme_(BodyScheme::choose(section, structure_, kernel_->name, domain.finest_spacing())),
       position_(structure_.mesh().initial_position()), velocity_(position_.size()),
       force_(position_.size())
 {
-  // With another kernel or a coarser mesh a solid loses volume in earnest, which this would hide.
-  const bool is_tight =
-      kernel_->name.rfind("CBS", 0) == 0 && structure_.mesh().mesh_factor() < coarse_mesh;
-  const bool is_harmless = is_tight || structure_.forces().stresses().empty();
-  if ((section.is_auto("Drift correction") ? is_harmless : section.flag("Drift correction")) &&
-      DriftCorrection<dim>::applies_to(structure_))
-    drift_ = std::make_unique<DriftCorrection<dim>>(structure_, domain.finest_spacing());
-  Tethers<dim> &tethers = structure_.tethers();
-  if (drift_ && !structure_.forces().stresses().empty() && tethers.has_automatic() &&
-      tethers.slip(position_, 0, WhichTethers::automatic) < on_target)
-    tethers.make_clamps();
+  if (scheme_.has_clamps)
+    structure_.tethers().make_clamps();
 }
 
 template <int dim>
@@ -97,6 +113,12 @@ template <int dim>
 void ImmersedBody<dim>::enter(const FluidProblem<dim> &problem, RigidSystem<dim> &rigid,
                               const NodalVectors<dim> &response)
 {
+  if (scheme_.drift.any())
+    drift_ = std::make_unique<DriftCorrection<dim>>(
+        structure_, scheme_.drift,
+        find_mobile_components<dim>(structure_.mesh().initial_position(), domain_,
+                                    problem.boundaries),
+        domain_.finest_spacing());
   const std::vector<double> fluid = fluid_masses(problem.density, response);
   const std::vector<double> excess =
       ExcessMass<dim>::read_excess_masses(section_, structure_, problem.density);
@@ -139,7 +161,8 @@ BodyState<dim> ImmersedBody<dim>::state() const
   BodyState<dim> state{position_, coupling_ ? coupling_->anchors() : position_};
   state.peak_stress = peak_stress();
   state.rest_offsets = structure_.tethers().rest_offsets();
-  if (drift_ && coupling_)
+  state.restored_volume = restored_volume_;
+  if (scheme_.integrator == BodyScheme::Integrator::trapezoid && coupling_)
     state.velocity = velocity_;
   if (inertia_)
     state.inertia = inertia_->state();
@@ -153,11 +176,12 @@ void ImmersedBody<dim>::place(const Grid<dim> &grid, const FaceField<dim> &veloc
   position_ = std::move(state.position);
   peak_stress_ = state.peak_stress;
   structure_.tethers().set_rest_offsets(std::move(state.rest_offsets));
+  restored_volume_ = state.restored_volume;
   coupling_.emplace(grid, *kernel_, sampling_points(state.anchors));
   if (inertia_)
     inertia_->restore(std::move(state.inertia));
   locate(position_);
-  if (state.velocity && drift_)
+  if (state.velocity && scheme_.integrator == BodyScheme::Integrator::trapezoid)
     velocity_ = std::move(*state.velocity);
   else
     coupling_->interpolate(velocity, velocity_);
@@ -222,7 +246,7 @@ void ImmersedBody<dim>::complete_step(const FaceField<dim> &old_velocity,
                                       const FaceField<dim> &new_velocity)
 {
   std::swap(velocity_, previous_velocity_);
-  if (drift_)
+  if (scheme_.integrator == BodyScheme::Integrator::trapezoid)
     take_trapezoid_step(new_velocity);
   else
     take_midpoint_step(old_velocity, new_velocity);
@@ -241,8 +265,7 @@ void ImmersedBody<dim>::take_midpoint_step(const FaceField<dim> &old_velocity,
   coupling_->interpolate(new_velocity, velocity_);
 }
 
-/// U = S*[X + U_old dt] u_new, and X = X_half + U dt / 2. It interpolates one field and not three,
-/// and the correction of the drift keeps the volumes.
+/// U = S*[X + U_old dt] u_new, and X = X_half + U dt / 2. It interpolates one field and not three.
 template <int dim>
 void ImmersedBody<dim>::take_trapezoid_step(const FaceField<dim> &new_velocity)
 {
@@ -251,15 +274,21 @@ void ImmersedBody<dim>::take_trapezoid_step(const FaceField<dim> &new_velocity)
   locate(position_);
   coupling_->interpolate(new_velocity, velocity_);
   displace<dim>(midpoint_, velocity_, dt / 2, position_);
-  if (step_.n_to_correct > 0) {
-    const Timer timer(Phase::solid);
-    mean_velocity_.resize(velocity_.size());
-    for (std::size_t i = 0; i < velocity_.size(); ++i)
-      for (int d = 0; d < dim; ++d)
-        mean_velocity_[i][d] = (previous_velocity_[i][d] + velocity_[i][d]) / 2;
-    drift_->correct({midpoint_, mean_velocity_, step_.n_to_correct * dt, step_.travel}, position_);
-  }
+  if (drift_ && step_.n_to_correct > 0)
+    correct_drift();
   locate(position_);
+}
+
+template <int dim>
+void ImmersedBody<dim>::correct_drift()
+{
+  const Timer timer(Phase::solid);
+  mean_velocity_.resize(velocity_.size());
+  for (std::size_t i = 0; i < velocity_.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      mean_velocity_[i][d] = (previous_velocity_[i][d] + velocity_[i][d]) / 2;
+  restored_volume_ += drift_->correct(
+      {midpoint_, mean_velocity_, step_.n_to_correct * step_.length, step_.travel}, position_);
 }
 
 template <int dim>
@@ -310,6 +339,13 @@ void ImmersedBody<dim>::add_fluid_force(double time, double dt, Fluid<dim> &flui
   const Point whole =
       to_point(mpi::sum(exposed, comm_)) + to_point(roots_->pressure_force(fluid, position_));
   fluid_force_column.add(row, name(), whole.data(), dim);
+}
+
+template <int dim>
+void ImmersedBody<dim>::add_restored_volume(StatisticsRow &row) const
+{
+  if (scheme_.drift.volume)
+    restored_volume_column.add(row, name(), restored_volume_);
 }
 
 template class ImmersedBody<2>;

@@ -137,6 +137,7 @@ void ImmersedSystem<dim>::add_statistics(const Clock &clock, StatisticsRow &row)
 {
   for (ImmersedBody<dim> &body : bodies_) {
     body.structure().measures().add_statistics(body.position(), clock.time, row);
+    body.add_restored_volume(row);
     body.add_fluid_force(clock.time, clock.step > 0 ? clock.dt : 0, *fluid_, row);
   }
 }

@@ -48,6 +48,7 @@ private:
   std::vector<Flicker> flickers_;
   std::set<const ImmersedBody<dim> *> have_slipped_;
   std::set<const ImmersedBody<dim> *> are_distorted_;
+  std::set<const ImmersedBody<dim> *> are_uneven_;
   bool has_been_too_fast_ = false;
   int n_leaky_steps_ = 0;
 };

@@ -2,6 +2,7 @@
 
 #include <isochor/coupling/coupling.h>
 #include <isochor/input/expression.h>
+#include <isochor/simulation/body_scheme.h>
 #include <isochor/solid/structure.h>
 
 #include <optional>
@@ -37,7 +38,8 @@ struct BodyState {
   /// Nothing if it is the fluid's at those positions.
   std::optional<NodalVectors<dim>> velocity{};
 
-  double peak_stress = 0; ///< of all ranks
+  double peak_stress = 0;     ///< of all ranks
+  double restored_volume = 0; ///< by the drift correction since t = 0
 
   std::optional<NodalVectors<dim>> rest_offsets{}; ///< see Tethers
 
@@ -95,10 +97,14 @@ public:
   /// outside its Roots is the force without that of the walls that hold it.
   void add_fluid_force(double time, double dt, Fluid<dim> &fluid, StatisticsRow &row) const;
 
+  /// Adds the volume that the drift correction has put back, if it restores volumes.
+  void add_restored_volume(StatisticsRow &row) const;
+
   const std::string &name() const { return structure_.name(); }
   Structure<dim> &structure() { return structure_; }
   const Structure<dim> &structure() const { return structure_; }
   const DeltaFunction<dim> &kernel() const { return *kernel_; }
+  const BodyScheme &scheme() const { return scheme_; }
 
   /// Each is null if the body has none.
   const ExcessMass<dim> *inertia() const { return inertia_.get(); }
@@ -118,6 +124,7 @@ public:
 private:
   void take_midpoint_step(const FaceField<dim> &old_velocity, const FaceField<dim> &new_velocity);
   void take_trapezoid_step(const FaceField<dim> &new_velocity);
+  void correct_drift();
   void locate(const NodalVectors<dim> &positions);
   const NodalVectors<dim> &sampling_points(const NodalVectors<dim> &positions);
   std::vector<double> fluid_masses(double density, const NodalVectors<dim> &response) const;
@@ -127,6 +134,7 @@ private:
   Domain<dim> domain_;
   Structure<dim> structure_;
   const DeltaFunction<dim> *kernel_;
+  BodyScheme scheme_;
   std::optional<Coupling<dim>> coupling_;
   std::unique_ptr<DriftCorrection<dim>> drift_;
   std::unique_ptr<ExcessMass<dim>> inertia_;
@@ -134,6 +142,7 @@ private:
   std::unique_ptr<Roots<dim>> roots_;
   double stiffness_step_ = 0;
   double peak_stress_ = 0; ///< of this rank
+  double restored_volume_ = 0;
   BodyStep step_;
   NodalVectors<dim> position_;
   NodalVectors<dim> midpoint_;

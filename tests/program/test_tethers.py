@@ -122,12 +122,15 @@ class RunningAway(Case):
 
 class Roots(Case):
     def test_tether_in_a_rigid_floor_does_not_wind_up(self):
-        for stiffness in ("auto", 1e4):
+        """What winds up goes into the floor. The drift correction lets the drag itself creep."""
+        for stiffness, correction, columns in (("auto", "auto", ("floor.force_x",)),
+                                               (1e4, "false", ("f.force_x", "floor.force_x"))):
             run = self.run_calmly(CASES / "tethered-root.prm", "Time/End=60",
-                                  f"Structure f/Tether root/Stiffness={stiffness}")
+                                  f"Structure f/Tether root/Stiffness={stiffness}",
+                                  f"Structure f/Drift correction={correction}")
             half = run.rows[len(run.rows) // 2]
             drag = half["f.force_x"] + half["floor.force_x"]
-            for column in ("f.force_x", "floor.force_x"):
+            for column in columns:
                 self.assertAlmostEqual(run.last[column], half[column], delta=5e-4 * drag)
             self.assertAlmostEqual(run.last["dt"] / half["dt"], 1, delta=0.01)
 
@@ -211,23 +214,27 @@ class Warnings(Case):
         self.assertEqual(check("Coupling/Kernel=CBS43"), [])
         self.assertEqual(check("Structure beam/Mesh/Element=Q2", "Structure beam/Mesh/MFAC=1"), [])
 
-    def test_discs_that_enter_each_other(self):
-        for ranks in (1, 3):
-            warning, = self.warnings(CASES / "crowded-discs.prm", ranks=ranks)
-            self.assertRegex(warning, r"At t = 1\d.* 'p\d' has entered structure 'p\d'")
+    def test_discs_that_only_touch(self):
+        self.assertEqual(self.warnings(CASES / "crowded-discs.prm"), [])
 
-    def test_overlap_across_a_periodic_side_in_three_dimensions(self):
-        def warnings(start):
-            cubes = []
+    def test_blocks_that_enter_each_other_across_a_periodic_side(self):
+        def warnings(dim, ranks, start):
+            def listed(*values):
+                return ", ".join(map(str, values[:dim]))
+
+            blocks = []
             for name, x, low, way in (("left", start, 0.24, -0.25), ("right", 0.7, 0.3, 0)):
-                cubes += entries(f"Structure {name}/Mesh", Shape="box", MFAC=0.9,
-                                 Map=f"{x} + 0.25*s1, {low} + 0.3*s2, {low} + 0.3*s3")
-                cubes += entries(f"Structure {name}/Tether drive", Stiffness=1e4,
-                                 Target=f"X + {way}*t, Y, Z")
-            return [line for line in self.warnings(
-                BOX, "Dimension=3", "Time/Step=0.005", *cubes,
-                *entries("Grid", Lower_corner="0, 0, 0", Upper_corner="1, 1, 1",
-                         Cells="16, 16, 16", Periodic="x, y, z"), ranks=2) if "entered" in line]
+                blocks += entries(
+                    f"Structure {name}/Mesh", Shape="box", MFAC=0.9,
+                    Map=listed(f"{x} + 0.25*s1", f"{low} + 0.3*s2", f"{low} + 0.3*s3"))
+                blocks += entries(f"Structure {name}/Tether drive", Stiffness=1e4,
+                                  Target=listed(f"X + {way}*t", "Y", "Z"))
+            grid = entries("Grid", Lower_corner=listed(0, 0, 0), Upper_corner=listed(1, 1, 1),
+                           Cells=listed(16, 16, 16), Periodic=listed("x", "y", "z"))
+            return [line for line in self.warnings(BOX, f"Dimension={dim}", "Time/Step=0.005",
+                                                   *blocks, *grid, ranks=ranks)
+                    if "has entered structure" in line]
 
-        self.assertEqual(len(warnings(start=0)), 1)
-        self.assertEqual(warnings(start=-0.15), [])
+        for dim, ranks in ((2, 1), (2, 3), (3, 2)):
+            self.assertEqual(len(warnings(dim, ranks, start=0)), 1)
+        self.assertEqual(warnings(3, 2, start=-0.15), [])

@@ -25,9 +25,10 @@ constexpr double trial_share = 1e-3;
 /// Of the largest speed.
 constexpr double round_off = 1e-9;
 
-/// A slip s is an error of s / dt in the pressure's gradient. So a step that carries or diffuses
-/// the flow less than this part of a cell has a tolerance in proportion to its length.
-constexpr double short_step = 0.03;
+/// A slip s is an error of s / dt in the pressure's gradient. So the tolerance is in proportion to
+/// the step if that carries or diffuses the flow less than this part of a cell, and changes its
+/// speed by less than this share.
+constexpr double short_step = 0.06;
 
 /// A fluid at rest has no speed to compare with. Its slip is negligible once it is below so many
 /// cells in a step, and the iteration has cut it to this share. A slow flow is thus never taken for
@@ -46,10 +47,12 @@ constexpr int patience = 12;
 constexpr double least_gain = 0.1;
 constexpr int most_iterations = 300;
 
-/// Three past steps let a first guess follow a parabola in time. Their own errors must not be taken
-/// for something new, and nor must round-off in the present step.
+/// An older step counts only if a good part of its residual differs from the newer ones'. To
+/// extrapolate from small differences would amplify round-off from step to step.
 constexpr std::size_t history_length = 3;
-constexpr double least_new_in_history = 1e-2;
+constexpr double least_new_in_history = 0.1;
+
+/// Within a step only round-off is to be ignored.
 constexpr double least_new_in_step = 1e-6;
 
 } // namespace
@@ -82,7 +85,9 @@ WallIteration<dim>::measure(const Step &step, const Totals &totals, double stric
   const double h = grid_->finest().spacing();
   // A flow that turns round may all but stand still at the end of a step.
   const double scale = std::max(speed, step.old_speed);
-  const double share = std::min((scale * step.dt + step.diffusivity / h) / (short_step * h), 1.0);
+  const double renewal = std::max((scale * step.dt + step.diffusivity / h) / h,
+                                  std::abs(speed - step.old_speed) / scale);
+  const double share = std::min(renewal / short_step, 1.0);
   const double worst = std::max(slip.typical / typical_tolerance, slip.largest / largest_tolerance);
   const double total = slip.total / (total_tolerance * mpi::sum(totals.sum, grid_->comm()));
   double excess = std::max(worst / share, total * speed) / (scale * strictness);

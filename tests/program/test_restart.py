@@ -225,6 +225,9 @@ class Resume(ProgramTest):
     def test_stored_checkpoint_of_format_2(self):
         self.assertGreater(self.resume_stored(2).last["float.displacement_y"], 0)
 
+    def test_stored_checkpoint_of_format_3(self):
+        self.assertEqual(self.resume_stored(3).last["step"], 220)
+
 
 class Stop(ProgramTest):
     def start_endless(self, **options):

@@ -61,7 +61,6 @@ void AutomaticStep::choose(std::int64_t step, double time)
   const Bound supported = ask(Stage::support, step, time, {eased, elastic.name});
   const Bound stable = least(elastic, supported);
   const Bound holding = ask(Stage::holding, step, time, {});
-  const double stiffness_before = stiffness_step_.value();
   stiffness_step_.follow(supported.step, holding.step);
 
   // While the tethers stiffen, the step need be no shorter than they allow.
@@ -77,8 +76,6 @@ void AutomaticStep::choose(std::int64_t step, double time)
   nominal_.follow(bound.step, stiffness_step_.value(), step);
   if (has_tethers_)
     stiffness_step_.stay_near(nominal_.value());
-  if (stiffness_step_.value() != stiffness_before)
-    stiffen_(stiffness_step_.value());
 }
 
 void AutomaticStep::save(StepHistory &history) const

@@ -1,6 +1,7 @@
 #include <isochor/base/mpi.h>
 #include <isochor/control/spectrum.h>
 #include <isochor/simulation/simulation.h>
+#include <isochor/simulation/wall_contact.h>
 
 #include <cmath>
 #include <random>
@@ -45,16 +46,22 @@ double largest_eigenvalue(const std::vector<double> &diagonal, const std::vector
   return below;
 }
 
+/// A motion of the nodes changes their positions and their velocities by these multiples of it.
+struct Variation {
+  double position;
+  double velocity;
+  bool has_contact = false; ///< whether those springs resist it too
+};
+
 template <int dim>
 class Lanczos {
 public:
   using Vector = std::vector<NodalVectors<dim>>; ///< by body
 
-  /// Differentiates the forces by the velocity or by the position, over `perturbation`, with the
-  /// nodes scattered by `shift`.
-  Lanczos(Simulation<dim> &simulation, std::vector<ImmersedBody<dim> *> bodies, bool by_velocity,
+  /// Differentiates the forces over `perturbation`, with the nodes scattered by `shift`.
+  Lanczos(Simulation<dim> &simulation, std::vector<ImmersedBody<dim> *> bodies, Variation variation,
           double perturbation, double shift = 0)
-      : simulation_(&simulation), bodies_(std::move(bodies)), by_velocity_(by_velocity),
+      : simulation_(&simulation), bodies_(std::move(bodies)), variation_(variation),
         perturbation_(perturbation), forces_(bodies_.size())
   {
     for (const ImmersedBody<dim> *body : bodies_)
@@ -62,10 +69,8 @@ public:
     if (shift > 0)
       add(shift, noise(), positions_);
     for (std::size_t b = 0; b < bodies_.size(); ++b) {
-      Structure<dim> &structure = bodies_[b]->structure();
-      structure.compute_force(positions_[b], bodies_[b]->velocity(), simulation.clock().time,
-                              forces_[b]);
-      peak_stress_ = std::max(peak_stress_, structure.forces().peak_stress());
+      compute_force(*bodies_[b], positions_[b], bodies_[b]->velocity(), forces_[b]);
+      peak_stress_ = std::max(peak_stress_, bodies_[b]->structure().forces().peak_stress());
     }
   }
 
@@ -77,10 +82,10 @@ public:
     std::vector<double> diagonal;
     std::vector<double> beside;
     Vector previous;
-    Vector current =
-        resist(noise(), noise_share *
-                            (by_velocity_ ? perturbation_
-                                          : displacement * simulation_->domain().finest_spacing()));
+    Vector current = resist(
+        noise(), noise_share * (variation_.position == 0
+                                    ? perturbation_
+                                    : displacement * simulation_->domain().finest_spacing()));
     while (!bodies_.empty() && static_cast<int>(diagonal.size()) < n_iterations) {
       Vector motion = simulation_->immersed().mobility(bodies_, current, PressureResponse::rough);
       const double norm = std::sqrt(std::max(dot(current, motion), 0.0));
@@ -116,6 +121,15 @@ private:
     return noise;
   }
 
+  void compute_force(ImmersedBody<dim> &body, const NodalVectors<dim> &position,
+                     const NodalVectors<dim> &velocity, NodalVectors<dim> &force) const
+  {
+    const double time = simulation_->clock().time;
+    body.structure().compute_force(position, velocity, time, force);
+    if (variation_.has_contact && body.contact())
+      body.contact()->add_trial_force(position, time, body.contact_step(), force);
+  }
+
   /// The force against a motion.
   Vector resist(const Vector &motion, double perturbation)
   {
@@ -130,11 +144,11 @@ private:
     Vector force(bodies_.size());
     for (std::size_t b = 0; b < bodies_.size(); ++b) {
       ImmersedBody<dim> &body = *bodies_[b];
-      moved_ = by_velocity_ ? body.velocity() : positions_[b];
-      add(size, motion[b], moved_);
-      body.structure().compute_force(by_velocity_ ? positions_[b] : moved_,
-                                     by_velocity_ ? moved_ : body.velocity(),
-                                     simulation_->clock().time, force[b]);
+      position_ = positions_[b];
+      velocity_ = body.velocity();
+      add(size * variation_.position, motion[b], position_);
+      add(size * variation_.velocity, motion[b], velocity_);
+      compute_force(body, position_, velocity_, force[b]);
       for (std::size_t i = 0; i < force[b].size(); ++i)
         for (int d = 0; d < dim; ++d)
           force[b][i][d] = (forces_[b][i][d] - force[b][i][d]) / size;
@@ -171,12 +185,13 @@ private:
 
   Simulation<dim> *simulation_;
   std::vector<ImmersedBody<dim> *> bodies_;
-  bool by_velocity_;
+  Variation variation_;
   double perturbation_;
   double peak_stress_ = 0;
   Vector positions_;
   Vector forces_;
-  NodalVectors<dim> moved_;
+  NodalVectors<dim> position_;
+  NodalVectors<dim> velocity_;
 };
 
 } // namespace
@@ -204,14 +219,27 @@ Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt, const Immerse
   }
   const double dx = simulation.domain().finest_spacing();
   const bool is_wide = differences == Differences::wide;
-  Lanczos<dim> elastic(simulation, stiff, false,
+  Lanczos<dim> elastic(simulation, stiff, {1, 0},
                        (is_wide ? displacement : narrow_displacement) * dx,
                        differences == Differences::narrow_aside ? aside * dx : 0);
   return {elastic.run(is_wide ? n_wide_iterations : n_narrow_iterations),
-          Lanczos<dim>(simulation, damped, true, dx / dt).run(n_damping_iterations),
+          Lanczos<dim>(simulation, damped, {0, 1}, dx / dt).run(n_damping_iterations),
           elastic.peak_stress()};
 }
 
+template <int dim>
+double estimate_number_of_all_forces(Simulation<dim> &simulation, double dt)
+{
+  const auto bodies = simulation.immersed().bodies_where(
+      [](const auto &structure) { return structure.exerts_force(); });
+  // Narrow differences do not take the jump in a fibre's stress for a stiffness.
+  Lanczos<dim> lanczos(simulation, bodies, {1, 2 / dt, true},
+                       aside * simulation.domain().finest_spacing());
+  return dt * dt * lanczos.run(n_wide_iterations);
+}
+
+template double estimate_number_of_all_forces(Simulation<2> &, double);
+template double estimate_number_of_all_forces(Simulation<3> &, double);
 template Spectrum estimate_spectrum(Simulation<2> &, double, const ImmersedBody<2> *, Differences);
 template Spectrum estimate_spectrum(Simulation<3> &, double, const ImmersedBody<3> *, Differences);
 

@@ -62,8 +62,10 @@ double StepControl<dim>::next_step(double landing)
     dt = remaining < *settings_.step * (1 - Clock::sliver) ? remaining : *settings_.step;
   } else {
     automatic_->choose(clock.step, clock.time);
+    stiffness_.change_step(automatic_->stiffness_step());
     dt = automatic_->nominal().fit(landing - clock.time, clock.dt);
   }
+  stiffness_.take_up_slip();
   simulation_->fluid().set_convection_span(convection_span(*simulation_, settings_, dt));
   return dt;
 }

@@ -24,6 +24,10 @@ constexpr double share_of_rest = 1.0 / 3;
 /// At this share of the stable step, only coefficients in terms of dt still count.
 constexpr double vanishing_share = 1e-4;
 
+/// Of the allowed slip, in a step. The force that moves the fluid so fast is a small part of the
+/// load, however far the tethers have slipped.
+constexpr double fastest_take_up = 0.01;
+
 /// Numbers are rounded up to a grain, so that round-off in an estimate does not reach a stiffness.
 /// The shift keeps a round number away from the edge of its grain.
 double rounded_up(double stability_number)
@@ -38,7 +42,11 @@ double rounded_up(double stability_number)
 template <int dim>
 Stiffness<dim>::Stiffness(const TimeSettings &settings, std::shared_ptr<VaryingStep> varying_dt,
                           Simulation<dim> &simulation)
-    : simulation_(&simulation), varying_dt_(std::move(varying_dt)), tethers_(simulation)
+    : simulation_(&simulation), varying_dt_(std::move(varying_dt)), tethers_(simulation),
+      following_(simulation.immersed().bodies_where([](const auto &structure) {
+        return structure.tethers().has(WhichTethers::following_step);
+      })),
+      allowed_slip_(settings.allowed_slip)
 {
   for (const ImmersedBody<dim> &body : simulation.bodies())
     if (const ExcessMass<dim> *inertia = body.inertia()) {
@@ -96,6 +104,30 @@ void Stiffness<dim>::set_step(double dt)
 }
 
 template <int dim>
+void Stiffness<dim>::change_step(double dt)
+{
+  if (dt > step_)
+    set_step(dt);
+  if (dt == step_)
+    return;
+  std::vector<NodalVectors<dim>> before;
+  before.reserve(following_.size());
+  for (const ImmersedBody<dim> *body : following_)
+    before.push_back(body->structure().tethers().stiffness());
+  set_step(dt);
+  for (std::size_t b = 0; b < following_.size(); ++b)
+    following_[b]->structure().tethers().keep_force(before[b], following_[b]->position(),
+                                                    simulation_->clock().time);
+}
+
+template <int dim>
+void Stiffness<dim>::take_up_slip()
+{
+  for (ImmersedBody<dim> *body : following_)
+    body->structure().tethers().take_up(fastest_take_up * allowed_slip_);
+}
+
+template <int dim>
 Spectrum Stiffness<dim>::estimate(Differences differences)
 {
   const bool is_initial = simulation_->clock().step == 0 && differences == Differences::wide;
@@ -109,6 +141,13 @@ Spectrum Stiffness<dim>::estimate(Differences differences)
   if (is_initial)
     initial_spectrum_ = spectrum;
   return spectrum;
+}
+
+template <int dim>
+double Stiffness<dim>::number_of_all_forces(double dt)
+{
+  return quickening_ * estimate_number_of_all_forces(*simulation_, dt) +
+         twin_number_ * std::min(dt / step_, 1.0);
 }
 
 template class Stiffness<2>;

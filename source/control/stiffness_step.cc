@@ -6,10 +6,13 @@
 namespace isochor {
 namespace {
 
-/// The relative change in a step while the tethers slip as far as they may. Their force then jumps
-/// by half a per cent. It is faster in inverse proportion to a smaller slip, up to `idle_creep`.
+/// The relative change in a step while the tethers slip as far as they may. It is
+/// faster in inverse proportion to a smaller slip, up to `idle_creep`.
 constexpr double loaded_creep = 0.0025;
 constexpr double idle_creep = 0.03;
+
+/// A tether that softens does not keep its force, and nothing presses, so that is slower.
+constexpr double softening_creep = loaded_creep / 4;
 
 /// With too much slip holding comes before smoothness: each multiple of the allowed slip adds this
 /// much, up to the fastest change.
@@ -61,19 +64,20 @@ void StiffnessStep::follow(double stable, double holding)
     goal_ = std::max(goal_, ladder_.rung_below(limit / Ladder::margin));
 
   const double slip = slip_over_allowed(value_, holding);
-  is_idle_ = slip < idle_slip;
-  if (is_idle_) {
+  may_jump_ = slip < idle_slip || slip > 1;
+  if (slip < idle_slip) {
     value_ = goal_;
     return;
   }
   const double rate = 1 + creep(slip);
-  value_ = std::min(std::clamp(goal_, value_ / rate, value_ * rate),
+  const double softening = 1 + std::min(softening_creep / slip, idle_creep);
+  value_ = std::min(std::clamp(goal_, value_ / rate, value_ * softening),
                     std::max(goal_, ladder_.rung_below(most_over_stable * stable)));
 }
 
 void StiffnessStep::stay_near(double nominal_step)
 {
-  if (is_idle_)
+  if (may_jump_)
     value_ = std::min(value_, most_over_stable * nominal_step);
 }
 

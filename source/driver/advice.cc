@@ -88,7 +88,10 @@ void print_setup(Simulation<dim> &simulation, const StepControl<dim> &control, L
                    ", dx = ", domain.finest_spacing(), "; ", describe_grid(simulation.grid())));
   for (const ImmersedBody<dim> &body : simulation.bodies())
     log.print(concat("  Structure ", body.name(), ": ", body.structure().description(), "; kernel ",
-                     body.kernel().name, ", mesh factor ", body.structure().mesh().mesh_factor()));
+                     body.kernel().name, ", mesh factor ", body.structure().mesh().mesh_factor(),
+                     body.scheme().drift.any()
+                         ? "; drift correction of " + concat(body.scheme().drift.names())
+                         : ""));
 
   for (const RigidBody &body : simulation.rigid().bodies())
     log.print(concat("  Rigid body ", body.name(), ": ",

@@ -16,12 +16,31 @@ constexpr double max_cell_error = 0.5;
 /// The factor by which a cell of a curve or a surface may grow in width. It leaks long before.
 constexpr double max_stretch = 5;
 
+/// Other elements stay below this when their drift is corrected.
+constexpr double max_simplex_error = 0.03;
+
+/// The least and the largest ratio of a cell's size to its size at t = 0.
+template <int dim>
+std::pair<double, double> range_of_growth(ImmersedBody<dim> &body)
+{
+  DistributedMesh<dim> &mesh = body.structure().mesh();
+  const VolumeMeter<dim> &meter = body.structure().measures().volume_meter();
+  const std::vector<double> before = meter.jacobians(mesh.with_ghosts(mesh.initial_position()));
+  const std::vector<double> now = meter.jacobians(mesh.with_ghosts(body.position()));
+  double least = 1;
+  double most = 1;
+  for (std::size_t c = 0; c < now.size(); ++c) {
+    least = std::min(least, now[c] / before[c]);
+    most = std::max(most, now[c] / before[c]);
+  }
+  return {mpi::min(least, mesh.comm()), mpi::max(most, mesh.comm())};
+}
+
 template <int dim>
 std::string describe_change(ImmersedBody<dim> &body)
 {
   DistributedMesh<dim> &mesh = body.structure().mesh();
   const VolumeMeter<dim> &meter = body.structure().measures().volume_meter();
-  const std::vector<double> before = meter.jacobians(mesh.with_ghosts(mesh.initial_position()));
   const Vec<dim> *position = mesh.with_ghosts(body.position());
 
   StatisticsRow row;
@@ -31,15 +50,7 @@ std::string describe_change(ImmersedBody<dim> &body)
       return concat("has ", error > 0 ? "gained " : "lost ", std::round(100 * std::abs(error)),
                     " % of its volume");
 
-  const std::vector<double> now = meter.jacobians(position);
-  double least = 1;
-  double most = 1;
-  for (std::size_t c = 0; c < now.size(); ++c) {
-    least = std::min(least, now[c] / before[c]);
-    most = std::max(most, now[c] / before[c]);
-  }
-  least = mpi::min(least, mesh.comm());
-  most = mpi::max(most, mesh.comm());
+  const auto [least, most] = range_of_growth(body);
   const bool is_distorted = mesh.is_filled()
                                 ? std::max(1 - least, most - 1) > max_cell_error
                                 : body.structure().exerts_force() &&
@@ -91,6 +102,24 @@ std::string describe_distortion(ImmersedBody<dim> &body)
                                  ", which is beyond belief. ", cure(body.structure()));
 }
 
+template <int dim>
+std::string describe_uneven_simplices(ImmersedBody<dim> &body)
+{
+  DistributedMesh<dim> &mesh = body.structure().mesh();
+  if (!body.scheme().drift.volume || body.structure().forces().stresses().empty() ||
+      !mesh.cell_type().is_simplex() || mesh.cell_type().order > 1)
+    return "";
+  const auto [least, most] = range_of_growth(body);
+  const double error = std::max(1 - least, most - 1);
+  return error > max_simplex_error
+             ? concat("cells of structure '", body.name(), "' have changed their volume by up to ",
+                      std::round(100 * error),
+                      " %. P1 elements keep it only in patches. Use another Element.")
+             : "";
+}
+
+template std::string describe_uneven_simplices(ImmersedBody<2> &);
+template std::string describe_uneven_simplices(ImmersedBody<3> &);
 template void refuse_loose_bodies(const Section &, const Simulation<2> &);
 template void refuse_loose_bodies(const Section &, const Simulation<3> &);
 template std::string describe_distortion(ImmersedBody<2> &);

@@ -7,6 +7,7 @@
 #include <isochor/driver/run_case.h>
 #include <isochor/driver/standstill.h>
 #include <isochor/driver/step_cost.h>
+#include <isochor/driver/thin_solids.h>
 #include <isochor/driver/time_loop.h>
 #include <isochor/input/parameter_file.h>
 #include <isochor/output/progress.h>
@@ -156,6 +157,7 @@ ExitStatus run_case(const CommandLine &command, ParameterFile &file, const StopR
   for (const std::string &warning : take_deferred_warnings())
     log.warn(warning);
   warn_of_risks(*simulation, *control, log);
+  warn_of_thin_solids(*simulation, log);
   const std::string used_values = file.used_values(); // A look at an entry would count as a use.
   // An unstable step sets anything in motion, and a checkpoint may hold some.
   if (!inheritance.has_checkpoint && (!time.step || control->initial_spectrum().stability_number(

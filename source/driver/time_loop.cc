@@ -234,6 +234,9 @@ Summary TimeLoop<dim>::summary(const std::string &status) const
   summary.time = has_failed ? attempted_time_ : simulation_->clock().time;
   summary.n_cells = simulation_->grid().n_cells();
   summary.n_nodes = simulation_->immersed().n_nodes();
+  for (const ImmersedBody<dim> &body : simulation_->bodies())
+    if (body.scheme().drift.any())
+      summary.drift_correction[body.name()] = body.scheme().drift.names();
   summary.seconds_per_step = stepping_seconds_ / std::max<double>(n_steps_taken_, 1);
   return summary;
 }

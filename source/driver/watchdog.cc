@@ -44,7 +44,8 @@ constexpr Evidence evidence_if_fixed{7, 1e5};
 
 template <int dim>
 Watchdog<dim>::Watchdog(const TimeSettings &settings, Simulation<dim> &simulation, Log &log)
-    : settings_(settings), simulation_(&simulation), log_(&log), thin_layers_(simulation, log)
+    : settings_(settings), simulation_(&simulation), log_(&log), thin_layers_(simulation, log),
+      overlap_(simulation, log)
 {
   reset();
 }
@@ -53,6 +54,7 @@ template <int dim>
 void Watchdog<dim>::reset()
 {
   last_speed_ = simulation_->fluid().max_speed();
+  runaway_ = {};
   flickers_.assign(simulation_->bodies().size(), {});
 }
 
@@ -66,8 +68,10 @@ void Watchdog<dim>::check()
   const Clock &clock = simulation_->clock();
   const bool is_due =
       clock.step % (clock.step < n_early_steps ? early_slip_period : late_slip_period) == 0;
-  if (is_due || clock.has_reached(settings_.end) || clock.step >= settings_.max_steps)
+  if (is_due || clock.has_reached(settings_.end) || clock.step >= settings_.max_steps) {
     warn_of_distortion();
+    overlap_.check();
+  }
   if (clock.step % flicker_period != 0)
     return;
   for (std::size_t b = 0; b < flickers_.size(); ++b)
@@ -91,6 +95,10 @@ void Watchdog<dim>::check_speed()
                                           : courant > runaway_courant * settings_.max_cfl;
   if (is_unstable)
     throw SimulationError(concat("The flow crossed ", courant, " cells in one step."));
+  if (runaway_.is_seen(simulation_->clock().time, speed, courant))
+    throw SimulationError(concat("The speed runs away: it has grown ",
+                                 std::round(runaway_.growth()), " times, to ", speed,
+                                 ", and ever faster."));
   if (courant > settings_.warning_cfl() && settings_.step && !has_been_too_fast_) {
     has_been_too_fast_ = true;
     log_->warn(concat("At step ", simulation_->clock().step, " the flow crosses ", courant,
@@ -126,7 +134,7 @@ template <int dim>
 void Watchdog<dim>::warn_of_slip()
 {
   const double too_far = slip_to_warn_of * settings_.allowed_slip;
-  for (const auto &[body, slip, is_obstacle] :
+  for (const auto &[body, slip, is_obstacle, displacement] :
        resolved_slip(*simulation_, WhichTethers::all, too_far)) {
     if (slip <= too_far || !have_slipped_.insert(body).second)
       continue;
@@ -153,6 +161,12 @@ void Watchdog<dim>::warn_of_distortion()
       if (const std::string distortion = describe_distortion(body); !distortion.empty()) {
         are_distorted_.insert(&body);
         log_->warn(concat("At t = ", simulation_->clock().time, ' ', distortion));
+      }
+  for (ImmersedBody<dim> &body : simulation_->bodies())
+    if (are_uneven_.count(&body) == 0)
+      if (const std::string uneven = describe_uneven_simplices(body); !uneven.empty()) {
+        are_uneven_.insert(&body);
+        log_->warn(concat("At t = ", simulation_->clock().time, ' ', uneven));
       }
 }
 

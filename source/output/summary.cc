@@ -38,6 +38,8 @@ void write_summary(RunDirectory &directory, const Summary &summary)
   json["ranks"] = n_ranks;
   json["cells"] = summary.n_cells;
   json["nodes"] = summary.n_nodes;
+  if (!summary.drift_correction.empty())
+    json["drift_correction"] = summary.drift_correction;
   json["seconds_per_step"] = summary.seconds_per_step;
   if (summary.fft_pair_seconds)
     json["fft_pair_seconds"] = *summary.fft_pair_seconds;

@@ -214,9 +214,13 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
     out.write_by_id("anchors." + structure.name(), structure.mesh().node_ids(), dim,
                     components(state.anchors));
     out.write_number("peak_stress." + structure.name(), state.peak_stress);
+    out.write_number("restored_volume." + structure.name(), state.restored_volume);
     if (state.velocity)
       out.write_by_id("velocity." + structure.name(), structure.mesh().node_ids(), dim,
                       components(*state.velocity));
+    if (state.rest_offsets)
+      out.write_by_id("rest_offsets." + structure.name(), structure.mesh().node_ids(), dim,
+                      components(*state.rest_offsets));
     for (std::size_t k = 0; k < state.inertia.size(); ++k)
       out.write_by_id(concat(state.inertia_names[k], ".", structure.name()),
                       structure.mesh().node_ids(), dim, components(state.inertia[k]));
@@ -267,8 +271,12 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
     in.read_by_id("anchors." + body.name(), ids, dim, components(state.anchors));
     if (const std::string item = "peak_stress." + body.name(); in.has(item))
       state.peak_stress = in.read_number(item);
+    if (const std::string item = "restored_volume." + body.name(); in.has(item))
+      state.restored_volume = in.read_number(item);
     if (const std::string item = "velocity." + body.name(); in.has(item))
       in.read_by_id(item, ids, dim, components(state.velocity.emplace(ids.size())));
+    if (const std::string item = "rest_offsets." + body.name(); in.has(item))
+      in.read_by_id(item, ids, dim, components(state.rest_offsets.emplace(ids.size())));
     for (const char *name : state.inertia_names)
       if (const std::string item = concat(name, ".", body.name()); in.has(item))
         in.read_by_id(item, ids, dim, components(state.inertia.emplace_back(ids.size())));

@@ -67,6 +67,13 @@ std::vector<BodyState<dim>> ImmersedSystem<dim>::states() const
 }
 
 template <int dim>
+void ImmersedSystem<dim>::unwind_tethers(double time)
+{
+  for (ImmersedBody<dim> &body : bodies_)
+    body.unwind_tethers(time);
+}
+
+template <int dim>
 void ImmersedSystem<dim>::move_to_midpoint(const Clock &next)
 {
   const Timer timer(Phase::interpolation);
@@ -128,11 +135,10 @@ auto ImmersedSystem<dim>::mobility(const BodyList &bodies, const Vectors &forces
 template <int dim>
 void ImmersedSystem<dim>::add_statistics(const Clock &clock, StatisticsRow &row)
 {
-  const FluidProblem<dim> &problem = fluid_->problem();
   for (ImmersedBody<dim> &body : bodies_) {
     body.structure().measures().add_statistics(body.position(), clock.time, row);
-    body.add_fluid_force(clock.time, clock.step > 0 ? clock.dt : 0, problem.density,
-                         problem.body_force, row);
+    body.add_restored_volume(row);
+    body.add_fluid_force(clock.time, clock.step > 0 ? clock.dt : 0, *fluid_, row);
   }
 }
 

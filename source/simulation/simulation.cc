@@ -22,6 +22,7 @@ template <int dim>
 void Simulation<dim>::advance(double dt, double landing)
 {
   const Clock next = clock_.after(dt, landing);
+  immersed_.unwind_tethers(clock_.time);
   immersed_.move_to_midpoint(next);
   immersed_.spread_forces(clock_.time + dt / 2);
   fluid_->advance({clock_.time, dt, next.time});

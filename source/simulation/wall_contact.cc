@@ -59,8 +59,9 @@ WallContact<dim>::WallContact(const Structure<dim> &structure,
     for (const Vec<dim> &x : *start_)
       least = std::min(least, obstacle.lengths.emplace_back(obstacle.distance(in_box(x))));
     const double reach = reach_for(mpi::min(least, structure.mesh().comm()), range_);
+    // The body holds the nodes of a root, so a spring could never undo their creep.
     for (double &length : obstacle.lengths)
-      length = std::min(range_, reach * length);
+      length = reach < 1 && length < range_ ? 0 : std::min(range_, reach * length);
     obstacles_.push_back(std::move(obstacle));
   }
 }
@@ -140,8 +141,9 @@ void WallContact<dim>::for_each_at_bodies(const NodalVectors<dim> &position, Pus
 }
 
 template <int dim>
-void WallContact<dim>::add_force(const NodalVectors<dim> &position, double time, double step,
-                                 NodalVectors<dim> &force)
+template <class React>
+void WallContact<dim>::add_springs(const NodalVectors<dim> &position, double time, double step,
+                                   NodalVectors<dim> &force, React react)
 {
   for_each_at_sides(position, time, [&](std::size_t i, double compression, const Vec<dim> &normal) {
     for (int d = 0; d < dim; ++d)
@@ -155,8 +157,24 @@ void WallContact<dim>::add_force(const NodalVectors<dim> &position, double time,
                        (table ? body.normal(x, *table) : body.normal(x));
     for (int d = 0; d < dim; ++d)
       force[i][d] += push[d];
-    rigid_->push(b, Screw::of_force(-1 * push, body.arm(x)));
+    react(b, push, x);
   });
+}
+
+template <int dim>
+void WallContact<dim>::add_force(const NodalVectors<dim> &position, double time, double step,
+                                 NodalVectors<dim> &force)
+{
+  add_springs(position, time, step, force, [&](std::size_t b, const Point &push, const Point &x) {
+    rigid_->push(b, Screw::of_force(-1 * push, rigid_->bodies()[b].arm(x)));
+  });
+}
+
+template <int dim>
+void WallContact<dim>::add_trial_force(const NodalVectors<dim> &position, double time, double step,
+                                       NodalVectors<dim> &force)
+{
+  add_springs(position, time, step, force, [](const auto &...) {});
 }
 
 template <int dim>

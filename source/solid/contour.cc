@@ -1,5 +1,5 @@
 #include <isochor/base/mpi.h>
-#include <isochor/geometry/frame.h>
+#include <isochor/geometry/surface/facet_tree.h>
 #include <isochor/solid/contour.h>
 #include <isochor/solid/partition.h>
 
@@ -96,14 +96,32 @@ void Contour<dim>::number_edges()
 }
 
 template <int dim>
-std::vector<ContourEdge> Contour<dim>::compute(const Vec<dim> *position,
-                                               const Vec<3> &direction) const
+std::vector<Point> Contour<dim>::locate_points(const Vec<dim> *position) const
 {
   std::vector<Point> x(points_.size());
   for (std::size_t p = 0; p < x.size(); ++p)
     for (const auto &[node, weight] : points_[p])
       for (int d = 0; d < dim; ++d)
         x[p][d] += weight * position[node][d];
+  return x;
+}
+
+template <int dim>
+std::vector<FlatFacet> Contour<dim>::facets(const Vec<dim> *position) const
+{
+  const std::vector<Point> x = locate_points(position);
+  std::vector<FlatFacet> facets;
+  facets.reserve(facets_.size());
+  for (const auto &[points, edges] : facets_)
+    facets.push_back({{x[points[0]], x[points[1]], x[points[dim - 1]]}});
+  return facets;
+}
+
+template <int dim>
+std::vector<ContourEdge> Contour<dim>::compute(const Vec<dim> *position,
+                                               const Vec<3> &direction) const
+{
+  const std::vector<Point> x = locate_points(position);
 
   // Each facet is traversed anticlockwise as it is seen, so all but folds and rims cancel.
   std::vector<int> n_layers(edges_.size());

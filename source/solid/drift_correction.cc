@@ -1,8 +1,10 @@
 #include <isochor/base/mpi.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/solid/drift_correction.h>
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <random>
 
 namespace isochor {
@@ -11,12 +13,23 @@ namespace {
 /// In cells: far above round-off, and far below the thinnest cell.
 constexpr double nudge = 1e-5;
 
+/// A sweep takes away this share of an elastic cell's error in volume for each unit of its shear,
+/// and at most all of it. A cell at rest is left alone, since to hold it against a pressure would
+/// stir the fluid.
+constexpr double restoring_per_shear = 200;
+
+/// Of a cell's volume. While an error is larger, the volumes get further sweeps.
+constexpr double tolerable_error = 0.002;
+constexpr int most_sweeps = 8;
+
 /// A node gives way by a share of force / stiffness: this much for each unit of shear of its cells.
 /// The false strain that remains is in inverse proportion to it.
-constexpr double relaxation_per_shear = 64;
+constexpr double relaxation_per_shear = 96;
 
-/// But no more than this for each cell that the flow has crossed. Relaxing stirs the fluid a
-/// little, and at a higher rate that flow would keep itself going in a solid at rest.
+/// The cosine between creep and the force against it from which that rate holds in full.
+constexpr double full_opposition = 0.25;
+
+/// The largest share for each cell that the flow has crossed.
 constexpr double relaxation_per_cell = 2;
 
 /// The same for the uneven part of a tether's force.
@@ -28,25 +41,11 @@ constexpr double most_relaxation = 0.4;
 /// Of the nodes' spacing. A larger force / stiffness is a real load that has only just arrived.
 constexpr double farthest_way = 0.5;
 
-/// Of a cell's volume. Relaxing squeezes a solid whose pressure varies, so it stops at this
-/// error. From half of it on it fades, and the volumes get further sweeps.
-constexpr double tolerable_error = 0.008;
-constexpr int most_sweeps = 8;
-
 /// Of the square of a face's area: a smaller normal is the round-off of an inner node's.
 constexpr double no_normal = 1e-12;
 
 template <std::size_t n>
-double largest_magnitude(const std::array<double, n> &vector)
-{
-  double largest = 0;
-  for (const double component : vector)
-    largest = std::max(largest, std::abs(component));
-  return largest;
-}
-
-template <std::size_t n>
-double dot(const std::array<double, n> &a, const std::array<double, n> &b)
+double inner(const std::array<double, n> &a, const std::array<double, n> &b)
 {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
@@ -68,55 +67,31 @@ NodalVectors<dim> make_nudges(const std::vector<std::int64_t> &node_ids, double 
 } // namespace
 
 template <int dim>
-bool DriftCorrection<dim>::applies_to(const Structure<dim> &structure)
-{
-  return structure.tethers().has_automatic() ||
-         (structure.mesh().is_filled() && !structure.forces().stresses().empty());
-}
-
-template <int dim>
-template <class Value>
-void DriftCorrection<dim>::sum_round_nodes(Value value)
-{
-  sums_.assign(mesh_->local_reference().size(), {});
-  const int n_cells = cells_->size();
-  for (int c = 0; c < n_cells; ++c) {
-    const Vec<dim> term = value(c);
-    const int *nodes = (*cells_)[c];
-    for (int a = 0; a < n_cell_nodes_; ++a)
-      for (int d = 0; d < dim; ++d)
-        sums_[nodes[a]][d] += term[d];
-  }
-  mesh_->add_ghosts_to_owners(sums_);
-}
-
-template <int dim>
-DriftCorrection<dim>::DriftCorrection(Structure<dim> &structure, double dx)
+DriftCorrection<dim>::DriftCorrection(Structure<dim> &structure, DriftParts parts,
+                                      NodalVectors<dim> mobile, double dx)
     : structure_(&structure), mesh_(&structure.mesh()), cells_(&mesh_->partition().cells()),
-      n_cell_nodes_(mesh_->cell_type().n_nodes()),
-      is_elastic_(mesh_->is_filled() && !structure.forces().stresses().empty()),
-      is_tethered_(structure.tethers().has_automatic()),
+      edges_(cells_->type().edges()), parts_(parts),
+      is_elastic_(!structure.forces().stresses().empty()), patches_(*mesh_),
       nudges_(make_nudges<dim>(mesh_->node_ids(), nudge * dx)),
       held_(structure.tethers().weights(WhichTethers::automatic)),
-      tethered_(structure.tethers().weights(WhichTethers::all))
+      tethered_(structure.tethers().weights(WhichTethers::all)), mobile_(std::move(mobile)),
+      held_in_cells_(cells_->size())
 {
-  const std::size_t n_local = mesh_->local_reference().size();
-  sum_round_nodes([](int) { return Vec<dim>{1}; });
-  const Vec<dim> *counts = mesh_->with_ghosts(sums_);
-  for (std::size_t i = 0; i < n_local; ++i)
-    valence_.push_back(counts[i][0]);
-
   const Vec<dim> *held = mesh_->with_ghosts(held_);
-  held_shares_.assign(held, held + n_local);
-  for (std::size_t i = 0; i < n_local; ++i)
-    for (double &share : held_shares_[i])
-      share /= valence_[i];
+  for (int c = 0; c < cells_->size(); ++c)
+    for (int a = 0; a < cells_->type().n_nodes(); ++a)
+      for (int d = 0; d < dim; ++d)
+        held_in_cells_[c][d] += held[(*cells_)[c][a]][d] / patches_.valence()[(*cells_)[c][a]];
 
-  if (mesh_->is_filled()) {
-    find_mobile_components();
-    volumes_.emplace(*cells_, valence_);
+  if (parts_.volume) {
+    hold_edges_of_clamps();
+    volumes_.emplace(*cells_, patches_.valence());
+    filter_.emplace(*mesh_, structure.nodal_measure());
     initial_volumes_ = volumes_->measure(mesh_->with_ghosts(mesh_->initial_position()));
     excess_.resize(volumes_->size());
+  }
+  if (parts_.shape) {
+    find_unit_stiffness();
     for (const double measure : structure.nodal_measure())
       spacing_.push_back(std::pow(measure, 1.0 / dim));
   }
@@ -125,19 +100,41 @@ DriftCorrection<dim>::DriftCorrection(Structure<dim> &structure, double dx)
 /// To shift a clamp's edge for the sake of the solid beside it would load its stiff springs anew in
 /// every step.
 template <int dim>
-void DriftCorrection<dim>::find_mobile_components()
+void DriftCorrection<dim>::hold_edges_of_clamps()
 {
-  sum_round_nodes([&](int c) {
-    Vec<dim> n_free{};
-    for (int a = 0; a < n_cell_nodes_; ++a)
-      for (int d = 0; d < dim; ++d)
-        n_free[d] += held_shares_[(*cells_)[c][a]][d] == 0 ? 1 : 0;
-    return n_free;
-  });
-  mobile_.resize(held_.size());
+  nodal_ = held_;
+  for (Vec<dim> &is_free : nodal_)
+    for (double &component : is_free)
+      component = component == 0 ? 1 : 0;
+  const NodalVectors<dim> &free_neighbors = patches_.sum_of_nodes(nodal_);
   for (std::size_t i = 0; i < held_.size(); ++i)
     for (int d = 0; d < dim; ++d)
-      mobile_[i][d] = held_[i][d] > 0 && sums_[i][d] > 0 ? 0 : 1;
+      if (held_[i][d] > 0 && free_neighbors[i][d] > 0)
+        mobile_[i][d] = 0;
+}
+
+/// ∫ |∇N|² over the reference mesh, with N the node's shape function.
+template <int dim>
+void DriftCorrection<dim>::find_unit_stiffness()
+{
+  const ShapeTable table = tabulate(cells_->type(), Rule::stress);
+  nodal_.assign(mesh_->local_reference().size(), {});
+  for (int c = 0; c < cells_->size(); ++c)
+    for (int q = 0; q < table.size(); ++q) {
+      const Frame frame(table, q, (*cells_)[c], mesh_->local_reference().data());
+      const std::array<Point, 3> duals = frame.dual_basis();
+      for (int a = 0; a < table.n_nodes; ++a) {
+        Point gradient{};
+        for (int k = 0; k < dim; ++k)
+          for (int d = 0; d < dim; ++d)
+            gradient[d] += table.gradient(q, a)[k] * duals[k][d];
+        nodal_[(*cells_)[c][a]][0] +=
+            table.weights[q] * std::abs(frame.measure(dim)) * dot(gradient, gradient);
+      }
+    }
+  mesh_->add_ghosts_to_owners(nodal_);
+  for (const Vec<dim> &integral : nodal_)
+    unit_stiffness_.push_back(integral[0]);
 }
 
 /// The answer to random nudges knows any material, and how it has stiffened.
@@ -146,101 +143,164 @@ void DriftCorrection<dim>::probe(const NodalVectors<dim> &position,
                                  const NodalVectors<dim> &velocity, double time,
                                  const NodalVectors<dim> &force)
 {
+  if (!parts_.shape && !parts_.tethers)
+    return;
   force_ = force;
   nodal_ = position;
   for (std::size_t i = 0; i < nodal_.size(); ++i)
     for (int d = 0; d < dim; ++d)
       nodal_[i][d] += nudges_[i][d];
   structure_->compute_force(nodal_, velocity, time, stiffness_);
-  for (std::size_t i = 0; i < stiffness_.size(); ++i) {
-    for (int d = 0; d < dim; ++d)
-      stiffness_[i][d] -= force[i][d];
-    stiffness_[i] = {largest_magnitude(stiffness_[i]) / std::abs(nudges_[i][0])};
-  }
-  if (structure_->forces().stresses().empty())
-    return;
-
-  // Beside its neighbours' nudges a node's answer may be small by chance.
-  const Vec<dim> *answers = mesh_->with_ghosts(stiffness_);
-  sum_round_nodes([&](int c) {
-    Vec<dim> largest{};
-    for (int a = 0; a < n_cell_nodes_; ++a)
-      largest[0] = std::max(largest[0], answers[(*cells_)[c][a]][0]);
-    return largest;
-  });
   for (std::size_t i = 0; i < stiffness_.size(); ++i)
-    stiffness_[i][0] = std::max(stiffness_[i][0], sums_[i][0] / valence_[i]);
+    for (int d = 0; d < dim; ++d)
+      stiffness_[i][d] = std::abs((stiffness_[i][d] - force[i][d]) / nudges_[i][d]);
 }
 
 template <int dim>
-void DriftCorrection<dim>::correct(const Motion &motion, NodalVectors<dim> &position)
+double DriftCorrection<dim>::correct(const Motion &motion, NodalVectors<dim> &position)
 {
-  if (volumes_)
-    restore_volumes(1, position);
-  if (is_elastic_)
-    relax_solid(motion, position);
-  if (is_tethered_)
+  if (parts_.tethers)
     level_tethers(motion, position);
-  if (volumes_)
-    restore_volumes(most_sweeps, position);
-}
+  if (!parts_.volume || (parts_.widest_spacing && node_spacing(position) > *parts_.widest_spacing))
+    return 0;
 
-template <int dim>
-void DriftCorrection<dim>::find_shear_rates(const Motion &motion)
-{
-  const Vec<dim> *ghosted = mesh_->with_ghosts(motion.position);
-  nodal_.assign(ghosted, ghosted + valence_.size());
-  volumes_->find_shear_rates(nodal_.data(), mesh_->with_ghosts(motion.velocity), shear_rates_);
-}
-
-/// The fluid's pressure bears the smooth part of the normal force on the surface. To give way to
-/// that would only squeeze the solid.
-template <int dim>
-void DriftCorrection<dim>::remove_pressure()
-{
-  normals_.assign(valence_.size(), {});
+  if (is_elastic_)
+    find_shear(motion);
+  const std::vector<double> &volumes = volumes_->measure(mesh_->with_ghosts(position));
+  normals_.assign(patches_.valence().size(), {});
   volumes_->add_normals(normals_.data());
   mesh_->add_ghosts_to_owners(normals_);
-  nodal_.resize(normals_.size());
-  for (std::size_t i = 0; i < normals_.size(); ++i) {
-    const double square = dot(normals_[i], normals_[i]);
-    const double face = dim == 2 ? spacing_[i] : spacing_[i] * spacing_[i];
-    nodal_[i] = square > no_normal * face * face ? Vec<dim>{dot(force_[i], normals_[i]), square}
-                                                 : Vec<dim>{};
-  }
-  const Vec<dim> *moments = mesh_->with_ghosts(nodal_);
-  sum_round_nodes([&](int c) {
-    Vec<dim> total{};
-    for (int a = 0; a < n_cell_nodes_; ++a)
-      for (int k = 0; k < 2; ++k)
-        total[k] += moments[(*cells_)[c][a]][k];
-    return total;
-  });
-  unbalanced_ = force_;
-  for (std::size_t i = 0; i < normals_.size(); ++i)
-    if (nodal_[i][1] > 0)
+
+  shift_.assign(position.size(), {});
+  if (parts_.shape)
+    relax_shape(motion);
+  restore_volumes(parts_.shape ? volumes_->follow(mesh_->with_ghosts(shift_)) : volumes);
+  filter_->apply(shift_);
+
+  double gain = 0;
+  for (std::size_t i = 0; i < position.size(); ++i)
+    for (int d = 0; d < dim; ++d) {
+      position[i][d] += mobile_[i][d] * shift_[i][d];
+      gain += mobile_[i][d] * shift_[i][d] * normals_[i][d];
+    }
+  return mpi::sum(gain, mesh_->comm());
+}
+
+template <int dim>
+double DriftCorrection<dim>::node_spacing(const NodalVectors<dim> &position)
+{
+  const Vec<dim> *x = mesh_->with_ghosts(position);
+  double longest = 0;
+  for (int c = 0; c < cells_->size(); ++c)
+    for (const std::vector<int> &ends : edges_) {
+      Vec<dim> edge{};
       for (int d = 0; d < dim; ++d)
-        unbalanced_[i][d] -= sums_[i][0] / sums_[i][1] * normals_[i][d];
+        edge[d] = x[(*cells_)[c][ends[1]]][d] - x[(*cells_)[c][ends[0]]][d];
+      longest = std::max(longest, inner(edge, edge));
+    }
+  return std::sqrt(mpi::max(longest, mesh_->comm())) / cells_->type().order;
+}
+
+template <int dim>
+void DriftCorrection<dim>::find_shear(const Motion &motion)
+{
+  const Vec<dim> *ghosted = mesh_->with_ghosts(motion.position);
+  nodal_.assign(ghosted, ghosted + patches_.valence().size());
+  volumes_->find_shear_rates(nodal_.data(), mesh_->with_ghosts(motion.velocity), shear_);
+  for (double &shear : shear_)
+    shear *= motion.duration;
+}
+
+template <int dim>
+Vec<dim> DriftCorrection<dim>::free_part(const Vec<dim> &vector, std::size_t node) const
+{
+  Vec<dim> part{};
+  for (int d = 0; d < dim; ++d)
+    part[d] = tethered_[node][d] > 0 ? 0 : mobile_[node][d] * vector[d];
+  return part;
+}
+
+/// A support bears the force on what it holds, the fluid's pressure the smooth part of the normal
+/// force on the surface, and the fluid whatever else the grid can see.
+template <int dim>
+void DriftCorrection<dim>::find_unseen_force()
+{
+  nodal_.resize(force_.size());
+  for (std::size_t i = 0; i < force_.size(); ++i) {
+    const Vec<dim> normal = free_part(normals_[i], i);
+    const double square = inner(normal, normal);
+    const double face = dim == 2 ? spacing_[i] : spacing_[i] * spacing_[i];
+    nodal_[i] =
+        square > no_normal * face * face ? Vec<dim>{inner(force_[i], normal), square} : Vec<dim>{};
+  }
+  const NodalVectors<dim> &moments = patches_.sum_of_nodes(nodal_);
+  const std::vector<double> &measure = structure_->nodal_measure();
+  unseen_force_.resize(force_.size());
+  for (std::size_t i = 0; i < force_.size(); ++i) {
+    const double pressure = nodal_[i][1] > 0 ? moments[i][0] / moments[i][1] : 0;
+    Vec<dim> density{};
+    for (int d = 0; d < dim; ++d)
+      density[d] = (force_[i][d] - pressure * normals_[i][d]) / measure[i];
+    unseen_force_[i] = free_part(density, i);
+  }
+  filter_->apply(unseen_force_);
+  for (std::size_t i = 0; i < force_.size(); ++i) {
+    unseen_force_[i] = free_part(unseen_force_[i], i);
+    for (double &component : unseen_force_[i])
+      component *= measure[i];
+  }
+}
+
+/// −Σ F·u / Σ |F| |u|, for the unseen parts of force and velocity. It is positive where a flow
+/// drags the nodes against their forces. Where those forces drive the flow, relaxing would keep it
+/// going.
+template <int dim>
+double DriftCorrection<dim>::opposition(const NodalVectors<dim> &velocity)
+{
+  nodal_ = velocity;
+  filter_->apply(nodal_);
+  std::array<double, 2> sums{};
+  for (std::size_t i = 0; i < nodal_.size(); ++i) {
+    const Vec<dim> &force = unseen_force_[i];
+    sums[0] -= inner(force, nodal_[i]);
+    sums[1] += std::sqrt(inner(force, force) * inner(nodal_[i], nodal_[i]));
+  }
+  mpi::reduce(sums, MPI_SUM, mesh_->comm());
+  return sums[1] > 0 ? sums[0] / sums[1] : 0;
+}
+
+/// One for the whole solid, since the chance pattern of the nudges would spoil its symmetry.
+template <int dim>
+double DriftCorrection<dim>::largest_modulus() const
+{
+  double modulus = 0;
+  for (std::size_t i = 0; i < stiffness_.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      if (tethered_[i][d] == 0)
+        modulus = std::max(modulus, stiffness_[i][d] / unit_stiffness_[i]);
+  return mpi::max(modulus, mesh_->comm());
 }
 
 /// δX = share · force / stiffness, which ends when the solid stops shearing.
 template <int dim>
-void DriftCorrection<dim>::relax_solid(const Motion &motion, NodalVectors<dim> &position)
+void DriftCorrection<dim>::relax_shape(const Motion &motion)
 {
-  find_shear_rates(motion);
-  remove_pressure();
+  find_unseen_force();
+  const double strength = std::min(opposition(motion.velocity) / full_opposition, 1.0);
+  if (strength <= 0)
+    return;
+  const double modulus = largest_modulus();
   const double most = std::min(relaxation_per_cell * motion.travel, most_relaxation);
-  sum_round_nodes([&](int c) {
-    const double error = std::abs(excess_[c]) / initial_volumes_[c];
-    return Vec<dim>{std::min(relaxation_per_shear * shear_rates_[c] * motion.duration, most) *
-                    std::clamp(2 - 2 * error / tolerable_error, 0.0, 1.0)};
-  });
-  for (std::size_t i = 0; i < position.size(); ++i) {
-    const double stiffness = std::max(stiffness_[i][0], largest_magnitude(unbalanced_[i]) /
-                                                            (farthest_way * spacing_[i]));
-    const double yield = stiffness > 0 ? sums_[i][0] / (valence_[i] * stiffness) : 0;
+  const NodalVectors<dim> &shares = patches_.sum(
+      [&](int c) { return Vec<dim>{strength * std::min(relaxation_per_shear * shear_[c], most)}; });
+  for (std::size_t i = 0; i < shift_.size(); ++i) {
+    const Vec<dim> &force = unseen_force_[i];
+    const double stiffness =
+        std::max(modulus * unit_stiffness_[i],
+                 std::sqrt(inner(force, force)) / (farthest_way * spacing_[i]));
+    const double yield = stiffness > 0 ? shares[i][0] / (patches_.valence()[i] * stiffness) : 0;
     for (int d = 0; d < dim; ++d)
-      position[i][d] += tethered_[i][d] > 0 ? 0 : yield * unbalanced_[i][d];
+      shift_[i][d] += yield * force[d];
   }
 }
 
@@ -249,45 +309,45 @@ void DriftCorrection<dim>::relax_solid(const Motion &motion, NodalVectors<dim> &
 template <int dim>
 void DriftCorrection<dim>::level_tethers(const Motion &motion, NodalVectors<dim> &position)
 {
-  const Vec<dim> *force = mesh_->with_ghosts(force_);
-  sum_round_nodes([&](int c) {
-    Vec<dim> total{};
-    Vec<dim> weight{};
-    for (int a = 0; a < n_cell_nodes_; ++a) {
-      const int node = (*cells_)[c][a];
-      for (int d = 0; d < dim; ++d) {
-        total[d] += held_shares_[node][d] > 0 ? force[node][d] / valence_[node] : 0;
-        weight[d] += held_shares_[node][d];
-      }
-    }
+  const std::vector<double> &valence = patches_.valence();
+  nodal_.resize(force_.size());
+  for (std::size_t i = 0; i < force_.size(); ++i)
     for (int d = 0; d < dim; ++d)
-      total[d] = weight[d] > 0 ? total[d] / weight[d] : 0;
+      nodal_[i][d] = held_[i][d] > 0 ? force_[i][d] / valence[i] : 0;
+  const Vec<dim> *forces = mesh_->with_ghosts(nodal_);
+  const int n_cell_nodes = cells_->type().n_nodes();
+  const NodalVectors<dim> &levels = patches_.sum([&](int c) {
+    Vec<dim> total{};
+    for (int a = 0; a < n_cell_nodes; ++a)
+      for (int d = 0; d < dim; ++d)
+        total[d] += forces[(*cells_)[c][a]][d];
+    for (int d = 0; d < dim; ++d)
+      total[d] = held_in_cells_[c][d] > 0 ? total[d] / held_in_cells_[c][d] : 0;
     return total;
   });
   const double share = std::min(levelling_per_cell * motion.travel, most_relaxation);
   for (std::size_t i = 0; i < position.size(); ++i)
     for (int d = 0; d < dim; ++d)
-      if (stiffness_[i][0] > 0 && held_[i][d] > 0)
+      if (stiffness_[i][d] > 0 && held_[i][d] > 0)
         position[i][d] +=
-            share * (force_[i][d] - held_shares_[i][d] * sums_[i][d]) / stiffness_[i][0];
+            share * (force_[i][d] - held_[i][d] / valence[i] * levels[i][d]) / stiffness_[i][d];
 }
 
 template <int dim>
-void DriftCorrection<dim>::restore_volumes(int n_sweeps, NodalVectors<dim> &position)
+void DriftCorrection<dim>::restore_volumes(const std::vector<double> &volumes)
 {
-  for (int sweep = 0; sweep < n_sweeps; ++sweep) {
-    const double worst = find_excess(sweep == 0 ? volumes_->measure(mesh_->with_ghosts(position))
-                                                : volumes_->follow(mesh_->with_ghosts(nodal_)));
-    nodal_.assign(valence_.size(), {});
+  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+    const double worst =
+        find_excess(sweep == 0 ? volumes : volumes_->follow(mesh_->with_ghosts(nodal_)));
+    nodal_.assign(patches_.valence().size(), {});
     volumes_->shrink(excess_, nodal_.data());
     mesh_->add_ghosts_to_owners(nodal_);
-    double *shifts = components(nodal_);
-    double *x = components(position);
-    const double *mobile = components(mobile_);
-    const std::size_t n = dim * position.size();
-    for (std::size_t i = 0; i < n; ++i)
-      x[i] += shifts[i] *= mobile[i];
-    if (worst < tolerable_error / 2)
+    for (std::size_t i = 0; i < shift_.size(); ++i)
+      for (int d = 0; d < dim; ++d) {
+        nodal_[i][d] *= mobile_[i][d];
+        shift_[i][d] += nodal_[i][d];
+      }
+    if (worst < tolerable_error)
       break;
   }
 }
@@ -298,8 +358,12 @@ double DriftCorrection<dim>::find_excess(const std::vector<double> &volumes)
   const int n_cells = cells_->size();
   for (int c = 0; c < n_cells; ++c)
     excess_[c] = volumes[c] - initial_volumes_[c];
-  if (is_elastic_ && mesh_->cell_type().is_simplex() && mesh_->cell_type().order == 1)
+  const CellType &type = cells_->type();
+  if (is_elastic_ && type.is_simplex() && type.order == 1)
     share_excess_in_patches();
+  if (is_elastic_)
+    for (int c = 0; c < n_cells; ++c)
+      excess_[c] *= std::min(restoring_per_shear * shear_[c], 1.0);
   double worst = 0;
 #pragma omp simd reduction(max : worst)
   for (int c = 0; c < n_cells; ++c)
@@ -312,14 +376,15 @@ double DriftCorrection<dim>::find_excess(const std::vector<double> &volumes)
 template <int dim>
 void DriftCorrection<dim>::share_excess_in_patches()
 {
-  sum_round_nodes([&](int c) { return Vec<dim>{excess_[c], initial_volumes_[c]}; });
-  const Vec<dim> *patches = mesh_->with_ghosts(sums_);
+  const Vec<dim> *patches = mesh_->with_ghosts(patches_.sum([&](int c) {
+    return Vec<dim>{excess_[c], initial_volumes_[c]};
+  }));
   const int n_cells = cells_->size();
   for (int c = 0; c < n_cells; ++c) {
     double shared = 0;
-    for (int a = 0; a < n_cell_nodes_; ++a) {
+    for (int a = 0; a <= dim; ++a) {
       const Vec<dim> &patch = patches[(*cells_)[c][a]];
-      shared += patch[0] / patch[1] * initial_volumes_[c] / n_cell_nodes_;
+      shared += patch[0] / patch[1] * initial_volumes_[c] / (dim + 1);
     }
     excess_[c] = shared;
   }

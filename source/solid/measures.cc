@@ -1,6 +1,7 @@
 #include <isochor/base/column.h>
 #include <isochor/base/error.h>
 #include <isochor/geometry/cell_locator.h>
+#include <isochor/geometry/surface/facet_tree.h>
 #include <isochor/solid/measures.h>
 
 namespace isochor {
@@ -54,6 +55,14 @@ std::vector<ContourEdge> Measures<dim>::contour(const NodalVectors<dim> &positio
   if (!contour_)
     contour_.emplace(mesh_->partition());
   return contour_->compute(mesh_->with_ghosts(position), direction);
+}
+
+template <int dim>
+std::vector<FlatFacet> Measures<dim>::facets(const NodalVectors<dim> &position)
+{
+  if (!contour_)
+    contour_.emplace(mesh_->partition());
+  return contour_->facets(mesh_->with_ghosts(position));
 }
 
 template class Measures<2>;

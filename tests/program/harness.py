@@ -61,11 +61,11 @@ def largest_difference(rows, reference):
     """Between two runs' statistics, and the column that has it.
 
     A difference is relative to the largest value of its column, or of the vector of which that is
-    a component. Measures of error have no scale of their own, so theirs is absolute, and so is that
-    of a net force that is nothing but round-off.
+    a component, or of the volume of which it is a part. Measures of error have no scale of their
+    own, so theirs is absolute, and so is that of a net force that is nothing but round-off.
     """
     def quantity(name):
-        return re.sub("_[xyz]$", "", name)
+        return re.sub("_[xyz]$|restored_", "", name)
 
     scales = collections.defaultdict(float)
     for row in reference:

@@ -126,7 +126,10 @@ class CommandLine(ProgramTest):
             with self.subTest(case.name):
                 coarser = ["Constants/N=12"] if case.stem == "valve" else []  # It needs gigabytes.
                 run = self.run_case(case, *coarser, flags=["--check"])
-                self.assertNotIn("Warning", run.stdout)
+                # On those cells, and with the paper's kernel on coarse ones, the leaflets lock.
+                locks = bool(coarser) or case.match("tethered/valve-*")
+                self.assertEqual(run.stdout.count("Warning"), locks, run.stdout)
+                self.assertEqual("Warning: Structure 'leaflets' is only" in run.stdout, locks)
 
     def test_file_as_a_word_processor_saves_it(self):
         clean = self.run_case(CASE, "Constants/G=20")

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
 from exact_flows import section, vector
-from harness import ProgramTest, read_series
+from harness import ProgramTest
+from solid_shapes import FIELDS, last_shape
 
 GRAVITY = 10
 
@@ -31,18 +30,6 @@ def ball(centre, radius, *parts, modulus=None, **entries):
                          "Arguments": f"{vector(centre)} : {radius} : false"}),
         section("Material", material) if modulus else "",
         section("Probe middle", {"Point": vector(centre)}), *parts)
-
-
-def last_shape(run):
-    """The ball's nodes where they are and where they were, and the nodes of its cells."""
-    reader = vtkXMLPUnstructuredGridReader()
-    reader.SetFileName(str(read_series(run.directory / "ball.pvd")[-1][1]))
-    reader.Update()
-    mesh = reader.GetOutput()
-    points = vtk_to_numpy(mesh.GetPoints().GetData()).astype(float)
-    cells = vtk_to_numpy(mesh.GetCells().GetConnectivityArray())
-    return (points, points - vtk_to_numpy(mesh.GetPointData().GetArray("displacement")),
-            cells.reshape(mesh.GetNumberOfCells(), -1))
 
 
 def largest_shear(run, dim=2):
@@ -74,7 +61,6 @@ def period(run, column):
     return 2 * (crossings[-1] - crossings[0]) / (len(crossings) - 1)
 
 
-FIELDS = "Output/Field interval=1e3"
 NO_CORRECTION = "Structure ball/Drift correction=false"
 
 
@@ -91,6 +77,8 @@ class Drift(ProgramTest):
                 run = self.run_case(self.COLUMN, FIELDS, f"Structure ball/Mesh/Element={element}")
                 self.assertLess(largest(run, "ball.jacobian_max"), error)
                 self.assertLess(largest_shear(run), 0.15)
+                if element != "P1":  # Its diagonals are not symmetric.
+                    self.assertLess(largest(run, "middle.displacement_x"), 1e-9)
                 self.assertAlmostEqual(run.last["middle.displacement_y"]
                                        / left_alone.last["middle.displacement_y"], 1, delta=0.03)
 

@@ -270,7 +270,8 @@ class Failure(ProgramTest):
                      for entry in (f"Side={side}", "Type=pressure"))]
         for ranks, step in ((1, "auto"), (3, 0.004)):
             with self.subTest(ranks=ranks, step=step):
-                run = self.run_case(BLOCK, *channel, f"Time/Step={step}", ranks=ranks, status=3)
+                run = self.run_case(BLOCK, *ELASTIC[:2], *channel, f"Time/Step={step}", ranks=ranks,
+                                    status=3)
                 self.assert_failed(run, "'block'", "left the domain", "xmax", "t = 0.4")
                 self.assertNotIn("Rolling back", run.stdout)
                 # Nothing was wrong with the pictures on the way there.

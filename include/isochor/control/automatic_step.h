@@ -10,7 +10,7 @@ namespace isochor {
 /// Chooses each step as the least of some limits, none of which it knows.
 class AutomaticStep {
 public:
-  /// Chooses the first step. `stiffen` is told each new stiffness step.
+  /// Chooses the first step. `stiffen` is told each stiffness step that is tried or restored.
   AutomaticStep(const TimeSettings &settings, double viscous_time,
                 std::vector<std::unique_ptr<StepLimit>> limits,
                 std::function<void(double)> stiffen);
@@ -19,6 +19,7 @@ public:
   void choose(std::int64_t step, double time);
 
   const NominalStep &nominal() const { return nominal_; }
+  double stiffness_step() const { return stiffness_step_.value(); }
   const char *ruling_limit() const { return ruling_limit_; }
 
   void save(StepHistory &history) const;

@@ -41,4 +41,8 @@ Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt,
                            const ImmersedBody<dim> *only = nullptr,
                            Differences differences = Differences::wide);
 
+/// Collective. The largest eigenvalue of M (K dt² + 2 D dt), with the springs of contact in K.
+template <int dim>
+double estimate_number_of_all_forces(Simulation<dim> &simulation, double dt);
+
 } // namespace isochor

@@ -24,10 +24,21 @@ public:
   /// The stability number that an automatic step leaves to all but the automatic tethers.
   double budget() const { return budget_; }
 
+  /// At the start, and on the return to an earlier state.
   void set_step(double dt);
+
+  /// The same between two steps. Tethers that become stiffer keep their force, since a jump in it
+  /// would set the fluid swinging.
+  void change_step(double dt);
+
+  /// Once in each step: such tethers draw their nodes a little further in.
+  void take_up_slip();
 
   /// Of the structures as they are now, without their automatic tethers.
   Spectrum estimate(Differences differences = Differences::wide);
+
+  /// The stability number of a step, with the automatic tethers, contact and twins too.
+  double number_of_all_forces(double dt);
 
 private:
   void divide_for_fixed_step(double dt);
@@ -36,6 +47,8 @@ private:
   Simulation<dim> *simulation_;
   std::shared_ptr<VaryingStep> varying_dt_;
   AutomaticTethers<dim> tethers_;
+  std::vector<ImmersedBody<dim> *> following_; ///< those with tethers that follow the step
+  double allowed_slip_;
   double quickening_ = 1;  ///< see ExcessMass
   double twin_number_ = 0; ///< 0 if no body has twins
   double step_ = 0;

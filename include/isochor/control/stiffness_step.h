@@ -7,7 +7,7 @@ namespace isochor {
 /// The step that stiffnesses are made for: `dt` in expressions, and that of automatic tethers. The
 /// real step is never longer, and may be shorter for a while without a change of any stiffness.
 ///
-/// A jump in a tether's stiffness is a jump in its force, which would ring on. So this creeps
+/// A jump in a tether's stiffness would set the fluid swinging on it. So this creeps
 /// towards its goal, the faster the less the tethers carry or the more they slip.
 class StiffnessStep : public HistoryKeeper {
 public:
@@ -26,7 +26,8 @@ public:
   void follow(double stable, double holding);
 
   /// Once the real step is chosen. Tethers that carry next to nothing can be stiffened at no cost,
-  /// and are kept ready for the load that has shortened it.
+  /// and are kept ready for the load that has shortened it. Those that slip too far must stiffen
+  /// anyway.
   void stay_near(double nominal_step);
 
 private:
@@ -34,7 +35,7 @@ private:
   double value_ = 0;
   double goal_ = 0;
   double recent_stable_ = 0;
-  bool is_idle_ = true; ///< as follow() has found the tethers
+  bool may_jump_ = true; ///< as follow() has found the tethers
 };
 
 } // namespace isochor

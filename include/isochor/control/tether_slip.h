@@ -11,7 +11,14 @@ struct BodySlip {
   ImmersedBody<dim> *body;
   double cells;
   bool is_obstacle; ///< Automatic tethers alone hold it, so no solid levers its slip up.
+
+  /// The mean slip that a flow could undo, however much fluid that has to move. It is far above
+  /// `cells` for a wall that closes a long channel.
+  double displacement;
 };
+
+/// The whole offset from the target, or only the part that stretches the springs; see Tethers.
+enum class SlipPart { whole, stretch };
 
 /// Collective. For each tethered body, the part of its slip that moves the fluid.
 ///
@@ -21,6 +28,6 @@ struct BodySlip {
 /// mean slip under a kernel, less what the pressure absorbs.
 template <int dim>
 std::vector<BodySlip<dim>> resolved_slip(Simulation<dim> &simulation, WhichTethers which,
-                                         double harmless);
+                                         double harmless, SlipPart part = SlipPart::whole);
 
 } // namespace isochor

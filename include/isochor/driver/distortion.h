@@ -16,4 +16,9 @@ void refuse_loose_bodies(const Section &root, const Simulation<dim> &simulation)
 template <int dim>
 std::string describe_distortion(ImmersedBody<dim> &body);
 
+/// Collective. A sentence if the correction of its drift leaves single P1 cells with a wrong
+/// volume.
+template <int dim>
+std::string describe_uneven_simplices(ImmersedBody<dim> &body);
+
 } // namespace isochor

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <isochor/control/runaway.h>
 #include <isochor/control/time_settings.h>
+#include <isochor/driver/overlap.h>
 #include <isochor/driver/thin_layers.h>
 #include <isochor/output/log.h>
 #include <isochor/simulation/simulation.h>
@@ -40,10 +42,13 @@ private:
   Simulation<dim> *simulation_;
   Log *log_;
   ThinLayers<dim> thin_layers_;
+  OverlapWarning<dim> overlap_;
+  Runaway runaway_;
   double last_speed_ = 0;
   std::vector<Flicker> flickers_;
   std::set<const ImmersedBody<dim> *> have_slipped_;
   std::set<const ImmersedBody<dim> *> are_distorted_;
+  std::set<const ImmersedBody<dim> *> are_uneven_;
   bool has_been_too_fast_ = false;
   int n_leaky_steps_ = 0;
 };

@@ -3,8 +3,10 @@
 #include <isochor/output/run_directory.h>
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace isochor {
 
@@ -14,6 +16,7 @@ struct Summary {
   double time = 0;
   std::int64_t n_cells = 0;
   std::int64_t n_nodes = 0;
+  std::map<std::string, std::vector<std::string>> drift_correction; ///< its parts, by structure
   double seconds_per_step = 0;
   std::optional<std::string> error;
   std::optional<double> fft_pair_seconds;

@@ -2,6 +2,7 @@
 
 #include <isochor/coupling/coupling.h>
 #include <isochor/input/expression.h>
+#include <isochor/simulation/body_scheme.h>
 #include <isochor/solid/structure.h>
 
 #include <optional>
@@ -12,6 +13,9 @@ template <int dim>
 class DriftCorrection;
 
 template <int dim>
+class Fluid;
+
+template <int dim>
 struct FluidProblem;
 
 template <int dim>
@@ -19,6 +23,9 @@ class ExcessMass;
 
 template <int dim>
 class RigidSystem;
+
+template <int dim>
+class Roots;
 
 template <int dim>
 class WallContact;
@@ -31,7 +38,10 @@ struct BodyState {
   /// Nothing if it is the fluid's at those positions.
   std::optional<NodalVectors<dim>> velocity{};
 
-  double peak_stress = 0; ///< of all ranks
+  double peak_stress = 0;     ///< of all ranks
+  double restored_volume = 0; ///< by the drift correction since t = 0
+
+  std::optional<NodalVectors<dim>> rest_offsets{}; ///< see Tethers
 
   /// One for each of the names, or none if the body has no ExcessMass or has not yet moved.
   std::vector<NodalVectors<dim>> inertia{};
@@ -61,9 +71,13 @@ public:
 
   /// The step that the springs of inertia and contact are made for.
   void set_stiffness_step(double dt) { stiffness_step_ = dt; }
+  double contact_step() const;
 
   void place(const Grid<dim> &grid, const FaceField<dim> &velocity, BodyState<dim> state);
   BodyState<dim> state() const;
+
+  /// Before a step; see Roots.
+  void unwind_tethers(double time);
 
   /// X_half = X + U dt / 2
   void move_to_midpoint(const BodyStep &step);
@@ -79,14 +93,18 @@ public:
   void update_force(double time);
 
   /// The fluid's force and torque on it over the last step: what the structure's own forces and the
-  /// fluid's body force leave unexplained of its change in momentum.
-  void add_fluid_force(double time, double dt, double density, const Expression &body_force,
-                       StatisticsRow &row) const;
+  /// fluid's body force leave unexplained of its change in momentum. The same for the part
+  /// outside its Roots is the force without that of the walls that hold it.
+  void add_fluid_force(double time, double dt, Fluid<dim> &fluid, StatisticsRow &row) const;
+
+  /// Adds the volume that the drift correction has put back, if it restores volumes.
+  void add_restored_volume(StatisticsRow &row) const;
 
   const std::string &name() const { return structure_.name(); }
   Structure<dim> &structure() { return structure_; }
   const Structure<dim> &structure() const { return structure_; }
   const DeltaFunction<dim> &kernel() const { return *kernel_; }
+  const BodyScheme &scheme() const { return scheme_; }
 
   /// Each is null if the body has none.
   const ExcessMass<dim> *inertia() const { return inertia_.get(); }
@@ -106,7 +124,9 @@ public:
 private:
   void take_midpoint_step(const FaceField<dim> &old_velocity, const FaceField<dim> &new_velocity);
   void take_trapezoid_step(const FaceField<dim> &new_velocity);
+  void correct_drift();
   void locate(const NodalVectors<dim> &positions);
+  const NodalVectors<dim> &sampling_points(const NodalVectors<dim> &positions);
   std::vector<double> fluid_masses(double density, const NodalVectors<dim> &response) const;
 
   MPI_Comm comm_;
@@ -114,12 +134,15 @@ private:
   Domain<dim> domain_;
   Structure<dim> structure_;
   const DeltaFunction<dim> *kernel_;
+  BodyScheme scheme_;
   std::optional<Coupling<dim>> coupling_;
   std::unique_ptr<DriftCorrection<dim>> drift_;
   std::unique_ptr<ExcessMass<dim>> inertia_;
   std::unique_ptr<WallContact<dim>> contact_;
+  std::unique_ptr<Roots<dim>> roots_;
   double stiffness_step_ = 0;
   double peak_stress_ = 0; ///< of this rank
+  double restored_volume_ = 0;
   BodyStep step_;
   NodalVectors<dim> position_;
   NodalVectors<dim> midpoint_;
@@ -127,6 +150,7 @@ private:
   NodalVectors<dim> velocity_;
   NodalVectors<dim> previous_velocity_;
   NodalVectors<dim> force_;
+  NodalVectors<dim> sampling_points_; ///< of a tracer
 };
 
 } // namespace isochor

@@ -34,6 +34,8 @@ public:
   /// Completes the bodies' set-up, after the first place().
   void enter(RigidSystem<dim> &rigid);
 
+  void unwind_tethers(double time);
+
   /// `next` is the clock at the end of the step.
   void move_to_midpoint(const Clock &next);
   void spread_forces(double time);

@@ -21,6 +21,10 @@ public:
   void add_force(const NodalVectors<dim> &position, double time, double step,
                  NodalVectors<dim> &force);
 
+  /// The same, but nothing is pushed back.
+  void add_trial_force(const NodalVectors<dim> &position, double time, double step,
+                       NodalVectors<dim> &force);
+
   /// The largest compression of this rank's springs, as a share of their full length.
   double depth(const NodalVectors<dim> &position, double time);
 
@@ -47,6 +51,11 @@ private:
   void for_each_at_sides(const NodalVectors<dim> &position, double time, Push push);
   template <class Push>
   void for_each_at_bodies(const NodalVectors<dim> &position, Push push);
+
+  /// Calls react(body, force, point) for each spring that pushes a node off a rigid body.
+  template <class React>
+  void add_springs(const NodalVectors<dim> &position, double time, double step,
+                   NodalVectors<dim> &force, React react);
 
   Point in_box(const Vec<dim> &position) const;
 

@@ -7,6 +7,7 @@
 namespace isochor {
 
 class Partition;
+struct FlatFacet;
 
 /// Seen along a direction, this many more layers of a surface lie to the left of the edge than to
 /// its right. In 2D it stands on a point of the plane, from z = -1 to 1.
@@ -27,6 +28,9 @@ public:
   /// The closed loops around this rank's facets. Takes the partition's nodes, ghosts included.
   std::vector<ContourEdge> compute(const Vec<dim> *position, const Vec<3> &direction) const;
 
+  /// This rank's facets, with outward normals if there is an inside.
+  std::vector<FlatFacet> facets(const Vec<dim> *position) const;
+
 private:
   struct Facet {
     std::array<int, dim> points;
@@ -34,6 +38,7 @@ private:
   };
 
   void number_edges();
+  std::vector<Vec<3>> locate_points(const Vec<dim> *position) const;
 
   std::vector<std::vector<std::pair<int, double>>> points_; ///< as nodes and their weights
   std::vector<Facet> facets_;

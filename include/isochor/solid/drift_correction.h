@@ -1,13 +1,15 @@
 #pragma once
 
 #include <isochor/solid/cell_volumes.h>
+#include <isochor/solid/drift_parts.h>
 #include <isochor/solid/structure.h>
+#include <isochor/solid/subgrid_filter.h>
 
 #include <optional>
 
 namespace isochor {
 
-/// Undoes the creep of a structure's nodes, without moving any fluid.
+/// Undoes the creep of a structure's nodes, without moving the solid through the fluid.
 ///
 /// Nodes are closer than the grid's cells, so they have patterns of displacement whose forces the
 /// grid cannot see, and which nothing restores. A shear layer at the surface feeds those for ever.
@@ -15,10 +17,8 @@ namespace isochor {
 template <int dim>
 class DriftCorrection {
 public:
-  /// Whether the structure has forces by which its nodes can be put back.
-  static bool applies_to(const Structure<dim> &structure);
-
-  DriftCorrection(Structure<dim> &structure, double dx);
+  /// `mobile` is 0 for the components in which a side of the box holds a node, and else 1.
+  DriftCorrection(Structure<dim> &structure, DriftParts parts, NodalVectors<dim> mobile, double dx);
 
   /// Measures how stiffly each node is held, given the structure's own forces in some state.
   void probe(const NodalVectors<dim> &position, const NodalVectors<dim> &velocity, double time,
@@ -32,50 +32,63 @@ public:
     double travel; ///< of the fastest fluid, in cells
   };
 
-  void correct(const Motion &motion, NodalVectors<dim> &position);
+  /// Returns the volume that the whole solid has gained by it.
+  double correct(const Motion &motion, NodalVectors<dim> &position);
 
 private:
-  void find_mobile_components();
-  void find_shear_rates(const Motion &motion);
-  void remove_pressure();
-  void relax_solid(const Motion &motion, NodalVectors<dim> &position);
-  void level_tethers(const Motion &motion, NodalVectors<dim> &position);
+  void hold_edges_of_clamps();
+  void find_unit_stiffness();
 
-  void restore_volumes(int n_sweeps, NodalVectors<dim> &position);
+  /// The largest, at these positions.
+  double node_spacing(const NodalVectors<dim> &position);
+  void find_shear(const Motion &motion);
 
-  /// Returns the largest relative error.
+  /// Adds to `shift_`.
+  void relax_shape(const Motion &motion);
+  void find_unseen_force();
+  double opposition(const NodalVectors<dim> &velocity);
+  double largest_modulus() const;
+
+  /// The components in which neither a tether nor a side of the box holds the node.
+  Vec<dim> free_part(const Vec<dim> &vector, std::size_t node) const;
+
+  /// Adds to `shift_`, given the volumes that it leads to so far.
+  void restore_volumes(const std::vector<double> &volumes);
+
+  /// Returns the largest excess, relative to its cell.
   double find_excess(const std::vector<double> &volumes);
   void share_excess_in_patches();
 
-  /// Sets `sums_` at each owned node to the sum of value(cell) over the cells round it.
-  template <class Value>
-  void sum_round_nodes(Value value);
+  void level_tethers(const Motion &motion, NodalVectors<dim> &position);
 
   Structure<dim> *structure_;
   DistributedMesh<dim> *mesh_;
   const Cells *cells_;
-  int n_cell_nodes_;
+  std::vector<std::vector<int>> edges_; ///< of a cell
+  DriftParts parts_;
   bool is_elastic_;
-  bool is_tethered_;
-  std::vector<double> valence_; ///< the cells round each node, ghosts included
-  std::vector<double> spacing_; ///< of the nodes
+  NodePatches<dim> patches_;
   NodalVectors<dim> nudges_;
-  NodalVectors<dim> held_;        ///< the weights in automatic tethers
-  NodalVectors<dim> held_shares_; ///< those over the valence, ghosts included
-  NodalVectors<dim> tethered_;    ///< the weights in all tethers
-  NodalVectors<dim> mobile_;      ///< 1 where the volumes may move a node, and else 0
+  NodalVectors<dim> held_;          ///< the weights in automatic tethers
+  NodalVectors<dim> tethered_;      ///< the weights in all tethers
+  NodalVectors<dim> mobile_;        ///< 1 where volume and shape may move a node, and else 0
+  NodalVectors<dim> held_in_cells_; ///< by cell: the sum of its nodes' weights over their valences
+
   std::optional<CellVolumes<dim>> volumes_;
+  std::optional<SubgridFilter<dim>> filter_;
   std::vector<double> initial_volumes_;
+  std::vector<double> spacing_;        ///< of the nodes
+  std::vector<double> unit_stiffness_; ///< of each node, if the modulus were 1
 
   /// Without inertia and contact, whose springs may be far stiffer than the solid.
   NodalVectors<dim> force_;
-  NodalVectors<dim> stiffness_; ///< the first component counts
-  std::vector<double> shear_rates_;
-  std::vector<double> excess_; ///< by cell: the volume to be taken away
-  NodalVectors<dim> normals_;
-  NodalVectors<dim> unbalanced_; ///< the force less its pressure
+  NodalVectors<dim> stiffness_; ///< the force's change over the nudge, by component
+  std::vector<double> shear_;   ///< by cell, since the last correction
+  std::vector<double> excess_;  ///< by cell: the volume to be taken away
+  NodalVectors<dim> normals_;   ///< outward, times their area; 0 within the solid
+  NodalVectors<dim> unseen_force_;
+  NodalVectors<dim> shift_; ///< of the nodes, for volume and shape
   NodalVectors<dim> nodal_;
-  NodalVectors<dim> sums_;
 };
 
 } // namespace isochor

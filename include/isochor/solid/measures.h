@@ -27,6 +27,9 @@ public:
   /// This rank's share of the loops that bound its shadow along a direction.
   std::vector<ContourEdge> contour(const NodalVectors<dim> &position, const Vec<3> &direction);
 
+  /// This rank's share of its surface. The cells fill space, or have one dimension less.
+  std::vector<FlatFacet> facets(const NodalVectors<dim> &position);
+
 private:
   std::string name_;
   DistributedMesh<dim> *mesh_;

@@ -4,6 +4,7 @@
 
 #include <mpi.h>
 
+#include <optional>
 #include <vector>
 
 namespace isochor {
@@ -36,6 +37,7 @@ public:
 
   bool has(WhichTethers which) const;
   bool has_automatic() const { return has(WhichTethers::automatic); }
+  bool has_moving_target() const; ///< among the automatic ones
 
   /// The node's measure in each automatic tether, in units of dx, summed over them; the largest
   /// such sum if it differs between components.
@@ -44,6 +46,21 @@ public:
   /// An automatic tether's spring constant at node i becomes k[i] times its weight there. It gains
   /// a damping of that times `damping_time`.
   void set_automatic_stiffness(const std::vector<double> &k, double damping_time = 0);
+
+  /// The spring constants of the tethers that follow the step, by node and component.
+  NodalVectors<dim> stiffness() const;
+
+  /// Where those springs have just become stiffer than `before`, they keep the force that they had.
+  /// Their nodes' offset from the target is then a stretch, which makes the force, plus an offset
+  /// at which the springs rest.
+  void keep_force(const NodalVectors<dim> &before, const NodalVectors<dim> &position, double time);
+
+  /// Once in each step: takes up a little of the rest offsets, but at most `most` cells.
+  void take_up(double most);
+
+  /// None until the first keep_force().
+  const std::optional<NodalVectors<dim>> &rest_offsets() const { return rest_offsets_; }
+  void set_rest_offsets(std::optional<NodalVectors<dim>> offsets);
 
   /// From now on the automatic tethers are clamps. The solid takes their nodes to be exactly on
   /// target, and its forces there go into the support. The springs only hold the fluid.
@@ -59,6 +76,7 @@ private:
   std::vector<Tether<dim> *> tethers_;
   std::size_t n_nodes_ = 0;
   std::vector<double> automatic_weight_;
+  std::optional<NodalVectors<dim>> rest_offsets_;
   bool are_clamps_ = false;
   NodalVectors<dim> clamped_;
   double dx_ = 1;

@@ -13,6 +13,8 @@ public:
   /// Collective. Positions are those of the partition's nodes, ghosts included.
   VolumeMeter(const Body &body, const Vec<dim> *initial_position);
 
+  bool has_volume() const { return is_filled_ || is_closed_; }
+
   /// Each owned cell's length, area or volume over that of its reference: the mean of J.
   std::vector<double> jacobians(const Vec<dim> *position) const;
 

@@ -31,6 +31,28 @@ constexpr std::int64_t n_early_steps = 128;
 constexpr std::int64_t steps_between_looks = 23;
 constexpr std::int64_t steps_between_looks_if_slipping = 7;
 
+/// A slip that is this much larger than at any recent look comes from a new load.
+constexpr double new_peak = 1.2;
+
+/// A displacement that grows is taken to go on at that rate for the steps that the springs need to
+/// catch a channel of fluid. It may grow by this factor in them, so round-off asks for nothing, and
+/// to this multiple of the allowed slip, so that one look shortens the step by at most a third.
+constexpr double steps_ahead = 10;
+constexpr double most_foreseen_growth = 1000;
+constexpr double most_foreseen_slip = 2;
+
+/// A slower growth in those steps is left to the usual creep of the stiffness.
+constexpr double least_growth = 1.05;
+
+/// The most that is foreseen of a slip that no new load drives. One that does so makes it faster
+/// than in the first step by this factor.
+constexpr double mild_growth = 2;
+constexpr double gain_of_load = 10;
+
+/// A tether that has stiffened takes up its slip only slowly, and more stiffness would not hasten
+/// that. So the slip counts up to this multiple of the stretch.
+constexpr double slip_over_stretch = 2;
+
 /// Of the allowed slip. Less would allow twice the step, so it need not be measured with care.
 constexpr double harmless_share = 0.25;
 
@@ -57,17 +79,39 @@ bool has_tethers_that_follow(const Simulation<dim> &simulation)
 }
 
 template <int dim>
+std::vector<SlipLimit::Slip> measure(Simulation<dim> &simulation, double harmless, double aim)
+{
+  std::vector<SlipLimit::Slip> slips;
+  for (const auto &slip : resolved_slip(simulation, WhichTethers::following_step, harmless))
+    slips.push_back({slip.body->name(), slip.cells, slip.is_obstacle, HUGE_VAL, slip.displacement});
+  if (std::any_of(slips.begin(), slips.end(), [&](const auto &slip) { return slip.cells > aim; })) {
+    const auto stretches =
+        resolved_slip(simulation, WhichTethers::following_step, harmless, SlipPart::stretch);
+    for (std::size_t b = 0; b < slips.size(); ++b)
+      slips[b].stretch = stretches[b].cells;
+  }
+  return slips;
+}
+
+template <int dim>
 std::unique_ptr<StepLimit> create(const LimitContext<dim> &context)
 {
   Simulation<dim> &simulation = context.simulation;
   if (!has_tethers_that_follow(simulation))
     return nullptr;
-  return std::make_unique<SlipLimit>(context.settings.allowed_slip, [&simulation](double harmless) {
-    std::vector<SlipLimit::Slip> slips;
-    for (const auto &slip : resolved_slip(simulation, WhichTethers::following_step, harmless))
-      slips.push_back({slip.body->name(), slip.cells, slip.is_obstacle});
-    return slips;
+  const double allowed = context.settings.allowed_slip;
+  auto limit = std::make_unique<SlipLimit>(allowed, [&simulation, allowed](double harmless) {
+    return measure(simulation, harmless, SlipLimit::aim * allowed);
   });
+  limit->watch([&simulation] {
+    double largest = 0;
+    for (const ImmersedBody<dim> &body : simulation.bodies())
+      largest = std::max(largest,
+                         body.structure().tethers().slip(body.position(), simulation.clock().time,
+                                                         WhichTethers::following_step));
+    return largest;
+  });
+  return limit;
 }
 
 const bool is_registered =
@@ -104,6 +148,12 @@ SlipLimit::SlipLimit(double allowed_slip, std::function<std::vector<Slip>(double
     : StepLimit(Stage::holding), allowed_(allowed_slip), measure_(std::move(measure))
 {
   keep("tether_load", load_);
+  keep("largest_slip", largest_seen_);
+  keep("last_slip_look", last_look_);
+  keep("last_slip_time", last_look_time_);
+  keep("first_slip_speed", first_speed_);
+  keep("load_is_foreseen", is_foreseen_);
+  keep("tether_displacement", displacement_);
   keep("lagging_step", lagging_step_);
   keep("holding_step", holding_step_);
   keep("tethers_are_quiet", is_quiet_);
@@ -117,20 +167,33 @@ Bound SlipLimit::limit(const StepState &state)
                            (1 - catching_up) * lagging_step_ + catching_up * state.stiffness_step);
   const std::int64_t period =
       is_slipping_ > 0 ? steps_between_looks_if_slipping : steps_between_looks;
-  if (state.step <= n_early_steps || state.step % period == 0)
-    look(state.stiffness_step);
-  return {load_ > 0 ? std::sqrt(aim * allowed_ / load_) : HUGE_VAL, "tether slip"};
+  const double largest = largest_ ? largest_() : 0;
+  largest_seen_ *= is_quiet_ > 0 && largest < harmless_share * allowed_ ? quiet_fading : fading;
+  if (state.step <= n_early_steps || state.step % period == 0 ||
+      largest > std::max(new_peak * largest_seen_, allowed_ / most_foreseen_growth)) {
+    largest_seen_ = std::max(largest_seen_, largest);
+    look(state);
+  }
+  return {load_ > 0 ? std::sqrt(aim * allowed_ / load_) : HUGE_VAL,
+          is_foreseen_ > 0 ? "a new load on a tether" : "tether slip"};
 }
 
-void SlipLimit::look(double stiffness_step)
+void SlipLimit::look(const StepState &state)
 {
+  const double stiffness_step = state.stiffness_step;
   bool do_all_hold = true;
+  double most_counted = 0;
+  double most_displaced = 0;
   is_quiet_ = 1;
-  for (const auto &[structure, slip, is_obstacle] : measure_(harmless_share * allowed_)) {
-    if (slip >= (is_obstacle ? quiet_obstacle : quiet_clamp) * allowed_)
+  for (const auto &[structure, slip, is_obstacle, stretch, displacement] :
+       measure_(harmless_share * allowed_)) {
+    if (std::max(slip, displacement) >= (is_obstacle ? quiet_obstacle : quiet_clamp) * allowed_)
       is_quiet_ = 0;
+    const double counted = std::min(slip, slip_over_stretch * stretch);
     const double cause = slip < mild_excess * allowed_ ? lagging_step_ : stiffness_step;
-    load_ = std::max(load_, slip / (cause * cause));
+    raise_load(counted / (cause * cause), false);
+    most_counted = std::max(most_counted, counted);
+    most_displaced = std::max(most_displaced, displacement);
     do_all_hold = do_all_hold && slip <= allowed_;
     if (slip > allowed_ && stiffness_step < hopeless_fall * holding_step_)
       throw NoUsableStep(concat("A tether of structure '", structure, "' slips by ", slip,
@@ -141,6 +204,46 @@ void SlipLimit::look(double stiffness_step)
   is_slipping_ = do_all_hold ? 0 : 1;
   if (do_all_hold)
     holding_step_ = stiffness_step;
+
+  // A new load first accelerates the fluid freely. To stop that flow once the slip is too large
+  // would take many times the load, and leave the fluid swinging on the springs.
+  if (const double growth = foresee_growth(most_displaced, state); growth > least_growth) {
+    const double foreseen =
+        std::max(most_displaced * (growth - 1), most_counted * std::min(growth, mild_growth));
+    raise_load(std::min(foreseen, most_foreseen_slip * allowed_) /
+                   (stiffness_step * stiffness_step),
+               mild_growth * most_counted < aim * allowed_);
+  }
+}
+
+void SlipLimit::raise_load(double load, bool is_foreseen)
+{
+  if (load > load_) {
+    load_ = load;
+    is_foreseen_ = is_foreseen ? 1 : 0;
+  }
+}
+
+double SlipLimit::foresee_growth(double displacement, const StepState &state)
+{
+  const double n_steps = std::max(static_cast<double>(state.step) - last_look_, 1.0);
+  const double before = last_look_ < 0 ? displacement : displacement_;
+  const double speed = displacement > before && state.time > last_look_time_
+                           ? (displacement - before) / (state.time - last_look_time_)
+                           : 0;
+  const double faded = std::pow(quiet_fading, n_steps);
+  first_speed_ = state.step == 1 ? speed : faded * first_speed_;
+  last_look_ = static_cast<double>(state.step);
+  last_look_time_ = state.time;
+  displacement_ = std::max(displacement, faded * before);
+  if (displacement <= before)
+    return 1;
+  // A slip that has had its speed from the start gains nothing by an early, and so a hard, stop.
+  const bool is_new_load = speed > gain_of_load * first_speed_;
+  if (!is_new_load && displacement < harmless_share * allowed_)
+    return 1;
+  const double most = is_new_load ? most_foreseen_growth : mild_growth;
+  return before > 0 ? std::min(std::pow(displacement / before, steps_ahead / n_steps), most) : most;
 }
 
 } // namespace isochor

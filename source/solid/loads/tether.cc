@@ -64,9 +64,10 @@ void Tether<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
   move_target(state.time);
   for (int i = 0; i < nodes_.size(); ++i) {
     const int node = nodes_.nodes[i];
-    const double k = stiffness_ ? (*stiffness_)[i] : automatic_stiffness_[i];
+    const double k = stiffness(i);
+    const Vec<dim> rest = rest_offsets_ ? rest_offsets_[node] : Vec<dim>{};
     for (int d = 0; d < dim; ++d)
-      force[node][d] += is_held_[d] * (k * (target(i)[d] - state.position[node][d]) -
+      force[node][d] += is_held_[d] * (k * (target(i)[d] - state.position[node][d] + rest[d]) -
                                        damping(i) * state.velocity[node][d]);
   }
   if ((is_damped_ || damping_time_ > 0) && target_.expression().depends_on_time())
@@ -124,6 +125,25 @@ void Tether<dim>::add_weight(NodalVectors<dim> &weight) const
   for (int i = 0; i < nodes_.size(); ++i)
     for (int d = 0; d < dim; ++d)
       weight[nodes_.nodes[i]][d] += is_held_[d] * nodes_.weights[i] / cell_measure_;
+}
+
+template <int dim>
+void Tether<dim>::add_stiffness(NodalVectors<dim> &stiffness) const
+{
+  for (int i = 0; i < nodes_.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      stiffness[nodes_.nodes[i]][d] += is_held_[d] * this->stiffness(i);
+}
+
+template <int dim>
+void Tether<dim>::add_pull(const Vec<dim> *position, double time, NodalVectors<dim> &pull)
+{
+  move_target(time);
+  for (int i = 0; i < nodes_.size(); ++i) {
+    const int node = nodes_.nodes[i];
+    for (int d = 0; d < dim; ++d)
+      pull[node][d] += is_held_[d] * stiffness(i) * (target(i)[d] - position[node][d]);
+  }
 }
 
 template <int dim>

@@ -71,7 +71,7 @@ struct Dials {
     std::vector<std::unique_ptr<StepLimit>> limits;
     limits.push_back(std::make_unique<Dial>(Stage::schedule, passing));
     limits.push_back(std::make_unique<Dial>(Stage::stability, stable));
-    step.emplace(settings, HUGE_VAL, std::move(limits), [this](double dt) { stiffened = dt; });
+    step.emplace(settings, HUGE_VAL, std::move(limits), [](double) {});
   }
 
   double run(int n_steps)
@@ -83,7 +83,6 @@ struct Dials {
 
   Bound stable{0.26, "stable"};
   Bound passing{HUGE_VAL, "passing"};
-  double stiffened = 0;
   int n_taken = 0;
   std::optional<AutomaticStep> step;
 };
@@ -96,10 +95,10 @@ TEST(AutomaticStep, TakesTheLeastAndStiffensOnlyForStability)
   dials.passing.step = 0.125;
   EXPECT_EQ(dials.run(1), 0.125);
   EXPECT_STREQ(dials.step->ruling_limit(), "passing");
-  EXPECT_EQ(dials.stiffened, 0.25);
+  EXPECT_EQ(dials.step->stiffness_step(), 0.25);
   dials.stable.step = 0.13;
   dials.run(1);
-  EXPECT_EQ(dials.stiffened, 0.125);
+  EXPECT_EQ(dials.step->stiffness_step(), 0.125);
   dials.stable.step = 1e-12;
   EXPECT_THROW(dials.run(1), NoUsableStep);
 }
@@ -111,9 +110,9 @@ TEST(AutomaticStep, SpringsStiffenOnlyAsTimePassesAfterADeepFall)
   dials.stable.step = 1.0 / 1024;
   EXPECT_EQ(dials.run(1), 1.0 / 1024);
   dials.run(30);
-  EXPECT_GT(dials.stiffened, 0.25 / 4);
+  EXPECT_GT(dials.step->stiffness_step(), 0.25 / 4);
   dials.run(1000);
-  EXPECT_EQ(dials.stiffened, 1.0 / 1024);
+  EXPECT_EQ(dials.step->stiffness_step(), 1.0 / 1024);
 }
 
 TEST(AutomaticStep, GoesOnFromItsHistoryAsIfUnbroken)

@@ -1,3 +1,4 @@
+#include <isochor/control/limits/all_forces.h>
 #include <isochor/control/limits/convection.h>
 #include <isochor/control/limits/elasticity.h>
 #include <isochor/control/limits/fixed.h>
@@ -193,6 +194,19 @@ TEST(StepLimits, SlipForgetsAPeakSoonOnceAnObstacleIsQuiet)
   for (int i = 0; i < 300; ++i)
     slip.limit(state);
   EXPECT_DOUBLE_EQ(slip.limit(state).step, std::sqrt(SlipLimit::aim * 0.01 / cells));
+}
+
+TEST(StepLimits, AllForcesTogetherStayStable)
+{
+  double frequency_squared = 3;
+  AllForcesLimit limit([&](double dt) { return frequency_squared * dt * dt; }, [] { return true; });
+  EXPECT_EQ(limit.limit({1000, 0, 1, 1}).step, HUGE_VAL);
+  frequency_squared = 6;
+  const double dt = limit.limit({2000, 0, 1, 1}).step;
+  EXPECT_LT(frequency_squared * dt * dt, Spectrum::unstable_number);
+  EXPECT_GT(dt, 0.5);
+  frequency_squared = 3;
+  EXPECT_EQ(limit.limit({3000, 0, dt, 1}).step, HUGE_VAL);
 }
 
 TEST(StepLimits, SupportKeepsTheShortestStepForAWhile)

@@ -257,7 +257,7 @@ TEST_F(RunFiles, StatisticsRefuseNaNAndRepeatedNames)
 TEST_F(RunFiles, TheSummaryIsJsonWhateverTheMessage)
 {
   RunDirectory directory(run, false, comm);
-  write_summary(directory, {"failed", 12, 0.5, 64, 9, 0.25, "\"x\"\n\xff", std::nullopt});
+  write_summary(directory, {"failed", 12, 0.5, 64, 9, {}, 0.25, "\"x\"\n\xff", std::nullopt});
   const std::string json = get("summary.json");
   EXPECT_THAT(json, HasSubstr("\"error\": \"\\\"x\\\"\\n\xef\xbf\xbd\""));
   EXPECT_THAT(json, HasSubstr("\"ranks\": " + std::to_string(n_ranks)));

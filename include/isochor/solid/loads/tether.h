@@ -25,9 +25,16 @@ public:
   double slip(const Vec<dim> *position, double time);
 
   bool is_automatic() const { return !stiffness_; }
+  bool has_moving_target() const
+  {
+    return target_.expression() && target_.expression().depends_on_time();
+  }
   bool follows_step() const { return !stiffness_ || stiffness_->follows_step(); }
 
   /// These take a value for every owned node; see Tethers.
+  void set_rest_offsets(const Vec<dim> *offsets) { rest_offsets_ = offsets; }
+  void add_stiffness(NodalVectors<dim> &stiffness) const;
+  void add_pull(const Vec<dim> *position, double time, NodalVectors<dim> &pull);
   void add_weight(NodalVectors<dim> &weight) const;
   void add_weighted_offset(const Vec<dim> *position, double time, NodalVectors<dim> &offset);
   void move_to_target(double time, NodalVectors<dim> &position);
@@ -37,6 +44,7 @@ public:
 private:
   Tether(const Section &section, const Body &body, const Selection &selection);
 
+  double stiffness(int i) const { return stiffness_ ? (*stiffness_)[i] : automatic_stiffness_[i]; }
   double damping(int i) const { return damping_[i] + damping_time_ * automatic_stiffness_[i]; }
   const double *target(int i) const { return target_.expression() ? target_[i] : start_[i].data(); }
   void move_target(double time);
@@ -50,6 +58,7 @@ private:
   double damping_time_ = 0; ///< of the automatic stiffness
   NodalCoefficient damping_;
   bool is_damped_;
+  const Vec<dim> *rest_offsets_ = nullptr; ///< null while there are none
   std::vector<Point> start_;
   PointValues target_;
   PointValues earlier_target_;

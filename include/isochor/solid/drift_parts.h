@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace isochor {
+
+/// What a DriftCorrection puts back.
+struct DriftParts {
+  bool volume = false;
+  bool shape = false;
+  bool tethers = false;
+
+  /// Volume and shape are left alone while any neighbouring nodes are further apart than this.
+  std::optional<double> widest_spacing;
+
+  bool any() const { return volume || shape || tethers; }
+
+  std::vector<std::string> names() const
+  {
+    std::vector<std::string> names;
+    if (volume)
+      names.emplace_back("volume");
+    if (shape)
+      names.emplace_back("shape");
+    if (tethers)
+      names.emplace_back("tethers");
+    return names;
+  }
+};
+
+} // namespace isochor

@@ -1,7 +1,7 @@
 #include <isochor/base/mpi.h>
+#include <isochor/contact/wall_contact.h>
 #include <isochor/control/spectrum.h>
 #include <isochor/simulation/simulation.h>
-#include <isochor/simulation/wall_contact.h>
 
 #include <cmath>
 #include <random>

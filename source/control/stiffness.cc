@@ -1,6 +1,6 @@
 #include <isochor/base/text.h>
 #include <isochor/control/stiffness.h>
-#include <isochor/solid/excess_mass.h>
+#include <isochor/motion/carried/excess_mass.h>
 
 namespace isochor {
 namespace {
@@ -50,7 +50,7 @@ Stiffness<dim>::Stiffness(const TimeSettings &settings, std::shared_ptr<VaryingS
 {
   for (const ImmersedBody<dim> &body : simulation.bodies())
     if (const ExcessMass<dim> *inertia = body.inertia()) {
-      quickening_ = std::max(quickening_, inertia->quickening());
+      stability_factor_ = std::max(stability_factor_, inertia->stability_factor());
       twin_number_ = inertia->has_twins() ? ExcessMass<dim>::twin_number : twin_number_;
     }
   if (settings.step)
@@ -98,7 +98,7 @@ void Stiffness<dim>::set_step(double dt)
       body.structure().forces().step_changed();
     initial_spectrum_.reset();
   }
-  tethers_.set(tether_budget_ / quickening_, dt);
+  tethers_.set(tether_budget_ / stability_factor_, dt);
   for (ImmersedBody<dim> &body : simulation_->bodies())
     body.set_stiffness_step(dt);
 }
@@ -135,9 +135,9 @@ Spectrum Stiffness<dim>::estimate(Differences differences)
     return *initial_spectrum_;
   tethers_.set(0, step_);
   Spectrum spectrum = estimate_spectrum<dim>(*simulation_, step_, nullptr, differences);
-  spectrum.frequency_squared *= quickening_;
-  spectrum.damping_rate *= quickening_;
-  tethers_.set(tether_budget_ / quickening_, step_);
+  spectrum.frequency_squared *= stability_factor_;
+  spectrum.damping_rate *= stability_factor_;
+  tethers_.set(tether_budget_ / stability_factor_, step_);
   if (is_initial)
     initial_spectrum_ = spectrum;
   return spectrum;
@@ -146,7 +146,7 @@ Spectrum Stiffness<dim>::estimate(Differences differences)
 template <int dim>
 double Stiffness<dim>::number_of_all_forces(double dt)
 {
-  return quickening_ * estimate_number_of_all_forces(*simulation_, dt) +
+  return stability_factor_ * estimate_number_of_all_forces(*simulation_, dt) +
          twin_number_ * std::min(dt / step_, 1.0);
 }
 

@@ -123,7 +123,7 @@ void NodeRouting<dim>::route(const NodalVectors<dim> &positions)
 
   std::map<Index<dim>, std::vector<int>> guests;
   const auto arrivals = mpi::all_to_all(destinations, comm);
-  travellers_.clear();
+  sent_nodes_.clear();
   hosts_.clear();
   senders_.clear();
   n_guests_ = 0;
@@ -132,11 +132,11 @@ void NodeRouting<dim>::route(const NodalVectors<dim> &positions)
       hosts_.push_back({r, static_cast<int>(leaving[r].size())});
     if (!arrivals[r].empty())
       senders_.push_back({r, static_cast<int>(arrivals[r].size())});
-    travellers_.insert(travellers_.end(), leaving[r].begin(), leaving[r].end());
+    sent_nodes_.insert(sent_nodes_.end(), leaving[r].begin(), leaving[r].end());
     for (const Index<dim> &lattice : arrivals[r])
       guests[lattice].push_back(static_cast<int>(n_guests_++));
   }
-  luggage_.resize(travellers_.size());
+  send_buffer_.resize(sent_nodes_.size());
 
   const auto make_groups = [&](std::map<Index<dim>, std::vector<int>> &by_place) {
     std::vector<NodeGroup<dim>> groups;
@@ -172,18 +172,18 @@ void NodeRouting<dim>::exchange(const std::vector<Partner> &to, const NodalVecto
 template <int dim>
 void NodeRouting<dim>::send(const NodalVectors<dim> &values, NodalVectors<dim> &guest_values)
 {
-  for (std::size_t i = 0; i < travellers_.size(); ++i)
-    luggage_[i] = values[travellers_[i]];
+  for (std::size_t i = 0; i < sent_nodes_.size(); ++i)
+    send_buffer_[i] = values[sent_nodes_[i]];
   guest_values.resize(n_guests_);
-  exchange(hosts_, luggage_, senders_, guest_values);
+  exchange(hosts_, send_buffer_, senders_, guest_values);
 }
 
 template <int dim>
 void NodeRouting<dim>::bring_back(NodalVectors<dim> &guest_values, NodalVectors<dim> &values)
 {
-  exchange(senders_, guest_values, hosts_, luggage_);
-  for (std::size_t i = 0; i < travellers_.size(); ++i)
-    values[travellers_[i]] = luggage_[i];
+  exchange(senders_, guest_values, hosts_, send_buffer_);
+  for (std::size_t i = 0; i < sent_nodes_.size(); ++i)
+    values[sent_nodes_[i]] = send_buffer_[i];
 }
 
 template class NodeRouting<2>;

@@ -1,6 +1,6 @@
 #include <isochor/base/timer.h>
 #include <isochor/driver/recorder.h>
-#include <isochor/solid/picture.h>
+#include <isochor/solid/measures/picture.h>
 
 namespace isochor {
 

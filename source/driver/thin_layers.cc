@@ -43,22 +43,24 @@ constexpr std::int64_t longest_pause = 128;
 constexpr std::int64_t cells_per_sample = 1000;
 constexpr std::int64_t least_samples = 24;
 
-bool faces_a_side(const WallPoint &point, const Tank &tank)
+bool faces_a_side(const WallPoint &point, const FluidBox &fluid_box)
 {
-  const Point ahead = point.foot + least_gap * tank.dx * point.normal;
-  for (int d = 0; d < tank.dim; ++d)
-    if (!tank.periodic[d] && (ahead[d] < tank.box.lower[d] || ahead[d] > tank.box.upper[d]))
+  const Point ahead = point.foot + least_gap * fluid_box.dx * point.normal;
+  for (int d = 0; d < fluid_box.dim; ++d)
+    if (!fluid_box.periodic[d] &&
+        (ahead[d] < fluid_box.box.lower[d] || ahead[d] > fluid_box.box.upper[d]))
       return true;
   return false;
 }
 
 /// Its largest extent within the box, which a periodic side does not end.
-double wetted_length(const RigidBody &body, const Tank &tank)
+double wetted_length(const RigidBody &body, const FluidBox &fluid_box)
 {
   double length = 0;
-  for (int d = 0; d < tank.dim; ++d) {
+  for (int d = 0; d < fluid_box.dim; ++d) {
     const double extent = body.shape_bounds().size()[d];
-    length = std::max(length, tank.periodic[d] ? extent : std::min(extent, tank.box.size()[d]));
+    length = std::max(length,
+                      fluid_box.periodic[d] ? extent : std::min(extent, fluid_box.box.size()[d]));
   }
   return length;
 }
@@ -128,12 +130,12 @@ template <int dim>
 void ThinLayers<dim>::place_samples(Wall &wall) const
 {
   const RigidBody &body = *wall.body;
-  const Tank &tank = simulation_->rigid().tank();
+  const FluidBox &fluid_box = simulation_->rigid().fluid_box();
   for (Sample &sample : wall.samples) {
     sample.point.reset();
     for (const Point &image : body.images())
-      if (const Point x = body.to_box(sample.reference) + image; tank.box.holds(x))
-        sample.point.emplace(body, x, body.normal(x), 0, dim, tank.dx);
+      if (const Point x = body.to_box(sample.reference) + image; fluid_box.box.holds(x))
+        sample.point.emplace(body, x, body.normal(x), 0, dim, fluid_box.dx);
   }
 }
 
@@ -177,7 +179,7 @@ void ThinLayers<dim>::look()
         const double rate = norm(flow->shear_stress) / fluid.problem().viscosity;
         sample.speed = std::max(flow->outer_speed, least_speed);
         if (flow->outer_speed > least_speed && flow->gap >= least_gap &&
-            !faces_a_side(*sample.point, simulation_->rigid().tank()))
+            !faces_a_side(*sample.point, simulation_->rigid().fluid_box()))
           sample.shear_squared += weight * rate * rate;
         sample.speed_squared += weight * sample.speed * sample.speed;
         ++flow;
@@ -218,7 +220,7 @@ bool ThinLayers<dim>::judge(Wall &wall)
   const double age = time - wall.first_time;
   const double thickness = worst->thickness();
   const double speed = std::sqrt(worst->speed_squared / wall.weight);
-  const double length = wetted_length(*wall.body, simulation_->rigid().tank());
+  const double length = wetted_length(*wall.body, simulation_->rigid().fluid_box());
   const bool lasts = age > lasting_age * simulation_->fluid().problem().viscous_time(thickness) ||
                      age * speed > std::min(lasting_travel * dx, lasting_lengths * length);
   if (!lasts || worst->speed > starting_speed * speed)

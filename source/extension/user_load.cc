@@ -10,10 +10,10 @@ namespace {
 
 /// Keeps a batch for each run of its nodes, so that what is steady is written once.
 template <int dim>
-class UserLoad : public ForceContribution<dim> {
+class UserLoad : public Term<dim> {
 public:
-  UserLoad(const Law &law, const Section &section, const Body &body)
-      : UserLoad(law, section, body, Selection(section, body.mesh, Selection::Whole::cells))
+  UserLoad(const Law &law, const Section &section, const SetUp &set_up)
+      : UserLoad(law, section, set_up, Selection(section, set_up.mesh, Selection::Whole::cells))
   {
   }
 
@@ -52,9 +52,9 @@ public:
   }
 
 private:
-  UserLoad(const Law &law, const Section &section, const Body &body, const Selection &selection)
-      : law_(law), arguments_(read_arguments(law, section, dim)), nodes_(selection.cells, body),
-        samples_(sample_points(selection.cells, body.mesh)),
+  UserLoad(const Law &law, const Section &section, const SetUp &set_up, const Selection &selection)
+      : law_(law), arguments_(read_arguments(law, section, dim)), nodes_(selection.cells, set_up),
+        samples_(sample_points(selection.cells, set_up.mesh)),
         batches_((nodes_.nodes.size() + batch_size - 1) / batch_size,
                  std::vector<double>(batch_length(arguments_)))
   {
@@ -92,8 +92,8 @@ template <int dim>
 LoadKind<dim> kind_of(const std::shared_ptr<const Law> &law, const std::string &description)
 {
   return {description, [law](Schema &load) { declare_entries(*law, load); },
-          [law](const Section &section, const Body &body) {
-            return std::make_unique<UserLoad<dim>>(*law, section, body);
+          [law](const Section &section, const SetUp &set_up) {
+            return std::make_unique<UserLoad<dim>>(*law, section, set_up);
           }};
 }
 

@@ -30,32 +30,32 @@ Point scattered_point(const Bounds &box, int k)
 
 std::vector<Point> choose_points(const RigidBody &body)
 {
-  const Tank &tank = body.tank();
+  const FluidBox &fluid_box = body.fluid_box();
   const FacetTree &surface = body.shape().surface();
-  const Bounds near = surface.bounds().grown(2 * tank.dx, tank.dim);
+  const Bounds near = surface.bounds().grown(2 * fluid_box.dx, fluid_box.dim);
   std::vector<Point> points;
   for (int k = 0; k < n_points_around; ++k) {
-    points.push_back(scattered_point(tank.box, k));
+    points.push_back(scattered_point(fluid_box.box, k));
     points.push_back(scattered_point(near, n_points_around + k));
   }
 
   // About one for each cell that the surface cuts.
   double n_cut = 0;
   for (const FlatFacet &facet : surface.facets())
-    n_cut += norm(facet.normal(tank.dim)) / std::pow(tank.dx, tank.dim - 1);
+    n_cut += norm(facet.normal(fluid_box.dim)) / std::pow(fluid_box.dx, fluid_box.dim - 1);
   const auto n =
       static_cast<std::size_t>(std::clamp(n_cut, least_points_on_surface, most_points_on_surface));
   for (std::size_t f = 0; f < surface.facets().size(); f += surface.facets().size() / n + 1)
-    points.push_back(surface.facets()[f].center(tank.dim));
+    points.push_back(surface.facets()[f].center(fluid_box.dim));
   return points;
 }
 
 /// How far the point lies within the region in which every shape is traced; zero outside it.
-double depth(const Tank &tank, const Point &point)
+double depth(const FluidBox &fluid_box, const Point &point)
 {
-  const Bounds region = tank.surroundings();
+  const Bounds region = fluid_box.surroundings();
   double least = HUGE_VAL;
-  for (int d = 0; d < tank.dim; ++d)
+  for (int d = 0; d < fluid_box.dim; ++d)
     least = std::min({least, point[d] - region.lower[d], region.upper[d] - point[d]});
   return std::max(least, 0.0);
 }
@@ -73,7 +73,7 @@ double rounding_of_corners(const RigidBody &body)
 
 double distance_to_surface(const RigidBody &body, const Point &point)
 {
-  return body.shape().surface().distance(point, norm(body.tank().box.size()));
+  return body.shape().surface().distance(point, norm(body.fluid_box().box.size()));
 }
 
 bool is_solid(const RigidBody &body, const Point &point)
@@ -91,7 +91,7 @@ std::vector<double> shape_signature(const RigidBody &body)
 
   // The side is plainest far from the surface.
   const auto clearance = [&](const auto &sample) {
-    return std::min(sample.second, depth(body.tank(), sample.first));
+    return std::min(sample.second, depth(body.fluid_box(), sample.first));
   };
   std::iter_swap(samples.begin(), std::max_element(samples.begin(), samples.end(),
                                                    [&](const auto &a, const auto &b) {
@@ -108,7 +108,7 @@ std::vector<double> shape_signature(const RigidBody &body)
 
 bool has_signature(const RigidBody &body, const std::vector<double> &signature)
 {
-  const Tank &tank = body.tank();
+  const FluidBox &fluid_box = body.fluid_box();
   const auto point_at = [&](std::size_t i) {
     return Point{signature.at(i), signature.at(i + 1), signature.at(i + 2)};
   };
@@ -116,13 +116,13 @@ bool has_signature(const RigidBody &body, const std::vector<double> &signature)
     return false;
 
   const bool are_bounded = signature[is_bounded] != 0 && body.shape().is_bounded();
-  const double close = tolerance * tank.dx;
+  const double close = tolerance * fluid_box.dx;
   const double close_at_corner = std::max({close, signature[rounding], rounding_of_corners(body)});
   int n_on_surface = 0;
   int n_moved = 0;
   for (std::size_t i = first_point; i + width <= signature.size(); i += width) {
     const Point point = point_at(i);
-    const double known_within = are_bounded ? norm(tank.box.size()) : depth(tank, point);
+    const double known_within = are_bounded ? norm(fluid_box.box.size()) : depth(fluid_box, point);
     const double before = std::min(signature[i + 3], known_within);
     const double change =
         std::abs(std::min(distance_to_surface(body, point), known_within) - before);

@@ -47,12 +47,12 @@ struct Row {
   double impulse = 0;
 };
 
-Point nearest_in_box(Point point, const Tank &tank)
+Point nearest_in_box(Point point, const FluidBox &fluid_box)
 {
-  for (int d = 0; d < tank.dim; ++d) {
-    if (const double period = tank.box.size()[d]; tank.periodic[d])
-      point[d] -= period * std::floor((point[d] - tank.box.lower[d]) / period);
-    point[d] = std::clamp(point[d], tank.box.lower[d], tank.box.upper[d]);
+  for (int d = 0; d < fluid_box.dim; ++d) {
+    if (const double period = fluid_box.box.size()[d]; fluid_box.periodic[d])
+      point[d] -= period * std::floor((point[d] - fluid_box.box.lower[d]) / period);
+    point[d] = std::clamp(point[d], fluid_box.box.lower[d], fluid_box.box.upper[d]);
   }
   return point;
 }
@@ -64,26 +64,26 @@ int side_number(int direction, int outward)
 
 } // namespace
 
-bool is_wall(const BoundaryCondition &condition, const Tank &tank, int direction,
+bool is_wall(const BoundaryCondition &condition, const FluidBox &fluid_box, int direction,
              const Point &point, double time)
 {
   if (!condition.kind.is_open || !condition.kind.gives_normal_velocity)
     return !condition.kind.is_open;
   Point velocity{};
-  for (int c = 0; c < tank.dim; ++c)
+  for (int c = 0; c < fluid_box.dim; ++c)
     velocity[c] = condition.value(point, time, c);
   return std::abs(velocity[direction]) <= least_normal_velocity * norm(velocity);
 }
 
-Contact::Contact(const std::deque<RigidBody> &bodies, const Tank &tank, IsWall is_wall)
-    : bodies_(&bodies), tank_(tank), is_wall_(std::move(is_wall))
+Contact::Contact(const std::deque<RigidBody> &bodies, const FluidBox &fluid_box, IsWall is_wall)
+    : bodies_(&bodies), fluid_box_(fluid_box), is_wall_(std::move(is_wall))
 {
   const std::vector<Touch> touches = find_touches();
-  const auto is_deep = [&](const Touch &touch) { return touch.gap < -joint_depth * tank.dx; };
-  for (const Patch &patch : find_patches(touches, -overlap_depth * tank.dx))
+  const auto is_deep = [&](const Touch &touch) { return touch.gap < -joint_depth * fluid_box.dx; };
+  for (const Patch &patch : find_patches(touches, -overlap_depth * fluid_box.dx))
     if (std::any_of(patch.touches.begin(), patch.touches.end(), is_deep))
       add_joint(patch);
-  for (const Patch &patch : find_patches(touches, skin / 2 * tank.dx)) {
+  for (const Patch &patch : find_patches(touches, skin / 2 * fluid_box.dx)) {
     if (is_pivot(patch)) {
       add_joint(patch);
       continue;
@@ -103,7 +103,8 @@ std::vector<Contact::Patch> Contact::find_patches(const std::vector<Touch> &touc
   for (const Touch &touch : touches) {
     if (touch.gap >= below_gap || is_in_joint(touch))
       continue;
-    const Bounds near = Bounds{touch.point, touch.point}.grown(joint_margin * tank_.dx, tank_.dim);
+    const Bounds near =
+        Bounds{touch.point, touch.point}.grown(joint_margin * fluid_box_.dx, fluid_box_.dim);
     const auto first = std::partition(patches.begin(), patches.end(), [&](const Patch &patch) {
       return patch.touches[0].pair() != touch.pair() || !patch.bounds.meets(near);
     });
@@ -121,7 +122,7 @@ std::vector<Contact::Patch> Contact::find_patches(const std::vector<Touch> &touc
 
 void Contact::add_joint(const Patch &patch)
 {
-  Joint joint{patch.bounds.grown(joint_margin * tank_.dx, tank_.dim), 0};
+  Joint joint{patch.bounds.grown(joint_margin * fluid_box_.dx, fluid_box_.dim), 0};
   for (const Touch &touch : patch.touches)
     joint.depth = std::max(joint.depth, -touch.gap);
   joints_.emplace(patch.touches[0].pair(), joint);
@@ -141,7 +142,7 @@ bool Contact::is_pivot(const Patch &patch) const
           continue;
         if (i < 3 && std::abs(push[i]) > least_normal_motion)
           return false;
-        if (i >= 3 && std::abs(push[i]) > least_lever * tank_.dx)
+        if (i >= 3 && std::abs(push[i]) > least_lever * fluid_box_.dx)
           blocked[{b, i}][push[i] > 0 ? 1 : 0] = true;
       }
     }
@@ -188,8 +189,8 @@ std::vector<std::string> Contact::describe_joints() const
   sentences.reserve(joints_.size());
   for (const auto &[pair, joint] : joints_)
     sentences.push_back(concat(name(pair.second), " and ", name(pair.first), " overlap by ",
-                               std::round(10 * joint.depth / tank_.dx) / 10, " cells near ",
-                               format_point(joint.bounds.center(), tank_.dim),
+                               std::round(10 * joint.depth / fluid_box_.dx) / 10, " cells near ",
+                               format_point(joint.bounds.center(), fluid_box_.dim),
                                ", so no contact keeps them apart there"));
   return sentences;
 }
@@ -197,13 +198,13 @@ std::vector<std::string> Contact::describe_joints() const
 void Contact::touch_sides(int b, std::vector<Touch> &touches) const
 {
   const RigidBody &body = (*bodies_)[b];
-  const double watched = watched_gap * tank_.dx;
-  for (int side = 0; side < 2 * tank_.dim; ++side) {
+  const double watched = watched_gap * fluid_box_.dx;
+  for (int side = 0; side < 2 * fluid_box_.dim; ++side) {
     const int d = side / 2;
     const int outward = side % 2 == 0 ? -1 : 1;
-    const double plane = (outward < 0 ? tank_.box.lower : tank_.box.upper)[d];
+    const double plane = (outward < 0 ? fluid_box_.box.lower : fluid_box_.box.upper)[d];
     const Bounds &bounds = body.shape_bounds();
-    if (tank_.periodic[d] ||
+    if (fluid_box_.periodic[d] ||
         outward * (plane - (outward < 0 ? bounds.lower : bounds.upper)[d]) > watched)
       continue;
     for (const Point &reference : body.shape().outline().points) {
@@ -211,7 +212,7 @@ void Contact::touch_sides(int b, std::vector<Touch> &touches) const
       const double gap = outward * (plane - point[d]);
       if (gap >= watched)
         continue;
-      Point foot = nearest_in_box(point, tank_);
+      Point foot = nearest_in_box(point, fluid_box_);
       foot[d] = plane;
       if (is_wall_(d, outward, foot))
         touches.push_back({b,
@@ -230,23 +231,24 @@ void Contact::touch_points(int owner, int obstacle, std::vector<Touch> &touches)
 {
   const RigidBody &body = (*bodies_)[owner];
   const RigidBody &wall = (*bodies_)[obstacle];
-  const double watched = watched_gap * tank_.dx;
+  const double watched = watched_gap * fluid_box_.dx;
   const std::vector<Point> &points = body.shape().outline().points;
   for (const Point &image : body.images()) {
     Bounds near;
     for (const Point &other_image : wall.images())
-      if (const Bounds part = wall.solid_bounds(other_image)
-                                  .grown(watched, tank_.dim)
-                                  .intersection(body.shape_bounds().shifted(image))
-                                  .intersection(tank_.box.grown(tank_.dx, tank_.dim));
+      if (const Bounds part =
+              wall.solid_bounds(other_image)
+                  .grown(watched, fluid_box_.dim)
+                  .intersection(body.shape_bounds().shifted(image))
+                  .intersection(fluid_box_.box.grown(fluid_box_.dx, fluid_box_.dim));
           !part.empty())
         near.add(part);
     if (near.empty() || wall.distance(near.center()) > norm(near.size()) / 2 + watched)
       continue;
     Bounds reference;
-    for (int k = 0; k < 1 << tank_.dim; ++k)
+    for (int k = 0; k < 1 << fluid_box_.dim; ++k)
       reference.add(body.to_reference(near.corner(k) - image));
-    reference = reference.grown(tank_.dx, tank_.dim);
+    reference = reference.grown(fluid_box_.dx, fluid_box_.dim);
     for (auto next = std::lower_bound(points.begin(), points.end(), reference.lower);
          next != points.end() && (*next)[0] <= reference.upper[0]; ++next) {
       if (!reference.holds(*next))
@@ -269,8 +271,8 @@ std::vector<Contact::Touch> Contact::find_touches() const
     if (bodies[b].drive().is_free())
       touch_sides(b, touches);
     for (const Point &image : bodies[b].images())
-      boxes.emplace_back(bodies[b].solid_bounds(image).grown(watched_gap * tank_.dx / 2, tank_.dim),
-                         b);
+      boxes.emplace_back(
+          bodies[b].solid_bounds(image).grown(watched_gap * fluid_box_.dx / 2, fluid_box_.dim), b);
   }
   std::sort(boxes.begin(), boxes.end(),
             [](const auto &a, const auto &b) { return a.first.lower[0] < b.first.lower[0]; });
@@ -300,16 +302,16 @@ void Contact::resolve(double dt, std::vector<Dynamics::Answer> &answers) const
   for (Touch &touch : touches) {
     if (is_in_joint(touch))
       continue;
-    double room = touch.gap - skin * tank_.dx;
+    double room = touch.gap - skin * fluid_box_.dx;
     if (const auto resting = resting_gaps_.find(touch.pair()); resting != resting_gaps_.end()) {
       room = touch.gap - resting->second;
       touch.normal = resting_normal(touch);
     }
-    if (touch.other < 0 && touch.gap < -passing_depth * tank_.dx)
+    if (touch.other < 0 && touch.gap < -passing_depth * fluid_box_.dx)
       passing.insert(touch.pair());
     const double depth = passing.count(touch.pair()) > 0
                              ? 0
-                             : std::clamp(-room - skin * tank_.dx / 2, 0.0, tank_.dx);
+                             : std::clamp(-room - skin * fluid_box_.dx / 2, 0.0, fluid_box_.dx);
     Row row{{touch.body, touch.other < 0 ? touch.body : touch.other},
             {Screw::of_force(touch.normal, touch.arm),
              touch.other < 0 ? Screw() : Screw::of_force(-1 * touch.normal, touch.other_arm)},
@@ -338,7 +340,7 @@ void Contact::resolve(double dt, std::vector<Dynamics::Answer> &answers) const
         answers[row.bodies[k]].velocity += change * row.response[k];
       largest_change = std::max(largest_change, std::abs(change) * row.mobility);
     }
-    if (largest_change * dt < settled_motion * tank_.dx)
+    if (largest_change * dt < settled_motion * fluid_box_.dx)
       break;
   }
 }

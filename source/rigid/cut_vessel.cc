@@ -15,22 +15,23 @@ constexpr std::array most_samples = {1 << 16, 1 << 8};
 /// by half a cell or more, and of which no Boundary has a share.
 template <int dim>
 std::optional<Point> find_cut(const RigidBody &vessel, const std::deque<RigidBody> &bodies,
-                              const Tank &tank, const Boundaries<dim> &boundaries, int d,
+                              const FluidBox &fluid_box, const Boundaries<dim> &boundaries, int d,
                               int outward)
 {
   const std::array<int, 2> along{(d + 1) % dim, (d + 2) % dim};
   std::array<int, 2> n{1, 1};
   for (int k = 0; k < dim - 1; ++k)
-    n[k] = static_cast<int>(
-        std::min<long>(std::lround(tank.box.size()[along[k]] / tank.dx), most_samples[dim - 2]));
+    n[k] = static_cast<int>(std::min<long>(
+        std::lround(fluid_box.box.size()[along[k]] / fluid_box.dx), most_samples[dim - 2]));
   const auto sample = [&](int s) {
-    Point x = outward < 0 ? tank.box.lower : tank.box.upper;
+    Point x = outward < 0 ? fluid_box.box.lower : fluid_box.box.upper;
     const std::array<int, 2> place{s % n[0], s / n[0]};
     for (int k = 0; k < dim - 1; ++k)
-      x[along[k]] = tank.box.lower[along[k]] + (place[k] + 0.5) / n[k] * tank.box.size()[along[k]];
+      x[along[k]] =
+          fluid_box.box.lower[along[k]] + (place[k] + 0.5) / n[k] * fluid_box.box.size()[along[k]];
     return x;
   };
-  const Point half_out = outward * tank.dx / 2 * unit_vector(d);
+  const Point half_out = outward * fluid_box.dx / 2 * unit_vector(d);
 
   std::vector<bool> is_wet(n[0] * n[1]);
   DisjointSets sets(is_wet.size());
@@ -66,7 +67,7 @@ std::optional<Point> find_cut(const RigidBody &vessel, const std::deque<RigidBod
 } // namespace
 
 template <int dim>
-void warn_of_cut_vessels(const std::deque<RigidBody> &bodies, const Tank &tank,
+void warn_of_cut_vessels(const std::deque<RigidBody> &bodies, const FluidBox &fluid_box,
                          const Boundaries<dim> &boundaries)
 {
   for (const RigidBody &vessel : bodies)
@@ -77,9 +78,10 @@ void warn_of_cut_vessels(const std::deque<RigidBody> &bodies, const Tank &tank,
       const bool is_all_given = std::any_of(parts.begin(), parts.end(), [&](const auto &part) {
         return part.side.direction == d && part.side.outward == outward && !part.where;
       });
-      if (tank.periodic[d] || is_all_given || vessel.shape().is_flush(d, outward))
+      if (fluid_box.periodic[d] || is_all_given || vessel.shape().is_flush(d, outward))
         continue;
-      if (const std::optional<Point> place = find_cut(vessel, bodies, tank, boundaries, d, outward))
+      if (const std::optional<Point> place =
+              find_cut(vessel, bodies, fluid_box, boundaries, d, outward))
         defer_warning(concat(vessel.section().locate(), ": The side ", axis_names.at(d),
                              outward < 0 ? "min" : "max", " cuts through the vessel near ",
                              to_vec<dim>(*place),
@@ -88,9 +90,9 @@ void warn_of_cut_vessels(const std::deque<RigidBody> &bodies, const Tank &tank,
     }
 }
 
-template void warn_of_cut_vessels(const std::deque<RigidBody> &, const Tank &,
+template void warn_of_cut_vessels(const std::deque<RigidBody> &, const FluidBox &,
                                   const Boundaries<2> &);
-template void warn_of_cut_vessels(const std::deque<RigidBody> &, const Tank &,
+template void warn_of_cut_vessels(const std::deque<RigidBody> &, const FluidBox &,
                                   const Boundaries<3> &);
 
 } // namespace isochor

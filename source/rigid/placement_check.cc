@@ -24,9 +24,10 @@ template <int dim>
 void check_volumes(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid)
 {
   const Grid<dim> &grid = fluid.grid();
-  const Tank &tank = rigid.tank();
-  const std::string box = concat("the box, which runs from ", format_point(tank.box.lower, dim),
-                                 " to ", format_point(tank.box.upper, dim));
+  const FluidBox &fluid_box = rigid.fluid_box();
+  const std::string box =
+      concat("the box, which runs from ", format_point(fluid_box.box.lower, dim), " to ",
+             format_point(fluid_box.box.upper, dim));
   const auto fail = [](const RigidBody &body, const std::string &problem) {
     const Section &section = body.section();
     if (section.has("Inside"))
@@ -41,7 +42,7 @@ void check_volumes(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid)
       has_fluid = has_fluid || distance[patch->layout(cell)] > 0;
     });
   if (!mpi::any(has_fluid, grid.comm()))
-    fail(*rigid.nearest_wall(tank.box.center()).body, "The solid leaves no fluid in " + box);
+    fail(*rigid.nearest_wall(fluid_box.box.center()).body, "The solid leaves no fluid in " + box);
 
   for (const RigidBody &body : rigid.bodies()) {
     if (body.drive().moves() && !body.drive().is_free())
@@ -56,12 +57,12 @@ void check_volumes(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid)
     if (mpi::any(holds_face, grid.comm()))
       continue;
     const auto &points = body.shape().outline().points;
-    const bool is_within =
-        !body.shape().is_vessel() && std::any_of(points.begin(), points.end(),
-                                                 [&](const Point &x) { return tank.box.holds(x); });
+    const bool is_within = !body.shape().is_vessel() &&
+                           std::any_of(points.begin(), points.end(),
+                                       [&](const Point &x) { return fluid_box.box.holds(x); });
     fail(body, is_within ? concat("The solid near ", format_point(body.center(), dim),
                                   " is so small or thin that it slips between cells of width ",
-                                  tank.dx, ". Make it a cell thick, or refine the grid")
+                                  fluid_box.dx, ". Make it a cell thick, or refine the grid")
                          : "The solid has no part in " + box);
   }
 }
@@ -74,7 +75,7 @@ void check_outlets(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, doubl
   if (std::none_of(parts.begin(), parts.end(),
                    [](const auto &part) { return part.condition->kind.is_open; }))
     return;
-  const Spaces spaces(rigid.bodies(), rigid.tank(), grid.comm());
+  const Spaces spaces(rigid.bodies(), rigid.fluid_box(), grid.comm());
 
   // For each space: the net and the gross outflow at each time, and whether it has an outlet.
   constexpr int width = 2 * n_times + 1;
@@ -144,8 +145,8 @@ void check_placement(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, con
   check_volumes(rigid, fluid);
   check_outlets(rigid, fluid, horizon.time);
   const Boundaries<dim> &boundaries = fluid.problem().boundaries;
-  check_sealed_spaces(rigid.bodies(), rigid.tank(), boundaries, horizon, fluid.grid().comm());
-  warn_of_cut_vessels(rigid.bodies(), rigid.tank(), boundaries);
+  check_sealed_spaces(rigid.bodies(), rigid.fluid_box(), boundaries, horizon, fluid.grid().comm());
+  warn_of_cut_vessels(rigid.bodies(), rigid.fluid_box(), boundaries);
 }
 
 template void check_placement(const RigidSystem<2> &, const Fluid<2> &, const Horizon &);

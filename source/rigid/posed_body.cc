@@ -3,11 +3,11 @@
 namespace isochor {
 
 PosedBody::PosedBody(const std::deque<RigidBody> &bodies, int number, const Pose &pose,
-                     const Tank &tank)
+                     const FluidBox &fluid_box)
     : body_(&bodies[number]), number_(number), pose_(pose)
 {
   const Bounds shape = body_->bounds_at(pose);
-  const Bounds near = tank.surroundings();
+  const Bounds near = fluid_box.surroundings();
   std::vector<Point> images;
   body_->find_images(shape, images);
   for (const Point &image : images) {

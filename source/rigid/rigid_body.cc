@@ -16,11 +16,11 @@ constexpr double thickness_step = 0.125;
 constexpr double least_compactness = 0.15;
 
 template <class Distance>
-Point uphill(const Distance &distance, const Point &point, const Tank &tank)
+Point uphill(const Distance &distance, const Point &point, const FluidBox &fluid_box)
 {
   Point slope{};
-  for (int d = 0; d < tank.dim; ++d) {
-    const Point offset = normal_span * tank.dx * unit_vector(d);
+  for (int d = 0; d < fluid_box.dim; ++d) {
+    const Point offset = normal_span * fluid_box.dx * unit_vector(d);
     slope[d] = distance(point + offset) - distance(point - offset);
   }
   return norm(slope) > 0 ? 1 / norm(slope) * slope : unit_vector(0);
@@ -38,45 +38,47 @@ void RigidBody::declare_parameters(Schema &body)
   body.entry("Density", "", "Of a free body; the fluid's without it.");
 }
 
-RigidBody::RigidBody(const Section &section, const Tank &tank, double fluid_density,
+RigidBody::RigidBody(const Section &section, const FluidBox &fluid_box, double fluid_density,
                      GeometryMeshes &meshes, MPI_Comm comm, const PastMotion &past)
-    : section_(section), tank_(tank),
-      drive_(section, tank.dim, past.count(name()) > 0 ? past.at(name()) : Directions{}),
-      shape_(section, tank, drive_, meshes, comm),
+    : section_(section), fluid_box_(fluid_box),
+      drive_(section, fluid_box.dim, past.count(name()) > 0 ? past.at(name()) : Directions{}),
+      shape_(section, fluid_box, drive_, meshes, comm),
       density_(section.has("Density") ? section.number("Density", Range::positive) : fluid_density)
 {
   const bool is_condition = section.has("Inside");
   if (shape_.surface().facets().empty())
-    section.fail(
-        "Inside",
-        concat("This holds ", shape_.distance(tank.box.center()) < 0 ? "every" : "no",
-               "where in the box, which runs from ", format_point(tank.box.lower, tank.dim), " to ",
-               format_point(tank.box.upper, tank.dim), ". Check its numbers and their units."));
+    section.fail("Inside",
+                 concat("This holds ", shape_.distance(fluid_box.box.center()) < 0 ? "every" : "no",
+                        "where in the box, which runs from ",
+                        format_point(fluid_box.box.lower, fluid_box.dim), " to ",
+                        format_point(fluid_box.box.upper, fluid_box.dim),
+                        ". Check its numbers and their units."));
   if (drive_.is_free() && (shape_.is_vessel() || !shape_.is_closed()))
     section.fail("Free", concat("The solid is unbounded, so it has no finite mass. Give it a ",
                                 is_condition ? "condition" : "mesh",
                                 " that ends in every direction, within or just beyond the box, "
                                 "with the solid inside it; or remove Free."));
-  for (int d = 0; d < tank.dim; ++d)
+  for (int d = 0; d < fluid_box.dim; ++d)
     if (shape_.spans()[d])
       drive_.keep_aligned_with(d, section);
 
   if (section.has("Center"))
-    std::copy_n(section.numbers("Center", tank.dim).begin(), tank.dim, reference_center_.begin());
+    std::copy_n(section.numbers("Center", fluid_box.dim).begin(), fluid_box.dim,
+                reference_center_.begin());
   else
     reference_center_ = shape_.centroid();
   if (drive_.is_free())
-    moments_ = Moments::within(shape_.surface().facets(), reference_center_, tank.dim);
+    moments_ = Moments::within(shape_.surface().facets(), reference_center_, fluid_box.dim);
   for (const FlatFacet &facet : shape_.surface().facets())
     for (const Point &corner : facet.corners)
       reach_ = std::max(reach_, isochor::distance(corner, reference_center_));
   if (shape_.is_bounded() && !shape_.is_vessel()) {
     double surface = 0;
     for (const FlatFacet &facet : shape_.surface().facets())
-      surface += norm(facet.normal(tank.dim));
+      surface += norm(facet.normal(fluid_box.dim));
     const double volume =
-        Moments::within(shape_.surface().facets(), reference_center_, tank.dim).zeroth;
-    compactness_ = std::clamp(tank.dim * volume / (surface * reach_), least_compactness, 1.0);
+        Moments::within(shape_.surface().facets(), reference_center_, fluid_box.dim).zeroth;
+    compactness_ = std::clamp(fluid_box.dim * volume / (surface * reach_), least_compactness, 1.0);
   }
   while (drive_.moves() && thickness_ > 1 && shape_.thin_place(thickness_))
     thickness_ -= thickness_step;
@@ -98,8 +100,8 @@ void RigidBody::place(const Pose &pose, const Screw &velocity)
   center_ = reference_center_ + pose.displacement.linear;
   if (drive_.moves() && !drive_.is_free()) {
     Bounds needed;
-    for (int k = 0; k < 1 << tank_.dim; ++k)
-      needed.add(to_reference(tank_.box.grown(2 * tank_.dx, tank_.dim).corner(k)));
+    for (int k = 0; k < 1 << fluid_box_.dim; ++k)
+      needed.add(to_reference(fluid_box_.box.grown(2 * fluid_box_.dx, fluid_box_.dim).corner(k)));
     shape_.trace_in(needed);
   }
   bounds_ = bounds_at(pose);
@@ -111,25 +113,26 @@ Bounds RigidBody::bounds_at(const Pose &pose) const
   const Point center = reference_center_ + pose.displacement.linear;
   const Bounds arms = shape_.bounds().shifted(-1 * reference_center_);
   Bounds bounds{center, center};
-  for (int from = 0; from < tank_.dim; ++from)
-    for (int d = 0; d < tank_.dim; ++d)
+  for (int from = 0; from < fluid_box_.dim; ++from)
+    for (int d = 0; d < fluid_box_.dim; ++d)
       if (const double share = pose.axes[from][d]; share != 0) {
         bounds.lower[d] += std::min(share * arms.lower[from], share * arms.upper[from]);
         bounds.upper[d] += std::max(share * arms.lower[from], share * arms.upper[from]);
       }
-  return drive_.is_free() ? bounds.intersection(Bounds{center, center}.grown(reach_, tank_.dim))
-                          : bounds;
+  return drive_.is_free()
+             ? bounds.intersection(Bounds{center, center}.grown(reach_, fluid_box_.dim))
+             : bounds;
 }
 
 /// Along a periodic direction in which the shape has no end, it is taken as it lies in the box.
 void RigidBody::find_images(const Bounds &bounds, std::vector<Point> &images) const
 {
-  const Bounds near = tank_.surroundings();
-  const Point period = tank_.box.size();
+  const Bounds near = fluid_box_.surroundings();
+  const Point period = fluid_box_.box.size();
   Lattice::Place first{};
   Lattice::Place last{};
-  for (int d = 0; d < tank_.dim; ++d)
-    if (tank_.periodic[d] && std::isfinite(bounds.size()[d])) {
+  for (int d = 0; d < fluid_box_.dim; ++d)
+    if (fluid_box_.periodic[d] && std::isfinite(bounds.size()[d])) {
       first[d] = static_cast<int>(std::ceil((near.lower[d] - bounds.upper[d]) / period[d]));
       last[d] = std::max(
           first[d], static_cast<int>(std::floor((near.upper[d] - bounds.lower[d]) / period[d])));
@@ -142,17 +145,17 @@ void RigidBody::find_images(const Bounds &bounds, std::vector<Point> &images) co
 
 Bounds RigidBody::solid_bounds(const Point &image) const
 {
-  return shape_.is_vessel() ? tank_.surroundings() : bounds_.shifted(image);
+  return shape_.is_vessel() ? fluid_box_.surroundings() : bounds_.shifted(image);
 }
 
 Point RigidBody::normal(const Point &point) const
 {
-  return uphill([this](const Point &x) { return distance(x); }, point, tank_);
+  return uphill([this](const Point &x) { return distance(x); }, point, fluid_box_);
 }
 
 Point RigidBody::normal(const Point &point, const DistanceTable &table) const
 {
-  return uphill(table, point, tank_);
+  return uphill(table, point, fluid_box_);
 }
 
 Point RigidBody::arm(const Point &point) const

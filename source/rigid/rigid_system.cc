@@ -43,10 +43,13 @@ template <int dim>
 RigidSystem<dim>::RigidSystem(const Section &root, const Domain<dim> &domain,
                               const FluidProblem<dim> &problem, GeometryMeshes &meshes,
                               MPI_Comm comm, const PastMotion &past)
-    : tank_{dim, {to_point(domain.lower), to_point(domain.upper)}, {}, domain.finest_spacing()},
+    : fluid_box_{dim,
+                 {to_point(domain.lower), to_point(domain.upper)},
+                 {},
+                 domain.finest_spacing()},
       domain_(domain), problem_(&problem), comm_(comm)
 {
-  std::copy(domain.periodic.begin(), domain.periodic.end(), tank_.periodic.begin());
+  std::copy(domain.periodic.begin(), domain.periodic.end(), fluid_box_.periodic.begin());
   bool has_free = false;
   for (const Section &section : root.sections("Rigid body")) {
     for (const Section &structure : root.sections("Structure"))
@@ -54,17 +57,17 @@ RigidSystem<dim>::RigidSystem(const Section &root, const Domain<dim> &domain,
         section.fail("", "A structure has this name too, and their columns and files would clash. "
                          "Rename one of them.");
     const RigidBody &body =
-        bodies_.emplace_back(section, tank_, problem.density, meshes, comm, past);
-    dynamics_.emplace_back(body, problem.density, to_point(problem.gravity), tank_.dx);
+        bodies_.emplace_back(section, fluid_box_, problem.density, meshes, comm, past);
+    dynamics_.emplace_back(body, problem.density, to_point(problem.gravity), fluid_box_.dx);
     states_.push_back(body.initial_state());
     (body.drive().moves() ? moving_ : fixed_).push_back(bodies_.size() - 1);
     has_free = has_free || body.drive().is_free();
   }
   if (has_free)
-    contact_.emplace(bodies_, tank_,
+    contact_.emplace(bodies_, fluid_box_,
                      [this, &all = problem.boundaries](int d, int outward, const Point &x) {
-                       return is_wall(*all.parts()[all.part_at(d, outward, x)].condition, tank_, d,
-                                      x, step_.end);
+                       return is_wall(*all.parts()[all.part_at(d, outward, x)].condition,
+                                      fluid_box_, d, x, step_.end);
                      });
   find_bodies_at_sides(Kind::fixed);
   find_bodies_at_sides(Kind::moving);
@@ -123,9 +126,9 @@ void RigidSystem<dim>::find_bodies_at_sides(Kind kind)
       std::vector<std::size_t> &found = at_side_[static_cast<int>(kind)][side_number(d, outward)];
       found.clear();
       for (const std::size_t b : kind == Kind::fixed ? fixed_ : moving_) {
-        const Bounds solid = bodies_[b].solid_bounds({}).grown(on_the_wall * tank_.dx, dim);
+        const Bounds solid = bodies_[b].solid_bounds({}).grown(on_the_wall * fluid_box_.dx, dim);
         const double plane = domain_.side(d, outward);
-        if (!tank_.periodic[d] && solid.lower[d] <= plane && plane <= solid.upper[d])
+        if (!fluid_box_.periodic[d] && solid.lower[d] <= plane && plane <= solid.upper[d])
           found.push_back(b);
       }
     }
@@ -142,7 +145,7 @@ std::optional<Vec<3>> RigidSystem<dim>::velocity_on_side(int direction, int outw
                                                          const Vec<3> &point) const
 {
   for (const std::size_t b : at_side_[static_cast<int>(kind)][side_number(direction, outward)])
-    if (bodies_[b].distance(point) <= on_the_wall * tank_.dx) {
+    if (bodies_[b].distance(point) <= on_the_wall * fluid_box_.dx) {
       Point velocity = bodies_[b].velocity().at(bodies_[b].arm(point));
       if (contact_ && contact_->starts_on_side(b, direction, outward))
         velocity[direction] = 0;
@@ -165,13 +168,13 @@ NearestWall RigidSystem<dim>::nearest_wall(const Point &point) const
 {
   Point x = point;
   for (int d = 0; d < dim; ++d)
-    if (const double period = tank_.box.size()[d]; tank_.periodic[d])
-      x[d] -= period * std::floor((x[d] - tank_.box.lower[d]) / period);
+    if (const double period = fluid_box_.box.size()[d]; fluid_box_.periodic[d])
+      x[d] -= period * std::floor((x[d] - fluid_box_.box.lower[d]) / period);
   NearestWall nearest;
   for (const RigidBody &body : bodies_)
     if (const double distance = body.distance(x); distance < nearest.distance)
       nearest = {distance, {}, {}, &body};
-  if (nearest.body && nearest.distance < Tank::exact_band * tank_.dx) {
+  if (nearest.body && nearest.distance < FluidBox::exact_band * fluid_box_.dx) {
     nearest.normal = nearest.body->normal(x);
     nearest.velocity = nearest.body->velocity().at(nearest.body->arm(x));
   }
@@ -229,8 +232,8 @@ void RigidSystem<dim>::mark_solids(FaceField<dim> &field) const
   for (const std::size_t b : moving_)
     for (int i = 0; i < Screw::size; ++i)
       if (answers_[b].mobility[i][i] > 0)
-        motions[b][i] += scattered_fraction(static_cast<int>(b) * Screw::size + i + 1) * tank_.dx /
-                         (step_.length * (i < 3 ? 1 : bodies_[b].reach()));
+        motions[b][i] += scattered_fraction(static_cast<int>(b) * Screw::size + i + 1) *
+                         fluid_box_.dx / (step_.length * (i < 3 ? 1 : bodies_[b].reach()));
   for (int c = 0; c < dim; ++c) {
     for (std::size_t b = 0; b < bodies_.size(); ++b)
       wall::impose_on_slivers(cover_->footprints(b)[c], c, motions[b], passable_share,
@@ -245,8 +248,8 @@ void RigidSystem<dim>::start_step(const TimeStep &step, double diffusivity)
 {
   const Timer timer(Phase::solid);
   step_ = step;
-  wall_step_ = {step.length, 1 / tank_.dx, step.length / problem_->viscous_time(tank_.dx),
-                diffusivity / (tank_.dx * tank_.dx)};
+  wall_step_ = {step.length, 1 / fluid_box_.dx, step.length / problem_->viscous_time(fluid_box_.dx),
+                diffusivity / (fluid_box_.dx * fluid_box_.dx)};
   next_ = states_;
   for (const std::size_t b : moving_)
     next_[b] = dynamics_[b].predict(states_[b], step);

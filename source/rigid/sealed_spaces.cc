@@ -73,10 +73,10 @@ template <int dim>
 class VolumeBalance {
 public:
   VolumeBalance(const Spaces &fixed, const std::vector<PosedBody> &moving,
-                const Itinerary &itinerary, int moment, const Tank &tank,
+                const Itinerary &itinerary, int moment, const FluidBox &fluid_box,
                 const Boundaries<dim> &boundaries)
-      : tank_(tank), boundaries_(boundaries), time_(itinerary.time(moment)), cells_(fixed, moving),
-        spaces_(cells_.size()), cost_(cells_.cost())
+      : fluid_box_(fluid_box), boundaries_(boundaries), time_(itinerary.time(moment)),
+        cells_(fixed, moving), spaces_(cells_.size()), cost_(cells_.cost())
   {
     for (int side = 0; side < 2 * dim; ++side)
       add_side(side / 2, side % 2 == 0 ? -1 : 1);
@@ -164,7 +164,7 @@ private:
     }
   };
 
-  double face_area() const { return std::pow(tank_.dx, dim - 1); }
+  double face_area() const { return std::pow(fluid_box_.dx, dim - 1); }
 
   void add_side(int d, int outward)
   {
@@ -186,7 +186,7 @@ private:
         return;
       Space &space = spaces_[number];
       Point x = cells_.center(cell);
-      x[d] = (outward < 0 ? tank_.box.lower : tank_.box.upper)[d];
+      x[d] = (outward < 0 ? fluid_box_.box.lower : fluid_box_.box.upper)[d];
       const int part = boundaries_.part_at(d, outward, x);
       const BoundaryCondition &condition = *parts[part].condition;
       space.is_open = !condition.kind.gives_normal_velocity;
@@ -226,7 +226,7 @@ private:
 
     cells_.for_each_face_of(body, [&](const Place &cell, int d, int outward, int content) {
       cost_ += 2 * dim;
-      const Point step = outward * tank_.dx * unit_vector(d);
+      const Point step = outward * fluid_box_.dx * unit_vector(d);
       const Point face = cells_.center(cell) + 0.5 * step;
       const Point arm = body.arm(face);
       if (content < 0) {
@@ -279,7 +279,7 @@ private:
                   "Type pressure, or stop the flow while the way is shut.");
   }
 
-  const Tank &tank_;
+  const FluidBox &fluid_box_;
   const Boundaries<dim> &boundaries_;
   double time_;
   Spaces cells_;
@@ -290,26 +290,26 @@ private:
 };
 
 /// A body with fluid all round it seals nothing, and vacates as much as it takes.
-bool is_clear(const PosedBody &body, const std::vector<PosedBody> &all, const Tank &tank)
+bool is_clear(const PosedBody &body, const std::vector<PosedBody> &all, const FluidBox &fluid_box)
 {
-  const Bounds near = body.bounds().grown(tank.dx, tank.dim);
+  const Bounds near = body.bounds().grown(fluid_box.dx, fluid_box.dim);
   const auto is_apart = [&](const PosedBody &other) {
     return &other == &body || !near.meets(other.bounds()) ||
            other.distance(near.center()) > norm(near.size()) / 2;
   };
   return body.bounds().empty() ||
-         (tank.box.holds(near) && std::all_of(all.begin(), all.end(), is_apart));
+         (fluid_box.box.holds(near) && std::all_of(all.begin(), all.end(), is_apart));
 }
 
 } // namespace
 
 template <int dim>
-void check_sealed_spaces(const std::deque<RigidBody> &bodies, const Tank &tank,
+void check_sealed_spaces(const std::deque<RigidBody> &bodies, const FluidBox &fluid_box,
                          const Boundaries<dim> &boundaries, const Horizon &horizon, MPI_Comm comm)
 {
-  if (Spaces::n_rows(tank) > most_rows)
+  if (Spaces::n_rows(fluid_box) > most_rows)
     return;
-  const Itinerary itinerary(bodies, horizon, tank.dx);
+  const Itinerary itinerary(bodies, horizon, fluid_box.dx);
   std::optional<Spaces> fixed;
   std::string fault;
   int moment_of_fault = std::numeric_limits<int>::max();
@@ -323,18 +323,18 @@ void check_sealed_spaces(const std::deque<RigidBody> &bodies, const Tank &tank,
     std::vector<PosedBody> all;
     std::vector<PosedBody> moving;
     for (int b = 0; b < static_cast<int>(bodies.size()); ++b) {
-      all.emplace_back(bodies, b, itinerary.pose(b, moment), tank);
+      all.emplace_back(bodies, b, itinerary.pose(b, moment), fluid_box);
       if (bodies[b].drive().moves())
         moving.push_back(all.back());
     }
     cost += static_cast<double>(all.size() * moving.size());
     if (std::all_of(all.begin(), all.end(), [&](const PosedBody &body) {
-          return !itinerary.is_driven(body.number()) || is_clear(body, all, tank);
+          return !itinerary.is_driven(body.number()) || is_clear(body, all, fluid_box);
         }))
       continue;
     if (!fixed)
-      fixed.emplace(bodies, tank, comm);
-    const VolumeBalance<dim> balance(*fixed, moving, itinerary, moment, tank, boundaries);
+      fixed.emplace(bodies, fluid_box, comm);
+    const VolumeBalance<dim> balance(*fixed, moving, itinerary, moment, fluid_box, boundaries);
     cost += balance.cost();
     if (std::string found = balance.find_fault(); !found.empty()) {
       fault = std::move(found);
@@ -346,9 +346,9 @@ void check_sealed_spaces(const std::deque<RigidBody> &bodies, const Tank &tank,
     throw InputError(fault);
 }
 
-template void check_sealed_spaces(const std::deque<RigidBody> &, const Tank &,
+template void check_sealed_spaces(const std::deque<RigidBody> &, const FluidBox &,
                                   const Boundaries<2> &, const Horizon &, MPI_Comm);
-template void check_sealed_spaces(const std::deque<RigidBody> &, const Tank &,
+template void check_sealed_spaces(const std::deque<RigidBody> &, const FluidBox &,
                                   const Boundaries<3> &, const Horizon &, MPI_Comm);
 
 } // namespace isochor

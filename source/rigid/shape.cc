@@ -54,9 +54,9 @@ void RigidShape::declare_parameters(Schema &body)
       body.section("Mesh", "In place of Inside: a filled mesh, or a closed curve or surface."));
 }
 
-RigidShape::RigidShape(const Section &body, const Tank &tank, const Drive &drive,
+RigidShape::RigidShape(const Section &body, const FluidBox &fluid_box, const Drive &drive,
                        GeometryMeshes &meshes, MPI_Comm comm)
-    : tank_(tank), moves_along_(drive.moves_along()), moves_(drive.moves()),
+    : fluid_box_(fluid_box), moves_along_(drive.moves_along()), moves_(drive.moves()),
       is_free_(drive.is_free()), is_vessel_(body.choice("Solid side") == "outside")
 {
   const Section mesh = body.section("Mesh");
@@ -78,14 +78,14 @@ RigidShape::RigidShape(const Section &body, const Tank &tank, const Drive &drive
 
 void RigidShape::read_mesh(const Section &mesh_section, GeometryMeshes &meshes, MPI_Comm comm)
 {
-  const int dim = tank_.dim;
-  surface_ = read_surface(mesh_section, tank_, moves_, meshes, comm);
+  const int dim = fluid_box_.dim;
+  surface_ = read_surface(mesh_section, fluid_box_, moves_, meshes, comm);
   bounds_ = surface_.bounds();
   region_ = bounds_;
   if (!moves_)
-    region_ = tank_.surroundings();
+    region_ = fluid_box_.surroundings();
   for (int d = 0; d < dim; ++d)
-    if (tank_.periodic[d]) {
+    if (fluid_box_.periodic[d]) {
       region_.lower[d] = std::min(region_.lower[d], bounds_.lower[d]);
       region_.upper[d] = std::max(region_.upper[d], bounds_.upper[d]);
     }
@@ -93,17 +93,17 @@ void RigidShape::read_mesh(const Section &mesh_section, GeometryMeshes &meshes, 
 
 void RigidShape::read_condition(const Section &body)
 {
-  const int dim = tank_.dim;
+  const int dim = fluid_box_.dim;
   condition_ = [inside = body.expression("Inside", Variables::reference, dim)](const Point &x) {
     return inside(x) != 0;
   };
-  region_ = tank_.surroundings();
+  region_ = fluid_box_.surroundings();
   for (int d = 0; d < dim; ++d) {
-    const double spare = tank_.periodic[d] ? spare_for_period
-                         : moves_along_[d] ? spare_for_motion
-                                           : 0;
-    region_.lower[d] -= spare * tank_.box.size()[d];
-    region_.upper[d] += spare * tank_.box.size()[d];
+    const double spare = fluid_box_.periodic[d] ? spare_for_period
+                         : moves_along_[d]      ? spare_for_motion
+                                                : 0;
+    region_.lower[d] -= spare * fluid_box_.box.size()[d];
+    region_.upper[d] += spare * fluid_box_.box.size()[d];
   }
   std::vector<Point> seeds = find_seeds();
   if (seeds.empty())
@@ -113,19 +113,19 @@ void RigidShape::read_condition(const Section &body)
   trace(seeds);
   if (missed_ && surface_.facets().empty())
     body.fail("Inside", concat("The shape near ", format_point(*missed_, dim),
-                               " is far thinner than a cell, which is ", tank_.dx,
+                               " is far thinner than a cell, which is ", fluid_box_.dx,
                                " wide. Make it at least a cell thick, or refine the grid."));
   find_bounds();
 }
 
 void RigidShape::choose_tracing_spacing(const std::vector<Point> &seeds)
 {
-  const int dim = tank_.dim;
-  const double dx = tank_.dx;
+  const int dim = fluid_box_.dim;
+  const double dx = fluid_box_.dx;
   tracing_spacing_ = dim == 2 ? finest_tracing * dx : dx;
   for (; tracing_spacing_ > finest_tracing * dx; tracing_spacing_ /= 2) {
     const TracedSurface trial = trace_surface(
-        condition_, seeds, region_, {tank_.box.lower, tracing_spacing_, dim}, Corners::rough);
+        condition_, seeds, region_, {fluid_box_.box.lower, tracing_spacing_, dim}, Corners::rough);
     const bool is_coarse = tracing_spacing_ > dx / 2;
     const bool has_room = 4 * trial.facets.size() <= (is_coarse ? many_facets : few_facets);
     if (!has_room && !(is_coarse && trial.missed))
@@ -135,18 +135,19 @@ void RigidShape::choose_tracing_spacing(const std::vector<Point> &seeds)
 
 std::vector<Point> RigidShape::find_seeds() const
 {
-  const int dim = tank_.dim;
-  const double spacing =
-      std::max(dim == 2 ? tank_.dx / 2 : tank_.dx, spacing_of(usual_samples, region_, dim));
+  const int dim = fluid_box_.dim;
+  const double spacing = std::max(dim == 2 ? fluid_box_.dx / 2 : fluid_box_.dx,
+                                  spacing_of(usual_samples, region_, dim));
   return find_boundary_points(condition_, region_, spacing, dim);
 }
 
 void RigidShape::trace(const std::vector<Point> &seeds)
 {
-  TracedSurface traced = trace_surface(
-      condition_, seeds, region_, {tank_.box.lower, tracing_spacing_, tank_.dim}, Corners::exact);
+  TracedSurface traced =
+      trace_surface(condition_, seeds, region_,
+                    {fluid_box_.box.lower, tracing_spacing_, fluid_box_.dim}, Corners::exact);
   missed_ = traced.missed;
-  surface_ = FacetTree(std::move(traced.facets), tank_.dim);
+  surface_ = FacetTree(std::move(traced.facets), fluid_box_.dim);
 }
 
 /// A condition that holds all round its surface is taken as the other side of a shape that ends.
@@ -162,7 +163,7 @@ void RigidShape::find_bounds()
     point[d] = (side == 0 ? region_.lower : region_.upper)[d];
     return condition_(point);
   };
-  for (int d = 0; d < tank_.dim && !bounds_.empty(); ++d)
+  for (int d = 0; d < fluid_box_.dim && !bounds_.empty(); ++d)
     if (has_room(d, 0) && has_room(d, 1) && holds_beyond(d, 0) && holds_beyond(d, 1)) {
       condition_ = [given = condition_](const Point &x) { return !given(x); };
       is_vessel_ = !is_vessel_;
@@ -171,7 +172,7 @@ void RigidShape::find_bounds()
     }
   if (bounds_.empty())
     bounds_ = region_;
-  for (int d = 0; d < tank_.dim; ++d)
+  for (int d = 0; d < fluid_box_.dim; ++d)
     for (const int side : {0, 1})
       if (!has_room(d, side) || holds_beyond(d, side))
         (side == 0 ? bounds_.lower : bounds_.upper)[d] = side == 0 ? -HUGE_VAL : HUGE_VAL;
@@ -181,22 +182,22 @@ void RigidShape::find_bounds()
 /// point in it. The box's sides are planes of the lattice, which makes the period's volume exact.
 void RigidShape::join_images()
 {
-  const int dim = tank_.dim;
-  const double dx = tank_.dx;
+  const int dim = fluid_box_.dim;
+  const double dx = fluid_box_.dx;
   spans_ = find_spans(
-      surface_, bounds_, [this](const Point &x) { return holds(x); }, tank_);
+      surface_, bounds_, [this](const Point &x) { return holds(x); }, fluid_box_);
   repeats_ = spans_[0] || spans_[1] || spans_[2];
   if (!repeats_)
     return;
   if (!condition_)
     condition_ = [drawn = surface_](const Point &x) { return drawn.has_odd_crossings(x); };
-  condition_ = repeated(condition_, bounds_, spans_, tank_);
+  condition_ = repeated(condition_, bounds_, spans_, fluid_box_);
 
   Bounds period = region_ = bounds_.grown(2 * dx, dim);
   for (int d = 0; d < dim; ++d)
     if (spans_[d]) {
-      period.lower[d] = bounds_.lower[d] = tank_.box.lower[d];
-      period.upper[d] = bounds_.upper[d] = tank_.box.upper[d];
+      period.lower[d] = bounds_.lower[d] = fluid_box_.box.lower[d];
+      period.upper[d] = bounds_.upper[d] = fluid_box_.box.upper[d];
       region_.lower[d] = period.lower[d] - spare_for_period * period.size()[d];
       region_.upper[d] = period.upper[d] + spare_for_period * period.size()[d];
     }
@@ -209,18 +210,19 @@ void RigidShape::join_images()
   const auto holds_in_period = [&](const Point &x) {
     return closed_period.holds(x) && condition_(x);
   };
-  TracedSurface closed = trace_surface(holds_in_period, seeds, period.grown(dx, dim),
-                                       {tank_.box.lower, tracing_spacing_, dim}, Corners::exact);
+  TracedSurface closed =
+      trace_surface(holds_in_period, seeds, period.grown(dx, dim),
+                    {fluid_box_.box.lower, tracing_spacing_, dim}, Corners::exact);
   surface_ = FacetTree(std::move(closed.facets), dim);
   region_ = period;
 }
 
 void RigidShape::open_caps()
 {
-  const int dim = tank_.dim;
-  const double gap = Tank::flush_within * tank_.dx;
+  const int dim = fluid_box_.dim;
+  const double gap = FluidBox::flush_within * fluid_box_.dx;
   const auto is_cap = [&](const FlatFacet &facet, int d, int side) {
-    const double plane = (side == 0 ? tank_.box.lower : tank_.box.upper)[d];
+    const double plane = (side == 0 ? fluid_box_.box.lower : fluid_box_.box.upper)[d];
     const Bounds box = facet.bounds();
     const Point normal = facet.normal(dim);
     return box.lower[d] > plane - gap && box.upper[d] < plane + gap &&
@@ -228,17 +230,17 @@ void RigidShape::open_caps()
   };
   std::vector<std::pair<int, int>> capped;
   for (int d = 0; d < dim; ++d) {
-    std::array<bool, 2> is_flush{std::abs(bounds_.lower[d] - tank_.box.lower[d]) < gap,
-                                 std::abs(bounds_.upper[d] - tank_.box.upper[d]) < gap};
+    std::array<bool, 2> is_flush{std::abs(bounds_.lower[d] - fluid_box_.box.lower[d]) < gap,
+                                 std::abs(bounds_.upper[d] - fluid_box_.box.upper[d]) < gap};
     for (const int side : {0, 1}) {
       double area = 0;
       if (is_flush[side] && !moves_along_[d] && !spans_[d])
         for (const FlatFacet &facet : surface_.facets())
           area += is_cap(facet, d, side) ? norm(facet.normal(dim)) : 0;
-      is_flush[side] = area >= std::pow(tank_.dx, dim - 1);
+      is_flush[side] = area >= std::pow(fluid_box_.dx, dim - 1);
     }
     for (const int side : {0, 1})
-      if (is_flush[side] && (is_flush[1 - side] || !tank_.periodic[d]))
+      if (is_flush[side] && (is_flush[1 - side] || !fluid_box_.periodic[d]))
         capped.emplace_back(d, side);
   }
   if (capped.empty())
@@ -260,31 +262,32 @@ void RigidShape::open_caps()
 
 void RigidShape::tabulate()
 {
-  const int dim = tank_.dim;
-  const double dx = tank_.dx;
+  const int dim = fluid_box_.dim;
+  const double dx = fluid_box_.dx;
   // The shift keeps round-off from deciding the cube of a point on a face of the grid.
-  const Point origin = tank_.box.lower + 0.31 * dx * Point{1, 1, dim - 2.0};
+  const Point origin = fluid_box_.box.lower + 0.31 * dx * Point{1, 1, dim - 2.0};
   outline_ = Outline(walls_ ? *walls_ : surface_, {origin, dim == 2 ? dx / 2 : dx, dim}, region_);
   if (!moves_)
     return;
-  const double band = Tank::exact_band * dx;
+  const double band = FluidBox::exact_band * dx;
   table_.emplace([this](const Point &point) { return measure(point); },
-                 Lattice{tank_.box.lower, dx / 2, dim},
+                 Lattice{fluid_box_.box.lower, dx / 2, dim},
                  bounds_.intersection(region_).grown(2 * band, dim), band);
 }
 
 void RigidShape::trace_in(const Bounds &needed)
 {
   const auto lacks = [&](int d) {
-    return !(tank_.periodic[d] && ends_along(d)) &&
+    return !(fluid_box_.periodic[d] && ends_along(d)) &&
            (needed.lower[d] < region_.lower[d] || needed.upper[d] > region_.upper[d]);
   };
-  const bool wraps = is_bounded() && (tank_.periodic[0] || tank_.periodic[1] || tank_.periodic[2]);
+  const bool wraps =
+      is_bounded() && (fluid_box_.periodic[0] || fluid_box_.periodic[1] || fluid_box_.periodic[2]);
   if (!condition_ || walls_ || wraps || !(lacks(0) || lacks(1) || lacks(2)))
     return;
   // What a turning body has needed once it will need again, and that stays within a sphere.
   Bounds next = region_;
-  for (int d = 0; d < tank_.dim; ++d)
+  for (int d = 0; d < fluid_box_.dim; ++d)
     if (lacks(d)) {
       const double spare = spare_for_motion * needed.size()[d];
       const double kept = norm(needed.size());
@@ -299,16 +302,16 @@ void RigidShape::trace_in(const Bounds &needed)
 
 bool RigidShape::holds(Point point) const
 {
-  for (int d = 0; d < tank_.dim; ++d)
+  for (int d = 0; d < fluid_box_.dim; ++d)
     point[d] = std::clamp(point[d], uncapped_.lower[d], uncapped_.upper[d]);
   return condition_ ? condition_(point) : surface_.has_odd_crossings(point);
 }
 
 Point RigidShape::in_first_period(Point point) const
 {
-  for (int d = 0; d < tank_.dim; ++d)
-    if (const double period = tank_.box.size()[d]; spans_[d])
-      point[d] -= period * std::floor((point[d] - tank_.box.lower[d]) / period);
+  for (int d = 0; d < fluid_box_.dim; ++d)
+    if (const double period = fluid_box_.box.size()[d]; spans_[d])
+      point[d] -= period * std::floor((point[d] - fluid_box_.box.lower[d]) / period);
   return point;
 }
 
@@ -318,11 +321,11 @@ double RigidShape::rough_distance(const Point &point) const
   if (!condition_ || !moves_ || is_closed_)
     return distance(point);
   double room = HUGE_VAL;
-  for (int d = 0; d < tank_.dim; ++d)
+  for (int d = 0; d < fluid_box_.dim; ++d)
     room = std::min({room, point[d] - region_.lower[d], region_.upper[d] - point[d]});
-  if (room > brick_width * tank_.dx)
+  if (room > brick_width * fluid_box_.dx)
     return std::clamp(distance(point), -room, room);
-  return (holds(point) ? -0.5 : 0.5) * tank_.dx;
+  return (holds(point) ? -0.5 : 0.5) * fluid_box_.dx;
 }
 
 double RigidShape::measure(Point point) const
@@ -330,7 +333,7 @@ double RigidShape::measure(Point point) const
   if (repeats_)
     point = in_first_period(point);
   // A table interpolates, and so needs more than it gives.
-  const double band = (Tank::exact_band + (moves_ ? table_margin : 0)) * tank_.dx;
+  const double band = (FluidBox::exact_band + (moves_ ? table_margin : 0)) * fluid_box_.dx;
   if (const double beyond = bounds_.distance_squared(point); beyond > band * band)
     return std::sqrt(beyond);
   const double length =
@@ -348,12 +351,12 @@ double RigidShape::measure(Point point) const
 
 Point RigidShape::centroid() const
 {
-  const int dim = tank_.dim;
+  const int dim = fluid_box_.dim;
   if (is_bounded() || (is_free_ && is_closed_)) {
     const Moments moments = Moments::within(surface_.facets(), bounds_.center(), dim);
     return bounds_.center() + 1 / moments.zeroth * moments.first;
   }
-  Bounds box = bounds_.intersection(tank_.box);
+  Bounds box = bounds_.intersection(fluid_box_.box);
   for (int d = 0; d < dim; ++d)
     if (ends_along(d)) {
       box.lower[d] = bounds_.lower[d];
@@ -373,10 +376,10 @@ Point RigidShape::centroid() const
 /// Faces of the grid that lie in the solid close off a wall that is a cell thick.
 std::optional<Point> RigidShape::thin_place(double n_cells) const
 {
-  if (missed_ && tank_.box.holds(*missed_))
+  if (missed_ && fluid_box_.box.holds(*missed_))
     return missed_;
-  const int dim = tank_.dim;
-  const double dx = tank_.dx;
+  const int dim = fluid_box_.dim;
+  const double dx = fluid_box_.dx;
   constexpr std::size_t most_rays = 100'000;
   const std::vector<FlatFacet> &facets = surface_.facets();
   const std::size_t stride = facets.size() / most_rays + 1;
@@ -384,7 +387,7 @@ std::optional<Point> RigidShape::thin_place(double n_cells) const
   for (std::size_t f = 0; f < facets.size(); f += stride) {
     const Point normal = facets[f].normal(dim);
     const Point center = facets[f].center(dim);
-    if (norm(normal) == 0 || !(moves_ || tank_.box.meets(facets[f].bounds())))
+    if (norm(normal) == 0 || !(moves_ || fluid_box_.box.meets(facets[f].bounds())))
       continue;
     const Point into_solid = (is_vessel_ ? dx : -dx) / norm(normal) * normal;
     const FlatFacet *other =

@@ -31,53 +31,58 @@ const char *source_entry(const Section &mesh_section)
   return mesh_section.has("File") ? "File" : "Shape";
 }
 
-[[noreturn]] void refuse_size(const Section &mesh_section, const Bounds &bounds, const Tank &tank)
+[[noreturn]] void refuse_size(const Section &mesh_section, const Bounds &bounds,
+                              const FluidBox &fluid_box)
 {
   mesh_section.fail(source_entry(mesh_section),
-                    concat("The mesh is ", norm(bounds.size()) / norm(tank.box.size()),
+                    concat("The mesh is ", norm(bounds.size()) / norm(fluid_box.box.size()),
                            " times as large as the box. Convert its units with Scale."));
 }
 
-bool is_too_large(const Bounds &bounds, const Tank &tank, bool moves)
+bool is_too_large(const Bounds &bounds, const FluidBox &fluid_box, bool moves)
 {
-  const Point box = tank.box.size();
+  const Point box = fluid_box.box.size();
   const double longest = *std::max_element(box.begin(), box.end());
   double n_periods = 1;
-  for (int d = 0; d < tank.dim; ++d)
-    n_periods *= tank.periodic[d] ? std::max(bounds.size()[d] / longest, 1.0) : 1;
+  for (int d = 0; d < fluid_box.dim; ++d)
+    n_periods *= fluid_box.periodic[d] ? std::max(bounds.size()[d] / longest, 1.0) : 1;
   return n_periods > most_periods || (moves && norm(bounds.size()) > most_boxes * norm(box));
 }
 
-bool is_out_of_scale(const FacetTree &surface, const Tank &tank, bool moves)
+bool is_out_of_scale(const FacetTree &surface, const FluidBox &fluid_box, bool moves)
 {
   const std::vector<FlatFacet> &facets = surface.facets();
-  const Point box = tank.box.size();
+  const Point box = fluid_box.box.size();
   double fewest_periods = HUGE_VAL;
-  for (int d = 0; d < tank.dim; ++d)
+  for (int d = 0; d < fluid_box.dim; ++d)
     fewest_periods =
-        std::min(fewest_periods, tank.periodic[d] ? surface.bounds().size()[d] / box[d] : 0);
-  if (fewest_periods > 2 && Moments::within(facets, surface.bounds().center(), tank.dim).zeroth >
-                                most_volumes * box[0] * box[1] * (tank.dim == 3 ? box[2] : 1))
+        std::min(fewest_periods, fluid_box.periodic[d] ? surface.bounds().size()[d] / box[d] : 0);
+  if (fewest_periods > 2 &&
+      Moments::within(facets, surface.bounds().center(), fluid_box.dim).zeroth >
+          most_volumes * box[0] * box[1] * (fluid_box.dim == 3 ? box[2] : 1))
     return true;
   const double size = norm(surface.bounds().size());
-  const auto is_in_box = [&](const FlatFacet &facet) { return tank.box.meets(facet.bounds()); };
-  return moves && (size < least_moving_size * tank.dx ||
+  const auto is_in_box = [&](const FlatFacet &facet) {
+    return fluid_box.box.meets(facet.bounds());
+  };
+  return moves && (size < least_moving_size * fluid_box.dx ||
                    (size > most_boxes_if_unseen * norm(box) &&
                     std::none_of(facets.begin(), facets.end(), is_in_box)));
 }
 
 } // namespace
 
-FacetTree read_surface(const Section &mesh_section, const Tank &tank, bool moves,
+FacetTree read_surface(const Section &mesh_section, const FluidBox &fluid_box, bool moves,
                        GeometryMeshes &meshes, MPI_Comm comm)
 {
-  const int dim = tank.dim;
+  const int dim = fluid_box.dim;
   const auto check_size = [&](const std::vector<Point> &nodes) {
-    if (const auto [lower, upper] = bounding_box(nodes); is_too_large({lower, upper}, tank, moves))
-      refuse_size(mesh_section, {lower, upper}, tank);
+    if (const auto [lower, upper] = bounding_box(nodes);
+        is_too_large({lower, upper}, fluid_box, moves))
+      refuse_size(mesh_section, {lower, upper}, fluid_box);
   };
-  Mesh mesh =
-      make_mesh(mesh_section, dim, tank.dx, check_size, meshes, comm, mesh_spacing.at(dim - 2));
+  Mesh mesh = make_mesh(mesh_section, dim, fluid_box.dx, check_size, meshes, comm,
+                        mesh_spacing.at(dim - 2));
   const auto refuse_flatness = [&] {
     mesh_section.fail(source_entry(mesh_section),
                       "These cells enclose no volume. Give a filled mesh, or a closed curve in 2D "
@@ -97,8 +102,8 @@ FacetTree read_surface(const Section &mesh_section, const Tank &tank, bool moves
   if (surface.facets().empty())
     refuse_flatness();
 
-  if (is_out_of_scale(surface, tank, moves))
-    refuse_size(mesh_section, surface.bounds(), tank);
+  if (is_out_of_scale(surface, fluid_box, moves))
+    refuse_size(mesh_section, surface.bounds(), fluid_box);
   return surface;
 }
 

@@ -15,22 +15,23 @@ constexpr int fluid = 0;
 
 } // namespace
 
-double Spaces::n_rows(const Tank &tank)
+double Spaces::n_rows(const FluidBox &fluid_box)
 {
-  const Point n = 1 / tank.dx * tank.box.size();
-  return n[1] * (tank.dim == 3 ? n[2] : 1);
+  const Point n = 1 / fluid_box.dx * fluid_box.box.size();
+  return n[1] * (fluid_box.dim == 3 ? n[2] : 1);
 }
 
-Spaces::Spaces(const std::deque<RigidBody> &bodies, const Tank &tank, MPI_Comm comm) : tank_(tank)
+Spaces::Spaces(const std::deque<RigidBody> &bodies, const FluidBox &fluid_box, MPI_Comm comm)
+    : fluid_box_(fluid_box)
 {
-  for (int d = 0; d < tank.dim; ++d)
-    n_cells_[d] = static_cast<int>(std::lround(tank.box.size()[d] / tank.dx));
+  for (int d = 0; d < fluid_box.dim; ++d)
+    n_cells_[d] = static_cast<int>(std::lround(fluid_box.box.size()[d] / fluid_box.dx));
   std::vector<PosedBody> fixed;
   for (int b = 0; b < static_cast<int>(bodies.size()); ++b)
     if (!bodies[b].drive().moves())
-      fixed.emplace_back(bodies, b, Pose(), tank);
+      fixed.emplace_back(bodies, b, Pose(), fluid_box);
 
-  const int shared = tank.dim - 1;
+  const int shared = fluid_box.dim - 1;
   const auto start = [&](std::int64_t rank) {
     return static_cast<int>(n_cells_[shared] * rank / mpi::size(comm));
   };
@@ -47,7 +48,7 @@ Spaces::Spaces(const std::deque<RigidBody> &bodies, const Tank &tank, MPI_Comm c
 }
 
 Spaces::Spaces(const Spaces &fixed, const std::vector<PosedBody> &moving)
-    : tank_(fixed.tank_), n_cells_(fixed.n_cells_)
+    : fluid_box_(fixed.fluid_box_), n_cells_(fixed.n_cells_)
 {
   for_each_place({}, {0, n_cells_[1] - 1, n_cells_[2] - 1}, [&](const Place &place) {
     append_row(place, fixed.row(place), moving, moving_skin);
@@ -58,8 +59,8 @@ Spaces::Spaces(const Spaces &fixed, const std::vector<PosedBody> &moving)
 Point Spaces::center(const Place &place) const
 {
   Point point{};
-  for (int d = 0; d < tank_.dim; ++d)
-    point[d] = tank_.box.lower[d] + (place[d] + 0.5) * tank_.dx;
+  for (int d = 0; d < fluid_box_.dim; ++d)
+    point[d] = fluid_box_.box.lower[d] + (place[d] + 0.5) * fluid_box_.dx;
   return point;
 }
 
@@ -68,10 +69,10 @@ std::array<Spaces::Place, 2> Spaces::cells_near(const PosedBody &body) const
 {
   if (body.bounds().empty())
     return {Place{}, Place{-1, -1, -1}};
-  const Lattice lattice{tank_.box.lower, tank_.dx, tank_.dim};
+  const Lattice lattice{fluid_box_.box.lower, fluid_box_.dx, fluid_box_.dim};
   std::array<Place, 2> range{lattice.cube_at(body.bounds().lower),
                              lattice.cube_at(body.bounds().upper)};
-  for (int d = 0; d < tank_.dim; ++d) {
+  for (int d = 0; d < fluid_box_.dim; ++d) {
     range[0][d] = std::max(range[0][d], 0);
     range[1][d] = std::min(range[1][d], n_cells_[d] - 1);
   }
@@ -83,8 +84,8 @@ void Spaces::append_row(const Place &place, Row old, const std::vector<PosedBody
 {
   row_.assign(old.begin(), old.end());
   Bounds line{center(place), center(place)};
-  line.upper[0] = tank_.box.upper[0];
-  line = line.grown(tank_.dx / 2, tank_.dim);
+  line.upper[0] = fluid_box_.box.upper[0];
+  line = line.grown(fluid_box_.dx / 2, fluid_box_.dim);
   for (const PosedBody &body : bodies)
     if (body.bounds().meets(line))
       take_cells(place, body, skin);
@@ -111,7 +112,7 @@ void Spaces::take_cells(const Place &place, const PosedBody &body, double skin)
       if (content == fluid && cell[0] < first[0]) {
         n = std::min<double>(n, first[0] - cell[0]);
       } else if (content == fluid && cell[0] <= last[0]) {
-        const double cells = body.distance(center(cell)) / tank_.dx - skin;
+        const double cells = body.distance(center(cell)) / fluid_box_.dx - skin;
         content = cells <= 0 ? content_of(body.number()) : fluid;
         n = std::clamp(std::abs(cells), 1.0, n);
         ++cost_;
@@ -136,9 +137,9 @@ void Spaces::number_spaces()
   };
   for_each_place({}, {0, n_cells_[1] - 1, n_cells_[2] - 1}, [&](const Place &place) {
     const Row own = row(place);
-    if (tank_.periodic[0])
+    if (fluid_box_.periodic[0])
       join(own.first, own.last - 1);
-    for (int d = 1; d < tank_.dim; ++d) {
+    for (int d = 1; d < fluid_box_.dim; ++d) {
       Place next = place;
       ++next[d];
       if (!wrap(next))
@@ -161,9 +162,9 @@ void Spaces::number_spaces()
 
 bool Spaces::wrap(Place &place) const
 {
-  for (int d = 0; d < tank_.dim; ++d)
+  for (int d = 0; d < fluid_box_.dim; ++d)
     if (place[d] < 0 || place[d] >= n_cells_[d]) {
-      if (!tank_.periodic[d])
+      if (!fluid_box_.periodic[d])
         return false;
       place[d] -= floor_div(place[d], n_cells_[d]) * n_cells_[d];
     }
@@ -195,7 +196,7 @@ void Spaces::for_each_face_of(const PosedBody &body, const FaceWork &work) const
       cell[0] = outward < 0 ? begin : end - 1;
       if (const int content = at({cell[0] + outward, cell[1], cell[2]}); content != own)
         work(cell, 0, outward, content);
-      for (int d = 1; d < tank_.dim; ++d) {
+      for (int d = 1; d < fluid_box_.dim; ++d) {
         Place next{0, cell[1], cell[2]};
         next[d] += outward;
         int from = 0;

@@ -21,8 +21,8 @@ template <int dim>
 void WallPicture<dim>::place(const RigidSystem<dim> &rigid)
 {
   const RigidBody &body = *body_;
-  const double dx = rigid.tank().dx;
-  const Bounds box = rigid.tank().box.grown(1e-3 * dx, dim);
+  const double dx = rigid.fluid_box().dx;
+  const Bounds box = rigid.fluid_box().box.grown(1e-3 * dx, dim);
   const Outline &outline = body.shape().outline();
 
   connectivity_.clear();

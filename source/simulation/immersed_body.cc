@@ -1,11 +1,11 @@
 #include <isochor/base/column.h>
 #include <isochor/base/mpi.h>
 #include <isochor/base/timer.h>
+#include <isochor/contact/wall_contact.h>
+#include <isochor/motion/carried/drift_correction.h>
+#include <isochor/motion/carried/excess_mass.h>
+#include <isochor/motion/roots.h>
 #include <isochor/simulation/immersed_body.h>
-#include <isochor/simulation/roots.h>
-#include <isochor/simulation/wall_contact.h>
-#include <isochor/solid/drift_correction.h>
-#include <isochor/solid/excess_mass.h>
 
 namespace isochor {
 namespace {
@@ -132,7 +132,7 @@ void ImmersedBody<dim>::enter(const FluidProblem<dim> &problem, RigidSystem<dim>
 template <int dim>
 double ImmersedBody<dim>::contact_step() const
 {
-  return stiffness_step_ * (inertia_ ? inertia_->quickening() : 1);
+  return stiffness_step_ * (inertia_ ? inertia_->stability_factor() : 1);
 }
 
 /// As in AutomaticTethers, these bound the mobility by Gershgorin's theorem. A node beside a wall

@@ -26,22 +26,22 @@ void Forces<dim>::declare_parameters(Schema &structure)
 }
 
 template <int dim>
-Forces<dim>::Forces(const Section &structure, const Body &body, WeightedNodes all_nodes)
+Forces<dim>::Forces(const Section &structure, const SetUp &set_up, WeightedNodes all_nodes)
 {
-  add_stresses(structure, body);
-  add_loads(structure, body);
+  add_stresses(structure, set_up);
+  add_loads(structure, set_up);
   auto damping = std::make_unique<Damping<dim>>(structure, std::move(all_nodes));
   if (damping->depends_on_velocity())
     add(std::move(damping), "damping");
 }
 
 template <int dim>
-void Forces<dim>::add_stresses(const Section &structure, const Body &body)
+void Forces<dim>::add_stresses(const Section &structure, const SetUp &set_up)
 {
   const std::vector<Section> materials = structure.sections("Material");
   const std::vector<Section> active_stresses = later_sections(structure, "Active stress");
-  for (const StressRegion &region : stress_regions(materials, active_stresses, body.mesh)) {
-    std::unique_ptr<Stress<dim>> stress = Stress<dim>::create(region, body);
+  for (const StressRegion &region : stress_regions(materials, active_stresses, set_up.mesh)) {
+    std::unique_ptr<Stress<dim>> stress = Stress<dim>::create(region, set_up);
     stresses_.push_back(stress.get());
     terms_.push_back(std::move(stress));
   }
@@ -53,18 +53,18 @@ void Forces<dim>::add_stresses(const Section &structure, const Body &body)
 }
 
 template <int dim>
-void Forces<dim>::add_loads(const Section &structure, const Body &body)
+void Forces<dim>::add_loads(const Section &structure, const SetUp &set_up)
 {
   for (const auto &[kind_name, kind] : Registry<LoadKind<dim>>::all())
     for (const Section &load : structure.sections(kind_name)) {
-      add(kind.create(load, body), kind_name + " " + load.name());
+      add(kind.create(load, set_up), kind_name + " " + load.name());
       if (auto *tether = dynamic_cast<Tether<dim> *>(terms_.back().get()))
         tethers_.push_back(tether);
     }
 }
 
 template <int dim>
-void Forces<dim>::add(std::unique_ptr<ForceContribution<dim>> term, const std::string &label)
+void Forces<dim>::add(std::unique_ptr<Term<dim>> term, const std::string &label)
 {
   terms_.push_back(std::move(term));
   labels_.push_back(label);

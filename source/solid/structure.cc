@@ -52,16 +52,16 @@ template <int dim>
 Structure<dim>::Structure(const Section &section, double dx, const PlacedMesh &whole, MPI_Comm comm)
     : name_(section.name()), fields_(whole.fields), mesh_(section, dx, whole, comm)
 {
-  const Body body{
+  const SetUp set_up{
       name_,        dx, whole.mesh, whole.start, mesh_.partition(), mesh_.local_reference(),
       fields_.get()};
   collectively(comm, [&] {
-    WeightedNodes all_nodes(whole.mesh.cells, body);
+    WeightedNodes all_nodes(whole.mesh.cells, set_up);
     nodal_measure_ = all_nodes.weights;
-    forces_ = std::make_unique<Forces<dim>>(section, body, std::move(all_nodes));
+    forces_ = std::make_unique<Forces<dim>>(section, set_up, std::move(all_nodes));
   });
   tethers_ = Tethers<dim>(forces_->tethers(), nodal_measure_.size(), dx, comm);
-  measures_ = std::make_unique<Measures<dim>>(section, body, mesh_, tethers_);
+  measures_ = std::make_unique<Measures<dim>>(section, set_up, mesh_, tethers_);
 }
 
 template <int dim>

@@ -49,8 +49,8 @@ private:
   AutomaticTethers<dim> tethers_;
   std::vector<ImmersedBody<dim> *> following_; ///< those with tethers that follow the step
   double allowed_slip_;
-  double quickening_ = 1;  ///< see ExcessMass
-  double twin_number_ = 0; ///< 0 if no body has twins
+  double stability_factor_ = 1; ///< see ExcessMass
+  double twin_number_ = 0;      ///< 0 if no body has twins
   double step_ = 0;
   double budget_ = 0;
   double tether_budget_ = 0;

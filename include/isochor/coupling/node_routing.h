@@ -60,8 +60,8 @@ private:
   std::vector<NodeGroup<dim>> own_groups_;
   std::vector<NodeGroup<dim>> guest_groups_;
   std::size_t n_guests_ = 0;
-  std::vector<int> travellers_; ///< this rank's nodes that others serve, in the order of hosts_
-  NodalVectors<dim> luggage_;
+  std::vector<int> sent_nodes_; ///< this rank's nodes that others serve, in the order of hosts_
+  NodalVectors<dim> send_buffer_;
   std::vector<Partner> hosts_;
   std::vector<Partner> senders_;
   std::vector<MPI_Request> requests_;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <isochor/meters/aperture.h>
-#include <isochor/solid/contour.h>
+#include <isochor/solid/measures/contour.h>
 
 #include <functional>
 

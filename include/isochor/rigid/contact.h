@@ -9,7 +9,7 @@
 namespace isochor {
 
 /// Whether no fluid crosses a point of the side along a direction at that time. The side may slide.
-bool is_wall(const BoundaryCondition &condition, const Tank &tank, int direction,
+bool is_wall(const BoundaryCondition &condition, const FluidBox &fluid_box, int direction,
              const Point &point, double time);
 
 /// Keeps free bodies out of each other, of other rigid bodies and of the walls of the box, without
@@ -22,7 +22,7 @@ public:
 
   /// The bodies are where they start. What overlaps deeply there is a joint, and may go on
   /// overlapping. What overlaps slightly rests on the other at that depth.
-  Contact(const std::deque<RigidBody> &bodies, const Tank &tank, IsWall is_wall);
+  Contact(const std::deque<RigidBody> &bodies, const FluidBox &fluid_box, IsWall is_wall);
 
   /// Changes the bodies' velocities by the least impulses that keep them apart.
   void resolve(double dt, std::vector<Dynamics::Answer> &answers) const;
@@ -69,7 +69,7 @@ private:
   bool is_in_joint(const Touch &touch) const;
 
   const std::deque<RigidBody> *bodies_;
-  Tank tank_;
+  FluidBox fluid_box_;
   IsWall is_wall_;
   std::multimap<std::pair<int, int>, Joint> joints_;
   std::map<std::pair<int, int>, double> resting_gaps_; ///< where that is less than usual

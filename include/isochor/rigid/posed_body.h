@@ -9,7 +9,8 @@ namespace isochor {
 /// A rigid body as it would lie at some pose. The body itself stays where it is.
 class PosedBody {
 public:
-  PosedBody(const std::deque<RigidBody> &bodies, int number, const Pose &pose, const Tank &tank);
+  PosedBody(const std::deque<RigidBody> &bodies, int number, const Pose &pose,
+            const FluidBox &fluid_box);
 
   int number() const { return number_; }
   const RigidBody &body() const { return *body_; }

@@ -54,12 +54,12 @@ public:
   static void declare_parameters(Schema &body);
 
   /// Collective.
-  RigidBody(const Section &section, const Tank &tank, double fluid_density, GeometryMeshes &meshes,
-            MPI_Comm comm, const PastMotion &past = {});
+  RigidBody(const Section &section, const FluidBox &fluid_box, double fluid_density,
+            GeometryMeshes &meshes, MPI_Comm comm, const PastMotion &past = {});
 
   const std::string &name() const { return section_.name(); }
   const Section &section() const { return section_; }
-  const Tank &tank() const { return tank_; }
+  const FluidBox &fluid_box() const { return fluid_box_; }
   const Drive &drive() const { return drive_; }
   const RigidShape &shape() const { return shape_; }
   double density() const { return density_; }
@@ -137,7 +137,7 @@ public:
 
 private:
   Section section_;
-  Tank tank_;
+  FluidBox fluid_box_;
   Drive drive_;
   RigidShape shape_;
   double density_;

@@ -30,7 +30,7 @@ public:
   RigidSystem &operator=(const RigidSystem &) = delete;
 
   bool empty() const { return bodies_.empty(); }
-  const Tank &tank() const { return tank_; }
+  const FluidBox &fluid_box() const { return fluid_box_; }
   const std::deque<RigidBody> &bodies() const { return bodies_; }
   const Dynamics &dynamics(std::size_t body) const { return dynamics_[body]; }
   const std::vector<RigidState> &states() const { return states_; }
@@ -78,7 +78,7 @@ private:
   void answer(FaceField<dim> &velocity);
   void drag(double sign, FaceField<dim> &velocity) const;
 
-  Tank tank_;
+  FluidBox fluid_box_;
   Domain<dim> domain_;
   const FluidProblem<dim> *problem_;
   MPI_Comm comm_;

@@ -12,7 +12,7 @@ namespace isochor {
 class Schema;
 
 /// The box of fluid, as rigid bodies see it.
-struct Tank {
+struct FluidBox {
   int dim;
   Bounds box;
   std::array<bool, 3> periodic;
@@ -35,12 +35,12 @@ class RigidShape {
 public:
   static void declare_parameters(Schema &body);
 
-  RigidShape(const Section &body, const Tank &tank, const Drive &drive, GeometryMeshes &meshes,
-             MPI_Comm comm);
+  RigidShape(const Section &body, const FluidBox &fluid_box, const Drive &drive,
+             GeometryMeshes &meshes, MPI_Comm comm);
   RigidShape(const RigidShape &) = delete;
   RigidShape &operator=(const RigidShape &) = delete;
 
-  /// To the surface, negative within the shape. Beyond Tank::exact_band it errs towards zero.
+  /// To the surface, negative within the shape. Beyond FluidBox::exact_band it errs towards zero.
   double distance(const Point &point) const
   {
     return table_ ? (*table_)(repeats_ ? in_first_period(point) : point) : measure(point);
@@ -97,7 +97,7 @@ private:
   Point in_first_period(Point point) const;
   double measure(Point point) const;
 
-  Tank tank_;
+  FluidBox fluid_box_;
   std::array<bool, 3> moves_along_; ///< whether each coordinate of its points may change
   bool moves_;
   bool is_free_;

@@ -16,12 +16,12 @@ public:
   static constexpr int body_in(int content) { return -2 - content; }
 
   /// Collective. With the fixed bodies alone.
-  Spaces(const std::deque<RigidBody> &bodies, const Tank &tank, MPI_Comm comm);
+  Spaces(const std::deque<RigidBody> &bodies, const FluidBox &fluid_box, MPI_Comm comm);
 
   /// With moving ones too, each of which takes only cells that are still fluid.
   Spaces(const Spaces &fixed, const std::vector<PosedBody> &moving);
 
-  static double n_rows(const Tank &tank);
+  static double n_rows(const FluidBox &fluid_box);
 
   int size() const { return size_; }
   const Place &n_cells() const { return n_cells_; }
@@ -60,7 +60,7 @@ private:
   void take_cells(const Place &place, const PosedBody &body, double skin);
   void number_spaces();
 
-  Tank tank_;
+  FluidBox fluid_box_;
   Place n_cells_{1, 1, 1};
   std::vector<Run> runs_;
   std::vector<std::size_t> starts_; ///< of each row's runs, and their end

@@ -2,7 +2,7 @@
 
 #include <isochor/coupling/coupling.h>
 #include <isochor/input/expression.h>
-#include <isochor/simulation/body_scheme.h>
+#include <isochor/motion/carried/scheme.h>
 #include <isochor/solid/structure.h>
 
 #include <optional>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <isochor/solid/elements/stress.h>
 #include <isochor/solid/loads/tether.h>
-#include <isochor/solid/stress.h>
 
 #include <memory>
 #include <string>
@@ -11,12 +11,12 @@ namespace isochor {
 
 /// The sum of a structure's materials, active stresses, loads and damping.
 template <int dim>
-class Forces final : public ForceContribution<dim> {
+class Forces final : public Term<dim> {
 public:
   static void declare_parameters(Schema &structure);
 
   /// `all_nodes` are the owned ones. It does not communicate, and may throw on some ranks alone.
-  Forces(const Section &structure, const Body &body, WeightedNodes all_nodes);
+  Forces(const Section &structure, const SetUp &set_up, WeightedNodes all_nodes);
 
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
   bool depends_on_position() const override;
@@ -37,11 +37,11 @@ public:
   const std::vector<Tether<dim> *> &tethers() const { return tethers_; }
 
 private:
-  void add_stresses(const Section &structure, const Body &body);
-  void add_loads(const Section &structure, const Body &body);
-  void add(std::unique_ptr<ForceContribution<dim>> term, const std::string &label);
+  void add_stresses(const Section &structure, const SetUp &set_up);
+  void add_loads(const Section &structure, const SetUp &set_up);
+  void add(std::unique_ptr<Term<dim>> term, const std::string &label);
 
-  std::vector<std::unique_ptr<ForceContribution<dim>>> terms_;
+  std::vector<std::unique_ptr<Term<dim>>> terms_;
   std::vector<std::string> labels_;
   std::vector<const Stress<dim> *> stresses_;
   std::vector<Tether<dim> *> tethers_;

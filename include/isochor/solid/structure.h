@@ -1,11 +1,11 @@
 #pragma once
 
 #include <isochor/input/schema.h>
-#include <isochor/solid/distributed_mesh.h>
 #include <isochor/solid/forces.h>
-#include <isochor/solid/measures.h>
-#include <isochor/solid/placement.h>
-#include <isochor/solid/tethers.h>
+#include <isochor/solid/loads/tethers.h>
+#include <isochor/solid/measures/measures.h>
+#include <isochor/solid/mesh/distributed_mesh.h>
+#include <isochor/solid/mesh/placement.h>
 
 #include <memory>
 #include <string>

@@ -1,8 +1,8 @@
 #include <isochor/base/mpi.h>
+#include <isochor/contact/wall_contact.h>
 #include <isochor/control/limits/all_forces.h>
 #include <isochor/control/stiffness.h>
 #include <isochor/simulation/simulation.h>
-#include <isochor/simulation/wall_contact.h>
 
 #include <algorithm>
 

@@ -23,7 +23,7 @@ template <int dim>
 RigidMotionLimit::Rates measure(const Simulation<dim> &simulation, double time, double dt)
 {
   const RigidSystem<dim> &rigid = simulation.rigid();
-  const double dx = rigid.tank().dx;
+  const double dx = rigid.fluid_box().dx;
   RigidMotionLimit::Rates rates;
   for (std::size_t b = 0; b < rigid.bodies().size(); ++b) {
     const RigidBody &body = rigid.bodies()[b];

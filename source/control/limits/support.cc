@@ -1,8 +1,8 @@
 #include <isochor/base/mpi.h>
+#include <isochor/contact/wall_contact.h>
 #include <isochor/control/limits/support.h>
+#include <isochor/motion/carried/excess_mass.h>
 #include <isochor/simulation/simulation.h>
-#include <isochor/simulation/wall_contact.h>
-#include <isochor/solid/excess_mass.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/solid/fields/harmonic.h>
-#include <isochor/solid/selection.h>
+#include <isochor/solid/mesh/selection.h>
 
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/trilinos_precondition.h>

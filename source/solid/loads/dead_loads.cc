@@ -6,13 +6,13 @@ namespace {
 
 /// A force per reference measure that does not follow the deformation.
 template <int dim>
-class DeadLoad : public ForceContribution<dim> {
+class DeadLoad : public Term<dim> {
 public:
-  DeadLoad(const Section &section, const Body &body, const Selection &selection,
+  DeadLoad(const Section &section, const SetUp &set_up, const Selection &selection,
            WeightedNodes::Weights weights)
-      : nodes_(selection.cells, body, weights),
+      : nodes_(selection.cells, set_up, weights),
         value_(section.expression("Value", Variables::reference_time, dim, dim), dim,
-               nodes_.reference, sample_points(selection.cells, body.mesh))
+               nodes_.reference, sample_points(selection.cells, set_up.mesh))
   {
   }
 
@@ -45,8 +45,9 @@ public:
   }
 
   // On quadratic triangles only consistent weights balance a uniform stress node by node.
-  Traction(const Section &section, const Body &body)
-      : DeadLoad<dim>(section, body, select(section, body.mesh), WeightedNodes::Weights::consistent)
+  Traction(const Section &section, const SetUp &set_up)
+      : DeadLoad<dim>(section, set_up, select(section, set_up.mesh),
+                      WeightedNodes::Weights::consistent)
   {
   }
 
@@ -69,8 +70,8 @@ public:
     body_force.entry("Value", "", "Force per reference volume, as a function of X, Y, Z and t.");
   }
 
-  BodyForce(const Section &section, const Body &body)
-      : DeadLoad<dim>(section, body, select(section, body.mesh), WeightedNodes::Weights::lumped)
+  BodyForce(const Section &section, const SetUp &set_up)
+      : DeadLoad<dim>(section, set_up, select(section, set_up.mesh), WeightedNodes::Weights::lumped)
   {
   }
 

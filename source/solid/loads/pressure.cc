@@ -7,7 +7,7 @@ namespace {
 
 /// The follower load −p n per deformed area.
 template <int dim>
-class Pressure : public ForceContribution<dim> {
+class Pressure : public Term<dim> {
 public:
   static void declare_parameters(Schema &pressure)
   {
@@ -16,9 +16,9 @@ public:
                    "the outward normal.");
   }
 
-  Pressure(const Section &section, const Body &body)
+  Pressure(const Section &section, const SetUp &set_up)
   {
-    const Selection selection(section, body.mesh, Selection::Whole::surface);
+    const Selection selection(section, set_up.mesh, Selection::Whole::surface);
     if (selection.dimension() != dim - 1)
       section.fail("On", "A pressure needs a normal, and " + selection.cells.type().name() +
                              " have none here. Put it on " + (dim == 2 ? "lines." : "a surface."));
@@ -27,14 +27,14 @@ public:
     Cells faces(selection.cells.type());
     std::vector<Point> points;
     for (int f = 0; f < selection.cells.size(); ++f)
-      if (body.partition.owns_cell(selection.hosts[f])) {
+      if (set_up.partition.owns_cell(selection.hosts[f])) {
         faces.push_back(selection.cells[f]);
         for (int q = 0; q < table_.size(); ++q)
-          points.push_back(Frame(table_, q, selection.cells[f], body.mesh.nodes.data()).position);
+          points.push_back(Frame(table_, q, selection.cells[f], set_up.mesh.nodes.data()).position);
       }
-    faces_ = body.partition.to_local(std::move(faces));
+    faces_ = set_up.partition.to_local(std::move(faces));
     pressure_ = PointValues(section.expression("Value", Variables::reference_time, dim), 1,
-                            std::move(points), sample_points(selection.cells, body.mesh));
+                            std::move(points), sample_points(selection.cells, set_up.mesh));
   }
 
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override

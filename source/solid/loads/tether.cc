@@ -20,14 +20,14 @@ void Tether<dim>::declare_parameters(Schema &tether)
 }
 
 template <int dim>
-Tether<dim>::Tether(const Section &section, const Body &body)
-    : Tether(section, body, Selection(section, body.mesh, Selection::Whole::cells))
+Tether<dim>::Tether(const Section &section, const SetUp &set_up)
+    : Tether(section, set_up, Selection(section, set_up.mesh, Selection::Whole::cells))
 {
 }
 
 template <int dim>
-Tether<dim>::Tether(const Section &section, const Body &body, const Selection &selection)
-    : nodes_(selection.cells, body), cell_measure_(std::pow(body.dx, selection.dimension())),
+Tether<dim>::Tether(const Section &section, const SetUp &set_up, const Selection &selection)
+    : nodes_(selection.cells, set_up), cell_measure_(std::pow(set_up.dx, selection.dimension())),
       automatic_stiffness_(nodes_.size()), damping_(section, "Damping", dim, nodes_),
       is_damped_(!damping_.is_zero())
 {
@@ -43,10 +43,10 @@ Tether<dim>::Tether(const Section &section, const Body &body, const Selection &s
 
   if (section.has("Target"))
     target_ = PointValues(section.expression("Target", Variables::reference_time, dim, dim), dim,
-                          nodes_.reference, sample_points(selection.cells, body.mesh));
+                          nodes_.reference, sample_points(selection.cells, set_up.mesh));
   else
     for (const int i : nodes_.nodes)
-      start_.push_back(body.initial_position[body.partition.nodes()[i]]);
+      start_.push_back(set_up.initial_position[set_up.partition.nodes()[i]]);
   if (is_damped_ || is_automatic())
     earlier_target_ = target_;
 }

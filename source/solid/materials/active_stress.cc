@@ -1,7 +1,7 @@
 #include <isochor/input/pack_expression.h>
 #include <isochor/input/point_variables.h>
 #include <isochor/solid/materials/active_stress.h>
-#include <isochor/solid/selection.h>
+#include <isochor/solid/mesh/selection.h>
 
 namespace isochor {
 namespace {

@@ -1,6 +1,6 @@
 #include <isochor/solid/materials/invariants.h>
 #include <isochor/solid/materials/material.h>
-#include <isochor/solid/pack_functions.h>
+#include <isochor/solid/materials/pack_functions.h>
 
 namespace isochor {
 namespace {

@@ -1,5 +1,5 @@
 #include <isochor/base/text.h>
-#include <isochor/solid/pack_functions.h>
+#include <isochor/solid/materials/pack_functions.h>
 
 #include "fixtures.h"
 

@@ -372,9 +372,9 @@ TEST_F(GmshMesh, AMergedSurfaceMayBoundAVolume)
     for (const char *entries : {"", "|MFAC = 8", "|Element = Q2"}) {
       const std::string text =
           concat("Merge \"a.stl\";\n", remesh, "Surface Loop(1) = Surface{:}; Volume(1) = {1};\n");
-      Specimen<3> body(mesh(write("a.geo", text), entries));
-      EXPECT_THAT(body.structure.description(), testing::ContainsRegex("tetrahedra|hexahedra"));
-      EXPECT_NEAR(body.statistic("s.volume"), 1, 1e-9) << remesh << entries;
+      Specimen<3> set_up(mesh(write("a.geo", text), entries));
+      EXPECT_THAT(set_up.structure.description(), testing::ContainsRegex("tetrahedra|hexahedra"));
+      EXPECT_NEAR(set_up.statistic("s.volume"), 1, 1e-9) << remesh << entries;
     }
 }
 

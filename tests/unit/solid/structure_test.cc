@@ -1,4 +1,4 @@
-#include <isochor/solid/picture.h>
+#include <isochor/solid/measures/picture.h>
 
 #include "fixtures.h"
 
@@ -33,18 +33,18 @@ TEST(Structure, LumpedWeightsArePositiveAndAddUpToTheVolume)
 template <int dim>
 void check_closed_pressure(const std::string &mesh)
 {
-  Specimen<dim> body(mesh + section("Pressure p", "Value = 3*t"));
-  body.ripple(0.1);
-  const double volume = body.statistic("s.volume");
+  Specimen<dim> set_up(mesh + section("Pressure p", "Value = 3*t"));
+  set_up.ripple(0.1);
+  const double volume = set_up.statistic("s.volume");
   EXPECT_GT(volume, 0.5);
-  const NodalVectors<dim> force = body.force(2);
+  const NodalVectors<dim> force = set_up.force(2);
   for (int i = 0; i < dim; ++i) {
-    EXPECT_NEAR(body.total_force(i, 2), 0, 1e-12);
+    EXPECT_NEAR(set_up.total_force(i, 2), 0, 1e-12);
     for (int j = 0; j < dim; ++j) {
       double virial = 0;
       for (std::size_t n = 0; n < force.size(); ++n)
-        virial += force[n][i] * body.x[n][j];
-      EXPECT_NEAR(mpi::sum(virial, body.comm), i == j ? -6 * volume : 0, 1e-11) << mesh;
+        virial += force[n][i] * set_up.x[n][j];
+      EXPECT_NEAR(mpi::sum(virial, set_up.comm), i == j ? -6 * volume : 0, 1e-11) << mesh;
     }
   }
 }

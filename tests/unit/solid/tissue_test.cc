@@ -1,6 +1,6 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
-#include <isochor/solid/picture.h>
+#include <isochor/solid/measures/picture.h>
 
 #include "fixtures.h"
 
@@ -312,16 +312,16 @@ TEST(Field, HarmonicIsALogarithmInARingAndTheOutputShowsIt)
 
 TEST(Field, ServesEveryExpressionOfItsStructure)
 {
-  const auto body = [](const std::string &x, const std::string &direction) {
+  const auto set_up = [](const std::string &x, const std::string &direction) {
     return concat(unit_box<2>("P2"), "set Initial position = X + ", x, "^2/9, Y\n",
                   section("Material", concat("Model = Guccione|Bf = 8|Bt = 2|Bfs = 4|C = 1 + ", x,
                                              "|Fibre direction = ", direction)),
                   section("Active stress a", concat("Where = ", x, " > 0.4|Value = t*", x)),
                   section("Pressure p", concat("On = ymax|Value = t*", x)));
   };
-  Specimen<2> plain(body("X", "cos(X), sin(X)"));
+  Specimen<2> plain(set_up("X", "cos(X), sin(X)"));
   Specimen<2> fields(section("Field f", "Value = cos(phi), sin(phi)") + across_x +
-                     body("phi", "f_x, f_y"));
+                     set_up("phi", "f_x, f_y"));
   for (int d = 0; d < 2; ++d) {
     const auto weight = [](const Vec<2> &X) { return X[0] + X[1] * X[1]; };
     EXPECT_NEAR(fields.moment(d, weight, 2), plain.moment(d, weight, 2), 1e-10);

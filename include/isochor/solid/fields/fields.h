@@ -6,7 +6,7 @@
 #include <isochor/input/point_variables.h>
 #include <isochor/input/schema.h>
 #include <isochor/input/section.h>
-#include <isochor/solid/partition.h>
+#include <isochor/solid/mesh/partition.h>
 
 #include <memory>
 

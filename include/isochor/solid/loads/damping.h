@@ -1,13 +1,13 @@
 #pragma once
 
-#include <isochor/solid/force_contribution.h>
 #include <isochor/solid/loads/nodal_coefficient.h>
+#include <isochor/solid/term.h>
 
 namespace isochor {
 
 /// The drag −η U per unit measure of a whole structure, from its entry `Damping`.
 template <int dim>
-class Damping : public ForceContribution<dim> {
+class Damping : public Term<dim> {
 public:
   /// `nodes` are all the owned ones.
   Damping(const Section &structure, WeightedNodes nodes)

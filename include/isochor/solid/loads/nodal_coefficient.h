@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/solid/selection.h>
+#include <isochor/solid/mesh/selection.h>
 
 namespace isochor {
 

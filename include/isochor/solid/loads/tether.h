@@ -1,19 +1,19 @@
 #pragma once
 
-#include <isochor/solid/force_contribution.h>
 #include <isochor/solid/loads/nodal_coefficient.h>
 #include <isochor/solid/loads/point_values.h>
+#include <isochor/solid/term.h>
 
 namespace isochor {
 
 /// A spring and a dashpot from each node of a set to its target: k (X* − X) + η (U* − U) per unit
 /// measure of the set.
 template <int dim>
-class Tether : public ForceContribution<dim> {
+class Tether : public Term<dim> {
 public:
   static void declare_parameters(Schema &tether);
 
-  Tether(const Section &section, const Body &body);
+  Tether(const Section &section, const SetUp &set_up);
 
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
   bool depends_on_position() const override { return !stiffness_ || !stiffness_->is_zero(); }
@@ -42,7 +42,7 @@ public:
   void set_automatic_stiffness(const std::vector<double> &k, double damping_time);
 
 private:
-  Tether(const Section &section, const Body &body, const Selection &selection);
+  Tether(const Section &section, const SetUp &set_up, const Selection &selection);
 
   double stiffness(int i) const { return stiffness_ ? (*stiffness_)[i] : automatic_stiffness_[i]; }
   double damping(int i) const { return damping_[i] + damping_time_ * automatic_stiffness_[i]; }

@@ -2,7 +2,7 @@
 
 #include <isochor/geometry/cell_type.h>
 #include <isochor/input/section.h>
-#include <isochor/solid/tensor.h>
+#include <isochor/solid/materials/tensor.h>
 
 #include <optional>
 #include <vector>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/solid/pack_functions.h>
+#include <isochor/solid/materials/pack_functions.h>
 
 namespace isochor {
 

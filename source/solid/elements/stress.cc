@@ -1,0 +1,445 @@
+#include <isochor/base/error.h>
+#include <isochor/base/text.h>
+#include <isochor/geometry/frame.h>
+#include <isochor/solid/elements/cell_batches.h>
+#include <isochor/solid/elements/stress.h>
+#include <isochor/solid/fields/fields.h>
+#include <isochor/solid/materials/active_stress.h>
+#include <isochor/solid/materials/pack_functions.h>
+#include <isochor/solid/mesh/selection.h>
+
+#include <cfloat>
+
+namespace isochor {
+namespace {
+
+using simd::Pack;
+
+/// The points at which moduli are watched: for their change in a step, and for their largest value.
+constexpr std::size_t n_load_samples = 12;
+constexpr std::size_t n_modulus_samples = 64;
+
+/// Of at most n of the cells, which are sorted by place. So they spread over the region.
+std::vector<Point> centers(const std::vector<int> &cells, const Mesh &mesh, std::size_t n)
+{
+  const ShapeTable center = tabulate(mesh.cells.type(), Rule::center);
+  std::vector<Point> points(std::min(n, cells.size()));
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const int c = cells[(2 * i + 1) * cells.size() / (2 * points.size())];
+    points[i] = Frame(center, 0, mesh.cells[c], mesh.nodes.data()).position;
+  }
+  return points;
+}
+
+/// κ/G = 2(1 + ν)/(3(1 − 2ν))
+double penalty_ratio(const Section &section)
+{
+  const double nu = section.number("Numerical Poisson ratio");
+  if (nu < -1 || nu >= 0.5)
+    section.fail("Numerical Poisson ratio", "The ratio must be at least -1, which turns the "
+                                            "penalty off, and less than 0.5.");
+  return 2 * (1 + nu) / (3 * (1 - 2 * nu));
+}
+
+/// The stress of U = (κ/2)(ln J)² is κ ln J F⁻ᵀ.
+template <int dim>
+inline Tensor<dim> penalty_stress(const Tensor<dim> &F, Pack modulus)
+{
+  const Pack J = determinant(F);
+  return (modulus * simd::log(J) / J) * cofactor(F);
+}
+
+std::vector<int> owned_cells(const std::vector<int> &mesh_cells, const Partition &partition)
+{
+  std::vector<int> cells;
+  for (const int c : mesh_cells)
+    if (partition.owns_cell(c))
+      cells.push_back(c - partition.first_cell());
+  return cells;
+}
+
+float finite_or_zero(double value)
+{
+  return std::isfinite(static_cast<float>(value)) ? static_cast<float>(value) : 0;
+}
+
+template <int dim, int cell_dim>
+const MaterialKind<dim, cell_dim> &kind_of(const std::string &model)
+{
+  const auto &kinds = Registry<MaterialKind<dim, cell_dim>>::all();
+  if (const auto kind = kinds.find(model); kind != kinds.end())
+    return kind->second;
+  return Registry<LaterMaterialKind<dim, cell_dim>>::all().at(model);
+}
+
+template <int dim, int cell_dim>
+class RegionStress : public Stress<dim> {
+public:
+  using Gradient = Tensor<dim, cell_dim>;
+  using Law = Material<dim, cell_dim>;
+  static constexpr bool is_filled = cell_dim == dim;
+
+  RegionStress(const StressRegion &region, const SetUp &set_up)
+      : structure_name_(set_up.name), terms_(make_terms(region)),
+        penalty_ratio_(is_filled && region.material ? penalty_ratio(*region.material) : 0),
+        cell_numbers_(owned_cells(region.cells, set_up.partition)),
+        cells_(set_up.partition.cells().subset(cell_numbers_)),
+        load_samples_(centers(region.cells, set_up.mesh, n_load_samples)),
+        modulus_samples_(centers(region.cells, set_up.mesh, n_modulus_samples)),
+        batches_(set_up_quadrature(region, set_up))
+  {
+    const ShapeTable center = tabulate(cells_.type(), Rule::center);
+    const CellBatches<dim, cell_dim> batches(cells_, set_up.local_reference, center);
+    for (Term &term : terms_)
+      term.stored_at_centers = evaluate_stored(*term.law, batches, center, set_up);
+  }
+
+  void add_force(const NodalState<dim> &state, Vec<dim> *force) override
+  {
+    const int n_law_packs = n_law_points_ * batches_.packs_per_batch();
+    const int n_penalty_packs = static_cast<int>(gradients_.size()) - n_law_packs;
+    const int first_checked = terms_[0].law->needs_positive_jacobian() ? 0 : n_law_packs;
+    for (const Term &term : terms_)
+      term.law->set_time(state.time);
+
+    Pack peak{};
+    for (int batch = 0; batch < batches_.n_batches(); ++batch) {
+      batches_.compute_gradients(batch, state.position, gradients_.data());
+      if constexpr (is_filled) {
+        if (is_inverted(first_checked)) {
+          report_inversion(batch, first_checked, state);
+          continue;
+        }
+        const Pack *penalties = penalties_.data() + std::size_t(batch) * n_penalty_packs;
+        for (int i = 0; i < n_penalty_packs; ++i)
+          stresses_[n_law_packs + i] = penalty_stress(gradients_[n_law_packs + i], penalties[i]);
+      }
+      sum_stresses(&Term::stored, batch, n_law_packs, gradients_.data(), stresses_.data());
+      for (int i = 0; i < n_law_packs && is_filled; ++i)
+        peak = simd::max(norm_square(stresses_[i]), peak);
+      batches_.add_forces(batch, stresses_.data(), force);
+    }
+    squared_peaks_ = peak;
+  }
+
+  double peak() const override
+  {
+    double square = 0;
+    for (int lane = 0; lane < simd::width; ++lane)
+      square = std::max(square, squared_peaks_[lane]);
+    return std::sqrt(square);
+  }
+
+  void sample_moduli(double time, std::vector<double> &values) const override
+  {
+    const std::size_t first = values.size();
+    for (const Point &point : modulus_samples_) {
+      const std::size_t end = values.size();
+      for (const Term &term : terms_)
+        term.law->sample_moduli(point, time, values);
+      if (values.size() == first)
+        return;
+      for (std::size_t i = end; i < values.size(); ++i)
+        values[first + i - end] = std::max(std::abs(values[first + i - end]), std::abs(values[i]));
+      if (end > first)
+        values.resize(end);
+    }
+  }
+
+  void sample_loads(double time, std::vector<double> &values) const override
+  {
+    for (const Term &term : terms_)
+      for (const Point &point : load_samples_)
+        term.law->sample_moduli(point, time, values);
+  }
+
+  void visualize(const NodalState<dim> &state, const std::vector<Point> &reference,
+                 CellStresses &values) const override
+  {
+    const CellBatches<dim, cell_dim> batches(cells_, reference,
+                                             tabulate(cells_.type(), Rule::center));
+    const int n_packs = batches.packs_per_batch();
+    std::vector<Gradient> F(n_packs);
+    std::vector<Gradient> P(n_packs);
+    for (const Term &term : terms_)
+      term.law->set_time(state.time);
+    const auto with_fibres = std::find_if(terms_.begin(), terms_.end(),
+                                          [](const Term &term) { return term.law->fibre(); });
+    if (with_fibres != terms_.end())
+      values.has_fibres = true;
+
+    for (int batch = 0; batch < batches.n_batches(); ++batch) {
+      batches.compute_gradients(batch, state.position, F.data());
+      sum_stresses(&Term::stored_at_centers, batch, n_packs, F.data(), P.data());
+      for (int p = 0; p < n_packs; ++p) {
+        const std::size_t pack = std::size_t(batch) * n_packs + p;
+        const Tensor<dim> stress = push_forward(F[p], P[p], terms_[0].center(pack));
+        const Tensor<dim, 1> fibre =
+            with_fibres == terms_.end() ? Tensor<dim, 1>{} : with_fibres->fibre(F[p], pack);
+        const Pack stretch = simd::sqrt(norm_square(fibre));
+        for (int lane = 0; lane < simd::width; ++lane) {
+          const std::size_t c = cell_numbers_[batches.cell(batch, p, lane)];
+          for (int i = 0; i < dim * dim; ++i)
+            values.cauchy[9 * c + i / dim * 3 + i % dim] = finite_or_zero(stress.entries[i][lane]);
+          for (int d = 0; d < dim; ++d)
+            values.fibre_direction[3 * c + d] = finite_or_zero(fibre(d, 0)[lane] / stretch[lane]);
+          values.fibre_stretch[c] = finite_or_zero(stretch[lane]);
+        }
+      }
+    }
+  }
+
+private:
+  /// A law, with the values that its points store: by batch, pack and value.
+  struct Term {
+    const Pack *center(std::size_t pack) const
+    {
+      return stored_at_centers.data() + pack * law->n_stored();
+    }
+
+    Tensor<dim, 1> fibre(const Gradient &F, std::size_t pack) const
+    {
+      if constexpr (is_filled)
+        return product(F, law->fibre().value_or(Direction<dim>())(center(pack)));
+      else
+        return F;
+    }
+
+    std::unique_ptr<Law> law;
+    std::vector<Pack> stored = {};
+    std::vector<Pack> stored_at_centers = {};
+  };
+
+  /// The material comes first.
+  static std::vector<Term> make_terms(const StressRegion &region)
+  {
+    std::vector<Term> terms;
+    if (const std::optional<Section> &material = region.material)
+      terms.push_back({kind_of<dim, cell_dim>(material->choice("Model")).create(*material)});
+    for (const Section &section : region.active_stresses)
+      terms.push_back({make_active_stress<dim, cell_dim>(section, region.material)});
+    return terms;
+  }
+
+  /// The laws' points come first, then those of the penalty.
+  CellBatches<dim, cell_dim> set_up_quadrature(const StressRegion &region, const SetUp &set_up)
+  {
+    const bool is_nodal = region.material && region.material->choice("Quadrature") == "nodal";
+    const ShapeTable law_table = tabulate(cells_.type(), is_nodal ? Rule::nodal : Rule::stress);
+    const ShapeTable penalty_table =
+        tabulate(cells_.type(), is_nodal ? Rule::nodal : Rule::reduced);
+    if (is_nodal)
+      refuse_collapsed_nodes(*region.material, law_table, set_up.local_reference);
+    ShapeTable table = law_table;
+    if (penalty_ratio_ > 0)
+      table.append(penalty_table);
+
+    CellBatches<dim, cell_dim> batches(cells_, set_up.local_reference, table);
+    n_law_points_ = law_table.size();
+    gradients_.resize(std::size_t(table.size()) * batches.packs_per_batch());
+    stresses_.resize(gradients_.size());
+    for (Term &term : terms_)
+      term.stored = evaluate_stored(*term.law, batches, law_table, set_up);
+    if (penalty_ratio_ > 0) {
+      const Law &material = *terms_[0].law;
+      const std::vector<Pack> stored = evaluate_stored(material, batches, penalty_table, set_up);
+      penalties_.resize(std::size_t(batches.n_batches()) * batches.packs_per_batch() *
+                        penalty_table.size());
+      for (std::size_t i = 0; i < penalties_.size(); ++i)
+        penalties_[i] = penalty(stored.data() + i * material.n_stored());
+    }
+    return batches;
+  }
+
+  /// κ, from the values that the material stores.
+  Pack penalty(const Pack *stored) const
+  {
+    std::vector<double> values(terms_[0].law->n_stored());
+    Pack modulus{};
+    for (int lane = 0; lane < simd::width; ++lane) {
+      for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] = stored[i][lane];
+      modulus[lane] = penalty_ratio_ * terms_[0].law->shear_modulus(values.data());
+    }
+    return modulus;
+  }
+
+  void sum_stresses(std::vector<Pack> Term::*stored, int batch, int n_packs, const Gradient *F,
+                    Gradient *P) const
+  {
+    for (const Term &term : terms_) {
+      const bool is_first = &term == terms_.data();
+      if (!is_first && static_cast<int>(addends_.size()) < n_packs)
+        addends_.resize(n_packs);
+      const int n_stored = term.law->n_stored();
+      term.law->compute_stress(
+          {n_packs, F, (term.*stored).data() + std::size_t(batch) * n_packs * n_stored, n_stored},
+          is_first ? P : addends_.data());
+      for (int q = 0; q < n_packs && !is_first; ++q)
+        P[q] = P[q] + addends_[q];
+    }
+  }
+
+  void refuse_collapsed_nodes(const Section &section, const ShapeTable &table,
+                              const std::vector<Point> &reference) const
+  {
+    const ShapeTable center = tabulate(cells_.type(), Rule::center);
+    for (int c = 0; c < cells_.size(); ++c) {
+      const double least = 1e-6 * Frame(center, 0, cells_[c], reference.data()).measure(dim);
+      for (int q = 0; q < table.size(); ++q)
+        if (const Frame frame(table, q, cells_[c], reference.data()); frame.measure(dim) < least)
+          section.fail("Quadrature",
+                       concat("A cell collapses at its node ", format_point(frame.position, dim),
+                              ", where it has no stress. Use Gauss."));
+    }
+  }
+
+  std::vector<Pack> evaluate_stored(const Law &law, const CellBatches<dim, cell_dim> &batches,
+                                    const ShapeTable &table, const SetUp &set_up) const
+  {
+    std::vector<Pack> stored;
+    std::vector<double> values(law.n_stored());
+    if (values.empty()) // The law may still check its constants.
+      law.evaluate_stored({}, values.data());
+    for (int batch = 0; batch < batches.n_batches() && !values.empty(); ++batch)
+      for (int i = 0; i < table.size() * batches.packs_per_batch(); ++i) {
+        const std::size_t first = stored.size();
+        stored.resize(first + values.size());
+        for (int lane = 0; lane < simd::width; ++lane) {
+          const int c = batches.cell(batch, i, lane);
+          const int q = i / batches.packs_per_batch();
+          const Point point = Frame(table, q, cells_[c], set_up.local_reference.data()).position;
+          const Fields::Visit visit(set_up.fields, set_up.partition.first_cell() + cell_numbers_[c],
+                                    table, q, point);
+          law.evaluate_stored(point, values.data());
+          for (std::size_t v = 0; v < values.size(); ++v)
+            stored[first + v][lane] = values[v];
+        }
+      }
+    return stored;
+  }
+
+  bool is_inverted(std::size_t first) const
+  {
+    unsigned inverted = 0;
+    if constexpr (is_filled)
+      for (std::size_t i = first; i < gradients_.size(); ++i)
+        inverted |= simd::lanes_below(determinant(gradients_[i]), simd::broadcast(DBL_MIN));
+    return inverted != 0;
+  }
+
+  void report_inversion(int batch, int first, const NodalState<dim> &state) const
+  {
+    if constexpr (is_filled)
+      for (int i = first; i < static_cast<int>(gradients_.size()); ++i)
+        for (int lane = 0; lane < simd::width; ++lane)
+          if (determinant(gradients_[i])[lane] <= 0) {
+            const Frame frame(tabulate(cells_.type(), Rule::center), 0,
+                              cells_[batches_.cell(batch, i, lane)], state.position);
+            defer_error(SimulationError(
+                concat("An element of structure '", structure_name_, "' is inverted near ",
+                       format_point(frame.position, dim), " at t = ", state.time, ".")));
+            return;
+          }
+  }
+
+  /// σ = P Fᵀ/J, with the stretch for J on a curve.
+  Tensor<dim> push_forward(const Gradient &F, const Gradient &P, const Pack *stored) const
+  {
+    if constexpr (is_filled)
+      return (1 / determinant(F)) *
+             product(penalty_ratio_ > 0 ? P + penalty_stress(F, penalty(stored)) : P, transpose(F));
+    else
+      return (1 / simd::sqrt(norm_square(F))) * product(P, transpose(F));
+  }
+
+  std::string structure_name_;
+  std::vector<Term> terms_;
+  double penalty_ratio_;
+  std::vector<int> cell_numbers_; ///< in the partition
+  Cells cells_;
+  std::vector<Point> load_samples_;
+  std::vector<Point> modulus_samples_;
+  int n_law_points_ = 0;
+  Pack squared_peaks_{};
+  std::vector<Pack> penalties_; ///< κ at the penalty's points
+  std::vector<Gradient> gradients_;
+  std::vector<Gradient> stresses_;
+  mutable std::vector<Gradient> addends_;
+  CellBatches<dim, cell_dim> batches_;
+};
+
+template <int dim>
+void check_dimension(const StressRegion &region, const Mesh &mesh)
+{
+  if (!region.material) {
+    if (!mesh.is_filled() && mesh.cell_dim() != 1)
+      region.active_stresses[0].fail("", "An active stress needs a filled mesh or a curve, and "
+                                         "this is a surface. Mesh the wall with its thickness.");
+    return;
+  }
+  const std::string model = region.material->choice("Model");
+  const int cell_dim = Registry<MaterialKind<dim, 1>>::all().count(model) > 0 ? 1 : dim;
+  if (mesh.cell_dim() != cell_dim)
+    region.material->fail(
+        "Model",
+        concat("The model ", model, " is for ",
+               cell_dim == 1 ? "curves" : concat("meshes of dimension ", dim),
+               ", and this mesh of ", mesh.cells.type().name(), " has dimension ", mesh.cell_dim(),
+               ". Check Dimension and the mesh; Gmsh saves only what is in a physical "
+               "group, once there is one."));
+}
+
+/// An entry that a user's law has declared keeps its default.
+void declare_giving_way(void (*declare_parameters)(Schema &), Schema &material)
+{
+  Schema own;
+  declare_parameters(own);
+  for (const Schema::Entry &entry : own.entries) {
+    const Schema::Entry *earlier = material.find_entry(entry.name);
+    material.choice(entry.name, entry.choices, (earlier ? *earlier : entry).default_value,
+                    entry.description);
+  }
+}
+
+} // namespace
+
+template <int dim>
+void Stress<dim>::declare_parameters(Schema &material)
+{
+  using Solids = Registry<MaterialKind<dim, dim>>;
+  using Curves = Registry<MaterialKind<dim, 1>>;
+  std::vector<std::string> models = Solids::names();
+  using Later = Registry<LaterMaterialKind<dim, dim>>;
+  for (const std::string &name : Later::names())
+    models.push_back(name); // A choice that is there already keeps its spelling.
+  for (const std::string &name : Curves::names())
+    models.push_back(name);
+  models.emplace_back("none");
+
+  material.choice("Model", models, "", "The law of the stress.");
+  Selection::declare_parameters(material);
+  material.entry("Numerical Poisson ratio", "-1",
+                 "Sets a penalty on changes of volume; -1 is none, and 0.4 is usual.");
+  material.choice("Quadrature", {"Gauss", "nodal"}, "Gauss", "Where the stress is evaluated.");
+  for (const auto &kind : Solids::all())
+    kind.second.declare_parameters(material);
+  for (const auto &kind : Curves::all())
+    kind.second.declare_parameters(material);
+  for (const auto &kind : Later::all())
+    declare_giving_way(kind.second.declare_parameters, material);
+}
+
+template <int dim>
+std::unique_ptr<Stress<dim>> Stress<dim>::create(const StressRegion &region, const SetUp &set_up)
+{
+  check_dimension<dim>(region, set_up.mesh);
+  if (set_up.mesh.is_filled())
+    return std::make_unique<RegionStress<dim, dim>>(region, set_up);
+  return std::make_unique<RegionStress<dim, 1>>(region, set_up);
+}
+
+template class Stress<2>;
+template class Stress<3>;
+
+} // namespace isochor

@@ -1,0 +1,272 @@
+#include <isochor/base/text.h>
+#include <isochor/geometry/frame.h>
+#include <isochor/input/spelling.h>
+#include <isochor/solid/mesh/selection.h>
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <utility>
+
+namespace isochor {
+namespace {
+
+/// "wall (3)", "side set 3"
+std::string title_of(const MeshSet &set)
+{
+  return (set.kind.empty() ? "" : set.kind + " ") + (set.name.empty() || set.number.empty()
+                                                         ? set.name + set.number
+                                                         : concat(set.name, " (", set.number, ")"));
+}
+
+std::string list_sets(const Mesh &mesh)
+{
+  std::vector<std::string> names;
+  names.reserve(mesh.sets.size());
+  for (const MeshSet &set : mesh.sets)
+    names.push_back(title_of(set));
+  return names.empty() ? "It has no named sets; select with Where instead."
+                       : concat("Its sets are: ", names, ".");
+}
+
+/// Letter case counts only where it tells two sets apart.
+std::vector<const MeshSet *> sets_called(const std::string &word, const Mesh &mesh)
+{
+  std::vector<const MeshSet *> exact;
+  std::vector<const MeshSet *> similar;
+  for (const MeshSet &set : mesh.sets)
+    if (set.name == word || set.number == word)
+      exact.push_back(&set);
+    else if (spelling::find(word, {set.name, set.number, set.kind + " " + set.name,
+                                   set.kind + " " + set.number}) >= 0)
+      similar.push_back(&set);
+  return exact.empty() ? similar : exact;
+}
+
+/// Where sets of several kinds share a name, as block 1 and side set 1 do, the one that fits.
+std::vector<const MeshSet *> sets_meant(const std::string &word, const Section &section,
+                                        const std::string &entry, const Mesh &mesh,
+                                        Selection::Whole whole)
+{
+  const std::vector<const MeshSet *> sets = sets_called(word, mesh);
+  if (sets.size() < 2 || sets[0]->kind.empty())
+    return sets;
+  const int dimension =
+      whole == Selection::Whole::surface && mesh.is_filled() ? mesh.dim - 1 : mesh.cell_dim();
+  std::vector<const MeshSet *> fitting;
+  std::vector<std::string> titles;
+  bool is_one_kind = true;
+  for (const MeshSet *set : sets) {
+    if (whole != Selection::Whole::cells && set->cells.type().dimension() == dimension)
+      fitting.push_back(set);
+    titles.push_back("'" + set->kind + " " + word + "'");
+    is_one_kind = is_one_kind && set->kind == sets[0]->kind;
+  }
+  if (fitting.size() != 1 && !is_one_kind)
+    section.fail(entry, concat("Several sets are called '", word, "'. Write one of ", titles, "."));
+  return fitting.empty() ? sets : fitting;
+}
+
+Cells named_cells(const Section &section, const std::string &entry, const Mesh &mesh,
+                  Selection::Whole whole)
+{
+  Cells cells;
+  for (const std::string &word : section.words(entry)) {
+    const std::vector<const MeshSet *> sets = sets_meant(word, section, entry, mesh, whole);
+    if (sets.empty())
+      section.fail(entry, concat("The mesh has no set '", word, "'. ", list_sets(mesh)));
+    for (const MeshSet *set : sets) {
+      if (set->cells.size() == 0)
+        section.fail(entry,
+                     concat("The set '", word, "' holds no part of the mesh. ", list_sets(mesh)));
+      if (cells.size() == 0)
+        cells = Cells(set->cells.type());
+      if (set->cells.type().shape != cells.type().shape)
+        section.fail(entry, concat("This names both ", cells.type().name(), " and ",
+                                   set->cells.type().name(),
+                                   ". Give each kind a subsection of its own, and groups of "
+                                   "different dimensions different names. ",
+                                   list_sets(mesh)));
+      cells.nodes.insert(cells.nodes.end(), set->cells.nodes.begin(), set->cells.nodes.end());
+    }
+  }
+  return cells;
+}
+
+/// Fills the selection with the mesh's own form of each distinct candidate.
+void resolve(const Cells &candidates, const Mesh &mesh, Selection &selection)
+{
+  std::map<VertexKey, int> wanted;
+  for (int c = 0; c < candidates.size(); ++c)
+    wanted.emplace(candidates.key(c), c);
+
+  selection.cells = Cells(candidates.type());
+  if (selection.dimension() == mesh.cell_dim()) {
+    for (int c = 0; c < mesh.cells.size(); ++c)
+      if (wanted.count(mesh.cells.key(c)) > 0) {
+        selection.cells.push_back(mesh.cells[c]);
+        selection.hosts.push_back(c);
+      }
+  } else if (selection.dimension() == mesh.cell_dim() - 1) {
+    const auto faces = mesh.cells.type().faces();
+    std::vector<bool> is_lowest(mesh.nodes.size());
+    for (const auto &entry : wanted)
+      is_lowest[entry.first[0]] = true;
+    for (const FaceUse &use : face_uses(mesh.cells, [&](int node) { return is_lowest[node]; }))
+      if (const auto match = wanted.extract(use.key)) {
+        if (use.n_uses == 1)
+          selection.cells.push_back(mesh.cells[use.cell], faces[use.face]);
+        else
+          selection.cells.push_back(candidates[match.mapped()]);
+        selection.hosts.push_back(use.cell);
+      }
+  } else {
+    for (const auto &entry : wanted)
+      selection.cells.push_back(candidates[entry.second]);
+    selection.hosts.assign(wanted.size(), -1);
+  }
+}
+
+/// Whether two lists of a line's or a polygon's nodes run the same way.
+bool have_one_sense(const int *a, const int *b, int n_vertices)
+{
+  const auto start = std::find(b, b + n_vertices, a[0]) - b;
+  return n_vertices == 2 ? start == 0 : b[(start + 1) % n_vertices] == a[1];
+}
+
+/// Gives the selected cells of a curve or a surface the sides that their sets name: the front, the
+/// back or both.
+void take_named_sides(const Section &section, const Mesh &mesh, Selection &selection)
+{
+  const CellType type = mesh.cells.type();
+  std::multimap<VertexKey, const int *> sides;
+  for (const std::string &word : section.words("On"))
+    for (const MeshSet *set : sets_meant(word, section, "On", mesh, Selection::Whole::surface))
+      for (int c = 0; set->has_sides && c < set->cells.size(); ++c)
+        sides.emplace(set->cells.key(c), set->cells[c]);
+
+  const std::vector<int> mirrored = type.mirrored();
+  const Cells cells = std::exchange(selection.cells, Cells(type));
+  const std::vector<int> hosts = std::exchange(selection.hosts, {});
+  for (int c = 0; c < cells.size(); ++c) {
+    bool has_front = false;
+    bool has_back = false;
+    for (auto [side, end] = sides.equal_range(cells.key(c)); side != end; ++side)
+      (have_one_sense(side->second, cells[c], type.n_vertices()) ? has_front : has_back) = true;
+    if (has_front || !has_back)
+      selection.cells.push_back(cells[c]);
+    if (has_back)
+      selection.cells.push_back(cells[c], mirrored);
+    selection.hosts.resize(selection.cells.size(), hosts[c]);
+  }
+}
+
+void narrow(const Section &section, const Mesh &mesh, Selection &selection)
+{
+  const Expression condition = section.expression("Where", Variables::reference, mesh.dim);
+  std::vector<Point> centers;
+  std::vector<int> kept;
+  std::vector<int> hosts;
+  for (int c = 0; c < selection.cells.size(); ++c)
+    if (condition(centers.emplace_back(cell_center(selection.cells, c, mesh.nodes))) != 0) {
+      kept.push_back(c);
+      hosts.push_back(selection.hosts[c]);
+    }
+  if (kept.empty()) {
+    const auto [lower, upper] = bounding_box(centers);
+    section.fail("Where",
+                 concat("This selects nothing. It is tested at the centres of ", centers.size(),
+                        " ", selection.cells.type().name(), ", which lie between ",
+                        format_point(lower, mesh.dim), " and ", format_point(upper, mesh.dim),
+                        ". Widen it, or use On. ", mesh.sets.empty() ? "" : list_sets(mesh)));
+  }
+  selection.cells = selection.cells.subset(kept);
+  selection.hosts = std::move(hosts);
+}
+
+} // namespace
+
+void Selection::declare_parameters(Schema &section)
+{
+  section.entry("On", "",
+                "Sets of the mesh, by name or number, separated by commas. Without it, the whole "
+                "structure.");
+  section.entry("Where", "", "A condition in X, Y, Z, tested at the centres of cells or faces.");
+}
+
+Selection::Selection(const Section &section, const Mesh &mesh, Whole whole)
+{
+  if (section.has("On")) {
+    resolve(named_cells(section, "On", mesh, whole), mesh, *this);
+    if (cells.size() == 0)
+      section.fail("On", "This selects no part of the mesh. " + list_sets(mesh));
+    if (whole == Whole::surface && dimension() == mesh.dim - 1 && !mesh.is_filled())
+      take_named_sides(section, mesh, *this);
+  } else if (whole == Whole::surface && mesh.is_filled()) {
+    resolve(boundary_faces(mesh.cells), mesh, *this);
+  } else {
+    cells = mesh.cells;
+    hosts.resize(cells.size());
+    std::iota(hosts.begin(), hosts.end(), 0);
+  }
+  if (section.has("Where"))
+    narrow(section, mesh, *this);
+}
+
+std::vector<int> named_nodes(const Section &section, const std::string &entry, const Mesh &mesh)
+{
+  section.text(entry); // It is required.
+  return named_cells(section, entry, mesh, Selection::Whole::surface).nodes;
+}
+
+WeightedNodes::WeightedNodes(const Cells &cells, const SetUp &set_up, Weights kind)
+{
+  const Mesh &mesh = set_up.mesh;
+  const ShapeTable table = tabulate(cells.type(), Rule::accurate);
+  const Partition &partition = set_up.partition;
+  const auto owned = [&](int node) {
+    const int i = partition.local_number(node);
+    return i < partition.n_owned_nodes() ? i : -1;
+  };
+  std::vector<double> totals(partition.n_owned_nodes());
+  std::vector<bool> is_member(totals.size());
+  std::vector<double> shares;
+  for (int c = 0; c < cells.size(); ++c) {
+    if (std::none_of(cells[c], cells[c] + table.n_nodes,
+                     [&](int node) { return owned(node) >= 0; }))
+      continue;
+    double measure = 0;
+    shares.assign(table.n_nodes, 0);
+    for (int q = 0; q < table.size(); ++q) {
+      const double weight =
+          table.weights[q] * Frame(table, q, cells[c], mesh.nodes.data()).measure(mesh.dim);
+      measure += weight;
+      for (int a = 0; a < table.n_nodes; ++a)
+        shares[a] += weight * table.value(q, a) * (kind == Weights::lumped ? table.value(q, a) : 1);
+    }
+    const double scale = measure / std::accumulate(shares.begin(), shares.end(), 0.0);
+    for (int a = 0; a < table.n_nodes; ++a)
+      if (const int i = owned(cells[c][a]); i >= 0) {
+        totals[i] += scale * shares[a];
+        is_member[i] = true;
+      }
+  }
+
+  for (int i = 0; i < partition.n_owned_nodes(); ++i)
+    if (is_member[i]) {
+      nodes.push_back(i);
+      weights.push_back(totals[i]);
+      reference.push_back(set_up.local_reference[i]);
+    }
+}
+
+std::vector<Point> sample_points(const Cells &cells, const Mesh &mesh)
+{
+  constexpr std::size_t n_samples = 12;
+  std::vector<Point> points(n_samples);
+  for (std::size_t i = 0; i < n_samples; ++i)
+    points[i] = mesh.nodes[cells.nodes[i * (cells.nodes.size() - 1) / (n_samples - 1)]];
+  return points;
+}
+
+} // namespace isochor

@@ -111,19 +111,21 @@ double WallIteration<dim>::run(const Step &step, const Totals &totals)
 
   if (zero_.size() != grid_->field_size()) {
     zero_ = grid_->make_field();
+    seam_mask_ = grid_->make_field();
     correction_ = grid_->make_face_field();
   }
   const double strictness =
       step.is_trial ? std::min(trial_share * progress.excess, strict_share) : strict_share;
-  if (find_seams()) {
+  if (!has_seams_ || !are_seams_steady())
+    has_seams_ = find_seams();
+  if (*has_seams_) {
     take_back_projection(step);
-    solvers_.projection->exempt(&is_open_);
+    solvers_.projection->exempt({{&seam_mask_, solvers_.boundary->boundaries().is_closed()}});
     progress = measure(step, step.project(), strictness);
-  } else {
-    progress.excess = HUGE_VAL;
   }
-  progress = iterate(step, progress, strictness);
-  solvers_.projection->exempt(nullptr);
+  if (!*has_seams_ || progress.excess > 1)
+    progress = iterate(step, progress, strictness);
+  solvers_.projection->exempt({});
   if (progress.excess > 1)
     failure_ = progress.slip.largest / std::max(progress.speed, step.old_speed);
   return progress.speed;
@@ -151,6 +153,7 @@ void WallIteration<dim>::recall(const Step &step, Unknowns residual, Unknowns &c
   past.combine(residual, change);
 }
 
+/// Takes at least one round.
 template <int dim>
 typename WallIteration<dim>::Progress
 WallIteration<dim>::iterate(const Step &step, Progress progress, double strictness)
@@ -166,9 +169,8 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
   const double negligible = std::min(resting_travel * grid_->finest().spacing() / step.dt,
                                      resting_share * progress.slip.typical);
   double best = HUGE_VAL;
-  for (int last_gain = 0; progress.excess > 1 && n_iterations_ < most_iterations &&
-                          n_iterations_ < last_gain + patience;
-       ++n_iterations_) {
+  int last_gain = 0;
+  do {
     Unknowns residual = take_back(step);
     Unknowns change{zero_, std::vector<double>(residual.numbers.size())};
     if (n_iterations_ == 0) {
@@ -190,10 +192,11 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
     progress = measure(step, step.project(), strictness);
     if (progress.slip.typical <= negligible)
       progress.excess = 0;
-  }
+    ++n_iterations_;
+  } while (progress.excess > 1 && n_iterations_ < std::min(most_iterations, last_gain + patience));
   if (step.history && progress.excess > 1) {
     step.history->clear();
-  } else if (step.history && n_iterations_ > 0) {
+  } else if (step.history) {
     step.history->push_front(std::move(lesson));
     step.history->resize(std::min(step.history->size(), history_length));
   }
@@ -205,15 +208,13 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
 template <int dim>
 bool WallIteration<dim>::find_seams()
 {
-  if (is_open_.size() != grid_->field_size())
-    is_open_ = zero_;
   for (Field &component : correction_)
     component.fill(std::numeric_limits<double>::quiet_NaN());
   solvers_.constraint->mark_solids(correction_);
   solvers_.velocity_ghosts->share_faces(correction_, Data::given);
   double n_seams = 0;
   for (const Patch<dim> *patch : grid_->leaves()) {
-    const auto is_seam = [u = Arrays(correction_), flag = is_open_.data()](const auto &at) {
+    const auto is_seam = [u = Arrays(correction_), flag = seam_mask_.data()](const auto &at) {
       simd::Pack outflow{};
       simd::Pack size{};
       for (int d = 0; d < dim; ++d) {
@@ -227,6 +228,16 @@ bool WallIteration<dim>::find_seams()
     n_seams += total_over_packs(patch->layout, patch->cells, is_seam).sum;
   }
   return mpi::sum(n_seams, grid_->comm()) > 0;
+}
+
+template <int dim>
+bool WallIteration<dim>::are_seams_steady() const
+{
+  const auto &parts = solvers_.boundary->boundaries().parts();
+  return !solvers_.boundary->solids()->moves() &&
+         std::none_of(parts.begin(), parts.end(), [](const auto &part) {
+           return part.condition->kind.gives_normal_velocity && part.condition->depends_on_time();
+         });
 }
 
 template <int dim>

@@ -47,21 +47,6 @@ struct Row {
   double impulse = 0;
 };
 
-Point nearest_in_box(Point point, const FluidBox &fluid_box)
-{
-  for (int d = 0; d < fluid_box.dim; ++d) {
-    if (const double period = fluid_box.box.size()[d]; fluid_box.periodic[d])
-      point[d] -= period * std::floor((point[d] - fluid_box.box.lower[d]) / period);
-    point[d] = std::clamp(point[d], fluid_box.box.lower[d], fluid_box.box.upper[d]);
-  }
-  return point;
-}
-
-int side_number(int direction, int outward)
-{
-  return -1 - (2 * direction + (outward > 0 ? 1 : 0));
-}
-
 } // namespace
 
 bool is_wall(const BoundaryCondition &condition, const FluidBox &fluid_box, int direction,
@@ -174,7 +159,7 @@ bool Contact::is_in_joint(const Touch &touch) const
 
 bool Contact::starts_on_side(std::size_t body, int direction, int outward) const
 {
-  const std::pair pair(side_number(direction, outward), static_cast<int>(body));
+  const std::pair pair(-1 - side_number(direction, outward), static_cast<int>(body));
   return resting_gaps_.count(pair) > 0 && joints_.count(pair) == 0;
 }
 
@@ -212,16 +197,13 @@ void Contact::touch_sides(int b, std::vector<Touch> &touches) const
       const double gap = outward * (plane - point[d]);
       if (gap >= watched)
         continue;
-      Point foot = nearest_in_box(point, fluid_box_);
+      Point foot = fluid_box_.wrapped(point, fluid_box_.periodic);
+      for (int e = 0; e < fluid_box_.dim; ++e)
+        foot[e] = std::clamp(foot[e], fluid_box_.box.lower[e], fluid_box_.box.upper[e]);
       foot[d] = plane;
       if (is_wall_(d, outward, foot))
-        touches.push_back({b,
-                           side_number(d, outward),
-                           point,
-                           -outward * unit_vector(d),
-                           gap,
-                           point - body.center(),
-                           {}});
+        touches.push_back(
+            {b, -1 - side, point, -outward * unit_vector(d), gap, point - body.center(), {}});
     }
   }
 }

@@ -25,11 +25,6 @@ void add_up(std::vector<T> &values, MPI_Comm comm)
                 comm);
 }
 
-int side_number(int direction, int outward)
-{
-  return 2 * direction + (outward > 0 ? 1 : 0);
-}
-
 } // namespace
 
 template <int dim>
@@ -166,10 +161,7 @@ std::string RigidSystem<dim>::locate_motion_through_side() const
 template <int dim>
 NearestWall RigidSystem<dim>::nearest_wall(const Point &point) const
 {
-  Point x = point;
-  for (int d = 0; d < dim; ++d)
-    if (const double period = fluid_box_.box.size()[d]; fluid_box_.periodic[d])
-      x[d] -= period * std::floor((x[d] - fluid_box_.box.lower[d]) / period);
+  const Point x = fluid_box_.wrapped(point, fluid_box_.periodic);
   NearestWall nearest;
   for (const RigidBody &body : bodies_)
     if (const double distance = body.distance(x); distance < nearest.distance)

@@ -307,14 +307,6 @@ bool RigidShape::holds(Point point) const
   return condition_ ? condition_(point) : surface_.has_odd_crossings(point);
 }
 
-Point RigidShape::in_first_period(Point point) const
-{
-  for (int d = 0; d < fluid_box_.dim; ++d)
-    if (const double period = fluid_box_.box.size()[d]; spans_[d])
-      point[d] -= period * std::floor((point[d] - fluid_box_.box.lower[d]) / period);
-  return point;
-}
-
 /// A surface that was not traced may lie just beyond the region.
 double RigidShape::rough_distance(const Point &point) const
 {
@@ -331,7 +323,7 @@ double RigidShape::rough_distance(const Point &point) const
 double RigidShape::measure(Point point) const
 {
   if (repeats_)
-    point = in_first_period(point);
+    point = fluid_box_.wrapped(point, spans_);
   // A table interpolates, and so needs more than it gives.
   const double band = (FluidBox::exact_band + (moves_ ? table_margin : 0)) * fluid_box_.dx;
   if (const double beyond = bounds_.distance_squared(point); beyond > band * band)

@@ -75,6 +75,7 @@ private:
   Anderson make_anderson(const Step &step, double least_new_share) const;
   void recall(const Step &step, Unknowns residual, Unknowns &change) const;
   bool find_seams();
+  bool are_seams_steady() const;
   void take_back_projection(const Step &step);
   Unknowns take_back(const Step &step);
   void correct_prediction(const Step &step, Unknowns &change, bool with_impulse);
@@ -91,7 +92,8 @@ private:
   // These are made when they are first needed.
   FaceField<dim> correction_;
   Field zero_;
-  Field is_open_;               ///< 0 in the cells of seams, else 1
+  Field seam_mask_; ///< 0 in the cells of seams, else 1
+  std::optional<bool> has_seams_;
   std::vector<double> weights_; ///< of the numbers among the unknowns, in the inner product
 };
 

@@ -34,10 +34,10 @@ public:
   std::vector<std::string> describe_joints() const;
 
 private:
-  /// A point at which a free body is near another body, or near a side, whose number is negative.
+  /// A point at which a free body is near another body or a side.
   struct Touch {
     int body;
-    int other;
+    int other; ///< for a side, -1 - side_number()
     Point point;
     Point normal; ///< towards the body
     double gap;

@@ -27,7 +27,22 @@ struct FluidBox {
 
   /// All that a grid with its ghosts may ask about.
   Bounds surroundings() const { return box.grown(4 * dx, dim); }
+
+  /// The image of a point that lies within the box along the chosen directions.
+  Point wrapped(Point point, const std::array<bool, 3> &along) const
+  {
+    for (int d = 0; d < dim; ++d)
+      if (const double period = box.size()[d]; along[d])
+        point[d] -= period * std::floor((point[d] - box.lower[d]) / period);
+    return point;
+  }
 };
+
+/// Counts xmin, xmax, ymin and so on from 0.
+inline int side_number(int direction, int outward)
+{
+  return 2 * direction + (outward > 0 ? 1 : 0);
+}
 
 /// The shape of a rigid body where it lies at t = 0, from a condition or a mesh. Every rank holds
 /// all of it, and only the constructor communicates.
@@ -43,7 +58,8 @@ public:
   /// To the surface, negative within the shape. Beyond FluidBox::exact_band it errs towards zero.
   double distance(const Point &point) const
   {
-    return table_ ? (*table_)(repeats_ ? in_first_period(point) : point) : measure(point);
+    return table_ ? (*table_)(repeats_ ? fluid_box_.wrapped(point, spans_) : point)
+                  : measure(point);
   }
 
   /// The same wherever the point is, without trace_in(). It may keep no more than its sign.
@@ -94,7 +110,6 @@ private:
   void open_caps();
   void tabulate();
   bool holds(Point point) const;
-  Point in_first_period(Point point) const;
   double measure(Point point) const;
 
   FluidBox fluid_box_;

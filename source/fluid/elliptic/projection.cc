@@ -5,28 +5,14 @@
 #include <cmath>
 
 namespace isochor {
-namespace {
-
-/// Collective.
-template <int dim>
-bool is_even_everywhere(const Mirror<dim> &mirror, MPI_Comm comm)
-{
-  int n_odd = 0;
-  for (const auto &side : mirror.sides())
-    n_odd += std::count(side.parity.begin(), side.parity.end(), -1) > 0 ? 1 : 0;
-  return mpi::sum(n_odd, comm) == 0;
-}
-
-} // namespace
 
 template <int dim>
 Projection<dim>::Projection(const Grid<dim> &grid,
                             const std::vector<const Mirror<dim> *> &velocity_mirrors,
                             const Mirror<dim> &pressure_mirror,
                             const PressureSolverSettings &settings)
-    : grid_(&grid), is_closed_(is_even_everywhere(pressure_mirror, grid.comm())),
-      velocity_ghosts_(grid, velocity_mirrors, Halo::sides), ghosts_(grid, pressure_mirror),
-      solver_(grid, pressure_mirror, ghosts_, settings)
+    : grid_(&grid), velocity_ghosts_(grid, velocity_mirrors, Halo::sides),
+      ghosts_(grid, pressure_mirror), solver_(grid, pressure_mirror, ghosts_, settings)
 {
 }
 
@@ -37,14 +23,14 @@ void Projection<dim>::drop_exempt_cells(Field &source) const
   std::array<double, 2> sums{}; // of the sources times h^(dim - 2), and of the volumes
   for (const Patch<dim> *patch : grid_->leaves()) {
     const double volume = grid_->cell_volume(*patch);
-    const auto drop = [s = source.data(), flag = is_open_->data()](const auto &at) {
+    const auto drop = [s = source.data(), flag = exemption_->mask->data()](const auto &at) {
       return at.store(s, at(flag) * at(s));
     };
     sums[0] += volume / std::pow(grid_->spacing(*patch), 2) *
                total_over_packs(patch->layout, patch->cells, drop).sum;
     sums[1] += volume * static_cast<double>(patch->cells.n_points());
   }
-  if (!is_closed_)
+  if (!exemption_->is_box_closed)
     return;
   mpi::reduce(sums, MPI_SUM, grid_->comm());
   for (const Patch<dim> *patch : grid_->leaves())
@@ -78,7 +64,7 @@ Totals Projection<dim>::apply(FaceField<dim> &velocity, Field &pressure, const W
     });
   }
 
-  if (is_open_)
+  if (exemption_)
     drop_exempt_cells(scratch[0]);
 
   // An iterative solve spoils the source, so its share of the pressure comes first.

@@ -26,8 +26,13 @@ public:
                std::array<Field, 2> &scratch, Data data = Data::given,
                Field *last_potential = nullptr, double tolerance = 0);
 
-  /// Until it is called with null, cells where this field is 0 keep their divergence.
-  void exempt(const Field *is_open) { is_open_ = is_open; }
+  struct Exemption {
+    const Field *mask; ///< 0 in the cells that keep their divergence, else 1
+    bool is_box_closed;
+  };
+
+  /// It holds until the next call.
+  void exempt(std::optional<Exemption> exemption) { exemption_ = exemption; }
 
   bool is_direct() const { return solver_.is_direct(); }
 
@@ -40,8 +45,7 @@ private:
   void drop_exempt_cells(Field &source) const;
 
   const Grid<dim> *grid_;
-  bool is_closed_; ///< the box has no open side
-  const Field *is_open_ = nullptr;
+  std::optional<Exemption> exemption_;
   Ghosts<dim> velocity_ghosts_;
   PressureGhosts<dim> ghosts_;
   PressureSolver<dim> solver_;

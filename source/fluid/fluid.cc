@@ -37,6 +37,33 @@ void add_expression(const Grid<dim> &grid, const Expression &expression, double 
     }
 }
 
+/// Interpolates those items of a state that are fields.
+template <int dim>
+struct FieldTransfer {
+  Regridding<dim> faces;
+  Regridding<dim> cells;
+
+  template <class Item>
+  void operator()(const char *, [[maybe_unused]] Transfer transfer, Item &from, Item &to)
+  {
+    if constexpr (std::is_same_v<Item, Field> || std::is_same_v<Item, FaceField<dim>>) {
+      Regridding<dim> &regridding = std::is_same_v<Item, Field> ? cells : faces;
+      if (transfer == Transfer::solenoidal)
+        regridding.move_solenoidal(from, to);
+      else if (transfer != Transfer::dropped)
+        regridding.move(from, to, transfer == Transfer::with_zero_data ? Data::zero : Data::given);
+    }
+  }
+
+  template <class Item>
+  void operator()(const char *name, Transfer transfer, std::optional<Item> &from,
+                  std::optional<Item> &to)
+  {
+    if (from && to)
+      (*this)(name, transfer, *from, *to);
+  }
+};
+
 } // namespace
 
 template <int dim>
@@ -50,20 +77,13 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
       projection_(*grid_, boundary_.velocity_mirrors(), boundary_.pressure_mirror(),
                   problem.pressure_solver),
       openings_(*grid_, problem.boundaries, boundary_, problem.density),
-      state_{grid_->make_face_field(),
-             grid_->make_field(),
-             grid_->make_face_field(),
-             {},
-             0,
-             {},
-             problem.boundaries.initial_lumped_states(),
-             0,
-             {},
-             {},
-             {}},
       other_velocity_(grid_->make_face_field()),
       force_(grid_->make_face_field()), scratch_{grid_->make_field(), grid_->make_field()}
 {
+  state_.velocity = grid_->make_face_field();
+  state_.pressure = grid_->make_field();
+  state_.convection = grid_->make_face_field();
+  state_.lumped = problem.boundaries.initial_lumped_states();
   for (int c = 0; c < dim; ++c)
     viscous_solvers_.emplace_back(*grid_, boundary_.velocity_mirror(c));
   if (!projection_.is_direct())
@@ -125,19 +145,16 @@ void Fluid<dim>::restore(const FluidState<dim> &state, double time)
 template <int dim>
 void Fluid<dim>::take_over(Fluid &old, double time)
 {
-  state_.last_dt = old.state_.last_dt;
-  state_.convection_age = old.state_.convection_age;
-  state_.pressure_time = old.state_.pressure_time;
-  state_.lumped = old.state_.lumped;
+  const auto copy = [](const char *, Transfer transfer, auto &from, auto &to) {
+    if (transfer == Transfer::copied)
+      to = from;
+  };
+  FluidState<dim>::for_each_item(copy, old.state_, state_);
   boundary_.set_velocity(time, state_.velocity);
   boundary_.set_pressure(state_.pressure_time, state_.lumped);
-  Regridding<dim> faces(*old.grid_, *grid_, ghosts_);
-  faces.move_solenoidal(old.state_.velocity, state_.velocity);
-  faces.move(old.state_.convection, state_.convection, Data::zero);
-  Regridding<dim> cells(*old.grid_, *grid_, pressure_ghosts());
-  cells.move(old.state_.pressure, state_.pressure);
-  if (old.state_.potential && state_.potential)
-    cells.move(*old.state_.potential, *state_.potential, Data::zero);
+  FluidState<dim>::for_each_item(
+      FieldTransfer<dim>{{*old.grid_, *grid_, ghosts_}, {*old.grid_, *grid_, pressure_ghosts()}},
+      old.state_, state_);
   // A given inflow sums to a slightly different flow on other faces.
   projection_.apply(state_.velocity, state_.pressure, {}, scratch_);
   adopt_velocity(time);

@@ -60,20 +60,35 @@ std::vector<std::string> stored_names(const CheckpointReader &in)
   return names;
 }
 
+using Quantity = RigidState::Quantity;
+
+/// The vectors of each item: its screws and its poses' displacements, and then its poses' axes.
+std::map<std::string, std::vector<Point *>> items_of(RigidState &state)
+{
+  std::map<std::string, std::vector<Point *>> items;
+  const auto add_screw = [&](const char *item, Quantity, Screw &screw) {
+    items[item].insert(items[item].end(), {&screw.linear, &screw.angular});
+  };
+  state.for_each_member(
+      [&](const char *item, Pose &pose) { add_screw(item, {}, pose.displacement); }, add_screw);
+  const auto add_axes = [&](const char *item, Pose &pose) {
+    for (Point &axis : pose.axes)
+      items[item].push_back(&axis);
+  };
+  state.for_each_member(add_axes, [](const char *, Quantity, Screw &) {});
+  return items;
+}
+
+/// An item that an older format lacks keeps its default.
 RigidState read_state(const CheckpointReader &in, const std::string &name)
 {
-  const std::vector<double> values = in.read_all<double>(prefix(name) + "state");
-  std::size_t next = 0;
   RigidState state;
-  RigidState::for_each_point(state, [&](Point &point) {
-    for (double &coordinate : point)
-      coordinate = values.at(next++);
-  });
-  if (const std::string item = prefix(name) + "owed"; in.has(item)) {
-    const std::vector<double> owed = in.read_all<double>(item);
-    for (int i = 0; i < Screw::size; ++i)
-      state.owed[i] = owed.at(i);
-  }
+  for (const auto &[item, points] : items_of(state))
+    if (in.has(prefix(name) + item)) {
+      const std::vector<double> values = in.read_all<double>(prefix(name) + item);
+      for (std::size_t i = 0; i < 3 * points.size(); ++i)
+        (*points[i / 3])[i % 3] = values.at(i);
+    }
   return state;
 }
 
@@ -83,14 +98,16 @@ void move_center(const Point &shift, RigidState &state)
 {
   const Point arm = state.pose.turned(shift);
   const Point centripetal = cross(state.velocity.angular, cross(state.velocity.angular, arm));
-  for (Screw *acceleration : {&state.acceleration, &state.carried_acceleration})
-    acceleration->linear = acceleration->at(arm) + centripetal;
-  for (Screw *velocity : {&state.velocity, &state.carried_velocity, &state.wall_velocity})
-    velocity->linear = velocity->at(arm);
-  for (Screw *load : {&state.force, &state.lead, &state.owed})
-    load->angular = load->angular - cross(arm, load->linear);
-  for (Pose *pose : {&state.pose, &state.wall_pose})
-    pose->displacement.linear = pose->displacement.linear + pose->turned(shift) - shift;
+  state.for_each_member(
+      [&](const char *, Pose &pose) {
+        pose.displacement.linear = pose.displacement.linear + pose.turned(shift) - shift;
+      },
+      [&](const char *, Quantity quantity, Screw &screw) {
+        if (quantity == Quantity::load)
+          screw.angular = screw.angular - cross(arm, screw.linear);
+        else
+          screw.linear = screw.at(arm) + (quantity == Quantity::velocity ? Point{} : centripetal);
+      });
 }
 
 /// Only a free body keeps track of the fluid within it. That of any other moves with the body,
@@ -113,16 +130,13 @@ void write_rigid_states(const std::deque<RigidBody> &bodies, const std::vector<R
   out.write_text("rigid bodies", names_of(bodies));
   for (std::size_t b = 0; b < bodies.size(); ++b) {
     out.write_shared(prefix(bodies[b]) + "shape", likeness(bodies[b]));
-    std::vector<double> values;
-    const RigidState state = completed(states[b], bodies[b].drive());
-    RigidState::for_each_point(state, [&](const Point &point) {
-      values.insert(values.end(), point.begin(), point.end());
-    });
-    out.write_shared(prefix(bodies[b]) + "state", values);
-    values.resize(Screw::size);
-    for (int i = 0; i < Screw::size; ++i)
-      values[i] = state.owed[i];
-    out.write_shared(prefix(bodies[b]) + "owed", values);
+    RigidState state = completed(states[b], bodies[b].drive());
+    for (const auto &[item, points] : items_of(state)) {
+      std::vector<double> values;
+      for (const Point *point : points)
+        values.insert(values.end(), point->begin(), point->end());
+      out.write_shared(prefix(bodies[b]) + item, values);
+    }
   }
 }
 

@@ -7,53 +7,13 @@
 #include <isochor/fluid/elliptic/projection.h>
 #include <isochor/fluid/elliptic/viscous_solver.h>
 #include <isochor/fluid/fluid_problem.h>
-#include <isochor/fluid/time_step.h>
+#include <isochor/fluid/fluid_state.h>
 #include <isochor/fluid/wall_iteration.h>
 
 #include <memory>
 #include <optional>
 
 namespace isochor {
-
-/// All that the next step needs of the past. Only the leaves' own points count.
-template <int dim>
-struct FluidState {
-  FaceField<dim> velocity;
-  Field pressure;                 ///< half a step behind the velocity
-  FaceField<dim> convection;      ///< when it was last evaluated
-  std::optional<Field> potential; ///< of the last projection, to start an iterative one from
-  double last_dt = 0;             ///< 0 before the first step
-  std::optional<double> pressure_time;
-  std::vector<LumpedState> lumped;                ///< for each part of the boundary
-  double convection_age = 0;                      ///< the time since then
-  std::optional<FaceField<dim>> convection_trend; ///< its rate of change, if steps may skip it
-
-  /// See ringing::keep(). It is of the last step's start, while steps are long enough to ring.
-  std::optional<FaceField<dim>> diffusion;
-
-  typename WallIteration<dim>::History wall_history;
-
-  /// Calls work(name, field, centering) for each field.
-  template <class State, class Work>
-  static void for_each_field(State &state, Work work)
-  {
-    work("pressure", state.pressure, cell_centers);
-    if (state.potential)
-      work("potential", *state.potential, cell_centers);
-    for (std::size_t k = 0; k < state.wall_history.size(); ++k) {
-      work("wall_step_" + std::to_string(k), state.wall_history[k].step.cells, cell_centers);
-      work("wall_change_" + std::to_string(k), state.wall_history[k].change.cells, cell_centers);
-    }
-    for (int c = 0; c < dim; ++c) {
-      work(std::string("velocity_") + axis_names[c], state.velocity[c], c);
-      work(std::string("convection_") + axis_names[c], state.convection[c], c);
-      if (state.convection_trend)
-        work(std::string("convection_trend_") + axis_names[c], (*state.convection_trend)[c], c);
-      if (state.diffusion)
-        work(std::string("diffusion_") + axis_names[c], (*state.diffusion)[c], c);
-    }
-  }
-};
 
 /// Incompressible Navier-Stokes on one grid: Adams-Bashforth convection, Crank-Nicolson viscosity
 /// and an incremental projection. Every call that changes it is collective.

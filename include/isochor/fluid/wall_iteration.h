@@ -1,9 +1,9 @@
 #pragma once
 
-#include <isochor/fluid/anderson.h>
 #include <isochor/fluid/boundary/lumped_openings.h>
 #include <isochor/fluid/constraint.h>
 #include <isochor/fluid/elliptic/viscous_solver.h>
+#include <isochor/fluid/fluid_state.h>
 
 namespace isochor {
 
@@ -17,10 +17,6 @@ namespace isochor {
 template <int dim>
 class WallIteration {
 public:
-  /// Of the last few steps, if each had to iterate, newest first: the residual of its first
-  /// projection as the `change`, and minus all that the iteration added to that as the `step`.
-  using History = std::deque<Anderson::Column>;
-
   /// The parts of a Fluid.
   struct Solvers {
     const BoundaryData<dim> *boundary;
@@ -48,7 +44,7 @@ public:
     bool has_pressure_impulse = false; ///< on this rank
     LumpedOpenings<dim> *openings = nullptr;
     std::vector<LumpedState> *lumped = nullptr;
-    History *history = nullptr;
+    WallHistory *history = nullptr;
   };
 
   WallIteration(const Grid<dim> &grid, const Solvers &solvers) : grid_(&grid), solvers_(solvers) {}

@@ -28,19 +28,24 @@ struct RigidState {
   /// was only estimated.
   Screw owed;
 
-  /// Calls work(point) for each part but that, in the order in which checkpoints store them.
-  template <class State, class Work>
-  static void for_each_point(State &state, Work work)
+  /// It decides how a Screw changes with the point that it refers to.
+  enum class Quantity { velocity, acceleration, load };
+
+  /// Calls on_pose(item, pose) or on_screw(item, quantity, screw) for each member. A checkpoint's
+  /// item holds the members that name it, in this order, so a new member needs a new item.
+  template <class OnPose, class OnScrew>
+  void for_each_member(OnPose on_pose, OnScrew on_screw)
   {
-    for (auto *screw : {&state.pose.displacement, &state.velocity, &state.acceleration, &state.lead,
-                        &state.carried_velocity, &state.carried_acceleration,
-                        &state.wall_pose.displacement, &state.wall_velocity, &state.force}) {
-      work(screw->linear);
-      work(screw->angular);
-    }
-    for (auto *pose : {&state.pose, &state.wall_pose})
-      for (auto &axis : pose->axes)
-        work(axis);
+    on_pose("state", pose);
+    on_screw("state", Quantity::velocity, velocity);
+    on_screw("state", Quantity::acceleration, acceleration);
+    on_screw("state", Quantity::load, lead);
+    on_screw("state", Quantity::velocity, carried_velocity);
+    on_screw("state", Quantity::acceleration, carried_acceleration);
+    on_pose("state", wall_pose);
+    on_screw("state", Quantity::velocity, wall_velocity);
+    on_screw("state", Quantity::load, force);
+    on_screw("owed", Quantity::load, owed);
   }
 };
 

@@ -42,6 +42,15 @@ struct LumpedState {
 
   /// The rate of change of the model's pressure in the last step; none before the first.
   std::optional<double> trend;
+
+  /// Calls visit(name in a checkpoint, item).
+  template <class Visit, class State>
+  static void for_each_item(Visit visit, State &state)
+  {
+    visit("variables", state.variables);
+    visit("applied_pressure", state.applied_pressure);
+    visit("trend", state.trend);
+  }
 };
 
 } // namespace isochor

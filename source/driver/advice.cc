@@ -100,7 +100,7 @@ void print_setup(Simulation<dim> &simulation, const StepControl<dim> &control, L
                                             : "fixed",
                      body.shape().is_vessel() ? ", around the fluid" : "", ", with its centre at ",
                      to_vec<dim>(body.center()), describe_spans(body.shape())));
-  if (const std::optional<Contact> &contact = simulation.rigid().contact())
+  if (const std::optional<Contact> &contact = simulation.rigid().region().contact())
     for (const std::string &joint : contact->describe_joints())
       log.print("  Joint: " + joint);
 

@@ -173,8 +173,7 @@ void Watchdog<dim>::warn_of_distortion()
 template <int dim>
 void Watchdog<dim>::warn_of_leak()
 {
-  const WallIteration<dim> *walls = simulation_->fluid().wall_iteration();
-  if (walls && walls->failure() > leak_to_warn_of && ++n_leaky_steps_ == leaky_steps_to_warn_of)
+  if (simulation_->fluid().leak() > leak_to_warn_of && ++n_leaky_steps_ == leaky_steps_to_warn_of)
     log_->warn(
         concat("At t = ", simulation_->clock().time,
                " fluid passes through a rigid body, and no pressure stops it. A sealed space "

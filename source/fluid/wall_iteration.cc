@@ -63,8 +63,9 @@ double WallIteration<dim>::noise(const Step &step, const Slip &slip) const
 {
   Totals pressure;
   for (const Patch<dim> *patch : grid_->leaves())
-    pressure += total_over_packs(patch->layout, patch->cells,
-                                 [p = step.pressure->data()](const auto &at) { return at(p); });
+    pressure +=
+        total_over_packs(patch->layout, patch->cells,
+                         [p = solvers_.state->pressure.data()](const auto &at) { return at(p); });
   const double h = grid_->finest().spacing();
   const double driven =
       mpi::max(pressure.max, grid_->comm()) * step.dt / (step.density * (h + step.diffusivity / h));
@@ -79,7 +80,7 @@ WallIteration<dim>::measure(const Step &step, const Totals &totals, double stric
   const double speed = largest_magnitude(totals, grid_->comm());
   if (!std::isfinite(speed))
     fail_on_infinite_velocity(grid_->comm());
-  const Slip slip = solvers_.constraint->measure_slip(*step.velocity);
+  const Slip slip = step.walls->measure_slip(*step.velocity);
   if (slip.typical <= round_off * speed)
     return {speed, slip, 0};
   const double h = grid_->finest().spacing();
@@ -99,13 +100,11 @@ WallIteration<dim>::measure(const Step &step, const Totals &totals, double stric
 template <int dim>
 double WallIteration<dim>::run(const Step &step, const Totals &totals)
 {
-  n_iterations_ = 0;
   failure_ = 0;
   const bool is_viscous = step.diffusivity > std::pow(grid_->finest().spacing(), 2);
   Progress progress = measure(step, totals, is_viscous ? strict_share : 1);
   if (progress.excess <= (step.is_trial ? 0 : 1)) {
-    if (step.history)
-      step.history->clear();
+    solvers_.state->wall_history.clear();
     return progress.speed;
   }
 
@@ -117,7 +116,7 @@ double WallIteration<dim>::run(const Step &step, const Totals &totals)
   const double strictness =
       step.is_trial ? std::min(trial_share * progress.excess, strict_share) : strict_share;
   if (!has_seams_ || !are_seams_steady())
-    has_seams_ = find_seams();
+    has_seams_ = find_seams(step);
   if (*has_seams_) {
     take_back_projection(step);
     solvers_.projection->exempt({{&seam_mask_, solvers_.boundary->boundaries().is_closed()}});
@@ -145,7 +144,7 @@ template <int dim>
 void WallIteration<dim>::recall(const Step &step, Unknowns residual, Unknowns &change) const
 {
   Anderson past = make_anderson(step, least_new_in_history);
-  for (Anderson::Column &column : *step.history)
+  for (Anderson::Column &column : solvers_.state->wall_history)
     if (column.change.numbers.size() == residual.numbers.size()) {
       solvers_.projection->ghosts().fill(column.change.cells, Data::zero);
       past.add_column(column);
@@ -164,24 +163,26 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
       change.numbers[i] += residual.numbers[i];
   };
   Anderson anderson = make_anderson(step, least_new_in_step);
+  WallHistory &history = solvers_.state->wall_history;
   Anderson::Column lesson;
   bool with_impulse = mpi::max(step.has_pressure_impulse ? 1 : 0, grid_->comm()) > 0;
   const double negligible = std::min(resting_travel * grid_->finest().spacing() / step.dt,
                                      resting_share * progress.slip.typical);
   double best = HUGE_VAL;
+  int round = 0;
   int last_gain = 0;
   do {
     Unknowns residual = take_back(step);
     Unknowns change{zero_, std::vector<double>(residual.numbers.size())};
-    if (n_iterations_ == 0) {
+    if (round == 0) {
       lesson = {change, residual};
       add_plain_step(residual, lesson.step);
-      if (step.history && !step.history->empty())
+      if (!history.empty())
         recall(step, residual, change);
     }
     if (const double left = anderson.combine(residual, change); left < (1 - least_gain) * best) {
       best = left;
-      last_gain = n_iterations_;
+      last_gain = round;
     }
     add_plain_step(residual, change);
     lesson.step.add(-1, change);
@@ -192,13 +193,13 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
     progress = measure(step, step.project(), strictness);
     if (progress.slip.typical <= negligible)
       progress.excess = 0;
-    ++n_iterations_;
-  } while (progress.excess > 1 && n_iterations_ < std::min(most_iterations, last_gain + patience));
-  if (step.history && progress.excess > 1) {
-    step.history->clear();
-  } else if (step.history) {
-    step.history->push_front(std::move(lesson));
-    step.history->resize(std::min(step.history->size(), history_length));
+    ++round;
+  } while (progress.excess > 1 && round < std::min(most_iterations, last_gain + patience));
+  if (progress.excess > 1) {
+    history.clear();
+  } else {
+    history.push_front(std::move(lesson));
+    history.resize(std::min(history.size(), history_length));
   }
   return progress;
 }
@@ -206,11 +207,11 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
 /// Where two solids that overlap slide on each other, or an inlet ends in a solid's corner, there
 /// are cells whose faces are all prescribed and yet have a divergence. No pressure can change that.
 template <int dim>
-bool WallIteration<dim>::find_seams()
+bool WallIteration<dim>::find_seams(const Step &step)
 {
   for (Field &component : correction_)
     component.fill(std::numeric_limits<double>::quiet_NaN());
-  solvers_.constraint->mark_solids(correction_);
+  step.walls->mark_solids(correction_);
   solvers_.velocity_ghosts->share_faces(correction_, Data::given);
   double n_seams = 0;
   for (const Patch<dim> *patch : grid_->leaves()) {
@@ -245,14 +246,21 @@ void WallIteration<dim>::take_back_projection(const Step &step)
 {
   const Timer timer(Phase::projection);
   add_gradient(*step.potential, 1, *step.velocity);
-  add_pressure_of(step, *step.potential, -step.density / step.dt, *step.pressure);
-  if (!step.openings)
-    return;
-  std::vector<double> back = step.openings->changes();
+  add_pressure_of(step, *step.potential, -step.density / step.dt, solvers_.state->pressure);
+  std::vector<double> back = solvers_.openings->changes();
   for (double &change : back)
     change = -change;
-  step.openings->add_response(back, step.dt, *step.velocity, *step.pressure, *step.lumped,
-                              (*solvers_.scratch)[0]);
+  change_openings(back, step.dt, *step.velocity);
+}
+
+/// There are no changes without lumped openings, nor for the initial velocity.
+template <int dim>
+void WallIteration<dim>::change_openings(const std::vector<double> &changes, double dt,
+                                         FaceField<dim> &velocity)
+{
+  if (!changes.empty())
+    solvers_.openings->add_response(changes, dt, velocity, solvers_.state->pressure,
+                                    solvers_.state->lumped, (*solvers_.scratch)[0]);
 }
 
 /// Returns to the prediction, and gives the changes that were made or asked for since.
@@ -261,12 +269,12 @@ Unknowns WallIteration<dim>::take_back(const Step &step)
 {
   Unknowns residual{*step.potential, {}};
   weights_.clear();
-  for (std::size_t i = 0; step.openings && i < step.openings->changes().size(); ++i) {
-    residual.numbers.push_back(step.openings->changes()[i] * step.dt / step.density);
-    weights_.push_back(std::abs(step.openings->mobility(i)) * step.density);
+  for (std::size_t i = 0; i < solvers_.openings->changes().size(); ++i) {
+    residual.numbers.push_back(solvers_.openings->changes()[i] * step.dt / step.density);
+    weights_.push_back(std::abs(solvers_.openings->mobility(i)) * step.density);
   }
   take_back_projection(step);
-  solvers_.constraint->take_back(*step.velocity, residual.numbers, weights_);
+  step.walls->take_back(*step.velocity, residual.numbers, weights_);
   return residual;
 }
 
@@ -280,8 +288,8 @@ void WallIteration<dim>::correct_prediction(const Step &step, Unknowns &change, 
   for (Field &component : correction_)
     component.fill(0);
   if (with_impulse) {
-    solvers_.boundary->add_pressure_impulse(-per_density, *step.velocity,
-                                            step.diffusivity / per_density, *step.pressure);
+    solvers_.boundary->add_pressure_impulse(
+        -per_density, *step.velocity, step.diffusivity / per_density, solvers_.state->pressure);
     solvers_.boundary->add_pressure_impulse(per_density, correction_, step.diffusivity,
                                             change.cells);
   }
@@ -289,22 +297,19 @@ void WallIteration<dim>::correct_prediction(const Step &step, Unknowns &change, 
   add_gradient(change.cells, -1, correction_);
   for (const Patch<dim> *patch : grid_->leaves())
     for_each_offset(patch->layout, patch->cells,
-                    [p = step.pressure->data(), q = change.cells.data(),
+                    [p = solvers_.state->pressure.data(), q = change.cells.data(),
                      scale = 1 / per_density](Offset o) { p[o] += scale * q[o]; });
 
-  std::vector<double> at_openings(step.openings ? step.openings->changes().size() : 0);
+  std::vector<double> at_openings(solvers_.openings->changes().size());
   for (std::size_t i = 0; i < at_openings.size(); ++i)
     at_openings[i] = change.numbers[i] / per_density;
-  if (step.openings)
-    step.openings->add_response(at_openings, step.dt, correction_, *step.pressure, *step.lumped,
-                                scratch[0]);
+  change_openings(at_openings, step.dt, correction_);
 
-  Constraint<dim> &constraint = *solvers_.constraint;
-  constraint.start_correction(change.numbers.data() + at_openings.size());
-  for (int c = 0; c < dim; ++c)
-    (*solvers_.viscous)[c].solve(step.diffusivity, correction_[c], zero_, scratch,
-                                 &constraint.hold_correction(c, zero_, correction_[c]));
-  constraint.correct(zero_, correction_, *step.velocity);
+  const auto solve = [&](int c, HeldFaces &held) {
+    (*solvers_.viscous)[c].solve(step.diffusivity, correction_[c], zero_, scratch, &held);
+  };
+  step.walls->correct(change.numbers.data() + at_openings.size(), zero_, correction_, solve,
+                      *step.velocity);
   for (const Patch<dim> *patch : grid_->leaves())
     for (int c = 0; c < dim; ++c)
       for_each_offset(

@@ -45,9 +45,29 @@ double sample(const Grid<dim> &grid, const Patch<dim> &leaf, const Field &field,
   return value;
 }
 
+template <int dim>
+void add_expression(const Grid<dim> &grid, const Expression &expression, double time,
+                    FaceField<dim> &field)
+{
+  for (int c = 0; c < dim; ++c)
+    for (const Patch<dim> *patch : grid.leaves()) {
+      if (!expression.depends_on_position())
+        for_each_offset(
+            patch->layout, patch->owned(c),
+            [f = field[c].data(), value = expression(time, c)](Offset o) { f[o] += value; });
+      else
+        for_each_index(patch->owned(c), [&](const Index<dim> &face) {
+          field[c][patch->layout(face)] +=
+              expression(grid.domain().position(patch->level, face, c), time, c);
+        });
+    }
+}
+
 template const Patch<2> *local_leaf_at(const Grid<2> &, const Vec<2> &);
 template const Patch<3> *local_leaf_at(const Grid<3> &, const Vec<3> &);
 template double sample(const Grid<2> &, const Patch<2> &, const Field &, Centering, const Vec<2> &);
 template double sample(const Grid<3> &, const Patch<3> &, const Field &, Centering, const Vec<3> &);
+template void add_expression(const Grid<2> &, const Expression &, double, FaceField<2> &);
+template void add_expression(const Grid<3> &, const Expression &, double, FaceField<3> &);
 
 } // namespace isochor

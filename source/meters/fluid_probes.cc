@@ -50,7 +50,7 @@ void FluidProbes<dim>::add_statistics(Simulation<dim> &simulation, StatisticsRow
   std::vector<int> wall_numbers(probes_.size(), -1);
   for (std::size_t p = 0; p < probes_.size(); ++p) {
     const Point x = to_point(probes_[p].point);
-    if (const NearestWall wall = simulation.rigid().nearest_wall(x);
+    if (const NearestWall wall = simulation.rigid().region().nearest_wall(x);
         wall.distance > -dx && wall.distance < clear_of_wall(dim) * dx) {
       wall_numbers[p] = static_cast<int>(at_walls.size());
       at_walls.emplace_back(*wall.body, x - wall.distance * wall.normal, wall.normal,

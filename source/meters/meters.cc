@@ -110,7 +110,7 @@ void Meters<dim>::add_statistics(Fluid<dim> &fluid, const RigidSystem<dim> &rigi
       continue;
     if (!rigid.empty() && (rigid.moves() || meter.solids.empty()))
       meter.solids = find_solid_stretches(
-          aperture, [&](const Point &x) { return rigid.nearest_wall(x).distance; },
+          aperture, [&](const Point &x) { return rigid.region().nearest_wall(x).distance; },
           rigid.fluid_box().dx, dim);
     std::vector<ContourEdge> contours;
     for (const int b : meter.obstacles)

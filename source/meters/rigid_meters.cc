@@ -30,7 +30,7 @@ Screw inner_force(const Simulation<dim> &simulation, std::size_t b, double level
   const double time = clock.step > 0 ? clock.time - clock.dt / 2 : 0;
   Screw sum;
   for (int c = 0; c < dim; ++c) {
-    const Footprint &print = simulation.rigid().cover().footprints(b)[c];
+    const Footprint &print = simulation.rigid().region().cover().footprints(b)[c];
     const auto add = [&](double force, const Point &arm) {
       sum += Screw::of_force(force * unit_vector(c), arm);
     };

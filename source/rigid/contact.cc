@@ -63,7 +63,7 @@ bool is_wall(const BoundaryCondition &condition, const FluidBox &fluid_box, int 
 Contact::Contact(const std::deque<RigidBody> &bodies, const FluidBox &fluid_box, IsWall is_wall)
     : bodies_(&bodies), fluid_box_(fluid_box), is_wall_(std::move(is_wall))
 {
-  const std::vector<Touch> touches = find_touches();
+  const std::vector<Touch> touches = find_touches(0);
   const auto is_deep = [&](const Touch &touch) { return touch.gap < -joint_depth * fluid_box.dx; };
   for (const Patch &patch : find_patches(touches, -overlap_depth * fluid_box.dx))
     if (std::any_of(patch.touches.begin(), patch.touches.end(), is_deep))
@@ -180,7 +180,7 @@ std::vector<std::string> Contact::describe_joints() const
   return sentences;
 }
 
-void Contact::touch_sides(int b, std::vector<Touch> &touches) const
+void Contact::touch_sides(int b, double time, std::vector<Touch> &touches) const
 {
   const RigidBody &body = (*bodies_)[b];
   const double watched = watched_gap * fluid_box_.dx;
@@ -201,7 +201,7 @@ void Contact::touch_sides(int b, std::vector<Touch> &touches) const
       for (int e = 0; e < fluid_box_.dim; ++e)
         foot[e] = std::clamp(foot[e], fluid_box_.box.lower[e], fluid_box_.box.upper[e]);
       foot[d] = plane;
-      if (is_wall_(d, outward, foot))
+      if (is_wall_(d, outward, foot, time))
         touches.push_back(
             {b, -1 - side, point, -outward * unit_vector(d), gap, point - body.center(), {}});
     }
@@ -244,14 +244,14 @@ void Contact::touch_points(int owner, int obstacle, std::vector<Touch> &touches)
 }
 
 /// Sweeps along x, so that the work grows with the bodies and not with their pairs.
-std::vector<Contact::Touch> Contact::find_touches() const
+std::vector<Contact::Touch> Contact::find_touches(double time) const
 {
   const std::deque<RigidBody> &bodies = *bodies_;
   std::vector<Touch> touches;
   std::vector<std::pair<Bounds, int>> boxes;
   for (int b = 0; b < static_cast<int>(bodies.size()); ++b) {
     if (bodies[b].drive().is_free())
-      touch_sides(b, touches);
+      touch_sides(b, time, touches);
     for (const Point &image : bodies[b].images())
       boxes.emplace_back(
           bodies[b].solid_bounds(image).grown(watched_gap * fluid_box_.dx / 2, fluid_box_.dim), b);
@@ -274,9 +274,10 @@ std::vector<Contact::Touch> Contact::find_touches() const
 }
 
 /// Gauss-Seidel sweeps over impulses that only push.
-void Contact::resolve(double dt, std::vector<Dynamics::Answer> &answers) const
+void Contact::resolve(const TimeStep &step, std::vector<Dynamics::Answer> &answers) const
 {
-  std::vector<Touch> touches = find_touches();
+  const double dt = step.length;
+  std::vector<Touch> touches = find_touches(step.end);
   std::stable_sort(touches.begin(), touches.end(),
                    [](const Touch &a, const Touch &b) { return a.gap < b.gap; });
   std::vector<Row> rows;

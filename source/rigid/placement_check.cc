@@ -42,7 +42,8 @@ void check_volumes(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid)
       has_fluid = has_fluid || distance[patch->layout(cell)] > 0;
     });
   if (!mpi::any(has_fluid, grid.comm()))
-    fail(*rigid.nearest_wall(fluid_box.box.center()).body, "The solid leaves no fluid in " + box);
+    fail(*rigid.region().nearest_wall(fluid_box.box.center()).body,
+         "The solid leaves no fluid in " + box);
 
   for (const RigidBody &body : rigid.bodies()) {
     if (body.drive().moves() && !body.drive().is_free())
@@ -97,7 +98,7 @@ void check_outlets(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, doubl
     ++n_faces[part];
     double *own = &sums[space * width];
     if (!condition.kind.gives_normal_velocity ||
-        rigid.reaches(d, side.outward, SolidRegion<dim>::Kind::moving)) {
+        rigid.region().reaches(d, side.outward, SolidRegion<dim>::Kind::moving)) {
       own[width - 1] = 1;
       return;
     }

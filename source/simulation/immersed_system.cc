@@ -4,9 +4,6 @@
 namespace isochor {
 namespace {
 
-/// For an iterative pressure solve. The error of an eigenvalue is of second order in it.
-constexpr double rough_tolerance = 1e-4;
-
 /// Drift comes with the flow's travel, so short steps share one correction: as many, in powers of
 /// two, as stay within this many cells.
 constexpr double travel_between_corrections = 0.3;
@@ -117,15 +114,11 @@ template <int dim>
 auto ImmersedSystem<dim>::mobility(const BodyList &bodies, const Vectors &forces,
                                    PressureResponse pressure) -> Vectors
 {
-  FaceField<dim> &density = fluid_->start_force();
-  for (std::size_t b = 0; b < bodies.size(); ++b)
-    bodies[b]->coupling().spread(forces[b], density);
-
-  fluid_->turn_force_into_acceleration();
-  if (pressure != PressureResponse::none)
-    fluid_->project_acceleration(pressure == PressureResponse::rough ? rough_tolerance : 0);
-
-  const FaceField<dim> &acceleration = fluid_->acceleration_with_ghosts();
+  const auto spread = [&](FaceField<dim> &density) {
+    for (std::size_t b = 0; b < bodies.size(); ++b)
+      bodies[b]->coupling().spread(forces[b], density);
+  };
+  const FaceField<dim> &acceleration = fluid_->mobility(spread, pressure);
   Vectors velocities(bodies.size());
   for (std::size_t b = 0; b < bodies.size(); ++b)
     bodies[b]->coupling().interpolate(acceleration, velocities[b]);

@@ -1,44 +1,14 @@
 #pragma once
 
+#include <isochor/fluid/boundary/solid_region.h>
 #include <isochor/fluid/elliptic/held_face.h>
 #include <isochor/fluid/time_step.h>
-#include <isochor/grid/grid.h>
 
 #include <memory>
-#include <optional>
-#include <string>
-#include <vector>
 
+/// The walls' share in a step. Each stage returns the object that has the calls of the next:
+/// Constraint::start_step(), WallStep::predict(), WallCorrection. Every call is collective.
 namespace isochor {
-
-/// The part of the box that is not fluid, as boundaries and meters see it.
-template <int dim>
-class SolidRegion {
-public:
-  enum class Kind { fixed, moving };
-
-  virtual ~SolidRegion() = default;
-
-  virtual bool moves() const = 0;
-
-  /// Whether solids of a kind may cover part of a side of the box now.
-  virtual bool reaches(int direction, int outward, Kind kind) const = 0;
-
-  /// Their velocity at a point of that side, if they cover it.
-  virtual std::optional<Vec<3>> velocity_on_side(int direction, int outward, Kind kind,
-                                                 const Vec<3> &point) const = 0;
-
-  /// The file and the entry of a solid that moves through a side, to start a message.
-  virtual std::string locate_motion_through_side() const = 0;
-
-  /// From the centres of the leaves' cells and their ghosts to the nearest wall, in finest
-  /// cells. It is negative in a solid, and cut off at 2.
-  virtual const Field &wall_distance() = 0;
-
-  /// Whether a cell at that distance counts towards a flow rate. A cell whose centre is just inside
-  /// a wall may still have a face in the fluid, and in a fixed solid the others add nothing.
-  bool carries_flow(double distance) const { return distance > (moves() ? 0 : -1); }
-};
 
 /// How far a projected velocity is from what the walls prescribe, over all ranks.
 struct Slip {
@@ -51,58 +21,64 @@ struct Slip {
   double push = 0;  ///< the largest speed that its load alone would give a free body in the step
 };
 
-/// Prescribes the velocity in part of the box, between the prediction and the projection.
-///
-/// A step calls start_step(), hold() for each component, apply(), and after the projection
-/// measure_slip(). If that is too large, a WallIteration repeats the calls of the next group. All
-/// but hold() and hold_correction() are collective.
+/// Runs the viscous solve of one component, on the field that was passed along with it.
+using HeldSolve = std::function<void(int component, HeldFaces &held)>;
+
+/// A round of a WallIteration is measure_slip(), take_back(), correct() and a projection.
 template <int dim>
-class Constraint : public SolidRegion<dim> {
+class WallCorrection {
 public:
-  /// All fields that follow are of this grid.
-  virtual void place(std::shared_ptr<const Grid<dim>> grid) = 0;
-
-  /// Sets to zero the faces in solids that give way to no force.
-  virtual void resist(FaceField<dim> &acceleration) const = 0;
-
-  /// Moves the solids to where the step will end. `diffusivity` is that of the viscous solves.
-  virtual void start_step(const TimeStep &step, double diffusivity) = 0;
-
-  /// Before the viscous solve for a component: blends the walls' motion into its explicit change.
-  virtual HeldFaces &hold(int component, const Field &old_velocity, Field &change) = 0;
-
-  /// After the solves. This and hold() may be repeated within a step.
-  virtual void apply(const FaceField<dim> &old_velocity, FaceField<dim> &velocity) = 0;
-
-  /// In place of those three, for a step that takes no time: the solids keep their velocity.
-  virtual void impose(FaceField<dim> &velocity) = 0;
+  virtual ~WallCorrection() = default;
 
   virtual Slip measure_slip(const FaceField<dim> &velocity) = 0;
 
-  // A correction of the prediction. The free bodies' velocities are unknowns of the iteration.
-
-  /// Appends by how much each of those should change, and its mass over the fluid's density. Takes
-  /// back what the last apply() or correct() did to the velocity in order to follow them.
+  /// Removes from the velocity the free bodies' response to the last solve. For each free direction
+  /// appends by how much the body's velocity should change, and its mass over the fluid's density.
   virtual void take_back(FaceField<dim> &velocity, std::vector<double> &changes,
                          std::vector<double> &masses) = 0;
 
-  /// Changes them by the values that start here.
-  virtual void start_correction(const double *changes) = 0;
+  /// Changes those velocities by the values at `changes`, solves for the `correction` with the
+  /// walls, and adds the bodies' new response to the velocity. The caller adds the correction.
+  virtual void correct(const double *changes, const Field &zero, FaceField<dim> &correction,
+                       const HeldSolve &solve, FaceField<dim> &velocity) = 0;
 
-  /// As hold() and apply(). `zero` is a field of zeros. The caller adds the correction.
-  virtual HeldFaces &hold_correction(int component, const Field &zero, Field &correction) = 0;
-  virtual void correct(const Field &zero, FaceField<dim> &correction, FaceField<dim> &velocity) = 0;
-
-  /// Gives the faces that fluid can hardly pass their solid's velocity, with some further motion of
-  /// its own in each free direction. A cell among such faces has a divergence only where two solids
-  /// meet, or a solid and a side.
+  /// At any time: gives the faces that fluid can hardly pass their solid's velocity, plus an
+  /// arbitrary one in each free direction. A cell among such faces has a divergence only where two
+  /// solids meet, or a solid and a side.
   virtual void mark_solids(FaceField<dim> &field) const = 0;
+};
 
-  /// With the last velocity whose slip was measured.
-  virtual void complete_step() = 0;
+template <int dim>
+class WallStep {
+public:
+  virtual ~WallStep() = default;
 
-  /// The same for a trial: the solids go back, and keep only the forces that it found.
+  /// Turns the explicit change in `velocity` into u*, by viscous solves in which the walls act. A
+  /// scheme of two passes calls it twice.
+  virtual WallCorrection<dim> &predict(const FaceField<dim> &old_velocity, FaceField<dim> &velocity,
+                                       const HeldSolve &solve) = 0;
+
+  /// Ends the step, with the last velocity whose slip was measured.
+  virtual void complete() = 0;
+
+  /// In place of that: the solids go back, and keep only the forces that the step found.
   virtual void complete_trial() = 0;
+};
+
+/// Prescribes the velocity in part of the box.
+template <int dim>
+class Constraint {
+public:
+  virtual ~Constraint() = default;
+
+  /// All fields that follow are of this grid.
+  virtual SolidRegion<dim> &place(std::shared_ptr<const Grid<dim>> grid) = 0;
+
+  /// Gives the initial velocity that of the solids, which corrections then leave as it is.
+  virtual std::unique_ptr<WallCorrection<dim>> impose(FaceField<dim> &velocity) = 0;
+
+  /// Moves the solids to where the step will end. `diffusivity` is that of the viscous solves.
+  virtual std::unique_ptr<WallStep<dim>> start_step(const TimeStep &step, double diffusivity) = 0;
 };
 
 } // namespace isochor

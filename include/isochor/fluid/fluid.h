@@ -1,19 +1,14 @@
 #pragma once
 
 #include <isochor/fluid/boundary/backflow.h>
-#include <isochor/fluid/boundary/lumped_openings.h>
-#include <isochor/fluid/constraint.h>
-#include <isochor/fluid/convection/convection.h>
-#include <isochor/fluid/elliptic/projection.h>
-#include <isochor/fluid/elliptic/viscous_solver.h>
-#include <isochor/fluid/fluid_problem.h>
-#include <isochor/fluid/fluid_state.h>
+#include <isochor/fluid/explicit_terms.h>
 #include <isochor/fluid/wall_iteration.h>
 
-#include <memory>
-#include <optional>
-
 namespace isochor {
+
+/// How the pressure and rigid walls answer to forces: not at all, to the few digits that an
+/// estimate needs, or as they do in a step.
+enum class PressureResponse { none, rough, full };
 
 /// Incompressible Navier-Stokes on one grid: Adams-Bashforth convection, Crank-Nicolson viscosity
 /// and an incremental projection. Every call that changes it is collective.
@@ -36,23 +31,19 @@ public:
   void take_over(Fluid &old, double time);
 
   /// The force density for the next step, all zeros. Add to it, ghosts included.
-  FaceField<dim> &start_force();
+  FaceField<dim> &start_force() { return explicit_terms_.start_force(); }
 
   /// Lets the next steps extrapolate convection, for up to this time since it was evaluated.
   void set_convection_span(double span) { convection_span_ = span; }
 
   /// Throws a SimulationError if the velocity stops being finite.
-  void advance(const TimeStep &step);
+  void advance(const TimeStep &time_step);
 
-  /// Replaces the force of start_force() by the acceleration that it gives to fluid at rest, with
-  /// neither viscosity nor pressure.
-  void turn_force_into_acceleration();
-
-  /// Lets the pressure and the walls act on that. An iterative solve stops at `tolerance`, if that
-  /// is looser than its own.
-  void project_acceleration(double tolerance);
-
-  const FaceField<dim> &acceleration_with_ghosts();
+  /// P f / rho with its ghosts: the acceleration of inviscid fluid at rest under the force density
+  /// that `spread` adds to a field of zeros. It takes the storage of previous_velocity(), and
+  /// leaves the state and the next step's force as they are.
+  const FaceField<dim> &mobility(const std::function<void(FaceField<dim> &)> &spread,
+                                 PressureResponse pressure);
 
   const Grid<dim> &grid() const { return *grid_; }
   const std::shared_ptr<const Grid<dim>> &shared_grid() const { return grid_; }
@@ -61,9 +52,9 @@ public:
   const FluidState<dim> &state() const { return state_; }
 
   /// Null without rigid bodies.
-  SolidRegion<dim> *solids() const { return constraint_; }
+  SolidRegion<dim> *solids() const { return boundary_.solids(); }
 
-  /// These two come with their ghosts.
+  /// These two come with their ghosts. The second lasts from advance() until mobility().
   const FaceField<dim> &velocity() const { return state_.velocity; }
   const FaceField<dim> &previous_velocity() const { return other_velocity_; }
 
@@ -78,29 +69,27 @@ public:
 
   int n_pressure_iterations() const { return projection_.n_iterations(); }
 
-  /// Null without rigid bodies.
-  const WallIteration<dim> *wall_iteration() const { return walls_ ? &*walls_ : nullptr; }
+  /// See WallIteration::failure().
+  double leak() const { return has_walls() ? wall_iteration_->failure() : 0; }
 
 private:
-  /// One way through a step. A second one corrects what the first had to guess.
-  struct Pass {
-    TimeStep step;
-    double new_weight;           ///< of the present convection, against that in the state
-    const FaceField<dim> *guess; ///< of the new velocity, for the viscous part of given stresses
-    FaceField<dim> *history;     ///< takes the present convection, unless it is null
-    FaceField<dim> *trend =
-        nullptr; ///< takes its rate of change, or gives it in place of a history
-  };
-
-  void take_step(const TimeStep &step);
-  void gather_force(double time);
-  void run(const Pass &pass);
-  void run_again(const Pass &pass, double old_speed);
-  void predict(const Pass &pass);
-  void project(const TimeStep &step);
+  // In schemes.cc
+  struct Step;
+  using Keep = typename ExplicitTerms<dim>::Keep;
+  void heun_step(const Step &step);
+  void adams_bashforth_step(const Step &step);
+  void two_pass_adams_bashforth_step(const Step &step);
+  void extrapolated_step(const Step &step);
+  void second_pass(const Step &step, double weight);
   bool may_ring(double dt) const;
-  Field &potential() { return state_.potential ? *state_.potential : scratch_[1]; }
-  void find_explicit_change(const Pass &pass);
+  Step start_step(const TimeStep &time_step);
+  void set_boundary_data(const Step &step, const FaceField<dim> &guess);
+  void solve(const Step &step);
+  void solve_with_walls(const Step &step);
+  bool add_pressure_impulse(const Step &step);
+  Totals project(const Step &step);
+
+  bool has_walls() const { return constraint_ != nullptr; }
   void complete_velocity(FaceField<dim> &velocity, double time);
   void measure_speed(const Totals &totals);
   Ghosts<dim> &pressure_ghosts();
@@ -113,23 +102,18 @@ private:
   Backflow<dim> backflow_;
   Ghosts<dim> ghosts_;
   std::optional<Ghosts<dim>> pressure_ghosts_;
-  Convection<dim> convection_;
   std::vector<ViscousSolver<dim>> viscous_solvers_;
   Projection<dim> projection_;
   LumpedOpenings<dim> openings_;
 
   FluidState<dim> state_;
   FaceField<dim> other_velocity_; ///< the new one during a step, and the old one after it
-  FaceField<dim> force_;
-  bool has_force_ = false;
-  FaceField<dim> steady_body_force_;
+  ExplicitTerms<dim> explicit_terms_;
   std::array<Field, 2> scratch_;
   double max_speed_ = 0;
   mutable std::optional<double> convective_rate_; ///< once it has been asked for
   double convection_span_ = 0;
-  double implicit_share_ = 0.5; ///< of viscosity, in the present step
-  bool is_trial_ = false;
-  std::optional<WallIteration<dim>> walls_;
+  std::optional<WallIteration<dim>> wall_iteration_;
 };
 
 } // namespace isochor

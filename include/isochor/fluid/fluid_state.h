@@ -27,7 +27,7 @@ struct FluidState {
   FaceField<dim> convection;      ///< (u . grad) u, when it was last evaluated
   double convection_age = 0;      ///< the time since then
   std::optional<FaceField<dim>> convection_trend; ///< its rate of change, if steps may skip it
-  std::optional<FaceField<dim>> diffusion; ///< -h^2 lap u at the last step's start; see ringing.h
+  std::optional<FaceField<dim>> diffusion; ///< -h^2 lap u at the last step's start, if it may ring
   double last_dt = 0;                      ///< 0 before the first step
   std::optional<double> pressure_time;
   std::vector<LumpedState> lumped; ///< for each part of the boundary

@@ -24,17 +24,24 @@ public:
     std::vector<ViscousSolver<dim>> *viscous;
     Projection<dim> *projection;
     std::array<Field, 2> *scratch;
-    Constraint<dim> *constraint;
+    LumpedOpenings<dim> *openings;
+    FluidState<dim> *state; ///< for the pressures and the history
   };
 
   /// A step that has just been projected.
   struct Step {
+    Step(WallCorrection<dim> &walls, FaceField<dim> &velocity, const Field &potential,
+         std::function<Totals()> project)
+        : walls(&walls), velocity(&velocity), potential(&potential), project(std::move(project))
+    {
+    }
+
+    WallCorrection<dim> *walls;
     FaceField<dim> *velocity;
-    Field *pressure;
     const Field *potential;
     std::function<Totals()> project; ///< as it was done, and returns what Projection::apply() does
-    double dt;
-    double density;
+    double dt = 0;
+    double density = 1;
     double diffusivity = 0; ///< of the viscous solves
     double old_speed = 0;   ///< the largest velocity component at its start
 
@@ -42,18 +49,12 @@ public:
     bool is_trial = false;
 
     bool has_pressure_impulse = false; ///< on this rank
-    LumpedOpenings<dim> *openings = nullptr;
-    std::vector<LumpedState> *lumped = nullptr;
-    WallHistory *history = nullptr;
   };
 
   WallIteration(const Grid<dim> &grid, const Solvers &solvers) : grid_(&grid), solvers_(solvers) {}
 
   /// Returns the largest velocity component, given the totals of the first projection.
   double run(const Step &step, const Totals &totals);
-
-  /// In the last run.
-  int n_iterations() const { return n_iterations_; }
 
   /// The slip that the last run had to leave, over the largest speed; 0 if the walls held.
   double failure() const { return failure_; }
@@ -70,11 +71,12 @@ private:
   Progress iterate(const Step &step, Progress progress, double strictness);
   Anderson make_anderson(const Step &step, double least_new_share) const;
   void recall(const Step &step, Unknowns residual, Unknowns &change) const;
-  bool find_seams();
+  bool find_seams(const Step &step);
   bool are_seams_steady() const;
   void take_back_projection(const Step &step);
   Unknowns take_back(const Step &step);
   void correct_prediction(const Step &step, Unknowns &change, bool with_impulse);
+  void change_openings(const std::vector<double> &changes, double dt, FaceField<dim> &velocity);
   void add_pressure_of(const Step &step, const Field &potential, double factor, Field &sum) const;
   void add_gradient(const Field &cells, double factor, FaceField<dim> &faces) const;
   std::vector<double> products(const Step &step, const Unknowns &residual,
@@ -82,7 +84,6 @@ private:
 
   const Grid<dim> *grid_;
   Solvers solvers_;
-  int n_iterations_ = 0;
   double failure_ = 0;
 
   // These are made when they are first needed.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/grid/grid.h>
+#include <isochor/input/expression.h>
 
 namespace isochor {
 
@@ -12,5 +13,10 @@ const Patch<dim> *local_leaf_at(const Grid<dim> &grid, const Vec<dim> &point);
 template <int dim>
 double sample(const Grid<dim> &grid, const Patch<dim> &leaf, const Field &field,
               Centering centering, const Vec<dim> &point);
+
+/// Adds a vector expression to the leaves' own faces.
+template <int dim>
+void add_expression(const Grid<dim> &grid, const Expression &expression, double time,
+                    FaceField<dim> &field);
 
 } // namespace isochor

@@ -17,15 +17,15 @@ bool is_wall(const BoundaryCondition &condition, const FluidBox &fluid_box, int 
 /// it slows down over the last cell, where the grid could not resolve the film of fluid anyway.
 class Contact {
 public:
-  /// Whether a point on the side with that direction and outward normal stops a body.
-  using IsWall = std::function<bool(int, int, const Point &)>;
+  /// Whether a point on the side with that direction and outward normal stops a body at a time.
+  using IsWall = std::function<bool(int, int, const Point &, double)>;
 
   /// The bodies are where they start. What overlaps deeply there is a joint, and may go on
   /// overlapping. What overlaps slightly rests on the other at that depth.
   Contact(const std::deque<RigidBody> &bodies, const FluidBox &fluid_box, IsWall is_wall);
 
   /// Changes the bodies' velocities by the least impulses that keep them apart.
-  void resolve(double dt, std::vector<Dynamics::Answer> &answers) const;
+  void resolve(const TimeStep &step, std::vector<Dynamics::Answer> &answers) const;
 
   /// Whether a body rests in that side at the start. It then pushes no fluid through it.
   bool starts_on_side(std::size_t body, int direction, int outward) const;
@@ -63,8 +63,8 @@ private:
   bool is_pivot(const Patch &patch) const;
   Point resting_normal(const Touch &touch) const;
 
-  std::vector<Touch> find_touches() const;
-  void touch_sides(int b, std::vector<Touch> &touches) const;
+  std::vector<Touch> find_touches(double time) const;
+  void touch_sides(int b, double time, std::vector<Touch> &touches) const;
   void touch_points(int owner, int obstacle, std::vector<Touch> &touches) const;
   bool is_in_joint(const Touch &touch) const;
 

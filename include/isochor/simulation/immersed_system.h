@@ -8,10 +8,6 @@
 
 namespace isochor {
 
-/// How the pressure and rigid walls answer to forces: not at all, to the few digits that an
-/// estimate needs, or as they do in a step.
-enum class PressureResponse { none, rough, full };
-
 /// All bodies in the fluid, and their phases of a step. Everything here is collective.
 template <int dim>
 class ImmersedSystem {

@@ -33,6 +33,10 @@ public:
 
   /// The number of the first part after `after` that holds a point of a side, or else 0.
   int part_at(int direction, int outward, const Vec<3> &point, int after = 0) const;
+  const BoundaryCondition &condition_at(int direction, int outward, const Vec<3> &point) const
+  {
+    return *parts_[part_at(direction, outward, point)].condition;
+  }
 
   /// Whether every normal velocity is given, which leaves the level of the pressure free.
   bool is_closed() const;

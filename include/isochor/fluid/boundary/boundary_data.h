@@ -3,7 +3,7 @@
 #include <isochor/fluid/boundary/boundaries.h>
 #include <isochor/fluid/boundary/inflow_balance.h>
 #include <isochor/fluid/boundary/lumped_model.h>
-#include <isochor/fluid/constraint.h>
+#include <isochor/fluid/boundary/solid_region.h>
 #include <isochor/grid/mirror.h>
 
 #include <optional>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/fluid/constraint.h>
+#include <isochor/fluid/boundary/solid_region.h>
 #include <isochor/grid/grid.h>
 
 #include <vector>

@@ -9,7 +9,7 @@ namespace {
 /// Each costs two fields. A symmetric problem would need only two columns.
 constexpr std::size_t most_columns = 10;
 
-/// Of a column's squared norm: where less is left, round-off has spoilt it.
+/// Where Gram-Schmidt leaves less than this share of a column's squared norm, it runs again.
 constexpr double safe_share = 0.1;
 
 } // namespace

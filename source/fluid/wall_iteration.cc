@@ -15,14 +15,15 @@ constexpr double typical_tolerance = 3e-3;
 constexpr double largest_tolerance = 4e-2;
 constexpr double total_tolerance = 5e-3;
 
-/// Once it iterates it goes on to this share of those, so that the next steps start clean. So does
-/// every step in which viscosity crosses a cell, where a slip hides a larger error in the fluid.
+/// Once it iterates it goes on to this share of those tolerances, so that the next steps need not
+/// iterate. So does every step with diffusivity > h^2, where a slip hides a larger error in the
+/// fluid.
 constexpr double strict_share = 0.25;
 
 /// A trial step aims at this share of its first slip.
 constexpr double trial_share = 1e-3;
 
-/// Of the largest speed.
+/// A slip below this share of the largest speed is round-off.
 constexpr double round_off = 1e-9;
 
 /// A slip s is an error of s / dt in the pressure's gradient. So the tolerance is in proportion to
@@ -36,14 +37,14 @@ constexpr double short_step = 0.06;
 constexpr double resting_travel = 1e-6;
 constexpr double resting_share = 1e-5;
 
-/// Of the speed that its load would give a body that lies on a floor: the noise of their contact.
+/// Contact leaves a body that lies on a floor this share of its Slip::driven_speed.
 constexpr double contact_noise = 1e-6;
 
-/// Of the speed that the pressure would drive across a cell.
+/// Round-off in the largest pressure p leaves this share of p dt / (rho (h + diffusivity / h)).
 constexpr double pressure_round_off = 3e-12;
 
 /// The iteration ends when so many rounds have not taken this share off the residual.
-constexpr int patience = 12;
+constexpr int stall_rounds = 12;
 constexpr double least_gain = 0.1;
 constexpr int most_iterations = 300;
 
@@ -52,7 +53,7 @@ constexpr int most_iterations = 300;
 constexpr std::size_t history_length = 3;
 constexpr double least_new_in_history = 0.1;
 
-/// Within a step only round-off is to be ignored.
+/// The same share for the rounds within a step, where only round-off is to be ignored.
 constexpr double least_new_in_step = 1e-6;
 
 } // namespace
@@ -70,7 +71,7 @@ double WallIteration<dim>::noise(const Step &step, const Slip &slip) const
   const double driven =
       mpi::max(pressure.max, grid_->comm()) * step.dt / (step.density * (h + step.diffusivity / h));
   return std::min(resting_travel * h / step.dt,
-                  pressure_round_off * driven + contact_noise * slip.push);
+                  pressure_round_off * driven + contact_noise * slip.driven_speed);
 }
 
 template <int dim>
@@ -86,9 +87,9 @@ WallIteration<dim>::measure(const Step &step, const Totals &totals, double stric
   const double h = grid_->finest().spacing();
   // A flow that turns round may all but stand still at the end of a step.
   const double scale = std::max(speed, step.old_speed);
-  const double renewal = std::max((scale * step.dt + step.diffusivity / h) / h,
-                                  std::abs(speed - step.old_speed) / scale);
-  const double share = std::min(renewal / short_step, 1.0);
+  const double relative_change = std::max((scale * step.dt + step.diffusivity / h) / h,
+                                          std::abs(speed - step.old_speed) / scale);
+  const double share = std::min(relative_change / short_step, 1.0);
   const double worst = std::max(slip.typical / typical_tolerance, slip.largest / largest_tolerance);
   const double total = slip.total / (total_tolerance * mpi::sum(totals.sum, grid_->comm()));
   double excess = std::max(worst / share, total * speed) / (scale * strictness);
@@ -141,7 +142,8 @@ Anderson WallIteration<dim>::make_anderson(const Step &step, double least_new_sh
 
 /// Adds what the last steps needed for the part of a first residual that is like theirs.
 template <int dim>
-void WallIteration<dim>::recall(const Step &step, Unknowns residual, Unknowns &change) const
+void WallIteration<dim>::guess_from_history(const Step &step, Unknowns residual,
+                                            Unknowns &change) const
 {
   Anderson past = make_anderson(step, least_new_in_history);
   for (Anderson::Column &column : solvers_.state->wall_history)
@@ -164,7 +166,7 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
   };
   Anderson anderson = make_anderson(step, least_new_in_step);
   WallHistory &history = solvers_.state->wall_history;
-  Anderson::Column lesson;
+  Anderson::Column entry;
   bool with_impulse = mpi::max(step.has_pressure_impulse ? 1 : 0, grid_->comm()) > 0;
   const double negligible = std::min(resting_travel * grid_->finest().spacing() / step.dt,
                                      resting_share * progress.slip.typical);
@@ -175,17 +177,17 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
     Unknowns residual = take_back(step);
     Unknowns change{zero_, std::vector<double>(residual.numbers.size())};
     if (round == 0) {
-      lesson = {change, residual};
-      add_plain_step(residual, lesson.step);
+      entry = {change, residual};
+      add_plain_step(residual, entry.step);
       if (!history.empty())
-        recall(step, residual, change);
+        guess_from_history(step, residual, change);
     }
     if (const double left = anderson.combine(residual, change); left < (1 - least_gain) * best) {
       best = left;
       last_gain = round;
     }
     add_plain_step(residual, change);
-    lesson.step.add(-1, change);
+    entry.step.add(-1, change);
     // The impulse is no unknown, so its effect on the residual must not be learnt.
     if (!with_impulse)
       anderson.remember(change);
@@ -194,18 +196,19 @@ WallIteration<dim>::iterate(const Step &step, Progress progress, double strictne
     if (progress.slip.typical <= negligible)
       progress.excess = 0;
     ++round;
-  } while (progress.excess > 1 && round < std::min(most_iterations, last_gain + patience));
+  } while (progress.excess > 1 && round < std::min(most_iterations, last_gain + stall_rounds));
   if (progress.excess > 1) {
     history.clear();
   } else {
-    history.push_front(std::move(lesson));
+    history.push_front(std::move(entry));
     history.resize(std::min(history.size(), history_length));
   }
   return progress;
 }
 
-/// Where two solids that overlap slide on each other, or an inlet ends in a solid's corner, there
-/// are cells whose faces are all prescribed and yet have a divergence. No pressure can change that.
+/// A seam is a cell whose faces are all prescribed and yet has a divergence, which no pressure can
+/// change. They lie where two solids that overlap slide on each other, or an inlet ends in a
+/// solid's corner.
 template <int dim>
 bool WallIteration<dim>::find_seams(const Step &step)
 {
@@ -278,8 +281,9 @@ Unknowns WallIteration<dim>::take_back(const Step &step)
   return residual;
 }
 
-/// The first projection took the change of the given pressures as a bare impulse, which now goes
-/// through the viscous solve as well.
+/// Adds (1 - diffusivity lap)^-1 (-grad change), solved with the walls, to u*. The first projection
+/// took the change of the given pressures as an impulse without viscosity; `with_impulse` moves
+/// that into this solve.
 template <int dim>
 void WallIteration<dim>::correct_prediction(const Step &step, Unknowns &change, bool with_impulse)
 {
@@ -344,8 +348,8 @@ void WallIteration<dim>::add_gradient(const Field &cells, double factor,
                     });
 }
 
-/// The work of one residual's pressure on another's velocity, in which the iteration is symmetric
-/// for fixed walls.
+/// The inner product <a, b> = grad (1 - diffusivity lap) a . grad b, plus the weighted products of
+/// the numbers. For fixed walls the iteration is symmetric in it.
 template <int dim>
 std::vector<double> WallIteration<dim>::products(const Step &step, const Unknowns &residual,
                                                  const std::vector<const Unknowns *> &others) const

@@ -46,7 +46,7 @@ double imbalance(const Index<dim> &n_cells, const Index<dim> &n_trees, int n_ran
     are_equal &= n_cells[d] % n_trees[d] == 0;
     largest_share *= std::ceil(static_cast<double>(n_cells[d]) / n_trees[d]) / n_cells[d];
   }
-  // Unequal trees are dealt by their cells, which misses the mean by less than one tree.
+  // Unequal trees are partitioned by their cells, which misses the mean by less than one tree.
   const double share = largest_share * n_ranks;
   return are_equal || n_all_trees <= n_ranks ? std::ceil(n_all_trees / n_ranks) * share : 1 + share;
 }

@@ -29,16 +29,16 @@ std::string prefix(const RigidBody &body)
 }
 
 /// The centre at t = 0 and the longest arm.
-std::vector<double> likeness(const RigidBody &body)
+std::vector<double> center_and_reach(const RigidBody &body)
 {
   const Point center = body.to_reference(body.center());
   return {center[0], center[1], center[2], body.shape().is_vessel() ? -body.reach() : body.reach()};
 }
 
 /// All that can be told of a checkpoint without a signature.
-bool has_likeness(const RigidBody &body, const std::vector<double> &stored)
+bool has_center_and_reach(const RigidBody &body, const std::vector<double> &stored)
 {
-  const std::vector<double> now = likeness(body);
+  const std::vector<double> now = center_and_reach(body);
   return std::equal(stored.begin(), stored.end(), now.begin(), now.end(), [&](double a, double b) {
     return std::abs(a - b) <= same_shape * body.reach();
   });
@@ -115,9 +115,9 @@ void move_center(const Point &shift, RigidState &state)
 RigidState completed(RigidState state, const Drive &drive)
 {
   if (!drive.is_free()) {
-    state.carried_velocity = state.velocity;
-    state.carried_acceleration = state.acceleration;
-    state.owed = {};
+    state.projected_velocity = state.velocity;
+    state.projected_acceleration = state.acceleration;
+    state.deferred_impulse = {};
   }
   return state;
 }
@@ -129,7 +129,7 @@ void write_rigid_states(const std::deque<RigidBody> &bodies, const std::vector<R
 {
   out.write_text("rigid bodies", names_of(bodies));
   for (std::size_t b = 0; b < bodies.size(); ++b) {
-    out.write_shared(prefix(bodies[b]) + "shape", likeness(bodies[b]));
+    out.write_shared(prefix(bodies[b]) + "shape", center_and_reach(bodies[b]));
     RigidState state = completed(states[b], bodies[b].drive());
     for (const auto &[item, points] : items_of(state)) {
       std::vector<double> values;
@@ -169,7 +169,7 @@ std::string describe_other_rigid_bodies(const CheckpointReader &in,
     if (const std::string item = prefix(body) + "signature"; in.has(item)) {
       if (!has_signature(body, in.read_all<double>(item)))
         return "rigid body '" + body.name() + "' has another shape now, or starts elsewhere";
-    } else if (!has_likeness(body, in.read_all<double>(prefix(body) + "shape"))) {
+    } else if (!has_center_and_reach(body, in.read_all<double>(prefix(body) + "shape"))) {
       return "rigid body '" + body.name() +
              "' has another shape or Center now, or has changed between fixed and moving";
     }

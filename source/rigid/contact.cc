@@ -6,10 +6,10 @@
 namespace isochor {
 namespace {
 
-/// In cells. Bodies come to rest this far apart, which hides the sag of a curved surface between
-/// the points of its outline. They are watched from the gap that two can close in two steps.
+/// In cells. Bodies come to rest `skin` apart, which is more than a curved surface bulges between
+/// the points of its outline. The search reaches as far as two bodies can approach in two steps.
 constexpr double skin = 0.1;
-constexpr double watched_gap = 2;
+constexpr double search_gap = 2;
 
 /// In cells. Surfaces overlap where one is deeper in the other than the error of a distance. An
 /// overlap at the start that reaches the second depth was meant, and so is all that is near it.
@@ -23,10 +23,10 @@ constexpr double passing_depth = 1;
 /// In cells: a shorter lever is round-off.
 constexpr double least_lever = 1e-3;
 
-/// Of a side's speed: a smaller normal velocity is the round-off of its formula.
+/// A side's normal velocity below this share of its speed is the round-off of its formula.
 constexpr double least_normal_velocity = 1e-9;
 
-/// Of a gap, and of a depth below half the skin: what a step may close, and what it must undo.
+/// A step may close this share of a gap, and must undo the other of a depth beyond half the skin.
 constexpr double closing_share = 0.5;
 constexpr double parting_share = 0.2;
 
@@ -40,7 +40,7 @@ constexpr double settled_motion = 1e-6;
 /// One inequality: the bodies part at a point with at least some speed.
 struct Row {
   std::array<int, 2> bodies;
-  std::array<Screw, 2> push;     ///< of a unit impulse
+  std::array<Screw, 2> jacobian; ///< the force and the torque of a unit impulse
   std::array<Screw, 2> response; ///< to that
   double mobility;
   double least_speed;
@@ -121,14 +121,14 @@ bool Contact::is_pivot(const Patch &patch) const
   for (const Touch &touch : patch.touches)
     for (const auto &[b, arm, sign] :
          {std::tuple(touch.body, touch.arm, 1), std::tuple(touch.other, touch.other_arm, -1)}) {
-      const Screw push = Screw::of_force(sign * resting_normal(touch), arm);
+      const Screw jacobian = Screw::of_force(sign * resting_normal(touch), arm);
       for (int i = 0; i < Screw::size && b >= 0; ++i) {
         if (!(*bodies_)[b].drive().free()[i])
           continue;
-        if (i < 3 && std::abs(push[i]) > least_normal_motion)
+        if (i < 3 && std::abs(jacobian[i]) > least_normal_motion)
           return false;
-        if (i >= 3 && std::abs(push[i]) > least_lever * fluid_box_.dx)
-          blocked[{b, i}][push[i] > 0 ? 1 : 0] = true;
+        if (i >= 3 && std::abs(jacobian[i]) > least_lever * fluid_box_.dx)
+          blocked[{b, i}][jacobian[i] > 0 ? 1 : 0] = true;
       }
     }
   return std::any_of(blocked.begin(), blocked.end(),
@@ -183,19 +183,19 @@ std::vector<std::string> Contact::describe_joints() const
 void Contact::touch_sides(int b, double time, std::vector<Touch> &touches) const
 {
   const RigidBody &body = (*bodies_)[b];
-  const double watched = watched_gap * fluid_box_.dx;
+  const double within = search_gap * fluid_box_.dx;
   for (int side = 0; side < 2 * fluid_box_.dim; ++side) {
     const int d = side / 2;
     const int outward = side % 2 == 0 ? -1 : 1;
     const double plane = (outward < 0 ? fluid_box_.box.lower : fluid_box_.box.upper)[d];
     const Bounds &bounds = body.shape_bounds();
     if (fluid_box_.periodic[d] ||
-        outward * (plane - (outward < 0 ? bounds.lower : bounds.upper)[d]) > watched)
+        outward * (plane - (outward < 0 ? bounds.lower : bounds.upper)[d]) > within)
       continue;
     for (const Point &reference : body.shape().outline().points) {
       const Point point = body.to_box(reference);
       const double gap = outward * (plane - point[d]);
-      if (gap >= watched)
+      if (gap >= within)
         continue;
       Point foot = fluid_box_.wrapped(point, fluid_box_.periodic);
       for (int e = 0; e < fluid_box_.dim; ++e)
@@ -213,19 +213,19 @@ void Contact::touch_points(int owner, int obstacle, std::vector<Touch> &touches)
 {
   const RigidBody &body = (*bodies_)[owner];
   const RigidBody &wall = (*bodies_)[obstacle];
-  const double watched = watched_gap * fluid_box_.dx;
+  const double within = search_gap * fluid_box_.dx;
   const std::vector<Point> &points = body.shape().outline().points;
   for (const Point &image : body.images()) {
     Bounds near;
     for (const Point &other_image : wall.images())
       if (const Bounds part =
               wall.solid_bounds(other_image)
-                  .grown(watched, fluid_box_.dim)
+                  .grown(within, fluid_box_.dim)
                   .intersection(body.shape_bounds().shifted(image))
                   .intersection(fluid_box_.box.grown(fluid_box_.dx, fluid_box_.dim));
           !part.empty())
         near.add(part);
-    if (near.empty() || wall.distance(near.center()) > norm(near.size()) / 2 + watched)
+    if (near.empty() || wall.distance(near.center()) > norm(near.size()) / 2 + within)
       continue;
     Bounds reference;
     for (int k = 0; k < 1 << fluid_box_.dim; ++k)
@@ -236,7 +236,7 @@ void Contact::touch_points(int owner, int obstacle, std::vector<Touch> &touches)
       if (!reference.holds(*next))
         continue;
       const Point point = body.to_box(*next) + image;
-      if (const double gap = wall.distance(point); gap < watched)
+      if (const double gap = wall.distance(point); gap < within)
         touches.push_back({owner, obstacle, point, wall.normal(point), gap,
                            point - image - body.center(), wall.arm(point)});
     }
@@ -254,7 +254,7 @@ std::vector<Contact::Touch> Contact::find_touches(double time) const
       touch_sides(b, time, touches);
     for (const Point &image : bodies[b].images())
       boxes.emplace_back(
-          bodies[b].solid_bounds(image).grown(watched_gap * fluid_box_.dx / 2, fluid_box_.dim), b);
+          bodies[b].solid_bounds(image).grown(search_gap * fluid_box_.dx / 2, fluid_box_.dim), b);
   }
   std::sort(boxes.begin(), boxes.end(),
             [](const auto &a, const auto &b) { return a.first.lower[0] < b.first.lower[0]; });
@@ -274,7 +274,7 @@ std::vector<Contact::Touch> Contact::find_touches(double time) const
 }
 
 /// Gauss-Seidel sweeps over impulses that only push.
-void Contact::resolve(const TimeStep &step, std::vector<Dynamics::Answer> &answers) const
+void Contact::resolve(const TimeStep &step, std::vector<Dynamics::Response> &responses) const
 {
   const double dt = step.length;
   std::vector<Touch> touches = find_touches(step.end);
@@ -302,8 +302,8 @@ void Contact::resolve(const TimeStep &step, std::vector<Dynamics::Answer> &answe
             0,
             (room > 0 ? -closing_share * room : parting_share * depth) / dt};
     for (const int k : {0, 1}) {
-      row.response[k] = answers[row.bodies[k]].mobility * row.push[k];
-      row.mobility += dot(row.push[k], row.response[k]);
+      row.response[k] = responses[row.bodies[k]].mobility * row.jacobian[k];
+      row.mobility += dot(row.jacobian[k], row.response[k]);
     }
     const Point motion = row.response[0].at(touch.arm) - row.response[1].at(touch.other_arm);
     if (row.mobility > least_normal_motion * norm(motion))
@@ -313,14 +313,14 @@ void Contact::resolve(const TimeStep &step, std::vector<Dynamics::Answer> &answe
   for (int sweep = 0; sweep < most_sweeps; ++sweep) {
     double largest_change = 0;
     for (Row &row : rows) {
-      const double speed = dot(row.push[0], answers[row.bodies[0]].velocity) +
-                           dot(row.push[1], answers[row.bodies[1]].velocity);
+      const double speed = dot(row.jacobian[0], responses[row.bodies[0]].velocity) +
+                           dot(row.jacobian[1], responses[row.bodies[1]].velocity);
       const double change = std::max((row.least_speed - speed) / row.mobility, -row.impulse);
       if (change == 0)
         continue;
       row.impulse += change;
       for (const int k : {0, 1})
-        answers[row.bodies[k]].velocity += change * row.response[k];
+        responses[row.bodies[k]].velocity += change * row.response[k];
       largest_change = std::max(largest_change, std::abs(change) * row.mobility);
     }
     if (largest_change * dt < settled_motion * fluid_box_.dx)

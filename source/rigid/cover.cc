@@ -9,12 +9,14 @@ namespace {
 template <int dim>
 constexpr double shield_depth = dim == 2 ? 1.51 : 1.72;
 
-/// A wall that is nearer than this holds a face no better.
+/// The least wall fraction and open share. Below them a face has the wall's velocity anyway, and 1
+/// / theta or 1 / share would only harm the solve.
 constexpr double least_theta = 1e-4;
 constexpr double least_open_share = 1e-2;
 
 /// The same for a moving wall, whose force would jump with any jump in a face's coefficients. At
-/// this theta a face has the drag of the sliver that it is about to become.
+/// this theta, 1 / theta - 1 = 12 / 0.5^2, the drag of the half-open sliver that the face is about
+/// to become.
 constexpr double least_moving_theta = 1.0 / 49;
 constexpr double least_moving_share = 1e-4;
 
@@ -132,7 +134,7 @@ void Cover<dim>::add_near_face(const RigidBody &body, const Patch<dim> &patch, i
   const double own = *distance;
 
   const bool moves = body.drive().moves();
-  double nearness = 0;
+  double wall_coefficient = 0;
   double n_links = 0;
   double deepest = own;
   Point normal{};
@@ -144,7 +146,8 @@ void Cover<dim>::add_near_face(const RigidBody &body, const Patch<dim> &patch, i
       deepest = std::min(deepest, next);
       if (own > 0 && next <= 0 &&
           (domain.periodic[d] || (face[d] + side >= 0 && face[d] + side < all_faces.hi[d]))) {
-        nearness += 1 / std::max(own / (own - next), moves ? least_moving_theta : least_theta) - 1;
+        wall_coefficient +=
+            1 / std::max(own / (own - next), moves ? least_moving_theta : least_theta) - 1;
         ++n_links;
       }
     }
@@ -168,7 +171,7 @@ void Cover<dim>::add_near_face(const RigidBody &body, const Patch<dim> &patch, i
             : own > 0 || (open_share > least_open_share && deepest < own - depth_behind_sliver)) {
     const double advance = dot(normal, body.velocity().at(arm)) / grid_->spacing(patch);
     print.cut.push_back(
-        {held, own <= 0, weight, arm, open_share, nearness, n_links, advance / ramp});
+        {held, own <= 0, weight, arm, open_share, wall_coefficient, n_links, advance / ramp});
   } else {
     print.closed.push_back({held, weight, arm});
     is_closed_[c][held] = true;

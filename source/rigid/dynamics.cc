@@ -7,12 +7,12 @@ namespace {
 /// the fluid of a body that is too small to hold a face.
 constexpr double least_added_mass = 0.5;
 
-/// A round bubble in a thin fluid has next to no moment of inertia. Without this bound its spin
-/// would keep every step iterating.
-constexpr double most_doubt = 30;
+/// A round bubble in a thin fluid has next to no moment of inertia. Without this bound on
+/// Response::uncertainty its spin would keep every step iterating.
+constexpr double most_uncertainty = 30;
 
-/// The share of an owed impulse that each step pays. From about a half the payments would swing.
-constexpr double repayment = 0.1;
+/// The share of the deferred impulse that each step applies. From about a half it would oscillate.
+constexpr double release_share = 0.1;
 
 /// In cells: the step of the differences that find a load's stiffness and damping.
 constexpr double probing_distance = 1e-3;
@@ -31,8 +31,9 @@ ScrewMatrix part_off_grid(const ScrewMatrix &whole, const ScrewMatrix &on_grid)
   return part;
 }
 
-/// In cells: the fluid that the viscous solve moves along each line to a wall whose velocity
-/// changes. A flat wall moves (sqrt(1 + 4 alpha) - 1) / 2, and a curved one alpha / radius more.
+/// In cells: the thickness of fluid that the viscous solve moves with a wall whose velocity
+/// changes, for alpha = diffusivity / h^2. It is (sqrt(1 + 4 alpha) - 1) / 2 at a flat wall, and
+/// alpha / radius more at a curved one.
 double viscous_layer(double alpha, double radius)
 {
   return (std::sqrt(1 + 4 * alpha) - 1) / 2 + alpha / radius;
@@ -66,7 +67,7 @@ RigidState Dynamics::predict(const RigidState &now, const TimeStep &step) const
   Screw displacement = drive.displacement(step);
   for (int i = 0; i < Screw::size; ++i)
     if (drive.free()[i]) {
-      next.velocity[i] = now.carried_velocity[i] + step.length * now.carried_acceleration[i];
+      next.velocity[i] = now.projected_velocity[i] + step.length * now.projected_acceleration[i];
       displacement[i] = step.length * (now.velocity[i] + step.length / 2 * now.acceleration[i]);
     }
   next.pose = next.wall_pose = now.pose.moved(displacement);
@@ -77,8 +78,9 @@ RigidState Dynamics::predict(const RigidState &now, const TimeStep &step) const
 /// A negative excess is that of the faces on the grid, so that the whole mass stays positive. It is
 /// left out of the matrix, and acts on the guess. The error then shrinks with each new guess by the
 /// factor (m_fluid - m_body) / (m_fluid + m_added), which is below 1 for any shape.
-Dynamics::Answer Dynamics::answer(const RigidState &now, const Screw &guess, const TimeStep &step,
-                                  const Exchange &exchange, const wall::Step &numbers) const
+Dynamics::Response Dynamics::respond(const RigidState &now, const Screw &guess,
+                                     const TimeStep &step, const Exchange &exchange,
+                                     const wall::Step &numbers) const
 {
   const Drive &drive = body_->drive();
   if (!drive.is_free())
@@ -95,12 +97,13 @@ Dynamics::Answer Dynamics::answer(const RigidState &now, const Screw &guess, con
   const Point spin = (now.velocity + dt / 2 * now.acceleration).angular;
   const Screw gain = guess - now.velocity;
   const Screw of_excess =
-      excess_density_ < 0 ? exchange.solid.needed_for(1 / dt * (guess - now.carried_velocity), spin)
-                          : volume.needed_for(1 / dt * gain, spin);
+      excess_density_ < 0
+          ? exchange.solid.needed_for(1 / dt * (guess - now.projected_velocity), spin)
+          : volume.needed_for(1 / dt * gain, spin);
   const Screw load = drive.load(time, middle.displacement, velocity);
   const Screw driving = dt * (load + weight(middle));
   Screw impulse = fluid_density_ * (exchange.momentum - off_grid * gain) + driving -
-                  dt * excess_density_ * of_excess + repayment * now.owed;
+                  dt * excess_density_ * of_excess + release_share * now.deferred_impulse;
 
   const double alpha = numbers.implicit_number;
   const double first_layer = alpha / (1 + alpha); // which the dragged faces count already
@@ -108,7 +111,7 @@ Dynamics::Answer Dynamics::answer(const RigidState &now, const Screw &guess, con
   const ScrewMatrix dragged = exchange.dragged.matrix();
   const ScrewMatrix links = exchange.links.matrix();
   ScrewMatrix mass;
-  Answer answer{{}, {}, guess};
+  Response response{{}, {}, guess};
   for (int i = 0; i < Screw::size; ++i) {
     mass[i] = fluid_density_ * (dragged[i] + off_grid[i] + (layer - first_layer) * links[i]) +
               std::max(excess_density_, 0.0) * displaced[i];
@@ -116,12 +119,13 @@ Dynamics::Answer Dynamics::answer(const RigidState &now, const Screw &guess, con
     if (!drive.free()[i])
       continue;
     const double stiff = fluid_density_ * (alpha - first_layer) * links[i][i];
-    answer.following = std::min(answer.following, mass[i][i] / (mass[i][i] + stiff));
+    response.dragged_share = std::min(response.dragged_share, mass[i][i] / (mass[i][i] + stiff));
     const double missing = -std::min(excess_density_, 0.0) * solid[i][i];
     const double added = i < 3 ? fluid_density_ * least_added_mass * displaced[i][i] : 0;
-    answer.doubt =
-        std::max(answer.doubt, (fluid_density_ * layer * links[i][i] + missing) /
-                                   std::max(mass[i][i] - missing + added, mass[i][i] / most_doubt));
+    response.uncertainty =
+        std::max(response.uncertainty,
+                 (fluid_density_ * layer * links[i][i] + missing) /
+                     std::max(mass[i][i] - missing + added, mass[i][i] / most_uncertainty));
     if (!drive.has_load())
       continue;
     // A damper takes the trapezoidal rule, and more of the new velocity where that would ring.
@@ -134,41 +138,42 @@ Dynamics::Answer Dynamics::answer(const RigidState &now, const Screw &guess, con
     mass[i][i] += damping / 2 + more;
   }
   for (int i = 0; i < Screw::size; ++i)
-    answer.estimated_mass[i] =
-        fluid_density_ * ((layer - first_layer) * links[i] + (1 - answer.following) * dragged[i]);
-  answer.mobility = inverse_within(mass, drive.free());
-  answer.velocity = guess + answer.mobility * impulse;
-  answer.push = body_->fastest_point(answer.mobility * driving);
-  return answer;
+    response.estimated_mass[i] = fluid_density_ * ((layer - first_layer) * links[i] +
+                                                   (1 - response.dragged_share) * dragged[i]);
+  response.mobility = inverse_within(mass, drive.free());
+  response.velocity = guess + response.mobility * impulse;
+  response.driven_speed = body_->fastest_point(response.mobility * driving);
+  return response;
 }
 
-Screw Dynamics::carried_velocity(const Answer &answer, const Screw &lead) const
+Screw Dynamics::projected_velocity(const Response &response, const Screw &inner_momentum) const
 {
-  return answer.velocity + answer.mobility * (fluid_density_ * lead);
+  return response.velocity + response.mobility * (fluid_density_ * inner_momentum);
 }
 
 /// With the load taken at the half step, a spring gets Verlet's method.
 void Dynamics::complete(const RigidState &now, const TimeStep &step, const Exchange &exchange,
-                        const Answer &answer, const Screw &lead, RigidState &next) const
+                        const Response &response, const Screw &inner_momentum,
+                        RigidState &next) const
 {
   const Drive &drive = body_->drive();
   const double dt = step.length;
-  next.velocity = answer.velocity;
+  next.velocity = response.velocity;
   const Screw mean = 0.5 * (now.velocity + next.velocity);
   if (drive.is_free()) {
     Screw displacement = drive.displacement(step);
     for (int i = 0; i < Screw::size; ++i)
       displacement[i] = drive.free()[i] ? dt * mean[i] : displacement[i];
     next.pose = now.pose.moved(displacement);
-    next.owed =
-        (1 - repayment) * now.owed + answer.estimated_mass * (answer.velocity - answer.guess);
-    next.carried_velocity = carried_velocity(answer, lead);
-    next.carried_acceleration = 1 / dt * (next.carried_velocity - now.carried_velocity);
+    next.deferred_impulse = (1 - release_share) * now.deferred_impulse +
+                            response.estimated_mass * (response.velocity - response.guess);
+    next.projected_velocity = projected_velocity(response, inner_momentum);
+    next.projected_acceleration = 1 / dt * (next.projected_velocity - now.projected_velocity);
   }
-  next.lead = lead;
+  next.inner_momentum = inner_momentum;
   next.acceleration = 1 / dt * (next.velocity - now.velocity);
-  const Screw taken =
-      exchange.momentum + (lead - now.lead) - exchange.dragged.needed_for(answer.dragged_change());
+  const Screw taken = exchange.momentum + (inner_momentum - now.inner_momentum) -
+                      exchange.dragged.needed_for(response.dragged_change());
   next.force = fluid_density_ *
                (1 / dt * taken + exchange.solid.needed_for(next.acceleration, mean.angular));
 }

@@ -16,7 +16,7 @@ constexpr double thickness_step = 0.125;
 constexpr double least_compactness = 0.15;
 
 template <class Distance>
-Point uphill(const Distance &distance, const Point &point, const FluidBox &fluid_box)
+Point unit_gradient(const Distance &distance, const Point &point, const FluidBox &fluid_box)
 {
   Point slope{};
   for (int d = 0; d < fluid_box.dim; ++d) {
@@ -89,7 +89,7 @@ RigidBody::RigidBody(const Section &section, const FluidBox &fluid_box, double f
 RigidState RigidBody::initial_state() const
 {
   RigidState state;
-  state.velocity = state.carried_velocity = state.wall_velocity = drive_.velocity(0);
+  state.velocity = state.projected_velocity = state.wall_velocity = drive_.velocity(0);
   return state;
 }
 
@@ -150,12 +150,12 @@ Bounds RigidBody::solid_bounds(const Point &image) const
 
 Point RigidBody::normal(const Point &point) const
 {
-  return uphill([this](const Point &x) { return distance(x); }, point, fluid_box_);
+  return unit_gradient([this](const Point &x) { return distance(x); }, point, fluid_box_);
 }
 
 Point RigidBody::normal(const Point &point, const DistanceTable &table) const
 {
-  return uphill(table, point, fluid_box_);
+  return unit_gradient(table, point, fluid_box_);
 }
 
 Point RigidBody::arm(const Point &point) const

@@ -7,8 +7,8 @@
 namespace isochor {
 namespace {
 
-/// Of a face's area: half of the film that contact leaves between two bodies. To drive a body's
-/// speed through less would take a pressure without meaning.
+/// A face whose open share is below this counts as shut. It is half of the gap that contact leaves
+/// between two bodies; to drive their speed through less would take a pressure without meaning.
 constexpr double passable_share = 0.05;
 
 /// Collective. For things that consist of doubles.
@@ -34,7 +34,7 @@ public:
   {
     for (const RigidBody &body : bodies_) {
       guesses_.push_back(body.velocity());
-      answers_.push_back({body.velocity(), {}, body.velocity()});
+      responses_.push_back({body.velocity(), {}, body.velocity()});
     }
   }
 
@@ -44,9 +44,9 @@ public:
     const Field zero = region_.grid().make_field();
     for (int c = 0; c < dim; ++c) {
       for (std::size_t b = 0; b < bodies_.size(); ++b)
-        wall::find_hold(cover_.footprints(b)[c], c, guesses_[b], guesses_[b], wall_step_, zero,
-                        cover_.held(c));
-      close_and_draw(c, guesses_, zero, velocity[c]);
+        wall::find_penalty(cover_.footprints(b)[c], c, guesses_[b], guesses_[b], wall_step_, zero,
+                           cover_.held(c));
+      set_rows(c, guesses_, zero, velocity[c]);
     }
   }
 
@@ -56,12 +56,13 @@ public:
     const Timer timer(Phase::solid);
     for (int c = 0; c < dim; ++c) {
       for (std::size_t b = 0; b < bodies_.size(); ++b)
-        wall::find_hold(cover_.footprints(b)[c], c, guesses_[b], guesses_[b] - old_wall_velocity(b),
-                        wall_step_, old_velocity[c], cover_.held(c));
-      solve(c, close_and_draw(c, guesses_, old_velocity[c], velocity[c]));
+        wall::find_penalty(cover_.footprints(b)[c], c, guesses_[b],
+                           guesses_[b] - old_wall_velocity(b), wall_step_, old_velocity[c],
+                           cover_.held(c));
+      solve(c, set_rows(c, guesses_, old_velocity[c], velocity[c]));
     }
     find_exchanges(old_velocity, velocity);
-    answer(velocity);
+    respond(velocity);
     return *this;
   }
 
@@ -72,21 +73,21 @@ public:
     excesses_.assign(bodies_.size(), {});
     for (std::size_t b = 0; b < bodies_.size(); ++b)
       for (int c = 0; c < dim; ++c)
-        wall::add_excess(cover_.footprints(b)[c], c, guesses_[b] + answers_[b].dragged_change(),
+        wall::add_excess(cover_.footprints(b)[c], c, guesses_[b] + responses_[b].dragged_change(),
                          bodies_[b].drive().moves(), cover_.held(c), velocity[c], excesses_[b],
                          slip.largest);
     add_up(excesses_, region_.grid().comm());
     slip.largest = mpi::max(slip.largest, region_.grid().comm());
     for (std::size_t b = 0; b < bodies_.size(); ++b) {
-      const Dynamics::Answer &answer = answers_[b];
+      const Dynamics::Response &response = responses_[b];
       const wall::Excess &excess = excesses_[b];
-      slip.typical =
-          std::max({slip.typical,
-                    std::sqrt(excess.squares / std::max(excess.n_closed, 1.0)) /
-                        std::pow(bodies_[b].compactness(), 2),
-                    answer.doubt * bodies_[b].fastest_point(answer.velocity - answer.guess)});
+      slip.typical = std::max(
+          {slip.typical,
+           std::sqrt(excess.squares / std::max(excess.n_closed, 1.0)) /
+               std::pow(bodies_[b].compactness(), 2),
+           response.uncertainty * bodies_[b].fastest_point(response.velocity - response.guess)});
       slip.total += excess.total;
-      slip.push = std::max(slip.push, answer.push);
+      slip.driven_speed = std::max(slip.driven_speed, response.driven_speed);
     }
     return slip;
   }
@@ -97,13 +98,13 @@ public:
     const Timer timer(Phase::solid);
     drag(-1, velocity);
     for (const std::size_t b : region_.moving()) {
-      const Dynamics::Answer &answer = answers_[b];
+      const Dynamics::Response &response = responses_[b];
       const Screw change =
-          system_.dynamics_[b].carried_velocity(answer, excesses_[b].momentum) - guesses_[b];
+          system_.dynamics_[b].projected_velocity(response, excesses_[b].momentum) - guesses_[b];
       for (int i = 0; i < Screw::size; ++i)
-        if (answer.mobility[i][i] > 0) {
+        if (response.mobility[i][i] > 0) {
           changes.push_back(change[i]);
-          masses.push_back(1 / (system_.problem_->density * answer.mobility[i][i]));
+          masses.push_back(1 / (system_.problem_->density * response.mobility[i][i]));
         }
     }
   }
@@ -115,14 +116,14 @@ public:
     std::vector<Screw> corrections(bodies_.size());
     for (const std::size_t b : region_.moving()) {
       for (int i = 0; i < Screw::size; ++i)
-        if (answers_[b].mobility[i][i] > 0)
+        if (responses_[b].mobility[i][i] > 0)
           corrections[b][i] = *changes++;
       guesses_[b] += corrections[b];
     }
     for (int c = 0; c < dim; ++c) {
       for (std::size_t b = 0; b < bodies_.size(); ++b)
-        wall::find_pull(cover_.footprints(b)[c], c, corrections[b]);
-      solve(c, close_and_draw(c, corrections, zero, correction[c]));
+        wall::find_source(cover_.footprints(b)[c], c, corrections[b]);
+      solve(c, set_rows(c, corrections, zero, correction[c]));
     }
     if (step_.length == 0) // The initial velocities are given.
       return;
@@ -134,7 +135,7 @@ public:
     add_up(momenta, region_.grid().comm());
     for (std::size_t b = 0; b < bodies_.size(); ++b)
       exchanges_[b].momentum += momenta[b];
-    answer(velocity);
+    respond(velocity);
   }
 
   void mark_solids(FaceField<dim> &field) const override
@@ -142,7 +143,7 @@ public:
     std::vector<Screw> motions = guesses_;
     for (const std::size_t b : region_.moving())
       for (int i = 0; i < Screw::size; ++i)
-        if (answers_[b].mobility[i][i] > 0)
+        if (responses_[b].mobility[i][i] > 0)
           motions[b][i] += scattered_fraction(static_cast<int>(b) * Screw::size + i + 1) *
                            region_.fluid_box().dx /
                            (step_.length * (i < 3 ? 1 : bodies_[b].reach()));
@@ -159,7 +160,7 @@ public:
   {
     const Timer timer(Phase::solid);
     for (std::size_t b = 0; b < bodies_.size(); ++b)
-      system_.dynamics_[b].complete(states_[b], step_, exchanges_[b], answers_[b],
+      system_.dynamics_[b].complete(states_[b], step_, exchanges_[b], responses_[b],
                                     excesses_[b].momentum, next_[b]);
     system_.pushes_.clear();
     states_.swap(next_);
@@ -171,7 +172,7 @@ public:
     states_.swap(next_);
     for (std::size_t b = 0; b < bodies_.size(); ++b) {
       states_[b].acceleration = next_[b].acceleration;
-      states_[b].carried_acceleration = next_[b].carried_acceleration;
+      states_[b].projected_acceleration = next_[b].projected_acceleration;
       states_[b].force = next_[b].force;
     }
     region_.move_walls(states_);
@@ -186,8 +187,8 @@ private:
     return {now.velocity.at(travel), now.velocity.angular};
   }
 
-  HeldFaces &close_and_draw(int c, const std::vector<Screw> &velocities, const Field &old_velocity,
-                            Field &change)
+  HeldFaces &set_rows(int c, const std::vector<Screw> &velocities, const Field &old_velocity,
+                      Field &change)
   {
     HeldFaces &held = cover_.held(c);
     std::vector<double> &free_change = free_change_[c];
@@ -200,7 +201,7 @@ private:
     for (std::size_t b = 0; b < bodies_.size(); ++b)
       wall::close(cover_.footprints(b)[c], c, velocities[b], old_velocity, held, change);
     for (std::size_t b = 0; b < bodies_.size(); ++b)
-      wall::draw(cover_.footprints(b)[c], held, change);
+      wall::add_penalty(cover_.footprints(b)[c], held, change);
     return held;
   }
 
@@ -226,13 +227,13 @@ private:
   }
 
   /// Finds the bodies' new velocities, and lets the fluid within them follow.
-  void answer(FaceField<dim> &velocity)
+  void respond(FaceField<dim> &velocity)
   {
     for (std::size_t b = 0; b < bodies_.size(); ++b)
-      answers_[b] =
-          system_.dynamics_[b].answer(states_[b], guesses_[b], step_, exchanges_[b], wall_step_);
+      responses_[b] =
+          system_.dynamics_[b].respond(states_[b], guesses_[b], step_, exchanges_[b], wall_step_);
     if (region_.contact())
-      region_.contact()->resolve(step_, answers_);
+      region_.contact()->resolve(step_, responses_);
     drag(1, velocity);
   }
 
@@ -240,7 +241,7 @@ private:
   {
     for (const std::size_t b : region_.moving())
       for (int c = 0; c < dim && bodies_[b].drive().is_free(); ++c)
-        wall::drag(cover_.footprints(b)[c], c, sign * answers_[b].dragged_change(), wall_step_,
+        wall::drag(cover_.footprints(b)[c], c, sign * responses_[b].dragged_change(), wall_step_,
                    cover_.held(c), velocity[c]);
   }
 
@@ -255,7 +256,7 @@ private:
   std::vector<RigidState> next_;
   std::vector<Screw> guesses_; ///< of the new velocities, which the prediction is made for
   std::vector<Exchange> exchanges_;
-  std::vector<Dynamics::Answer> answers_;
+  std::vector<Dynamics::Response> responses_;
   std::vector<wall::Excess> excesses_;
   std::array<std::vector<double>, dim> free_change_;
 };

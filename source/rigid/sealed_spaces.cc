@@ -12,10 +12,10 @@ namespace {
 using Place = Spaces::Place;
 
 /// The search takes about a second at most: it ends at this Spaces::cost(), after the first few
-/// moments. A grid with more rows than can be stored is not searched.
+/// instants. A grid with more rows than can be stored is not searched.
 constexpr double most_cost = 4e6;
-constexpr int fewest_moments = 4;
-constexpr int most_moments = 512;
+constexpr int fewest_instants = 4;
+constexpr int most_instants = 512;
 constexpr double most_rows = 1 << 22;
 
 /// Of the flows through a body's faces and a side's, whatever their signs: the error of their sum.
@@ -52,7 +52,7 @@ struct Motion {
   /// Into gaps that are too thin to hold a cell, and so may belong to any of those spaces.
   double into_films = 0;
 
-  /// Then the staircase of cells sweeps its volume as the true surface does.
+  /// For such a motion the staircase of cells sweeps the same volume as the true surface.
   bool is_along_an_axis() const
   {
     return norm(velocity.angular) == 0 &&
@@ -68,14 +68,14 @@ struct Space {
   int inlet = 0; ///< a part of the boundary that gives it a flow
 };
 
-/// The volumes that enter the spaces at one moment.
+/// The volumes that enter the spaces at one instant.
 template <int dim>
 class VolumeBalance {
 public:
   VolumeBalance(const Spaces &fixed, const std::vector<PosedBody> &moving,
-                const Itinerary &itinerary, int moment, const FluidBox &fluid_box,
+                const Trajectories &trajectories, int instant, const FluidBox &fluid_box,
                 const Boundaries<dim> &boundaries)
-      : fluid_box_(fluid_box), boundaries_(boundaries), time_(itinerary.time(moment)),
+      : fluid_box_(fluid_box), boundaries_(boundaries), time_(trajectories.time(instant)),
         cells_(fixed, moving), spaces_(cells_.size()), cost_(cells_.cost())
   {
     for (int side = 0; side < 2 * dim; ++side)
@@ -83,7 +83,7 @@ public:
     if (std::all_of(spaces_.begin(), spaces_.end(), [](const Space &s) { return s.is_open; }))
       return;
     for (const PosedBody &body : moving)
-      driven_[body.number()] = {&body, itinerary.velocity(body.number(), moment)};
+      driven_[body.number()] = {&body, trajectories.velocity(body.number(), instant)};
     for (const PosedBody &body : moving)
       add_body(body);
   }
@@ -309,36 +309,36 @@ void check_sealed_spaces(const std::deque<RigidBody> &bodies, const FluidBox &fl
 {
   if (Spaces::n_rows(fluid_box) > most_rows)
     return;
-  const Itinerary itinerary(bodies, horizon, fluid_box.dx);
+  const Trajectories trajectories(bodies, horizon, fluid_box.dx);
   std::optional<Spaces> fixed;
   std::string fault;
-  int moment_of_fault = std::numeric_limits<int>::max();
-  int n_moments = 0;
+  int instant_of_fault = std::numeric_limits<int>::max();
+  int n_instants = 0;
   double cost = 0;
-  for (const int moment : itinerary.telling_moments(most_moments)) {
-    if (moment > moment_of_fault)
+  for (const int instant : trajectories.sample_instants(most_instants)) {
+    if (instant > instant_of_fault)
       continue;
-    if (++n_moments > fewest_moments && cost > most_cost)
+    if (++n_instants > fewest_instants && cost > most_cost)
       break;
     std::vector<PosedBody> all;
     std::vector<PosedBody> moving;
     for (int b = 0; b < static_cast<int>(bodies.size()); ++b) {
-      all.emplace_back(bodies, b, itinerary.pose(b, moment), fluid_box);
+      all.emplace_back(bodies, b, trajectories.pose(b, instant), fluid_box);
       if (bodies[b].drive().moves())
         moving.push_back(all.back());
     }
     cost += static_cast<double>(all.size() * moving.size());
     if (std::all_of(all.begin(), all.end(), [&](const PosedBody &body) {
-          return !itinerary.is_driven(body.number()) || is_clear(body, all, fluid_box);
+          return !trajectories.is_driven(body.number()) || is_clear(body, all, fluid_box);
         }))
       continue;
     if (!fixed)
       fixed.emplace(bodies, fluid_box, comm);
-    const VolumeBalance<dim> balance(*fixed, moving, itinerary, moment, fluid_box, boundaries);
+    const VolumeBalance<dim> balance(*fixed, moving, trajectories, instant, fluid_box, boundaries);
     cost += balance.cost();
     if (std::string found = balance.find_fault(); !found.empty()) {
       fault = std::move(found);
-      moment_of_fault = moment;
+      instant_of_fault = instant;
     }
   }
   discard_deferred_error(); // The run reports a value that is not finite when it gets there.

@@ -10,8 +10,8 @@
 namespace isochor {
 namespace {
 
-/// The search for a condition's surface looks once in a cell, or twice along each edge in 2D, and
-/// harder before it calls the shape empty.
+/// The most samples in the search for a condition's surface, which takes one in a cell, or four in
+/// 2D. A shape is called empty only after a search with the second number.
 constexpr double usual_samples = 1 << 22;
 constexpr double last_resort_samples = 1 << 24;
 

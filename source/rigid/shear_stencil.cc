@@ -21,7 +21,7 @@ constexpr double slope_ridge = 1e-9;
 constexpr double layer_ridge = 1e-5;
 constexpr double lateral_ridge = 1e-3;
 
-/// A Laplacian counts for half when its noise is this many times the speed over a cell squared.
+/// The Laplacian at the wall gets the weight 1/2 when its noise is this many times speed / h^2.
 constexpr double tolerated_noise = 2;
 
 /// A thin layer has about the slope sqrt(Laplacian x speed), while the fit makes it proportional to
@@ -211,8 +211,8 @@ WallShear ShearStencil<dim>::operator()(const FaceField<dim> &velocity, const Po
 
   const double most = most_thin_slope * std::sqrt(norm(along_wall) * speed);
   const double limit = norm(of_laplacian) > most ? most / norm(of_laplacian) : 1;
-  const double doubt = noise * spacing_ * spacing_ / (tolerated_noise * speed);
-  return {tangential(of_faces + limit / (1 + doubt * doubt) * of_laplacian), speed};
+  const double uncertainty = noise * spacing_ * spacing_ / (tolerated_noise * speed);
+  return {tangential(of_faces + limit / (1 + uncertainty * uncertainty) * of_laplacian), speed};
 }
 
 template class ShearStencil<2>;

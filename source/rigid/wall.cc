@@ -12,11 +12,12 @@ namespace {
 constexpr double slit_drag = 12;
 constexpr double passing_drag = 4;
 
-/// Of a cell and a wall's speed along its normal: from here on viscosity does not keep up.
+/// The Reynolds number (wall's normal speed) h / nu, above which a wall closes a face faster than
+/// viscosity stops the flow through it.
 constexpr double fast_wall_reynolds_number = 10;
 
-/// The viscous solve takes deep faces for free ones. Their change is all but harmonic, so it leaves
-/// them alone, unless it is strong enough to feel a side of the box from afar.
+/// The viscous solve takes deep faces for free ones. Their change is nearly harmonic, so the solve
+/// hardly alters it. Above this nu dt / h^2 a side of the box reaches them, and they are set again.
 constexpr double smoothing_viscous_number = 1;
 
 /// One component of a rigid motion, as a linear function of the arm.
@@ -91,12 +92,13 @@ bool is_lost(const Footprint::Cut &face, const HeldFaces &held)
 bool is_shared(const Footprint::Cut &face, const HeldFaces &held)
 {
   constexpr double round_off = 1e-9;
-  return held[face.held].freedom * (1 + face.hold) < 1 - round_off;
+  return held[face.held].freedom * (1 + face.penalty) < 1 - round_off;
 }
 
-/// The share of its lag that a face loses in a step as the wall closes it. The lag goes as a^p. A
-/// linear profile has p = 2. Where viscosity keeps up with the wall it takes the lag away by
-/// itself, and so sudden an onset would show in the force. There p rises from 0, as 5 (1 - a).
+/// The share of its velocity against the wall that a face loses in a step as the wall closes it.
+/// That velocity goes as a^p, with a the open share, and a linear profile has p = 2. Where
+/// viscosity keeps up with the wall it removes that velocity by itself, and so sudden an onset
+/// would show in the force. There p rises from 0, as 5 (1 - a).
 double lost_by_closing(const Footprint::Cut &face, const Step &step)
 {
   const double travel = face.closing_rate * step.length;
@@ -109,10 +111,10 @@ double lost_by_closing(const Footprint::Cut &face, const Step &step)
   return loss / (a + loss);
 }
 
-double following_share(const Footprint::Cut &face, const Step &step, const HeldFaces &held)
+double dragged_share(const Footprint::Cut &face, const Step &step, const HeldFaces &held)
 {
-  const double pull = face.hold + step.implicit_number * face.n_links;
-  return is_lost(face, held) ? 0 : 1 - 1 / (1 + pull);
+  const double coefficient = face.penalty + step.implicit_number * face.n_links;
+  return is_lost(face, held) ? 0 : 1 - 1 / (1 + coefficient);
 }
 
 } // namespace
@@ -134,43 +136,45 @@ void close(Footprint &print, int c, const Screw &velocity, const Field &old_velo
   print.taken_from_runs = taken.along(c);
 }
 
-/// A cut face is drawn for three reasons. Viscosity sees the wall at its true distance. Only the
-/// open share a of its area can gain on the wall, so a push moves its mean that much less. And as
-/// the wall closes it, its lag falls with a, so that none is left to jump when it shuts.
-void find_hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, const Step &step,
-               const Field &old_velocity, const HeldFaces &held)
+/// With U the wall's velocity, a the open share and x the face's change, the wall adds three terms:
+///
+///   friction (U - u - x)        viscosity sees the wall at its true distance;
+///   (1 / a - 1) (dU - x)        only the open share can gain on the wall;
+///   lost_by_closing (U - u) / a the old U - u falls with a, so none is left when the face shuts.
+void find_penalty(Footprint &print, int c, const Screw &velocity, const Screw &gain,
+                  const Step &step, const Field &old_velocity, const HeldFaces &held)
 {
   const Component wall(velocity, c);
   const Component wall_gain(gain, c);
   for (Footprint::Cut &face : print.cut) {
-    const double lag = wall(face.arm) - old_velocity[held[face.held].offset];
+    const double relative = wall(face.arm) - old_velocity[held[face.held].offset];
     const double a = face.open_share;
     const double passing =
-        passing_drag * (1 - 2 * a) * std::abs(lag) * step.length * step.per_spacing;
+        passing_drag * (1 - 2 * a) * std::abs(relative) * step.length * step.per_spacing;
     const double friction = face.is_sliver ? (slit_drag * step.viscous_number + passing) / (a * a)
-                                           : step.viscous_number * face.nearness;
+                                           : step.viscous_number * face.wall_coefficient;
     const double blockage = 1 / a - 1;
-    const double old_lag = lag - wall_gain(face.arm);
-    face.hold = friction + blockage;
-    face.pull =
-        friction * lag + blockage * wall_gain(face.arm) + lost_by_closing(face, step) / a * old_lag;
+    const double old_relative = relative - wall_gain(face.arm);
+    face.penalty = friction + blockage;
+    face.source = friction * relative + blockage * wall_gain(face.arm) +
+                  lost_by_closing(face, step) / a * old_relative;
   }
 }
 
-void find_pull(Footprint &print, int c, const Screw &change)
+void find_source(Footprint &print, int c, const Screw &change)
 {
   const Component wall(change, c);
   for (Footprint::Cut &face : print.cut)
-    face.pull = face.hold * wall(face.arm);
+    face.source = face.penalty * wall(face.arm);
 }
 
-void draw(const Footprint &print, HeldFaces &held, Field &change)
+void add_penalty(const Footprint &print, HeldFaces &held, Field &change)
 {
   double *b = change.data();
   for (const Footprint::Cut &face : print.cut) {
     HeldFace &row = held[face.held];
-    const double scale = 1 / (1 + row.freedom * face.hold);
-    b[row.offset] = (b[row.offset] + row.freedom * face.pull) * scale;
+    const double scale = 1 / (1 + row.freedom * face.penalty);
+    b[row.offset] = (b[row.offset] + row.freedom * face.source) * scale;
     row.freedom *= scale;
   }
 }
@@ -186,12 +190,13 @@ Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const 
   Momentum taken;
   for (const Footprint::Closed &face : print.closed)
     taken.add(face.volume * stopped(face.held), face.arm);
-  // The two forms agree for a face that one wall holds, but a large hold would multiply the error
-  // of the solve.
+  // The two forms agree for a face that one wall holds, but a large penalty would multiply the
+  // error of the solve.
   for (const Footprint::Cut &face : print.cut)
     if (!is_lost(face, held))
-      taken.add(face.volume * (is_shared(face, held) ? face.hold * change(face.held) - face.pull
-                                                     : stopped(face.held)),
+      taken.add(face.volume * (is_shared(face, held)
+                                   ? face.penalty * change(face.held) - face.source
+                                   : stopped(face.held)),
                 face.arm);
   const Component wall(velocity, c);
   if (step.viscous_number > smoothing_viscous_number)
@@ -211,7 +216,7 @@ Weights weigh(const Footprint &print, const Step &step, const HeldFaces &held)
   weights.dragged = weights.solid;
   for (const Footprint::Cut &face : print.cut) {
     weights.solid.add(face.volume * (1 - face.open_share), face.arm);
-    weights.dragged.add(face.volume * following_share(face, step, held), face.arm);
+    weights.dragged.add(face.volume * dragged_share(face, step, held), face.arm);
     weights.links.add(face.volume * face.n_links, face.arm);
   }
   return weights;
@@ -224,7 +229,7 @@ void drag(const Footprint &print, int c, const Screw &change, const Step &step,
   double *u = velocity.data();
   for_each_solid_face(print, motion, held, [u](Offset o, double value) { u[o] += value; });
   for (const Footprint::Cut &face : print.cut)
-    u[held[face.held].offset] += following_share(face, step, held) * motion(face.arm);
+    u[held[face.held].offset] += dragged_share(face, step, held) * motion(face.arm);
 }
 
 void impose(const Footprint &print, int c, const Screw &velocity, const HeldFaces &held,

@@ -18,7 +18,8 @@ struct Slip {
 
   double largest = 0;
   double total = 0; ///< of the magnitudes, over the faces in the solids
-  double push = 0;  ///< the largest speed that its load alone would give a free body in the step
+  double driven_speed =
+      0; ///< the largest speed that its load alone would give a free body in the step
 };
 
 /// Runs the viscous solve of one component, on the field that was passed along with it.

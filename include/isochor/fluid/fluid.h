@@ -27,7 +27,7 @@ public:
 
   void restore(const FluidState<dim> &state, double time);
 
-  /// Takes over the state of a fluid on another grid, which is spoiled.
+  /// Takes over the state of a fluid on another grid, which is overwritten.
   void take_over(Fluid &old, double time);
 
   /// The force density for the next step, all zeros. Add to it, ghosts included.

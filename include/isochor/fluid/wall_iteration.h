@@ -70,7 +70,7 @@ private:
   double noise(const Step &step, const Slip &slip) const;
   Progress iterate(const Step &step, Progress progress, double strictness);
   Anderson make_anderson(const Step &step, double least_new_share) const;
-  void recall(const Step &step, Unknowns residual, Unknowns &change) const;
+  void guess_from_history(const Step &step, Unknowns residual, Unknowns &change) const;
   bool find_seams(const Step &step);
   bool are_seams_steady() const;
   void take_back_projection(const Step &step);

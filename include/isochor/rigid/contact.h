@@ -25,7 +25,7 @@ public:
   Contact(const std::deque<RigidBody> &bodies, const FluidBox &fluid_box, IsWall is_wall);
 
   /// Changes the bodies' velocities by the least impulses that keep them apart.
-  void resolve(const TimeStep &step, std::vector<Dynamics::Answer> &answers) const;
+  void resolve(const TimeStep &step, std::vector<Dynamics::Response> &responses) const;
 
   /// Whether a body rests in that side at the start. It then pushes no fluid through it.
   bool starts_on_side(std::size_t body, int direction, int outward) const;

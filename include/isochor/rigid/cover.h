@@ -22,14 +22,15 @@ struct Footprint {
     bool is_sliver;
     double volume;
     Point arm;
-    double open_share;   ///< of its area
-    double nearness;     ///< the sum of 1 / theta - 1 over the lines that meet the wall at theta h
-    double n_links;      ///< the number of those lines
-    double closing_rate; ///< at which the wall's motion takes from the open share
+    double open_share; ///< of its area
+    double
+        wall_coefficient; ///< the sum of 1 / theta - 1 over the lines that meet the wall at theta h
+    double n_links;       ///< the number of those lines
+    double closing_rate;  ///< at which the wall's motion takes from the open share
 
-    // In the present step the wall adds pull - hold x to its change x.
-    double hold = 0;
-    double pull = 0;
+    // In the present step the wall adds source - penalty x to its change x.
+    double penalty = 0;
+    double source = 0;
   };
 
   /// A row along x, deep in the solid.

@@ -25,34 +25,35 @@ public:
   /// The state at the end of a step, as far as it is known before the forces: that of its wall.
   RigidState predict(const RigidState &now, const TimeStep &step) const;
 
-  struct Answer {
+  struct Response {
     Screw velocity;       ///< at the end of the step
     ScrewMatrix mobility; ///< its change for each further impulse
     Screw guess;          ///< that the prediction was made for
 
     /// How far the fluid within the body is to follow the change from the guess at once. Viscosity
     /// would meet a sudden change with a pressure far above the true one.
-    double following = 1;
+    double dragged_share = 1;
 
-    /// The share of that change that rests on estimates of how the fluid will answer it.
-    double doubt = 0;
+    /// The estimated mass over the known one. The change from the guess, times this, counts as
+    /// slip.
+    double uncertainty = 0;
 
-    double push = 0; ///< the speed that its weight and load alone would give it
+    double driven_speed = 0; ///< the speed that its weight and load alone would give it
 
     /// The part of the mass behind the mobility that takes no momentum in this step.
     ScrewMatrix estimated_mass{};
 
-    Screw dragged_change() const { return following * (velocity - guess); }
+    Screw dragged_change() const { return dragged_share * (velocity - guess); }
   };
-  Answer answer(const RigidState &now, const Screw &guess, const TimeStep &step,
-                const Exchange &exchange, const wall::Step &numbers) const;
+  Response respond(const RigidState &now, const Screw &guess, const TimeStep &step,
+                   const Exchange &exchange, const wall::Step &numbers) const;
 
-  /// The velocity once it has taken up the `lead` that the projection gave the fluid within it.
-  Screw carried_velocity(const Answer &answer, const Screw &lead) const;
+  /// velocity + mobility rho inner_momentum; see RigidState.
+  Screw projected_velocity(const Response &response, const Screw &inner_momentum) const;
 
   /// Completes the next state, once its velocity is settled and the fluid is projected.
   void complete(const RigidState &now, const TimeStep &step, const Exchange &exchange,
-                const Answer &answer, const Screw &lead, RigidState &next) const;
+                const Response &response, const Screw &inner_momentum, RigidState &next) const;
 
   /// Of its fastest point, that gravity and the load would give it from rest.
   double driven_acceleration(const RigidState &now, double time) const;

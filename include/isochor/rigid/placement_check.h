@@ -1,8 +1,8 @@
 #pragma once
 
 #include <isochor/fluid/fluid.h>
-#include <isochor/rigid/itinerary.h>
 #include <isochor/rigid/rigid_system.h>
+#include <isochor/rigid/trajectories.h>
 
 namespace isochor {
 

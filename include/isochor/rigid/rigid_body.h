@@ -13,20 +13,21 @@ struct RigidState {
   Screw velocity;
   Screw acceleration; ///< over the last step
 
-  /// The projection moves the fluid within the body a little further: by this momentum per density.
-  Screw lead;
-  Screw carried_velocity; ///< with that, in the free directions
-  Screw carried_acceleration;
+  /// The momentum per density that the projection gave the fluid within the body, beyond its rigid
+  /// motion. The projected velocity includes it, in the free directions.
+  Screw inner_momentum;
+  Screw projected_velocity;
+  Screw projected_acceleration;
 
-  /// What the last step took for its wall before it knew the forces.
+  /// The last step's prediction of the pose and the velocity, at which it placed the wall.
   Pose wall_pose;
   Screw wall_velocity;
 
   Screw force; ///< of the fluid over the last step, with what it sends through the box's sides
 
-  /// An impulse that is still owed to it, because the viscous answer to its last change of velocity
-  /// was only estimated.
-  Screw owed;
+  /// Response::estimated_mass slows a change of velocity but takes no momentum from the body. This
+  /// sum of what it has withheld is released over the next steps.
+  Screw deferred_impulse;
 
   /// It decides how a Screw changes with the point that it refers to.
   enum class Quantity { velocity, acceleration, load };
@@ -39,13 +40,13 @@ struct RigidState {
     on_pose("state", pose);
     on_screw("state", Quantity::velocity, velocity);
     on_screw("state", Quantity::acceleration, acceleration);
-    on_screw("state", Quantity::load, lead);
-    on_screw("state", Quantity::velocity, carried_velocity);
-    on_screw("state", Quantity::acceleration, carried_acceleration);
+    on_screw("state", Quantity::load, inner_momentum);
+    on_screw("state", Quantity::velocity, projected_velocity);
+    on_screw("state", Quantity::acceleration, projected_acceleration);
     on_pose("state", wall_pose);
     on_screw("state", Quantity::velocity, wall_velocity);
     on_screw("state", Quantity::load, force);
-    on_screw("owed", Quantity::load, owed);
+    on_screw("owed", Quantity::load, deferred_impulse);
   }
 };
 

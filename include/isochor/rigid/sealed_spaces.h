@@ -1,7 +1,7 @@
 #pragma once
 
 #include <isochor/fluid/boundary/boundaries.h>
-#include <isochor/rigid/itinerary.h>
+#include <isochor/rigid/trajectories.h>
 
 namespace isochor {
 

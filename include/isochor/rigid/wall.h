@@ -18,20 +18,20 @@ struct Step {
 void close(Footprint &print, int c, const Screw &velocity, const Field &old_velocity,
            HeldFaces &held, Field &change);
 
-/// Finds the hold and the pull of the cut faces. `gain` is how much the wall's velocity at a fixed
-/// place has changed in the step.
-void find_hold(Footprint &print, int c, const Screw &velocity, const Screw &gain, const Step &step,
-               const Field &old_velocity, const HeldFaces &held);
+/// Finds the penalty and the source of the cut faces. `gain` is how much the wall's velocity at a
+/// fixed place has changed in the step.
+void find_penalty(Footprint &print, int c, const Screw &velocity, const Screw &gain,
+                  const Step &step, const Field &old_velocity, const HeldFaces &held);
 
-/// Keeps the hold, and finds the pull of a further change of the wall's velocity.
-void find_pull(Footprint &print, int c, const Screw &change);
+/// For a further change of the wall's velocity: source = penalty change.
+void find_source(Footprint &print, int c, const Screw &change);
 
-/// Draws the cut faces towards the wall's velocity, through their freedom and their explicit
-/// change.
-void draw(const Footprint &print, HeldFaces &held, Field &change);
+/// Adds source - penalty x to the right side of each cut face's row, and divides the row by its new
+/// diagonal, which keeps the form of a HeldFace.
+void add_penalty(const Footprint &print, HeldFaces &held, Field &change);
 
 /// After the viscous solve: the momentum that the wall has taken.
-/// `free_change` is the explicit change of each held face before close() and draw().
+/// `free_change` is the explicit change of each held face before close() and add_penalty().
 Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const Step &step,
                     const HeldFaces &held, const std::vector<double> &free_change,
                     const Field &old_velocity, Field &new_velocity);

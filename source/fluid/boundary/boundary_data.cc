@@ -238,11 +238,12 @@ template <int dim>
 void BoundaryData<dim>::set_velocity(double time, const FaceField<dim> &velocity)
 {
   const bool is_first = !velocity_time_;
-  bool is_stirred = false;
+  bool has_moving_solid = false;
   for (int side = 0; solids_ && side < 2 * dim; ++side)
-    is_stirred |=
+    has_moving_solid |=
         solids_->reaches(side / 2, side % 2 == 0 ? -1 : 1, SolidRegion<dim>::Kind::moving);
-  const bool follows_solids = std::exchange(was_stirred_, is_stirred) || is_stirred;
+  const bool follows_solids =
+      std::exchange(had_moving_solid_, has_moving_solid) || has_moving_solid;
   const bool is_new =
       is_first || follows_solids || (*velocity_time_ != time && boundaries_->depends_on_time());
   velocity_time_ = time;

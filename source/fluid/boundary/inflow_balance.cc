@@ -9,11 +9,12 @@
 namespace isochor {
 namespace {
 
-/// Of the sum of inflow and outflow: what the finer rule may miss. A solid's edge is a jump in the
-/// data, and the root of a flap that turns in a wall pumps a little in earnest.
+/// The net flow that the finer rule may leave, over the sum of inflow and outflow: with smooth
+/// data; with a solid on a side, whose edge is a jump in the data; and with a moving one, since the
+/// root of a flap that turns in a wall really pumps some fluid.
 constexpr double smooth_tolerance = 1e-3;
 constexpr double covered_tolerance = 0.03;
-constexpr double stirred_tolerance = 0.6;
+constexpr double moving_solid_tolerance = 0.6;
 
 template <int dim>
 double finely_summed_outflow(const BoundaryData<dim> &boundary, double time)
@@ -80,7 +81,7 @@ double InflowBalance<dim>::find_excess(const BoundaryData<dim> &boundary, double
     const auto &parts = boundaries.parts();
     const auto open = std::find_if(parts.begin(), parts.end(),
                                    [](const auto &part) { return part.condition->kind.is_open; });
-    const double tolerance = open == parts.end() ? stirred_tolerance
+    const double tolerance = open == parts.end() ? moving_solid_tolerance
                              : boundary.solids() ? covered_tolerance
                                                  : smooth_tolerance;
     if (std::abs(finer) > tolerance * (in + out) + 0.25 * std::abs(finer - (out - in))) {

@@ -51,11 +51,11 @@ void ConvectionTile<dim>::reconstruct(int c, int d, int layer, const Input &inpu
   const Offset step = patch_->layout.stride[d];
   const double *values = (*input.velocity)[c].data() + first;
   const Offset next_used = first - (spans_layers(c, d) ? patch_->layout.stride[last] : 0);
-  const auto companion = [&](int i) { return (*input.companions[i])[c].data() + next_used; };
+  const auto upcoming = [&](int i) { return (*input.prefetched[i])[c].data() + next_used; };
   const std::array<const double *, 2> upcoming =
-      d == last ? std::array{values + 4 * step, companion(2)}
-      : d == 0  ? std::array{companion(0), companion(dim == 2 ? 1 : 0)}
-                : std::array{companion(1), companion(1)};
+      d == last ? std::array{values + 4 * step, upcoming(2)}
+      : d == 0  ? std::array{upcoming(0), upcoming(dim == 2 ? 1 : 0)}
+                : std::array{upcoming(1), upcoming(1)};
   input.reconstruction->add(
       {rows, values, step, sheet(c, d, layer), right_sheet(c, d, layer), upcoming});
 }

@@ -14,7 +14,7 @@ using simd::load;
 using simd::Pack;
 using simd::store;
 
-/// With this many rough cells a pack is cheaper to limit where it lies.
+/// A pack with this many cells to limit is cheaper to limit in place than to gather.
 constexpr int crowd = simd::width / 2 + 1;
 
 /// GCC would load it again for each use, which is slow where it straddles two cache lines.
@@ -27,7 +27,7 @@ inline Pack load_once(const double *from)
   return pack;
 }
 
-/// One copy of this serves all cells, so that round-off does not depend on a cell's company.
+/// One compiled copy serves all cells, so that round-off does not depend on which share a pack.
 [[gnu::noinline, gnu::flatten]] ppm::Edges limit(const double *q, Offset step, double tolerance)
 {
   const Pack own = load(q);

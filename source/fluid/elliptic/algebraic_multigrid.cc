@@ -39,10 +39,11 @@ struct AlgebraicMultigrid<dim>::System {
   trilinos::MPI::Vector b;
   trilinos::MPI::Vector x;
 
-  /// Without an opening the level is free, and the matrix holds its first cell by a spring.
+  /// Without an opening the pressure's level is free, and a term on the first diagonal entry fixes
+  /// it.
   bool is_closed = false;
 
-  /// The operator without that spring, which would let a constant pass for a point source's field.
+  /// The operator without that term, with which a constant would be the field of a point source.
   void vmult(trilinos::MPI::Vector &image, const trilinos::MPI::Vector &source) const
   {
     matrix.vmult(image, source);

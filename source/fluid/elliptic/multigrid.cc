@@ -5,7 +5,7 @@
 namespace isochor {
 namespace {
 
-/// On the way down, and again on the way up.
+/// Sweeps on each level, before the coarse solve and again after it.
 constexpr int n_sweeps = 3;
 
 /// The step of one sweep: the inverse of a root of the Chebyshev polynomial that is least between 2
@@ -167,7 +167,7 @@ void Multigrid<dim>::apply(Field &b, Field &x)
   const int base = grid_->whole_level();
   for (int level = finest; level > base; --level)
     descend(level, b_of(level), x);
-  // What iterates is no more exact than the rest of the cycle, unless there is no rest.
+  // An iterative base solve need be no more exact than the cycle, unless it is the whole cycle.
   if (direct_)
     direct_->solve(0, 1, b_of(base), x);
   else if (capacitance_)

@@ -67,7 +67,7 @@ Totals Projection<dim>::apply(FaceField<dim> &velocity, Field &pressure, const W
   if (exemption_)
     drop_exempt_cells(scratch[0]);
 
-  // An iterative solve spoils the source, so its share of the pressure comes first.
+  // An iterative solve overwrites the source, so its share of the pressure comes first.
   const auto source_weight = [&](const Patch<dim> &patch) {
     return -weights.of_divergence / std::pow(grid_->spacing(patch), 2);
   };

@@ -4,7 +4,7 @@
 namespace isochor {
 namespace {
 
-/// A rank with fewer would spend longer on messages than on transforms.
+/// A rank with fewer cells would spend longer on messages than on transforms.
 constexpr Offset least_cells_of_a_rank = 256;
 
 } // namespace

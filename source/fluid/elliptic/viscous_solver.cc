@@ -6,8 +6,8 @@
 namespace isochor {
 namespace {
 
-/// Of the increment, for the roughest mode. The error of smoother ones falls with their wavenumber
-/// squared, and a steady state has none.
+/// The error that the sweeps may leave in the roughest mode, over the increment. That of smoother
+/// modes falls with their wavenumber squared, and a steady state has none.
 constexpr double tolerance = 1e-5;
 
 /// About what a direct solve costs, in sweeps, with the fast transforms and with FFTW's real ones.

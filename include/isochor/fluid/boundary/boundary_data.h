@@ -113,7 +113,7 @@ private:
   std::vector<Given> given_;
   std::optional<double> velocity_time_;
   bool follows_velocity_ = false;
-  bool was_stirred_ = false; ///< a moving solid reached a side in the last set_velocity()
+  bool had_moving_solid_ = false; ///< a moving solid reached a side in the last set_velocity()
   InflowBalance<dim> balance_;
 };
 

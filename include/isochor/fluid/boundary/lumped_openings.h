@@ -26,7 +26,7 @@ public:
 
   bool empty() const { return openings_.empty(); }
 
-  /// Finds the harmonic functions. Spoils the work fields.
+  /// Finds the harmonic functions. Overwrites the work fields.
   void prepare(Projection<dim> &projection, FaceField<dim> &work, std::array<Field, 2> &scratch);
 
   /// Gives a state without an applied pressure the one that the field has next to its opening.

@@ -26,10 +26,10 @@ public:
   /// cache, with use = make_use(patch, component). A row's last pack runs on into the ghosts.
   ///
   /// The velocity needs its full halo. `max_speed` scales the limiter's tolerances, so that they do
-  /// not depend on units. The companions are the fields that the uses will touch.
+  /// not depend on units. The fields that the uses will touch are `prefetched`.
   template <class MakeUse>
   void compute(const Grid<dim> &grid, const FaceField<dim> &velocity, double max_speed,
-               const std::array<const FaceField<dim> *, 3> &companions, MakeUse make_use);
+               const std::array<const FaceField<dim> *, 3> &prefetched, MakeUse make_use);
 
   /// Stores the term.
   void store(const Grid<dim> &grid, const FaceField<dim> &velocity, double max_speed,
@@ -100,13 +100,13 @@ template <int dim>
 template <class MakeUse>
 void Convection<dim>::compute(const Grid<dim> &grid, const FaceField<dim> &velocity,
                               double max_speed,
-                              const std::array<const FaceField<dim> *, 3> &companions,
+                              const std::array<const FaceField<dim> *, 3> &prefetched,
                               MakeUse make_use)
 {
   const Timer timer(Phase::convection);
   // The floor keeps the tolerance's fourth power, in the WENO weights, from underflowing.
   reconstruction_.set_tolerance(std::max(1e-6 * max_speed, 1e-70));
-  const typename Tile::Input input{&velocity, scheme_, &reconstruction_, companions};
+  const typename Tile::Input input{&velocity, scheme_, &reconstruction_, prefetched};
   for (const Patch<dim> *patch : grid.leaves()) {
     const std::array uses{make_use(*patch, 0), make_use(*patch, 1), make_use(*patch, dim - 1)};
     const Box<dim> &all = patch->cells;

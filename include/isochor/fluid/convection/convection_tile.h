@@ -23,7 +23,7 @@ public:
     edge_values::Reconstruction *reconstruction;
 
     /// Fields that will be read or written along with each component's term. They may repeat.
-    std::array<const FaceField<dim> *, 3> companions;
+    std::array<const FaceField<dim> *, 3> prefetched;
   };
 
   /// The tiles of a patch.

@@ -36,7 +36,7 @@ public:
     double *left;
     double *right;
 
-    /// Blocks that the caller will need soon. They are fetched behind the arithmetic.
+    /// Blocks that the caller will need soon. They are prefetched during the arithmetic.
     std::array<const double *, 2> upcoming;
   };
 

@@ -29,7 +29,7 @@ public:
   /// `sign` is that of the exponent. The fields hold n packs, and must stay.
   PackFft(int n, int sign, Field &input, Field &output);
 
-  /// Spoils the input.
+  /// Overwrites the input.
   void run() const;
 
 private:

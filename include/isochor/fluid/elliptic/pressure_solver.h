@@ -33,8 +33,8 @@ public:
   bool is_direct() const { return multigrid_.is_exact(); }
 
   /// Iterates until every |residual| / h, a divergence times h, is at most the tolerance times
-  /// `speed`, and throws NoConvergence if it cannot. Returns the iterations and spoils `b`. If x
-  /// has a guess, the best multiple of that is the start. The tolerance is the looser of the
+  /// `speed`, and throws NoConvergence if it cannot. Returns the iterations and overwrites `b`. If
+  /// x has a guess, the best multiple of that is the start. The tolerance is the looser of the
   /// settings' and the given one.
   int solve(Field &b, Field &x, double speed, bool has_guess = false, double tolerance = 0);
 

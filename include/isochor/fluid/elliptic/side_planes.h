@@ -26,7 +26,7 @@ public:
   /// Between one side's cells and a field of the grid.
   CopyPlan &to_grid(int end) { return to_grid_[end]; }
 
-  /// Only for the sides that are chosen. The first argument is spoiled.
+  /// Only for the sides that are chosen. The first argument is overwritten.
   void forward(const std::array<bool, 2> &ends, Field &cells, Field &modes);
   void backward(const std::array<bool, 2> &ends, Field &modes, Field &cells);
 

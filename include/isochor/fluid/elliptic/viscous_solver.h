@@ -22,7 +22,7 @@ public:
   /// Collective.
   ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirror);
 
-  /// Replaces b by start + x on the leaves' own faces. The scratch fields are spoiled, and may
+  /// Replaces b by start + x on the leaves' own faces. The scratch fields are overwritten, and may
   /// change places with b. Throws NoConvergence if BiCGStab fails. Held faces rule out the direct
   /// solver, so every rank or none must pass them.
   void solve(double diffusivity, Field &b, const Field &start, std::array<Field, 2> &scratch,

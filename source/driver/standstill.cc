@@ -21,7 +21,8 @@ bool has_only(const Section &section, const Schema &schema, const Names &names)
     return names.count(entry.name) == 0 && section.has(entry.name);
   };
   const auto is_other_section = [&](const Schema &kind) {
-    return kind.is_named && names.count(kind.name) == 0 && !section.sections(kind.name).empty();
+    return kind.is_named && names.count(kind.name) == 0 &&
+           !section.as(kind.author).sections(kind.name).empty();
   };
   return std::none_of(schema.entries.begin(), schema.entries.end(), is_other_entry) &&
          std::none_of(schema.subsections.begin(), schema.subsections.end(), is_other_section);

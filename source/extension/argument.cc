@@ -1,5 +1,6 @@
 #include <isochor/extension/argument.h>
 #include <isochor/geometry/mesh.h>
+#include <isochor/input/spelling.h>
 
 #include <algorithm>
 #include <cmath>
@@ -52,10 +53,14 @@ void Argument::fill(const Vector &value, double *batch, std::size_t begin, std::
     std::fill_n(batch + (first_row_ + r) * batch_size + begin, end - begin, value[r]);
 }
 
-void declare_entries(const Law &law, Schema &section)
+void declare_entries(const Law &law, const Schema::Scope &scope,
+                     const std::vector<std::string> &reserved, Schema &section)
 {
   for (const Law::Declaration &entry : law.entries)
-    section.entry(entry.name, entry.default_value, entry.description);
+    if (spelling::find(entry.name, reserved) >= 0)
+      section.entry(entry.name, entry.default_value, entry.description);
+    else
+      section.user_entry(entry.name, entry.default_value, entry.description, scope);
 }
 
 std::vector<Argument> read_arguments(const Law &law, const Section &section, int dim)
@@ -63,7 +68,7 @@ std::vector<Argument> read_arguments(const Law &law, const Section &section, int
   std::vector<Argument> arguments;
   arguments.reserve(law.entries.size());
   for (const Law::Declaration &entry : law.entries)
-    arguments.emplace_back(entry, section, dim, count_rows(arguments));
+    arguments.emplace_back(entry, section.as(Author::user), dim, count_rows(arguments));
   return arguments;
 }
 

@@ -1,7 +1,7 @@
 #include <isochor/extension/argument.h>
-#include <isochor/solid/later_sections.h>
+#include <isochor/extension/reserved_names.h>
+#include <isochor/input/spelling.h>
 #include <isochor/solid/loads/load.h>
-#include <isochor/solid/structure.h>
 
 #include <stdexcept>
 
@@ -89,26 +89,34 @@ private:
 
 /// The registry keeps the law alive.
 template <int dim>
-LoadKind<dim> kind_of(const std::shared_ptr<const Law> &law, const std::string &description)
+void add_kind(const std::string &name, const std::string &description,
+              const std::shared_ptr<const Law> &law)
 {
-  return {description, [law](Schema &load) { declare_entries(*law, load); },
-          [law](const Section &section, const SetUp &set_up) {
-            return std::make_unique<UserLoad<dim>>(*law, section, set_up);
-          }};
+  const auto declare = [=](Schema &structure) {
+    Schema &load = structure.user_sections(name, description, reserved::sections);
+    Selection::declare_parameters(load);
+    declare_entries(*law, {}, reserved::load_entries, load);
+  };
+  const auto create = [law](const Section &section, const SetUp &set_up) {
+    return std::make_unique<UserLoad<dim>>(*law, section, set_up);
+  };
+  Registry<LoadKind<dim>>::replace(name, {Author::user, declare, create});
 }
 
 } // namespace
 
 void add_load(const std::string &section, const std::string &description, Law law)
 {
-  Schema structure;
-  Structure<2>::declare_parameters(structure);
-  if (structure.find_section(section) != nullptr && !is_later_section(section))
+  std::vector<std::string> taken = reserved::sections;
+  for (const auto &[name, kind] : Registry<LoadKind<2>>::all())
+    if (kind.author == Author::user)
+      taken.push_back(name);
+  if (spelling::find(section, taken) >= 0)
     throw std::invalid_argument("A structure already has sections '" + section +
                                 "'. Choose another name.");
   const auto shared = std::make_shared<const Law>(std::move(law));
-  Registry<LoadKind<2>>::add(section, kind_of<2>(shared, description));
-  Registry<LoadKind<3>>::add(section, kind_of<3>(shared, description));
+  add_kind<2>(section, description, shared);
+  add_kind<3>(section, description, shared);
 }
 
 } // namespace isochor::extension::detail

@@ -1,4 +1,5 @@
 #include <isochor/extension/argument.h>
+#include <isochor/extension/reserved_names.h>
 #include <isochor/input/spelling.h>
 #include <isochor/solid/materials/material.h>
 
@@ -19,8 +20,10 @@ class UserMaterial : public Material<dim> {
 public:
   static void declare_parameters(Schema &material)
   {
-    for (const auto &[model, law] : laws())
-      declare_entries(law, material);
+    for (const auto &[model, law] : laws()) {
+      material.user_choice("Model", model);
+      declare_entries(law, {"Model", model}, reserved::material_entries, material);
+    }
   }
 
   explicit UserMaterial(const Section &section)
@@ -135,14 +138,14 @@ private:
 
 void add_material(const std::string &model, Law law)
 {
-  std::vector<std::string> taken = Registry<MaterialKind<2, 1>>::names();
-  for (const std::string &name : Registry<MaterialKind<2, 2>>::names())
-    taken.push_back(name);
-  taken.emplace_back("none");
+  std::vector<std::string> taken = reserved::models;
+  for (const auto &earlier : laws())
+    taken.push_back(earlier.first);
   if (spelling::find(model, taken) >= 0)
     throw std::invalid_argument("There is already a model '" + model + "'. Choose another name.");
   laws().emplace(model, std::move(law));
-  register_material<UserMaterial>(model);
+  Registry<MaterialKind<2, 2>>::replace(model, MaterialKind<2, 2>::of<UserMaterial<2>>());
+  Registry<MaterialKind<3, 3>>::replace(model, MaterialKind<3, 3>::of<UserMaterial<3>>());
 }
 
 } // namespace isochor::extension::detail

@@ -32,6 +32,7 @@ double extreme(const double *arguments, int n)
 
 using Function = std::variant<mu::fun_type1, mu::fun_type2, mu::fun_type3, mu::multfun_type>;
 
+/// Their names are reserved, so a further one would break the files that use it as a constant.
 const std::map<std::string, Function> &functions()
 {
   static const std::map<std::string, Function> all = {

@@ -16,10 +16,9 @@ constexpr std::size_t max_name_length = 100;
 /// The subsection with the longest name that `title` starts with.
 const Schema *kind_of(const Schema &parent, const std::string &title)
 {
-  const std::string words = spelling::folded(title) + " ";
   const Schema *longest = nullptr;
   for (const Schema &kind : parent.subsections)
-    if (words.rfind(spelling::folded(kind.name) + " ", 0) == 0 &&
+    if (spelling::starts_with(title, kind.name) &&
         (!longest || kind.name.size() > longest->name.size()))
       longest = &kind;
   return longest;
@@ -36,7 +35,7 @@ void collect_homes(const Schema &schema, const std::string &path, const Holds &h
                   holds, homes);
 }
 
-/// Where else a name is at home. If that is an enclosing section, an `end` may be missing.
+/// The other sections that declare a name. If one of them encloses this, an `end` may be missing.
 std::string other_homes(const Section::Node &section, const Holds &holds, const std::string &place)
 {
   const Section::Node *root = &section;
@@ -123,7 +122,7 @@ std::string look_up_entry(const Section::Node &section, const std::string &entry
 
   const std::vector<std::string> known = names_of(section.schema->entries);
   std::string advice = spelling::suggestion(entry, known);
-  if (const Schema *kind = section.schema->find_section(entry))
+  if (const Schema *kind = section.schema->find_section(entry, Author::user))
     advice = " " + kind->name + " is a subsection; set one of its entries.";
   advice += other_homes(
       section, [&](const Schema &schema) { return schema.find_entry(entry) != nullptr; }, place);

@@ -160,7 +160,7 @@ std::string write_section(const Node &node, const std::string &indent, bool as_c
     const bool is_comment = as_comment || (child.schema->is_named && !child.is_present);
     const std::string body = write_section(child, indent + "  ", is_comment);
     const std::string margin = indent + (is_comment ? "# " : "");
-    if (child.is_present || !body.empty())
+    if (child.is_present || (!body.empty() && !child.schema->is_hidden))
       text += concat(text.empty() ? "" : "\n", margin, "subsection ",
                      spelling::replaced(child.title(), "#", "\\#"), "\n", body, margin, "end\n");
   }

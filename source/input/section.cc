@@ -13,26 +13,40 @@ namespace isochor {
 namespace {
 using spelling::quote;
 
-const Schema::Entry &declaration(const Section::Node &node, const std::string &entry)
-{
-  if (const Schema::Entry *declared = node.schema->find_entry(entry))
-    return *declared;
-  throw std::logic_error("The entry '" + node.full_name(entry) + "' was never declared.");
-}
+/// An entry as one author sees it. Looking does not count as reading.
+struct EntryView {
+  EntryView(Section::Node &node, const std::string &entry, Author reader)
+      : declared(node.schema->find_entry(entry))
+  {
+    if (!declared)
+      throw std::logic_error("The entry '" + node.full_name(entry) + "' was never declared.");
+    const bool is_isochors = reader == Author::isochor && declared->isochor_default;
+    const auto applies = [&](const Schema::Scope &scope) {
+      return scope.entry.empty() ||
+             spelling::folded(spelling::unquoted(EntryView(node, scope.entry, reader).value)) ==
+                 spelling::folded(scope.choice);
+    };
+    is_hidden = is_isochors &&
+                std::any_of(declared->user_scopes.begin(), declared->user_scopes.end(), applies);
+    setting = is_hidden ? nullptr : node.find_setting(declared->name);
+    value = is_set()      ? setting->value
+            : is_isochors ? declared->isochor_default.value_or("")
+                          : declared->default_value;
+  }
 
-const Schema &declared_section(const Section::Node &node, const std::string &kind)
+  bool is_set() const { return setting && !setting->value.empty(); }
+
+  const Schema::Entry *declared;
+  const Section::Node::Setting *setting = nullptr;
+  bool is_hidden = false; ///< by a user's entry of the same name
+  std::string value;      ///< the file's, else the default, else empty
+};
+
+const Schema &declared_section(const Section::Node &node, const std::string &kind, Author reader)
 {
-  if (const Schema *declared = node.schema->find_section(kind))
+  if (const Schema *declared = node.schema->find_section(kind, reader))
     return *declared;
   throw std::logic_error("The section '" + node.full_name(kind) + "' was never declared.");
-}
-
-/// The user's value, else the default, else nothing. Looking does not count as reading.
-const std::string &peek(Section::Node &node, const std::string &entry)
-{
-  const Schema::Entry &declared = declaration(node, entry);
-  const Section::Node::Setting *setting = node.find_setting(declared.name);
-  return setting && !setting->value.empty() ? setting->value : declared.default_value;
 }
 
 int place_among(const std::vector<std::string> &choices, const std::string &word,
@@ -90,14 +104,14 @@ const std::string &Section::name() const
 
 Section Section::section(const std::string &name) const
 {
-  const Schema &kind = declared_section(*node_, name);
+  const Schema &kind = declared_section(*node_, name, reader_);
   Node *child = node_->find_child(kind, "");
   return Section({node_, child ? child : &node_->add_child(kind, "")});
 }
 
 std::vector<Section> Section::sections(const std::string &kind) const
 {
-  const Schema &declared = declared_section(*node_, kind);
+  const Schema &declared = declared_section(*node_, kind, reader_);
   std::vector<Section> found;
   for (Node &child : node_->children)
     if (child.schema == &declared && child.is_present)
@@ -107,17 +121,15 @@ std::vector<Section> Section::sections(const std::string &kind) const
 
 bool Section::has(const std::string &entry) const
 {
-  const std::string &name = declaration(*node_, entry).name;
-  const Node::Setting *setting = node_->find_setting(name);
-  if (setting && !setting->value.empty())
-    return true;
-  node_->known_absent.insert(name);
-  return false;
+  const EntryView view(*node_, entry, reader_);
+  if (!view.is_set() && !view.is_hidden)
+    node_->known_absent.insert(view.declared->name);
+  return view.is_set();
 }
 
 bool Section::is_auto(const std::string &entry) const
 {
-  if (spelling::folded(peek(*node_, entry)) != "auto")
+  if (spelling::folded(EntryView(*node_, entry, reader_).value) != "auto")
     return false;
   text(entry);
   return true;
@@ -125,15 +137,16 @@ bool Section::is_auto(const std::string &entry) const
 
 std::string Section::text(const std::string &entry) const
 {
-  const Schema::Entry &declared = declaration(*node_, entry);
-  const std::string &value = peek(*node_, entry);
-  if (value.empty())
+  const EntryView view(*node_, entry, reader_);
+  const Schema::Entry &declared = *view.declared;
+  if (view.value.empty())
     fail(entry, concat("This entry is required. Add 'set ", declared.name, " = ...'",
                        node_->parent ? " to subsection " + node_->title() : " at the top level",
                        declared.choices.empty() ? "" : ", with one of: ", declared.choices, ".",
                        declared.description.empty() ? "" : " (" + declared.description + ")"));
-  node_->values_read[declared.name] = value;
-  return value;
+  if (!view.is_hidden)
+    node_->values_read[declared.name] = view.value;
+  return view.value;
 }
 
 Expression Section::expression(const std::string &entry, Variables variables, int n_coordinates,
@@ -199,13 +212,13 @@ bool Section::flag(const std::string &entry) const
 
 std::string Section::choice(const std::string &entry) const
 {
-  const std::vector<std::string> &choices = declaration(*node_, entry).choices;
+  const std::vector<std::string> &choices = EntryView(*node_, entry, reader_).declared->choices;
   return choices[place_among(choices, text(entry), *this, entry)];
 }
 
 std::vector<std::string> Section::words(const std::string &entry) const
 {
-  if (peek(*node_, entry).empty())
+  if (EntryView(*node_, entry, reader_).value.empty())
     return {};
   std::vector<std::string> words = split_words(text(entry));
   for (std::string &word : words) {
@@ -232,8 +245,8 @@ std::vector<int> Section::selection(const std::string &entry,
 std::string Section::path(const std::string &entry) const
 {
   const std::string value = spelling::unquoted(text(entry));
-  const std::string &name = declaration(*node_, entry).name;
-  const Node::Setting *setting = node_->find_setting(name);
+  const EntryView view(*node_, entry, reader_);
+  const Node::Setting *setting = view.setting;
   if (setting)
     input_list::add(setting->origin.directory / value);
   if (!setting || setting->file.empty())
@@ -241,7 +254,7 @@ std::string Section::path(const std::string &entry) const
                        setting ? (setting->origin.directory / value).string() : value,
                        "'. A path is relative to the file that names it, or in --set to the "
                        "working directory."));
-  node_->values_read[name] = setting->file;
+  node_->values_read[view.declared->name] = setting->file;
   return setting->file;
 }
 

@@ -91,6 +91,11 @@ std::string folded(const std::string &name)
   return result;
 }
 
+bool starts_with(const std::string &title, const std::string &words)
+{
+  return (folded(title) + " ").rfind(folded(words) + " ", 0) == 0;
+}
+
 std::string quote(const std::string &text)
 {
   std::size_t n = 120;

@@ -1,5 +1,4 @@
 #include <isochor/solid/forces.h>
-#include <isochor/solid/later_sections.h>
 #include <isochor/solid/loads/damping.h>
 #include <isochor/solid/loads/load.h>
 #include <isochor/solid/materials/active_stress.h>
@@ -14,15 +13,11 @@ void Forces<dim>::declare_parameters(Schema &structure)
   structure.entry("Damping", "0", "A drag on the structure's velocity, per reference volume.");
   Stress<dim>::declare_parameters(structure.named_sections(
       "Material", "The elasticity of the structure, or of a region of it.", true));
-  declare_later_sections(
-      structure, "Active stress",
-      "A tension along a direction, as of muscle, that adds to the material's stress.",
-      declare_active_stress_parameters);
-  for (const auto &[name, kind] : Registry<LoadKind<dim>>::all()) {
-    Schema &load = structure.named_sections(name, kind.description);
-    Selection::declare_parameters(load);
-    kind.declare_parameters(load);
-  }
+  declare_active_stress_parameters(structure.named_sections(
+      "Active stress",
+      "A tension along a direction, as of muscle, that adds to the material's stress."));
+  for (const auto &kind : Registry<LoadKind<dim>>::all())
+    kind.second.declare_sections(structure);
 }
 
 template <int dim>
@@ -39,7 +34,7 @@ template <int dim>
 void Forces<dim>::add_stresses(const Section &structure, const SetUp &set_up)
 {
   const std::vector<Section> materials = structure.sections("Material");
-  const std::vector<Section> active_stresses = later_sections(structure, "Active stress");
+  const std::vector<Section> active_stresses = structure.sections("Active stress");
   for (const StressRegion &region : stress_regions(materials, active_stresses, set_up.mesh)) {
     std::unique_ptr<Stress<dim>> stress = Stress<dim>::create(region, set_up);
     stresses_.push_back(stress.get());
@@ -56,7 +51,7 @@ template <int dim>
 void Forces<dim>::add_loads(const Section &structure, const SetUp &set_up)
 {
   for (const auto &[kind_name, kind] : Registry<LoadKind<dim>>::all())
-    for (const Section &load : structure.sections(kind_name)) {
+    for (const Section &load : structure.as(kind.author).sections(kind_name)) {
       add(kind.create(load, set_up), kind_name + " " + load.name());
       if (auto *tether = dynamic_cast<Tether<dim> *>(terms_.back().get()))
         tethers_.push_back(tether);

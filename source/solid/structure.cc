@@ -3,7 +3,6 @@
 #include <isochor/geometry/sources/set_file.h>
 #include <isochor/geometry/sources/sources.h>
 #include <isochor/solid/fields/fields.h>
-#include <isochor/solid/later_sections.h>
 #include <isochor/solid/structure.h>
 
 #include <cmath>
@@ -28,12 +27,10 @@ template <int dim>
 void Structure<dim>::declare_parameters(Schema &structure)
 {
   declare_mesh_parameters(structure.section("Mesh", "The reference shape and its elements."));
-  declare_later_sections(structure, "Set", "A set for On, from a file of its own.",
-                         declare_set_parameters);
-  declare_later_sections(structure, "Field",
-                         "A quantity on the mesh, for the structure's expressions: NAME, or "
-                         "NAME_x, NAME_y and NAME_z.",
-                         Fields::declare_parameters);
+  declare_set_parameters(structure.named_sections("Set", "A set for On, from a file of its own."));
+  Fields::declare_parameters(structure.named_sections(
+      "Field", "A quantity on the mesh, for the structure's expressions: NAME, or NAME_x, NAME_y "
+               "and NAME_z."));
   Forces<dim>::declare_parameters(structure);
   structure.entry("Initial position", "",
                   "Where the point X, Y, Z starts. Without it, the structure starts undeformed.");

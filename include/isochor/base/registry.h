@@ -16,6 +16,9 @@ public:
     return kinds().emplace(name, std::move(kind)).second;
   }
 
+  /// For a user's kind, which takes the place of any other of that name.
+  static void replace(const std::string &name, Kind kind) { kinds()[name] = std::move(kind); }
+
   static const std::map<std::string, Kind> &all() { return kinds(); }
 
   static std::vector<std::string> names()

@@ -38,7 +38,8 @@ private:
   bool is_steady_ = true;
 };
 
-void declare_entries(const Law &law, Schema &section);
+void declare_entries(const Law &law, const Schema::Scope &scope,
+                     const std::vector<std::string> &reserved, Schema &section);
 
 /// In a batch they follow nine rows: F of a material, or X, x and U of a load.
 std::vector<Argument> read_arguments(const Law &law, const Section &section, int dim);

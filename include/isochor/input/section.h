@@ -2,6 +2,7 @@
 
 #include <isochor/base/vec.h>
 #include <isochor/input/expression.h>
+#include <isochor/input/schema.h>
 
 #include <algorithm>
 #include <memory>
@@ -19,7 +20,13 @@ class Section {
 public:
   struct Node;
 
-  explicit Section(std::shared_ptr<Node> node) : node_(std::move(node)) {}
+  explicit Section(std::shared_ptr<Node> node, Author reader = Author::isochor)
+      : node_(std::move(node)), reader_(reader)
+  {
+  }
+
+  /// The handle through which an author reads its own declarations; see Schema.
+  Section as(Author reader) const { return Section(node_, reader); }
 
   /// The user's name for it: "tip" for `subsection Probe tip`.
   const std::string &name() const;
@@ -57,7 +64,8 @@ public:
   std::string path(const std::string &entry) const;
 
   /// Only the first `n_coordinates` of the three position variables exist. Arguments are further
-  /// variables of this entry alone; a constant or a table of the same name hides one.
+  /// variables of this entry alone. A user's constant, table or field of the same name hides one,
+  /// so every new variable must be an argument.
   Expression expression(const std::string &entry, Variables variables, int n_coordinates,
                         int n_components = 1,
                         const std::vector<std::string> &argument_names = {}) const;
@@ -78,6 +86,7 @@ public:
 
 private:
   std::shared_ptr<Node> node_;
+  Author reader_;
 };
 
 } // namespace isochor

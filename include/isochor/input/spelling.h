@@ -24,6 +24,9 @@ std::string unquoted(const std::string &text);
 /// The form in which names are compared: lower case, single spaced, with plain hyphens.
 std::string folded(const std::string &name);
 
+/// Whether these are the first whole words of a title, once both are folded.
+bool starts_with(const std::string &title, const std::string &words);
+
 /// In quotation marks for a message, and cut short if it is long.
 std::string quote(const std::string &text);
 

@@ -64,15 +64,6 @@ float finite_or_zero(double value)
 }
 
 template <int dim, int cell_dim>
-const MaterialKind<dim, cell_dim> &kind_of(const std::string &model)
-{
-  const auto &kinds = Registry<MaterialKind<dim, cell_dim>>::all();
-  if (const auto kind = kinds.find(model); kind != kinds.end())
-    return kind->second;
-  return Registry<LaterMaterialKind<dim, cell_dim>>::all().at(model);
-}
-
-template <int dim, int cell_dim>
 class RegionStress : public Stress<dim> {
 public:
   using Gradient = Tensor<dim, cell_dim>;
@@ -214,8 +205,9 @@ private:
   static std::vector<Term> make_terms(const StressRegion &region)
   {
     std::vector<Term> terms;
+    const auto &kinds = Registry<MaterialKind<dim, cell_dim>>::all();
     if (const std::optional<Section> &material = region.material)
-      terms.push_back({kind_of<dim, cell_dim>(material->choice("Model")).create(*material)});
+      terms.push_back({kinds.at(material->choice("Model")).create(*material)});
     for (const Section &section : region.active_stresses)
       terms.push_back({make_active_stress<dim, cell_dim>(section, region.material)});
     return terms;
@@ -379,7 +371,7 @@ void check_dimension(const StressRegion &region, const Mesh &mesh)
     return;
   }
   const std::string model = region.material->choice("Model");
-  const int cell_dim = Registry<MaterialKind<dim, 1>>::all().count(model) > 0 ? 1 : dim;
+  const int cell_dim = Registry<MaterialKind<dim, dim>>::all().count(model) > 0 ? dim : 1;
   if (mesh.cell_dim() != cell_dim)
     region.material->fail(
         "Model",
@@ -390,18 +382,6 @@ void check_dimension(const StressRegion &region, const Mesh &mesh)
                "group, once there is one."));
 }
 
-/// An entry that a user's law has declared keeps its default.
-void declare_giving_way(void (*declare_parameters)(Schema &), Schema &material)
-{
-  Schema own;
-  declare_parameters(own);
-  for (const Schema::Entry &entry : own.entries) {
-    const Schema::Entry *earlier = material.find_entry(entry.name);
-    material.choice(entry.name, entry.choices, (earlier ? *earlier : entry).default_value,
-                    entry.description);
-  }
-}
-
 } // namespace
 
 template <int dim>
@@ -410,9 +390,6 @@ void Stress<dim>::declare_parameters(Schema &material)
   using Solids = Registry<MaterialKind<dim, dim>>;
   using Curves = Registry<MaterialKind<dim, 1>>;
   std::vector<std::string> models = Solids::names();
-  using Later = Registry<LaterMaterialKind<dim, dim>>;
-  for (const std::string &name : Later::names())
-    models.push_back(name); // A choice that is there already keeps its spelling.
   for (const std::string &name : Curves::names())
     models.push_back(name);
   models.emplace_back("none");
@@ -426,8 +403,6 @@ void Stress<dim>::declare_parameters(Schema &material)
     kind.second.declare_parameters(material);
   for (const auto &kind : Curves::all())
     kind.second.declare_parameters(material);
-  for (const auto &kind : Later::all())
-    declare_giving_way(kind.second.declare_parameters, material);
 }
 
 template <int dim>

@@ -21,10 +21,10 @@ public:
   }
 
   explicit Guccione(const Section &section)
-      : c_(this->required_modulus(section, "C", Range::positive)),
-        bf_(this->required_modulus(section, "Bf", Range::positive)),
-        bt_(this->required_modulus(section, "Bt", Range::positive)),
-        bfs_(this->required_modulus(section, "Bfs", Range::positive)),
+      : c_(this->coefficients.modulus(section, "C", Range::positive)),
+        bf_(this->coefficients.modulus(section, "Bf", Range::positive)),
+        bt_(this->coefficients.modulus(section, "Bt", Range::positive)),
+        bfs_(this->coefficients.modulus(section, "Bfs", Range::positive)),
         fibre_(this->coefficients.direction(section, "Fibre direction")),
         is_modified_(section.choice("Invariants") == "modified")
   {
@@ -78,7 +78,7 @@ private:
   bool is_modified_;
 };
 
-const bool registered = register_material<Guccione>("Guccione", Precedence::gives_way);
+const bool registered = register_material<Guccione>("Guccione");
 
 } // namespace
 } // namespace isochor

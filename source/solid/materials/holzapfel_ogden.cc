@@ -95,9 +95,9 @@ private:
   Term read_term(const Section &section, const std::string &index,
                  Range range = Range::non_negative)
   {
-    Term term{this->required_modulus(section, "A" + index, range), {}};
+    Term term{this->coefficients.modulus(section, "A" + index, range), {}};
     if (!is_absent(term) || section.has("B" + index))
-      term.b = this->required_modulus(section, "B" + index, Range::non_negative);
+      term.b = this->coefficients.modulus(section, "B" + index, Range::non_negative);
     return term;
   }
 
@@ -110,7 +110,7 @@ private:
   InvariantForm form_;
 };
 
-const bool registered = register_material<HolzapfelOgden>("Holzapfel-Ogden", Precedence::gives_way);
+const bool registered = register_material<HolzapfelOgden>("Holzapfel-Ogden");
 
 } // namespace
 } // namespace isochor

@@ -3,7 +3,6 @@
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/sources/sources.h>
 #include <isochor/solid/fields/fields.h>
-#include <isochor/solid/later_sections.h>
 #include <isochor/solid/mesh/placement.h>
 
 namespace isochor {
@@ -115,13 +114,13 @@ PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &s
                             GeometryMeshes &meshes, MPI_Comm comm)
 {
   // An initial position that may use fields has to wait for the mesh.
-  const std::vector<Section> fields = later_sections(structure, "Field");
+  const std::vector<Section> fields = structure.sections("Field");
   const auto check_placement = [&](const std::vector<Point> &nodes) {
     if (fields.empty() || !structure.has("Initial position"))
       Placement<dim>(structure, surroundings).initial_position(nodes);
   };
   PlacedMesh placed;
-  placed.mesh = make_mesh(structure.section("Mesh"), later_sections(structure, "Set"), dim,
+  placed.mesh = make_mesh(structure.section("Mesh"), structure.sections("Set"), dim,
                           surroundings.dx, check_placement, meshes, comm);
   sort_cells_by_place(placed.mesh);
   placed.fields = Fields::create(structure, fields, placed.mesh, comm);

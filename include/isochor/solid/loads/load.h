@@ -11,8 +11,8 @@ namespace isochor {
 
 template <int dim>
 struct LoadKind {
-  std::string description;
-  std::function<void(Schema &)> declare_parameters;
+  Author author;
+  std::function<void(Schema &structure)> declare_sections;
   std::function<std::unique_ptr<Term<dim>>(const Section &, const SetUp &)> create;
 };
 
@@ -22,12 +22,15 @@ struct LoadKind {
 template <template <int> class Load, int dim = 2>
 bool register_load(const std::string &kind, const std::string &description)
 {
-  const auto create = [](const Section &section,
-                         const SetUp &set_up) -> std::unique_ptr<Term<dim>> {
+  const auto declare = [=](Schema &structure) {
+    Schema &load = structure.named_sections(kind, description);
+    Selection::declare_parameters(load);
+    Load<dim>::declare_parameters(load);
+  };
+  const auto create = [](const Section &section, const SetUp &set_up) {
     return std::make_unique<Load<dim>>(section, set_up);
   };
-  const bool is_new =
-      Registry<LoadKind<dim>>::add(kind, {description, &Load<dim>::declare_parameters, create});
+  const bool is_new = Registry<LoadKind<dim>>::add(kind, {Author::isochor, declare, create});
   if constexpr (dim == 2)
     return register_load<Load, 3>(kind, description) && is_new;
   else

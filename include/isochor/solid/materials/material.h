@@ -61,49 +61,33 @@ public:
   }
 
 protected:
-  /// For a law that gives way: a default of its entry would be that of a user's law.
-  Modulus required_modulus(const Section &section, const std::string &entry, Range range)
-  {
-    if (!section.has(entry))
-      section.fail(entry, "This entry is required. Add 'set " + entry + " = ...'.");
-    return coefficients.modulus(section, entry, range);
-  }
-
   Coefficients<dim> coefficients;
 };
 
-/// Users' programs may have taken the name of a law that came after the first release, or those of
-/// its entries. Such a law gives way to theirs.
-enum class Precedence { stands, gives_way };
-
 template <int dim, int cell_dim>
 struct MaterialKind {
+  template <class Model>
+  static MaterialKind of()
+  {
+    return {&Model::declare_parameters,
+            [](const Section &section) -> std::unique_ptr<Material<dim, cell_dim>> {
+              return std::make_unique<Model>(section);
+            }};
+  }
+
   void (*declare_parameters)(Schema &);
   std::unique_ptr<Material<dim, cell_dim>> (*create)(const Section &);
 };
 
-/// A law that gives way is registered apart.
-template <int dim, int cell_dim>
-struct LaterMaterialKind : MaterialKind<dim, cell_dim> {
-};
-
 /// Makes `Model<2>` and `Model<3>` the choice `name` of the entry `Model`. They need a static
 /// declare_parameters(Schema &) and a constructor from the `Material` section.
-template <template <int> class Model, int dim = 2>
-bool register_material(const std::string &name, Precedence precedence = Precedence::stands)
+template <template <int> class Model>
+bool register_material(const std::string &name)
 {
-  constexpr int cell_dim = Model<dim>::cell_dim;
-  const auto create = [](const Section &section) -> std::unique_ptr<Material<dim, cell_dim>> {
-    return std::make_unique<Model<dim>>(section);
-  };
-  const MaterialKind<dim, cell_dim> kind{&Model<dim>::declare_parameters, create};
-  const bool is_new = precedence == Precedence::stands
-                          ? Registry<MaterialKind<dim, cell_dim>>::add(name, kind)
-                          : Registry<LaterMaterialKind<dim, cell_dim>>::add(name, {kind});
-  if constexpr (dim == 2)
-    return register_material<Model, 3>(name, precedence) && is_new;
-  else
-    return is_new;
+  using Kind2 = MaterialKind<2, Model<2>::cell_dim>;
+  using Kind3 = MaterialKind<3, Model<3>::cell_dim>;
+  return Registry<Kind2>::add(name, Kind2::template of<Model<2>>()) &&
+         Registry<Kind3>::add(name, Kind3::template of<Model<3>>());
 }
 
 } // namespace isochor

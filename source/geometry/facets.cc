@@ -26,7 +26,7 @@ void replace_triangles(Mesh &mesh, Divide divide)
       divide(Triangle{cells[c][0], cells[c][1], cells[c][2]}, pieces);
     cells = std::move(pieces);
   };
-  replace(mesh.cells);
+  replace(mesh.cells());
   for (MeshSet &set : mesh.sets)
     replace(set.cells);
 }
@@ -113,8 +113,8 @@ void add_unless_collapsed(const Triangle &t, Cells &cells)
 bool split_at_flat_facets(Mesh &mesh)
 {
   std::map<Edge, int> middles;
-  for (int c = 0; c < mesh.cells.size(); ++c)
-    if (const Facet f({mesh.cells[c][0], mesh.cells[c][1], mesh.cells[c][2]}, mesh.nodes);
+  for (int c = 0; c < mesh.cells().size(); ++c)
+    if (const Facet f({mesh.cells()[c][0], mesh.cells()[c][1], mesh.cells()[c][2]}, mesh.nodes);
         f.height < 1e-8 * f.length)
       middles.emplace(edge_between(f.a, f.b), f.c);
   if (middles.empty())
@@ -150,17 +150,17 @@ bool split_at_flat_facets(Mesh &mesh)
 void remove_repeats(Mesh &mesh)
 {
   std::map<VertexKey, int> numbers;
-  Cells distinct(mesh.cells.type());
-  for (int c = 0; c < mesh.cells.size(); ++c)
-    if (numbers.try_emplace(mesh.cells.key(c), distinct.size()).second)
-      distinct.push_back(mesh.cells[c]);
+  Cells distinct(mesh.cells().type());
+  for (int c = 0; c < mesh.cells().size(); ++c)
+    if (numbers.try_emplace(mesh.cells().key(c), distinct.size()).second)
+      distinct.push_back(mesh.cells()[c]);
   for (MeshSet &set : mesh.sets) {
     std::vector<int> members(set.cells.size());
     for (int c = 0; c < set.cells.size(); ++c)
       members[c] = numbers.at(set.cells.key(c));
     set.cells = distinct.subset(members);
   }
-  mesh.cells = std::move(distinct);
+  mesh.cells() = std::move(distinct);
 }
 
 /// Every edge is halved until it is short enough, whichever triangle asks, so neighbours match.
@@ -235,16 +235,17 @@ private:
 
 Mesh weld_facets(const std::vector<StlSolid> &solids)
 {
-  Mesh mesh{3, {}, Cells({Shape::triangle, 1}), {}};
+  Mesh mesh{3, {}, CellBlocks(Cells({Shape::triangle, 1})), {}};
   const double tolerance = welding_tolerance(solids);
   if (tolerance == 0)
     return mesh;
   Welder welder(mesh.nodes, tolerance);
   for (const StlSolid &solid : solids) {
-    MeshSet set{solid.name, std::to_string(mesh.sets.size() + 1), Cells(mesh.cells.type())};
+    MeshSet set{solid.name, std::to_string(mesh.sets.size() + 1), Cells(mesh.cells().type())};
     for (const auto &[a, b, c] : solid.facets)
       add_unless_collapsed({welder.node_at(a), welder.node_at(b), welder.node_at(c)}, set.cells);
-    mesh.cells.nodes.insert(mesh.cells.nodes.end(), set.cells.nodes.begin(), set.cells.nodes.end());
+    mesh.cells().nodes.insert(mesh.cells().nodes.end(), set.cells.nodes.begin(),
+                              set.cells.nodes.end());
     mesh.sets.push_back(std::move(set));
   }
   // A further round is for a further flat facet on the same edge. Any that are left get refused.

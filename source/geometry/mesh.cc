@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <limits>
 #include <numeric>
+#include <stdexcept>
 #include <tuple>
 
 namespace isochor {
@@ -73,6 +74,53 @@ Cells Cells::subset(const std::vector<int> &cells) const
   return subset;
 }
 
+void CellBlocks::add(Cells cells)
+{
+  CellType face = blocks_.back().type().face_type();
+  if (face.dimension() > cells.type().dimension())
+    face = face.face_type();
+  if (face.dimension() == 0 || face.shape != cells.type().shape || face.order != cells.type().order)
+    throw std::invalid_argument(concat("A block of ", cells.type().name(), " cannot follow one of ",
+                                       blocks_.back().type().name(), "."));
+  blocks_.push_back(std::move(cells));
+}
+
+int CellBlocks::first_cell(int block) const
+{
+  return std::accumulate(begin(), begin() + block, 0,
+                         [](int n, const Cells &cells) { return n + cells.size(); });
+}
+
+int CellBlocks::block_of(int cell) const
+{
+  int block = 0;
+  while (block + 1 < size() && cell >= first_cell(block + 1))
+    ++block;
+  return block;
+}
+
+const int *CellBlocks::nodes_of(int cell) const
+{
+  const int block = block_of(cell);
+  return blocks_[block][cell - first_cell(block)];
+}
+
+Cells CellBlocks::subset(int block, const std::vector<int> &cells) const
+{
+  Cells subset(blocks_[block].type());
+  for (const int c : cells)
+    subset.push_back(nodes_of(c));
+  return subset;
+}
+
+std::string CellBlocks::description() const
+{
+  std::string text;
+  for (const Cells &cells : blocks_)
+    text += concat(text.empty() ? "" : ", ", cells.size(), " ", cells.type().name());
+  return text;
+}
+
 std::vector<FaceUse> face_uses(const Cells &cells, const std::function<bool(int)> &is_wanted)
 {
   const auto faces = CellType{cells.type().shape, 1}.faces();
@@ -115,7 +163,8 @@ std::vector<FaceUse> face_uses(const Cells &cells, const std::function<bool(int)
   return uses;
 }
 
-/// All uses at once would take several times the memory of the mesh.
+/// It takes an eighth of the vertices at a time, as the uses of all faces would need several times
+/// the memory of the mesh.
 Cells boundary_faces(const Cells &cells)
 {
   constexpr int n_parts = 8;
@@ -133,8 +182,9 @@ void remove_unused_nodes(Mesh &mesh)
 {
   constexpr int unused = -1;
   std::vector<int> numbers(mesh.nodes.size(), unused);
-  for (const int node : mesh.cells.nodes)
-    numbers[node] = 0;
+  for (const Cells &cells : mesh.blocks)
+    for (const int node : cells.nodes)
+      numbers[node] = 0;
   int n_used = 0;
   for (std::size_t node = 0; node < numbers.size(); ++node)
     if (numbers[node] != unused) {
@@ -143,8 +193,9 @@ void remove_unused_nodes(Mesh &mesh)
     }
   mesh.nodes.resize(n_used);
 
-  for (int &node : mesh.cells.nodes)
-    node = numbers[node];
+  for (Cells &cells : mesh.blocks)
+    for (int &node : cells.nodes)
+      node = numbers[node];
   for (MeshSet &set : mesh.sets) {
     for (int &node : set.cells.nodes)
       node = numbers[node];
@@ -156,15 +207,16 @@ void remove_unused_nodes(Mesh &mesh)
   }
 }
 
-double node_spacing(const Cells &cells, const std::vector<Point> &nodes)
+double node_spacing(const CellBlocks &blocks, const std::vector<Point> &nodes)
 {
   double spacing = 0;
-  for (const std::vector<int> &edge : cells.type().edges()) {
-    const int middle = cells.type().order == 2 ? cells.type().node_between(edge) : edge[0];
-    for (int c = 0; c < cells.size(); ++c)
-      for (const int end : edge)
-        spacing = std::max(spacing, distance(nodes[cells[c][end]], nodes[cells[c][middle]]));
-  }
+  for (const Cells &cells : blocks)
+    for (const std::vector<int> &edge : cells.type().edges()) {
+      const int middle = cells.type().order == 2 ? cells.type().node_between(edge) : edge[0];
+      for (int c = 0; c < cells.size(); ++c)
+        for (const int end : edge)
+          spacing = std::max(spacing, distance(nodes[cells[c][end]], nodes[cells[c][middle]]));
+    }
   return spacing;
 }
 
@@ -178,6 +230,12 @@ Point cell_center(const Cells &cells, int cell, const std::vector<Point> &nodes)
     center[d] /= n_vertices;
   }
   return center;
+}
+
+Point cell_center(const Mesh &mesh, int cell)
+{
+  const int block = mesh.blocks.block_of(cell);
+  return cell_center(mesh.blocks[block], cell - mesh.blocks.first_cell(block), mesh.nodes);
 }
 
 std::array<Point, 2> bounding_box(const std::vector<Point> &points)
@@ -208,23 +266,35 @@ std::uint64_t fingerprint(const Mesh &mesh)
   const auto [lower, upper] = bounding_box(mesh.nodes);
   const double unit = 1e-7 * std::sqrt(2.0) * distance(lower, upper);
   add(std::llround(1e7 * std::log(unit)));
-  add(mesh.cells.type().n_nodes());
+  add(mesh.cells().type().n_nodes());
   for (const Point &node : mesh.nodes)
     for (const double coordinate : node)
       add(std::llround(coordinate / unit));
-  for (const int node : mesh.cells.nodes)
-    add(node);
+  for (const Cells &cells : mesh.blocks) {
+    if (cells.type().dimension() < mesh.cell_dim())
+      add(-cells.type().dimension()); // No node has a negative number.
+    for (const int node : cells.nodes)
+      add(node);
+  }
   return hash;
 }
 
 void broadcast(Mesh &mesh, MPI_Comm comm)
 {
+  const bool is_root = mpi::rank(comm) == 0;
   mpi::broadcast(mesh.dim, 0, comm);
   mpi::broadcast(mesh.nodes, 0, comm);
-  broadcast(mesh.cells, comm);
-  std::size_t n_sets = mesh.sets.size();
-  mpi::broadcast(n_sets, 0, comm);
-  mesh.sets.resize(n_sets);
+  std::array<int, 2> counts{mesh.blocks.size(), static_cast<int>(mesh.sets.size())};
+  mpi::broadcast(counts.data(), counts.size(), 0, comm);
+  for (int block = 0; block < counts[0]; ++block) {
+    Cells received;
+    broadcast(is_root ? mesh.blocks[block] : received, comm);
+    if (!is_root && block == 0)
+      mesh.blocks = CellBlocks(std::move(received));
+    else if (!is_root)
+      mesh.blocks.add(std::move(received));
+  }
+  mesh.sets.resize(counts[1]);
   for (MeshSet &set : mesh.sets) {
     mpi::broadcast(set.name, 0, comm);
     mpi::broadcast(set.number, 0, comm);

@@ -14,7 +14,8 @@ using Children = std::vector<std::vector<int>>;
 template <class Change>
 void change_all_cells(Mesh &mesh, const Change &change)
 {
-  mesh.cells = change(mesh.cells);
+  for (Cells &cells : mesh.blocks)
+    cells = change(cells);
   for (MeshSet &set : mesh.sets)
     set.cells = change(set.cells);
 }
@@ -180,7 +181,7 @@ void split_into_simplices(Mesh &mesh)
 
 void set_order(Mesh &mesh, int order)
 {
-  if (order == mesh.cells.type().order)
+  if (order == mesh.cells().type().order)
     return;
   MiddleNodes middle(mesh.nodes);
   change_all_cells(mesh, [&](const Cells &old) {
@@ -199,7 +200,7 @@ void set_order(Mesh &mesh, int order)
 
 void refine(Mesh &mesh)
 {
-  const int order = mesh.cells.type().order;
+  const int order = mesh.cells().type().order;
   set_order(mesh, 2);
   MiddleNodes middle(mesh.nodes);
   change_all_cells(mesh, [&](const Cells &old) { return split(old, order, mesh.nodes, middle); });

@@ -33,24 +33,26 @@ struct Geometry {
 
 void Geometry::append(VisualMesh part)
 {
-  if (n_corners + part.connectivity.size() > std::numeric_limits<std::int32_t>::max())
-    throw Error("A rank has too many cells for a .vtu file. Use more ranks, or set "
-                "Output/Field format = compact.");
   vtk::check_finite("position", reinterpret_cast<const float *>(part.points.data()),
                     3 * part.points.size());
-  for (std::int32_t &point : part.connectivity)
-    point += static_cast<std::int32_t>(n_points);
-  std::vector<std::int32_t> part_ends(part.connectivity.size() / part.n_points_per_cell);
-  for (std::size_t cell = 0; cell < part_ends.size(); ++cell)
-    part_ends[cell] = static_cast<std::int32_t>(n_corners + (cell + 1) * part.n_points_per_cell);
-
+  n_cells_of_part.push_back(0);
+  for (VisualMesh::Block &block : part.blocks) {
+    if (n_corners + block.connectivity.size() > std::numeric_limits<std::int32_t>::max())
+      throw Error("A rank has too many cells for a .vtu file. Use more ranks, or set "
+                  "Output/Field format = compact.");
+    for (std::int32_t &point : block.connectivity)
+      point += static_cast<std::int32_t>(n_points);
+    std::vector<std::int32_t> block_ends(block.connectivity.size() / block.n_points_per_cell);
+    for (std::int32_t &end : block_ends)
+      end = static_cast<std::int32_t>(n_corners += block.n_points_per_cell);
+    connectivity.append(block.connectivity);
+    ends.append(block_ends);
+    types.append(std::vector<VisualMesh::CellType>(block_ends.size(), block.cell_type));
+    n_cells_of_part.back() += block_ends.size();
+  }
   points.append(part.points);
-  connectivity.append(part.connectivity);
-  ends.append(part_ends);
-  types.append(std::vector<VisualMesh::CellType>(part_ends.size(), part.cell_type));
   n_points += n_points_of_part.emplace_back(part.points.size());
-  n_cells += n_cells_of_part.emplace_back(part_ends.size());
-  n_corners += part.connectivity.size();
+  n_cells += n_cells_of_part.back();
 }
 
 /// `n_places` has the number of points, or of cells, of each part.

@@ -50,7 +50,7 @@ void write_geometry_meshes(const GeometryMeshes &meshes, CheckpointWriter &out)
     append(recipe, integers);
     integers.insert(integers.end(), {mesh.dim, static_cast<std::int64_t>(mesh.nodes.size()),
                                      static_cast<std::int64_t>(mesh.sets.size())});
-    append(mesh.cells, integers);
+    append(mesh.cells(), integers);
     for (const MeshSet &set : mesh.sets) {
       append(set.name, integers);
       append(set.number, integers);
@@ -77,7 +77,7 @@ GeometryMeshes read_geometry_meshes(const CheckpointReader &in)
     for (Point &node : mesh.nodes)
       for (double &value : node)
         value = *coordinate++;
-    mesh.cells = take_cells(next);
+    mesh.cells() = take_cells(next);
     for (MeshSet &set : mesh.sets) {
       set.name = take<std::string>(next);
       set.number = take<std::string>(next);

@@ -64,9 +64,8 @@ VisualMesh WallPicture<dim>::draw(Fluid<dim> &fluid, const RigidSystem<dim> &rig
   if (mpi::rank(fluid.grid().comm()) != 0)
     return {};
   VisualMesh mesh;
-  mesh.cell_type = dim == 2 ? VisualMesh::CellType::line : VisualMesh::CellType::triangle;
-  mesh.n_points_per_cell = dim;
-  mesh.connectivity = connectivity_;
+  mesh.blocks.push_back(
+      {dim == 2 ? VisualMesh::CellType::line : VisualMesh::CellType::triangle, dim, connectivity_});
   mesh.point_data = {{"velocity", 3, {}}, {"pressure", 1, {}}, {"wall_shear_stress", 3, {}}};
   for (std::size_t p = 0; p < points.size(); ++p) {
     std::array<float, 3> &point = mesh.points.emplace_back();

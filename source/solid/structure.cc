@@ -53,7 +53,7 @@ Structure<dim>::Structure(const Section &section, double dx, const PlacedMesh &w
       name_,        dx, whole.mesh, whole.start, mesh_.partition(), mesh_.local_reference(),
       fields_.get()};
   collectively(comm, [&] {
-    WeightedNodes all_nodes(whole.mesh.cells, set_up);
+    WeightedNodes all_nodes(set_up);
     nodal_measure_ = all_nodes.weights;
     forces_ = std::make_unique<Forces<dim>>(section, set_up, std::move(all_nodes));
   });
@@ -64,7 +64,7 @@ Structure<dim>::Structure(const Section &section, double dx, const PlacedMesh &w
 template <int dim>
 std::string Structure<dim>::description() const
 {
-  return concat(mesh_.n_cells(), " ", mesh_.cell_type().name(), ", ", mesh_.n_nodes(), " nodes; ",
+  return concat(mesh_.description(), "; ",
                 exerts_force() ? concat(forces_->labels()) : "passive tracer");
 }
 

@@ -17,12 +17,13 @@ void check(const FileMesh &file)
     return std::all_of(cells.nodes.begin(), cells.nodes.end(),
                        [&](int node) { return node >= 0 && node < int(mesh.nodes.size()); });
   };
-  require(mesh.cells.size() > 0 && has_own_nodes(mesh.cells), "cells consist of the mesh's nodes");
+  require(mesh.cells().size() > 0 && has_own_nodes(mesh.cells()),
+          "cells consist of the mesh's nodes");
   for (const MeshSet &set : mesh.sets)
     require(has_own_nodes(set.cells), "sets consist of the mesh's nodes");
   for (const MeshArray &array : file.arrays)
     require(array.values.size() ==
-                array.n_components * (array.is_nodal ? mesh.nodes.size() : mesh.cells.size()),
+                array.n_components * (array.is_nodal ? mesh.nodes.size() : mesh.cells().size()),
             "an array has values for every node or cell");
 }
 

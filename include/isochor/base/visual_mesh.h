@@ -29,10 +29,14 @@ struct VisualMesh {
     std::vector<float> values;
   };
 
-  CellType cell_type = CellType::line;
-  int n_points_per_cell = 2;
+  struct Block {
+    CellType cell_type;
+    int n_points_per_cell;
+    std::vector<std::int32_t> connectivity;
+  };
+
   std::vector<std::array<float, 3>> points;
-  std::vector<std::int32_t> connectivity;
+  std::vector<Block> blocks; ///< cell data runs through them in this order
   std::vector<Array> point_data;
   std::vector<Array> cell_data;
 };

@@ -29,7 +29,7 @@ public:
 
   explicit CellLocator(const Mesh &mesh);
 
-  /// Of several cells that hold the point, the one with the nearest centre.
+  /// Of several cells that hold the point: one of the highest dimension, with the nearest centre.
   std::optional<CellPoint> find(const Point &point) const;
 
   /// The same for a single point, without the memory of a tree.

@@ -43,6 +43,39 @@ private:
   int n_nodes_ = 1;
 };
 
+/// Cells of several dimensions over the same nodes, such as a leaflet's triangles and its cords'
+/// lines. Each dimension is a block, and the highest comes first. Cells are numbered through all.
+class CellBlocks {
+public:
+  explicit CellBlocks(Cells first = {}) { blocks_.push_back(std::move(first)); }
+
+  /// The cells must be of the type of the last block's faces or edges. Throws otherwise.
+  void add(Cells cells);
+
+  int size() const { return static_cast<int>(blocks_.size()); }
+  Cells &operator[](int block) { return blocks_[block]; }
+  const Cells &operator[](int block) const { return blocks_[block]; }
+  auto begin() { return blocks_.begin(); }
+  auto end() { return blocks_.end(); }
+  auto begin() const { return blocks_.begin(); }
+  auto end() const { return blocks_.end(); }
+
+  int n_cells() const { return first_cell(size()); }
+  int first_cell(int block) const;
+  int block_of(int cell) const;
+  const CellType &type_of(int cell) const { return blocks_[block_of(cell)].type(); }
+  const int *nodes_of(int cell) const;
+
+  /// Some cells, which are all in that block.
+  Cells subset(int block, const std::vector<int> &cells) const;
+
+  /// "128 P1 triangles, 6 P1 lines"
+  std::string description() const;
+
+private:
+  std::vector<Cells> blocks_;
+};
+
 /// Cells, faces, edges or points that `On` can name.
 struct MeshSet {
   std::string name;   ///< may be empty
@@ -59,10 +92,13 @@ struct MeshSet {
 struct Mesh {
   int dim = 0; ///< of space
   std::vector<Point> nodes;
-  Cells cells;
+  CellBlocks blocks;
   std::vector<MeshSet> sets;
 
-  int cell_dim() const { return cells.type().dimension(); }
+  /// These speak of the block of the highest dimension.
+  Cells &cells() { return blocks[0]; }
+  const Cells &cells() const { return blocks[0]; }
+  int cell_dim() const { return cells().type().dimension(); }
   bool is_filled() const { return cell_dim() == dim; }
 };
 
@@ -79,8 +115,8 @@ struct FaceUse {
   int n_uses; ///< of this face, by all cells
 };
 
-/// Every face of every cell, sorted so that the uses of one face are adjacent. A test of their
-/// lowest vertex may narrow them.
+/// Every face of every cell, sorted so that the uses of one face are adjacent. With
+/// `is_wanted`, only the faces whose lowest vertex passes that test.
 std::vector<FaceUse> face_uses(const Cells &cells, const std::function<bool(int)> &is_wanted = {});
 
 /// The faces that belong to one cell alone, with outward normals.
@@ -90,9 +126,11 @@ Cells boundary_faces(const Cells &cells);
 void remove_unused_nodes(Mesh &mesh);
 
 /// The largest distance between neighbouring nodes of an edge.
-double node_spacing(const Cells &cells, const std::vector<Point> &nodes);
+double node_spacing(const CellBlocks &blocks, const std::vector<Point> &nodes);
 
+/// The mean of the vertices.
 Point cell_center(const Cells &cells, int cell, const std::vector<Point> &nodes);
+Point cell_center(const Mesh &mesh, int cell);
 
 /// The lower and the upper corner.
 std::array<Point, 2> bounding_box(const std::vector<Point> &points);
@@ -100,6 +138,7 @@ std::array<Point, 2> bounding_box(const std::vector<Point> &points);
 /// "(1, 2)" in 2D
 std::string format_point(const Point &point, int dim);
 
+/// A hash of the nodes and the cells. Checkpoints hold it, so it must stay.
 std::uint64_t fingerprint(const Mesh &mesh);
 
 /// Collective. Gives every rank the mesh of rank 0.

@@ -11,7 +11,7 @@ namespace isochor {
 /// inverted or flat whichever way it is turned, if there is one.
 std::optional<Point> orient_cells(Mesh &mesh);
 
-/// Whether an oriented mesh is a closed curve in 2D or a closed surface in 3D.
+/// Whether the first block of an oriented mesh is a closed curve in 2D or a closed surface in 3D.
 bool encloses_volume(const Mesh &mesh);
 
 } // namespace isochor

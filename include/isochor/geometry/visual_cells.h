@@ -35,12 +35,11 @@ inline VisualMesh::CellType visual_type(CellType type)
 
 /// Without any fields.
 template <int dim>
-VisualMesh visual_cells(const Cells &cells, const NodalVectors<dim> &position)
+VisualMesh visual_cells(const CellBlocks &blocks, const NodalVectors<dim> &position)
 {
   VisualMesh mesh;
-  mesh.cell_type = visual_type(cells.type());
-  mesh.n_points_per_cell = cells.type().n_nodes();
-  mesh.connectivity.assign(cells.nodes.begin(), cells.nodes.end());
+  for (const Cells &cells : blocks)
+    mesh.blocks.push_back({visual_type(cells.type()), cells.type().n_nodes(), cells.nodes});
   mesh.points.resize(position.size());
   for (std::size_t i = 0; i < position.size(); ++i)
     for (int d = 0; d < dim; ++d)

@@ -22,6 +22,7 @@ public:
   /// Collective.
   Structure(const Section &section, const Surroundings<dim> &surroundings, GeometryMeshes &meshes,
             MPI_Comm comm);
+  Structure(const Section &section, double dx, const PlacedMesh &whole, MPI_Comm comm);
 
   const std::string &name() const { return name_; }
   DistributedMesh<dim> &mesh() { return mesh_; }
@@ -51,8 +52,6 @@ public:
                      double time, NodalVectors<dim> &force);
 
 private:
-  Structure(const Section &section, double dx, const PlacedMesh &whole, MPI_Comm comm);
-
   void discard_infinite_forces(double time, NodalVectors<dim> &force) const;
 
   std::string name_;

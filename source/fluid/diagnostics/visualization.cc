@@ -137,9 +137,10 @@ VisualMesh FluidPicture<dim>::geometry(const Brick &brick) const
   const Domain<dim> &domain = fluid_->grid().domain();
   const double h = domain.spacing(brick.level);
   VisualMesh mesh;
-  mesh.cell_type =
-      dim == 2 ? VisualMesh::CellType::quadrilateral : VisualMesh::CellType::hexahedron;
-  mesh.n_points_per_cell = 1 << dim;
+  mesh.blocks.push_back(
+      {dim == 2 ? VisualMesh::CellType::quadrilateral : VisualMesh::CellType::hexahedron,
+       1 << dim,
+       {}});
 
   Box<dim> vertices = brick.cells;
   for (int &end : vertices.hi)
@@ -152,8 +153,8 @@ VisualMesh FluidPicture<dim>::geometry(const Brick &brick) const
   });
 
   const Layout<dim> numbers(vertices, 0);
-  mesh.connectivity.resize(brick.cells.n_points() << dim);
-  std::int32_t *corners = mesh.connectivity.data();
+  mesh.blocks[0].connectivity.resize(brick.cells.n_points() << dim);
+  std::int32_t *corners = mesh.blocks[0].connectivity.data();
   for_each_index(brick.cells, [&](const Index<dim> &cell) {
     for (int k = 0; k < dim - 1; ++k)
       for (const Offset corner : {Offset{0}, Offset{1}, numbers.stride[1] + 1, numbers.stride[1]})

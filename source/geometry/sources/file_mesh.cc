@@ -204,7 +204,7 @@ public:
       : file_(file), n_file_nodes_(file.nodes.size()), pieces_(file.cells.size())
   {
     mesh_.dim = dim;
-    mesh_.cells = Cells(common_type(file, cells));
+    mesh_.cells() = Cells(common_type(file, cells));
     if (file.cells[cells[0]].n_nodes >= 20)
       order_middle_nodes(file, cells);
     Completion completion(file);
@@ -213,13 +213,13 @@ public:
       const MeshFile::Cell &cell = file.cells[c];
       nodes.assign(file.nodes_of(c), file.nodes_of(c) + cell.n_nodes);
       completion.complete(type_of(cell), nodes);
-      pieces_[c][0] = mesh_.cells.size();
-      if (cell.shape == mesh_.cells.type().shape)
-        mesh_.cells.push_back(nodes.data());
+      pieces_[c][0] = mesh_.cells().size();
+      if (cell.shape == mesh_.cells().type().shape)
+        mesh_.cells().push_back(nodes.data());
       else
-        add_halves(nodes, file.nodes, mesh_.cells);
-      pieces_[c][1] = mesh_.cells.size();
-      records_.resize(mesh_.cells.size(), cell.record);
+        add_halves(nodes, file.nodes, mesh_.cells());
+      pieces_[c][1] = mesh_.cells().size();
+      records_.resize(mesh_.cells().size(), cell.record);
     }
     mesh_.nodes = std::move(file.nodes);
   }
@@ -228,7 +228,7 @@ public:
   {
     for (const MeshFile::Set &set : file_.sets)
       add_set(set);
-    if (mesh_.cells.type().order == 2)
+    if (mesh_.cells().type().order == 2)
       add_middle_nodes_to_sets();
     for (MeshArray &array : file_.arrays)
       if (!array.is_nodal) {
@@ -245,14 +245,14 @@ private:
   /// One for each dimension of its members. Those below the mesh's have only their vertices so far.
   void add_set(const MeshFile::Set &set)
   {
-    std::vector<Cells> parts{mesh_.cells.subset({})};
+    std::vector<Cells> parts{mesh_.cells().subset({})};
     while (parts.back().type().dimension() > 0)
       parts.emplace_back(CellType{parts.back().type().face_type().shape, 1});
     const auto add_members = [&](const std::vector<int> &members, const auto &add) {
       for (const int c : members) {
         Cells &part = parts[mesh_.cell_dim() - file_.dimension_of(c)];
         for (int piece = pieces_[c][0]; piece < pieces_[c][1]; ++piece)
-          add(part, mesh_.cells[piece]);
+          add(part, mesh_.cells()[piece]);
         if (&part != parts.data() && file_.cells[c].shape == part.type().shape)
           add(part, file_.nodes_of(c));
       }
@@ -275,14 +275,14 @@ private:
     if (cells.empty())
       return;
     if (face_uses_.empty())
-      face_uses_ = face_uses(mesh_.cells);
-    std::vector<bool> is_member(mesh_.cells.size());
+      face_uses_ = face_uses(mesh_.cells());
+    std::vector<bool> is_member(mesh_.cells().size());
     for (const int c : cells)
       std::fill(is_member.begin() + pieces_[c][0], is_member.begin() + pieces_[c][1], true);
-    const auto vertices = CellType{mesh_.cells.type().shape, 1}.faces();
+    const auto vertices = CellType{mesh_.cells().type().shape, 1}.faces();
     for (const FaceUse &use : face_uses_)
       if (use.n_uses == 1 && is_member[use.cell])
-        faces.push_back(mesh_.cells[use.cell], vertices[use.face]);
+        faces.push_back(mesh_.cells()[use.cell], vertices[use.face]);
   }
 
   /// A node set, unlike a group of single points, gains the centres that were added between its
@@ -290,15 +290,15 @@ private:
   void add_centers(Cells &points) const
   {
     if (points.size() == 0 || mesh_.nodes.size() == n_file_nodes_ ||
-        mesh_.cells.type().is_simplex())
+        mesh_.cells().type().is_simplex())
       return;
-    const CellType type = mesh_.cells.type();
+    const CellType type = mesh_.cells().type();
     std::vector<bool> is_member(mesh_.nodes.size());
     for (const int node : points.nodes)
       is_member[node] = true;
-    for (int c = 0; c < mesh_.cells.size(); ++c)
+    for (int c = 0; c < mesh_.cells().size(); ++c)
       for (int a = type.n_nodes() - 1; type.parents(a).size() > 2; --a) {
-        const int *cell = mesh_.cells[c];
+        const int *cell = mesh_.cells()[c];
         const std::vector<int> &around = type.parents(a);
         if (!is_member[cell[a]] &&
             std::all_of(around.begin(), around.end(), [&](int v) { return is_member[cell[v]]; })) {
@@ -317,11 +317,11 @@ private:
         for (const int node : set.cells.nodes)
           is_in_set[node] = true;
     NodesBetween middles;
-    const CellType cell_type = mesh_.cells.type();
+    const CellType cell_type = mesh_.cells().type();
     for (int a = cell_type.n_vertices(); a < cell_type.n_nodes(); ++a) {
       const std::vector<int> &around = cell_type.parents(a);
-      for (int c = 0; c < mesh_.cells.size(); ++c)
-        if (const int *cell = mesh_.cells[c];
+      for (int c = 0; c < mesh_.cells().size(); ++c)
+        if (const int *cell = mesh_.cells()[c];
             std::all_of(around.begin(), around.end(), [&](int v) { return is_in_set[cell[v]]; }))
           middles.emplace(vertex_key(cell, around), cell[a]);
     }
@@ -360,11 +360,11 @@ private:
 void flatten(Mesh &mesh)
 {
   std::vector<Point> used;
-  for (const int node : mesh.cells.nodes)
+  for (const int node : mesh.cells().nodes)
     used.push_back(mesh.nodes[node]);
   const auto [lower, upper] = bounding_box(used);
   if (mesh.cell_dim() == 3 || upper[2] - lower[2] > 1e-6 * distance(lower, upper))
-    throw MeshFileError(concat("Its ", mesh.cells.type().name(), " reach from z = ", lower[2],
+    throw MeshFileError(concat("Its ", mesh.cells().type().name(), " reach from z = ", lower[2],
                                " to ", upper[2],
                                ", and the case has dimension 2. Draw the mesh in the x-y "
                                "plane, or set Dimension = 3."));

@@ -37,23 +37,23 @@ void list_parts(CellType type, const std::vector<int> &nodes,
 /// The edges, faces and cells whose nodes all belong to a set, by their dimension.
 std::vector<MeshSet> span_of(const Cells &points, const Mesh &mesh)
 {
-  std::vector<int> all(mesh.cells.type().n_nodes());
+  std::vector<int> all(mesh.cells().type().n_nodes());
   std::iota(all.begin(), all.end(), 0);
   std::vector<std::pair<CellType, std::vector<int>>> parts;
-  list_parts(mesh.cells.type(), all, parts);
+  list_parts(mesh.cells().type(), all, parts);
   std::vector<MeshSet> span(mesh.cell_dim());
   for (const auto &part : parts)
     span[part.first.dimension() - 1].cells = Cells(part.first);
 
   const std::vector<bool> is_member = membership(points, mesh);
-  for (int c = 0; c < mesh.cells.size(); ++c) {
-    const auto holds = [&](int a) { return is_member[mesh.cells[c][a]]; };
+  for (int c = 0; c < mesh.cells().size(); ++c) {
+    const auto holds = [&](int a) { return is_member[mesh.cells()[c][a]]; };
     if (std::all_of(all.begin(), all.end(), holds))
-      span.back().cells.push_back(mesh.cells[c]);
+      span.back().cells.push_back(mesh.cells()[c]);
     else if (std::any_of(all.begin(), all.end(), holds))
       for (const auto &[type, nodes] : parts)
         if (std::all_of(nodes.begin(), nodes.end(), holds))
-          span[type.dimension() - 1].cells.push_back(mesh.cells[c], nodes);
+          span[type.dimension() - 1].cells.push_back(mesh.cells()[c], nodes);
   }
   return span;
 }
@@ -121,7 +121,7 @@ Mesh read_format_mesh(const MeshRequest &request, const std::vector<Section> &se
     add_set_from_file(set, mesh);
   const bool gains_nodes = request.section.integer("Refinements") > 0 ||
                            request.coarseness(mesh) > 1 ||
-                           (request.element && request.order() != mesh.cells.type().order) ||
+                           (request.element && request.order() != mesh.cells().type().order) ||
                            (request.spacing && request.wants_simplices());
   return gains_nodes ? adapt_with_node_sets(request, std::move(mesh))
                      : request.adapt(std::move(mesh));

@@ -25,7 +25,7 @@ Mesh from_own_mesh(const MeshRequest &request, GmshSession &gmsh, long n_refinem
   const std::optional<CellType> own_type = gmsh.cell_type();
   const std::size_t n_own_cells = gmsh.n_cells();
   const int order =
-      request.element ? request.order() : gmsh.extract(request.dim).cells.type().order;
+      request.element ? request.order() : gmsh.extract(request.dim).cells().type().order;
   if (request.element && !request.wants_simplices() && !gmsh.has_only_cubes())
     gmsh.split_into_cubes();
   const auto extract = [&] {
@@ -42,7 +42,7 @@ Mesh from_own_mesh(const MeshRequest &request, GmshSession &gmsh, long n_refinem
                          n_own_cells, " cells, and this entry ", change,
                          ". Remove the entry to keep that mesh."));
   };
-  if (const CellType type = mesh.cells.type();
+  if (const CellType type = mesh.cells().type();
       request.element &&
       (!own_type || type.shape != own_type->shape || type.order != own_type->order))
     warn("Element", "turns them into " + request.section.choice("Element"));
@@ -56,7 +56,7 @@ Mesh from_own_mesh(const MeshRequest &request, GmshSession &gmsh, long n_refinem
   }
   if (level > 0)
     warn(level > n_refinements ? "MFAC" : "Refinements",
-         concat("refines it to ", mesh.cells.size()));
+         concat("refines it to ", mesh.cells().size()));
   return mesh;
 }
 

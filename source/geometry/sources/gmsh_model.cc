@@ -220,7 +220,7 @@ void check_dimension(const Section &section, Mesh &mesh)
 {
   if (mesh.cell_dim() > mesh.dim)
     section.fail("File",
-                 concat("The mesh of ", mesh.cells.type().name(),
+                 concat("The mesh of ", mesh.cells().type().name(),
                         " has dimension 3, and the case has dimension 2. Set Dimension = 3, "
                         "or use a plane mesh."));
   if (mesh.dim == 3)

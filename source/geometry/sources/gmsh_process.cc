@@ -91,7 +91,7 @@ std::string pack(const Mesh &mesh)
   Parcel parcel;
   parcel.put(mesh.dim);
   parcel.put(mesh.nodes);
-  parcel.put(mesh.cells);
+  parcel.put(mesh.cells());
   parcel.put(mesh.sets);
   parcel.put(take_deferred_warnings());
   return std::move(parcel.bytes);
@@ -103,7 +103,7 @@ Mesh unpack(std::string bytes)
   Mesh mesh;
   parcel.take(mesh.dim);
   parcel.take(mesh.nodes);
-  parcel.take(mesh.cells);
+  parcel.take(mesh.cells());
   parcel.take(mesh.sets);
   std::vector<std::string> warnings;
   parcel.take(warnings);

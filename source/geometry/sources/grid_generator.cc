@@ -27,7 +27,7 @@ public:
   {
     const CellType type{CellType::cube(cell_dim).shape, order};
     mesh_.dim = dim;
-    mesh_.cells = Cells(type);
+    mesh_.cells() = Cells(type);
     for (const dealii::Point<dim> &vertex : triangulation.get_vertices())
       add_node(vertex);
 
@@ -35,7 +35,7 @@ public:
     for (const auto &cell : triangulation.active_cell_iterators()) {
       if (order == 2)
         add_middle_nodes(*cell);
-      append(*cell, mesh_.cells);
+      append(*cell, mesh_.cells());
       if constexpr (cell_dim == dim)
         for (const unsigned f : cell->face_indices())
           if (const auto face = cell->face(f); face->at_boundary())

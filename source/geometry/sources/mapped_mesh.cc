@@ -34,19 +34,19 @@ Mesh unit_lattice(int cell_dim, const Counts &n)
   for (int v = 0; v < type.n_vertices(); ++v)
     offsets[v] = static_cast<int>(
         dot(type.unit_point(v), {1, 1.0 * n_points[0], 1.0 * n_points[0] * n_points[1]}));
-  mesh.cells = Cells(type);
+  mesh.cells() = Cells(type);
   for (int k = 0; k < n[2]; ++k)
     for (int j = 0; j < n[1]; ++j)
       for (int i = 0; i < n[0]; ++i)
         for (const int offset : offsets)
-          mesh.cells.nodes.push_back(i + n_points[0] * (j + n_points[1] * k) + offset);
+          mesh.cells().nodes.push_back(i + n_points[0] * (j + n_points[1] * k) + offset);
   return mesh;
 }
 
 /// Names the sides of the unit mesh, from `first_direction` on.
 void add_sides(Mesh &mesh, int first_direction)
 {
-  const Cells boundary = boundary_faces(mesh.cells);
+  const Cells boundary = boundary_faces(mesh.cells());
   for (int d = first_direction; d < mesh.cell_dim(); ++d)
     for (const int side : {0, 1}) {
       MeshSet set{concat(axis_names[d], side == 0 ? "min" : "max"), "", Cells(boundary.type())};
@@ -166,7 +166,7 @@ private:
   /// Replaces the nodes at s1 = 1 by those at s1 = 0.
   void close(Mesh &mesh, const std::vector<Point> &unit_nodes, const Counts &n) const
   {
-    const double tolerance = 1e-3 * node_spacing(mesh.cells, mesh.nodes);
+    const double tolerance = 1e-3 * node_spacing(mesh.blocks, mesh.nodes);
     std::vector<int> numbers(mesh.nodes.size());
     std::iota(numbers.begin(), numbers.end(), 0);
     std::map<std::pair<long, long>, int> seam;
@@ -184,7 +184,7 @@ private:
                                ". Make it return to its start at s1 = 1, or leave it open."));
       }
 
-    for (int &node : mesh.cells.nodes)
+    for (int &node : mesh.cells().nodes)
       node = numbers[node];
     for (MeshSet &set : mesh.sets)
       for (int &node : set.cells.nodes)

@@ -13,17 +13,17 @@ std::optional<Point> find_seam(const Mesh &mesh)
 {
   constexpr double tolerance = 1e-4; // of the longest edge
   DisjointSets parts(mesh.nodes.size());
-  for (int c = 0; c < mesh.cells.size(); ++c)
-    for (int v = 1; v < mesh.cells.type().n_vertices(); ++v)
-      parts.join(mesh.cells[c][v], mesh.cells[c][0]);
+  for (int c = 0; c < mesh.cells().size(); ++c)
+    for (int v = 1; v < mesh.cells().type().n_vertices(); ++v)
+      parts.join(mesh.cells()[c][v], mesh.cells()[c][0]);
   bool is_connected = true;
-  for (int c = 1; c < mesh.cells.size() && is_connected; ++c)
-    is_connected = parts.find(mesh.cells[c][0]) == parts.find(mesh.cells[0][0]);
+  for (int c = 1; c < mesh.cells().size() && is_connected; ++c)
+    is_connected = parts.find(mesh.cells()[c][0]) == parts.find(mesh.cells()[0][0]);
   if (is_connected)
     return std::nullopt;
 
-  const Cells faces = boundary_faces(mesh.cells);
-  const double reach = tolerance * node_spacing(mesh.cells, mesh.nodes);
+  const Cells faces = boundary_faces(mesh.cells());
+  const double reach = tolerance * node_spacing(mesh.blocks, mesh.nodes);
   std::vector<BoxTree::Corners> boxes;
   for (int f = 0; f < faces.size(); ++f) {
     const auto [x, y, z] = cell_center(faces, f, mesh.nodes);
@@ -45,8 +45,8 @@ std::optional<Point> find_seam(const Mesh &mesh)
 /// edges form a triangle, so the node may be well off the straight line, on a curved edge.
 std::optional<Point> find_hanging_node(const Mesh &mesh)
 {
-  const double tolerance = mesh.cells.type().is_simplex() ? 1e-4 : 0.25; // of the edge
-  const Cells faces = boundary_faces(mesh.cells);
+  const double tolerance = mesh.cells().type().is_simplex() ? 1e-4 : 0.25; // of the edge
+  const Cells faces = boundary_faces(mesh.cells());
   std::map<int, std::set<int>> neighbors;
   for (const std::vector<int> &edge : faces.type().edges())
     for (int f = 0; f < faces.size(); ++f) {

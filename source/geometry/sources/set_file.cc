@@ -19,12 +19,12 @@ constexpr double tolerance = 0.01;
 
 std::vector<double> tolerances(const Mesh &surface)
 {
-  std::vector<double> lengths(surface.cells.size(), HUGE_VAL);
-  for (const std::vector<int> &edge : surface.cells.type().edges())
-    for (int f = 0; f < surface.cells.size(); ++f)
+  std::vector<double> lengths(surface.cells().size(), HUGE_VAL);
+  for (const std::vector<int> &edge : surface.cells().type().edges())
+    for (int f = 0; f < surface.cells().size(); ++f)
       lengths[f] =
-          std::min(lengths[f], tolerance * distance(surface.nodes[surface.cells[f][edge[0]]],
-                                                    surface.nodes[surface.cells[f][edge[1]]]));
+          std::min(lengths[f], tolerance * distance(surface.nodes[surface.cells()[f][edge[0]]],
+                                                    surface.nodes[surface.cells()[f][edge[1]]]));
   return lengths;
 }
 
@@ -33,7 +33,7 @@ class Matching {
 public:
   explicit Matching(const Mesh &surface)
       : surface_(surface), tolerances_(tolerances(surface)), tree_(boxes_at_centers()),
-        is_matched_(surface.cells.size())
+        is_matched_(surface.cells().size())
   {
   }
 
@@ -47,7 +47,7 @@ public:
       std::vector<int> partners;
       for (int v = 0; v < n; ++v)
         for (int w = 0; w < n; ++w)
-          if (distance(nodes[face[0][v]], surface_.nodes[surface_.cells[f][w]]) <= tolerances_[f])
+          if (distance(nodes[face[0][v]], surface_.nodes[surface_.cells()[f][w]]) <= tolerances_[f])
             partners.push_back(w);
       if (static_cast<int>(partners.size()) == n) {
         is_matched_[f] = true;
@@ -60,7 +60,7 @@ public:
   std::vector<int> unmatched() const
   {
     std::vector<int> faces;
-    for (int f = 0; f < surface_.cells.size(); ++f)
+    for (int f = 0; f < surface_.cells().size(); ++f)
       if (!is_matched_[f])
         faces.push_back(f);
     return faces;
@@ -70,8 +70,8 @@ private:
   std::vector<BoxTree::Corners> boxes_at_centers() const
   {
     std::vector<BoxTree::Corners> boxes;
-    for (int f = 0; f < surface_.cells.size(); ++f) {
-      const auto [x, y, z] = cell_center(surface_.cells, f, surface_.nodes);
+    for (int f = 0; f < surface_.cells().size(); ++f) {
+      const auto [x, y, z] = cell_center(surface_, f);
       const double margin = tolerances_[f];
       boxes.push_back(
           {{{x - margin, y - margin, z - margin}, {x + margin, y + margin, z + margin}}});
@@ -90,14 +90,14 @@ private:
 /// node tells, being a middle node of the mesh.
 bool are_curved_edges(const Mesh &surface, const Mesh &mesh)
 {
-  if (surface.cells.type().n_nodes() != 3 || surface.cell_dim() != 2 || mesh.cell_dim() != 2 ||
-      mesh.cells.type().order != 2)
+  if (surface.cells().type().n_nodes() != 3 || surface.cell_dim() != 2 || mesh.cell_dim() != 2 ||
+      mesh.cells().type().order != 2)
     return false;
-  const auto place = [&](int a) { return surface.nodes[surface.cells[0][a]]; };
+  const auto place = [&](int a) { return surface.nodes[surface.cells()[0][a]]; };
   const double reach = tolerance * distance(place(0), place(1));
-  for (int c = 0; c < mesh.cells.size(); ++c)
-    for (int a = mesh.cells.type().n_vertices(); a < mesh.cells.type().n_nodes(); ++a)
-      if (distance(mesh.nodes[mesh.cells[c][a]], place(2)) <= reach)
+  for (int c = 0; c < mesh.cells().size(); ++c)
+    for (int a = mesh.cells().type().n_vertices(); a < mesh.cells().type().n_nodes(); ++a)
+      if (distance(mesh.nodes[mesh.cells()[c][a]], place(2)) <= reach)
         return true;
   return false;
 }
@@ -115,13 +115,13 @@ void add_set_from_file(const Section &section, Mesh &mesh)
   Mesh surface = read_file_mesh(section, mesh.dim).mesh;
   if (are_curved_edges(surface, mesh)) {
     Cells edges({Shape::line, 2});
-    edges.nodes = std::move(surface.cells.nodes);
-    surface.cells = std::move(edges);
+    edges.nodes = std::move(surface.cells().nodes);
+    surface.cells() = std::move(edges);
   }
-  const CellType type = mesh.cells.type();
-  const bool is_region = surface.cells.type().shape == type.shape;
-  if (!is_region && surface.cells.type().shape != type.face_type().shape)
-    section.fail("File", concat(section.path("File"), " has ", surface.cells.type().name(),
+  const CellType type = mesh.cells().type();
+  const bool is_region = surface.cells().type().shape == type.shape;
+  if (!is_region && surface.cells().type().shape != type.face_type().shape)
+    section.fail("File", concat(section.path("File"), " has ", surface.cells().type().name(),
                                 ", which are no faces of the mesh's ", type.name(),
                                 ". Save the surface from the same mesh."));
   std::vector<int> whole(type.n_nodes());
@@ -133,18 +133,17 @@ void add_set_from_file(const Section &section, Mesh &mesh)
   Cells face(is_region ? type : type.face_type());
   Cells agreeing = face;
   Cells opposed = face;
-  for (int c = 0; c < mesh.cells.size(); ++c)
+  for (int c = 0; c < mesh.cells().size(); ++c)
     for (const std::vector<int> &part : parts) {
       face.nodes.clear();
-      face.push_back(mesh.cells[c], part);
+      face.push_back(mesh.cells()[c], part);
       if (const std::optional<bool> agrees = matching.match(face, mesh.nodes))
         (*agrees ? agreeing : opposed).push_back(face[0]);
     }
   if (const std::vector<int> missing = matching.unmatched(); !missing.empty())
-    section.fail("File", concat(missing.size(), " of the ", surface.cells.size(), " faces in ",
+    section.fail("File", concat(missing.size(), " of the ", surface.cells().size(), " faces in ",
                                 section.path("File"), " are not the mesh's, such as that at ",
-                                format_point(cell_center(surface.cells, missing[0], surface.nodes),
-                                             mesh.dim),
+                                format_point(cell_center(surface, missing[0]), mesh.dim),
                                 ". Save the surface from the same mesh, in the same units."));
 
   agreeing.nodes.insert(agreeing.nodes.end(), opposed.nodes.begin(), opposed.nodes.end());

@@ -141,7 +141,7 @@ std::vector<Point> place_nodes(const Section &section, int dim, std::vector<Poin
 
 double MeshRequest::coarseness(const Mesh &mesh) const
 {
-  return spacing ? (1 - 1e-9) * node_spacing(mesh.cells, mesh.nodes) / *spacing : 0;
+  return spacing ? (1 - 1e-9) * node_spacing(mesh.blocks, mesh.nodes) / *spacing : 0;
 }
 
 void MeshRequest::check_size(double n_cells) const
@@ -155,13 +155,16 @@ void MeshRequest::check_size(double n_cells) const
 void MeshRequest::check_refinement(const Mesh &mesh, double factor) const
 {
   check_placement(mesh.nodes);
-  check_size(mesh.cells.size() * std::pow(factor, mesh.cell_dim()));
+  double n_cells = 0;
+  for (const Cells &cells : mesh.blocks)
+    n_cells += cells.size() * std::pow(factor, cells.type().dimension());
+  check_size(n_cells);
 }
 
 void MeshRequest::check_element(const Mesh &mesh) const
 {
-  if (element && !wants_simplices() && mesh.cells.type().is_simplex())
-    section.fail("Element", "The file gives " + mesh.cells.type().name() +
+  if (element && !wants_simplices() && mesh.cells().type().is_simplex())
+    section.fail("Element", "The file gives " + mesh.cells().type().name() +
                                 ". Choose P1 or P2, or mesh it with other cells.");
 }
 
@@ -169,9 +172,9 @@ Mesh MeshRequest::adapt(Mesh mesh) const
 {
   check_element(mesh);
   const long n_refinements = section.integer("Refinements", Range::non_negative);
-  const int wanted_order = element ? order() : mesh.cells.type().order;
+  const int wanted_order = element ? order() : mesh.cells().type().order;
   check_refinement(mesh, std::max(std::pow(2, n_refinements),
-                                  coarseness(mesh) * mesh.cells.type().order / wanted_order));
+                                  coarseness(mesh) * mesh.cells().type().order / wanted_order));
   for (long level = 0;; ++level) {
     // A curved mesh is refined before it loses its order, so that new vertices lie on its curves.
     if (level >= n_refinements) {

@@ -17,9 +17,9 @@ constexpr int max_mebibytes = 1024;
 double count_pieces(const Mesh &mesh, double edge)
 {
   double n = 0;
-  for (int c = 0; c < mesh.cells.size(); ++c) {
-    const Point u = difference(mesh.nodes[mesh.cells[c][1]], mesh.nodes[mesh.cells[c][0]]);
-    const Point v = difference(mesh.nodes[mesh.cells[c][2]], mesh.nodes[mesh.cells[c][0]]);
+  for (int c = 0; c < mesh.cells().size(); ++c) {
+    const Point u = difference(mesh.nodes[mesh.cells()[c][1]], mesh.nodes[mesh.cells()[c][0]]);
+    const Point v = difference(mesh.nodes[mesh.cells()[c][2]], mesh.nodes[mesh.cells()[c][0]]);
     n += std::max({1.0, 4 * norm(cross(u, v)) / (edge * edge), 2 * (norm(u) + norm(v)) / edge - 2});
   }
   return n;
@@ -40,7 +40,7 @@ Mesh read_stl_mesh(const MeshRequest &request)
   const std::string bytes = read_file(path, max_mebibytes, section.locate("File"), MPI_COMM_SELF);
 
   Mesh mesh = weld_facets(parse_stl(bytes, section.locate("File") + ": " + path));
-  if (mesh.cells.size() == 0)
+  if (mesh.cells().size() == 0)
     section.fail("File", path + " has no facet with any area. Export it again.");
   request.check_refinement(mesh, std::pow(2, n_refinements));
   for (long level = 0; level < n_refinements; ++level)

@@ -254,11 +254,11 @@ std::vector<Point> find_opening(const Mesh &mesh)
   std::vector<Point> ends;
   if (mesh.is_filled())
     return ends;
-  for (const FaceUse &use : face_uses(mesh.cells))
+  for (const FaceUse &use : face_uses(mesh.cells()))
     if (use.n_uses % 2 == 1) {
-      const std::vector<int> face = mesh.cells.type().faces()[use.face];
+      const std::vector<int> face = mesh.cells().type().faces()[use.face];
       for (int k = 0; k < mesh.cell_dim(); ++k)
-        ends.push_back(mesh.nodes[mesh.cells[use.cell][face[k]]]);
+        ends.push_back(mesh.nodes[mesh.cells()[use.cell][face[k]]]);
       break;
     }
   return ends;

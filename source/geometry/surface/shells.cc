@@ -64,7 +64,7 @@ bool is_enclosed(const FlatFacet &facet, const FacetTree &tree, int dim)
 } // namespace
 
 Shells::Shells(const Mesh &mesh)
-    : dim(mesh.dim), faces(mesh.is_filled() ? boundary_faces(mesh.cells) : mesh.cells)
+    : dim(mesh.dim), faces(mesh.is_filled() ? boundary_faces(mesh.cells()) : mesh.cells())
 {
   const std::vector<std::array<int, 3>> pieces = flat_pieces(faces.type());
   facets_per_face = static_cast<int>(pieces.size());
@@ -120,7 +120,7 @@ void remove_shared_walls(Mesh &mesh)
   if (mesh.is_filled())
     return;
   std::vector<int> at_forks;
-  for (const FaceUse &use : face_uses(mesh.cells))
+  for (const FaceUse &use : face_uses(mesh.cells()))
     if (use.n_uses > 2 && use.n_uses % 2 == 1)
       at_forks.push_back(use.cell);
   if (at_forks.empty())
@@ -148,10 +148,10 @@ void remove_shared_walls(Mesh &mesh)
     }
   }
   std::vector<int> kept;
-  for (int face = 0; face < mesh.cells.size(); ++face)
+  for (int face = 0; face < mesh.cells().size(); ++face)
     if (inner_sheets.count(shells.sheets[face]) == 0)
       kept.push_back(face);
-  mesh.cells = mesh.cells.subset(kept);
+  mesh.cells() = mesh.cells().subset(kept);
   orient_cells(mesh);
 }
 

@@ -19,14 +19,15 @@ using simd::Pack;
 constexpr std::size_t n_load_samples = 12;
 constexpr std::size_t n_modulus_samples = 64;
 
-/// Of at most n of the cells, which are sorted by place. So they spread over the region.
-std::vector<Point> centers(const std::vector<int> &cells, const Mesh &mesh, std::size_t n)
+/// The centres of at most n cells of a region. They spread over it, since cells are sorted by
+/// place.
+std::vector<Point> sample_centers(const StressRegion &region, const Mesh &mesh, std::size_t n)
 {
-  const ShapeTable center = tabulate(mesh.cells.type(), Rule::center);
-  std::vector<Point> points(std::min(n, cells.size()));
+  const ShapeTable center = tabulate(mesh.blocks[region.block].type(), Rule::center);
+  std::vector<Point> points(std::min(n, region.cells.size()));
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const int c = cells[(2 * i + 1) * cells.size() / (2 * points.size())];
-    points[i] = Frame(center, 0, mesh.cells[c], mesh.nodes.data()).position;
+    const int c = region.cells[(2 * i + 1) * region.cells.size() / (2 * points.size())];
+    points[i] = Frame(center, 0, mesh.blocks.nodes_of(c), mesh.nodes.data()).position;
   }
   return points;
 }
@@ -54,7 +55,7 @@ std::vector<int> owned_cells(const std::vector<int> &mesh_cells, const Partition
   std::vector<int> cells;
   for (const int c : mesh_cells)
     if (partition.owns_cell(c))
-      cells.push_back(c - partition.first_cell());
+      cells.push_back(partition.local_cell(c));
   return cells;
 }
 
@@ -74,9 +75,9 @@ public:
       : structure_name_(set_up.name), terms_(make_terms(region)),
         penalty_ratio_(is_filled && region.material ? penalty_ratio(*region.material) : 0),
         cell_numbers_(owned_cells(region.cells, set_up.partition)),
-        cells_(set_up.partition.cells().subset(cell_numbers_)),
-        load_samples_(centers(region.cells, set_up.mesh, n_load_samples)),
-        modulus_samples_(centers(region.cells, set_up.mesh, n_modulus_samples)),
+        cells_(set_up.partition.blocks().subset(region.block, cell_numbers_)),
+        load_samples_(sample_centers(region, set_up.mesh, n_load_samples)),
+        modulus_samples_(sample_centers(region, set_up.mesh, n_modulus_samples)),
         batches_(set_up_quadrature(region, set_up))
   {
     const ShapeTable center = tabulate(cells_.type(), Rule::center);
@@ -301,7 +302,7 @@ private:
           const int c = batches.cell(batch, i, lane);
           const int q = i / batches.packs_per_batch();
           const Point point = Frame(table, q, cells_[c], set_up.local_reference.data()).position;
-          const Fields::Visit visit(set_up.fields, set_up.partition.first_cell() + cell_numbers_[c],
+          const Fields::Visit visit(set_up.fields, set_up.partition.mesh_cell(cell_numbers_[c]),
                                     table, q, point);
           law.evaluate_stored(point, values.data());
           for (std::size_t v = 0; v < values.size(); ++v)
@@ -364,22 +365,26 @@ private:
 template <int dim>
 void check_dimension(const StressRegion &region, const Mesh &mesh)
 {
+  const CellType type = mesh.blocks[region.block].type();
   if (!region.material) {
-    if (!mesh.is_filled() && mesh.cell_dim() != 1)
+    if (type.dimension() != dim && type.dimension() != 1)
       region.active_stresses[0].fail("", "An active stress needs a filled mesh or a curve, and "
                                          "this is a surface. Mesh the wall with its thickness.");
     return;
   }
   const std::string model = region.material->choice("Model");
   const int cell_dim = Registry<MaterialKind<dim, dim>>::all().count(model) > 0 ? dim : 1;
-  if (mesh.cell_dim() != cell_dim)
+  if (type.dimension() != cell_dim && mesh.blocks.size() > 1)
+    region.material->fail("Model",
+                          concat("The model ", model, " is not for the ", type.name(),
+                                 " of this mesh. Give them a Material of their own, with On."));
+  if (type.dimension() != cell_dim)
     region.material->fail(
-        "Model",
-        concat("The model ", model, " is for ",
-               cell_dim == 1 ? "curves" : concat("meshes of dimension ", dim),
-               ", and this mesh of ", mesh.cells.type().name(), " has dimension ", mesh.cell_dim(),
-               ". Check Dimension and the mesh; Gmsh saves only what is in a physical "
-               "group, once there is one."));
+        "Model", concat("The model ", model, " is for ",
+                        cell_dim == 1 ? "curves" : concat("meshes of dimension ", dim),
+                        ", and this mesh of ", type.name(), " has dimension ", type.dimension(),
+                        ". Check Dimension and the mesh; Gmsh saves only what is in a physical "
+                        "group, once there is one."));
 }
 
 } // namespace
@@ -409,7 +414,7 @@ template <int dim>
 std::unique_ptr<Stress<dim>> Stress<dim>::create(const StressRegion &region, const SetUp &set_up)
 {
   check_dimension<dim>(region, set_up.mesh);
-  if (set_up.mesh.is_filled())
+  if (set_up.mesh.blocks[region.block].type().dimension() == dim)
     return std::make_unique<RegionStress<dim, dim>>(region, set_up);
   return std::make_unique<RegionStress<dim, 1>>(region, set_up);
 }

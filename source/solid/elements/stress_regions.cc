@@ -10,19 +10,17 @@ namespace {
 std::vector<int> cells_of(const Section &section, const Mesh &mesh)
 {
   Selection selection(section, mesh, Selection::Whole::region);
-  if (selection.dimension() != mesh.cell_dim())
+  if (!selection.is_region)
     section.fail("On", "A stress fills cells, and this set holds none. Name a set of cells.");
-  return std::move(selection.hosts);
+  return std::move(selection.mesh_cells);
 }
 
 std::vector<std::vector<int>> material_regions(const std::vector<Section> &materials,
                                                const Mesh &mesh)
 {
-  const auto place = [&](int c) {
-    return format_point(cell_center(mesh.cells, c, mesh.nodes), mesh.dim);
-  };
+  const auto place = [&](int c) { return format_point(cell_center(mesh, c), mesh.dim); };
   std::vector<std::vector<int>> regions(materials.size());
-  std::vector<const Section *> claims(mesh.cells.size());
+  std::vector<const Section *> claims(mesh.blocks.n_cells());
   std::optional<std::size_t> fallback;
   for (std::size_t m = 0; m < materials.size(); ++m) {
     const Section &material = materials[m];
@@ -42,7 +40,7 @@ std::vector<std::vector<int>> material_regions(const std::vector<Section> &mater
     }
   }
 
-  for (int c = 0; c < mesh.cells.size() && !materials.empty(); ++c)
+  for (int c = 0; c < mesh.blocks.n_cells() && !materials.empty(); ++c)
     if (claims[c] == nullptr) {
       if (!fallback)
         materials.front().fail(
@@ -57,17 +55,31 @@ std::vector<std::vector<int>> material_regions(const std::vector<Section> &mater
   return regions;
 }
 
+std::vector<StressRegion> divide_by_block(const std::vector<StressRegion> &regions,
+                                          const Mesh &mesh)
+{
+  std::vector<StressRegion> parts;
+  for (const StressRegion &region : regions)
+    for (const int c : region.cells) {
+      const int block = mesh.blocks.block_of(c);
+      if (c == region.cells.front() || block != parts.back().block)
+        parts.push_back({region.material, {}, block, {}});
+      parts.back().cells.push_back(c);
+    }
+  return parts;
+}
+
 /// Gives the stress to the cells that it selects, which become regions of their own.
 std::vector<StressRegion> divide(const std::vector<StressRegion> &regions,
                                  const Section &active_stress, const Mesh &mesh)
 {
-  std::vector<bool> is_active(mesh.cells.size());
+  std::vector<bool> is_active(mesh.blocks.n_cells());
   for (const int c : cells_of(active_stress, mesh))
     is_active[c] = true;
   std::vector<StressRegion> parts;
   for (const StressRegion &region : regions)
     for (const bool has_stress : {false, true}) {
-      StressRegion part{region.material, region.active_stresses, {}};
+      StressRegion part{region.material, region.active_stresses, region.block, {}};
       if (has_stress)
         part.active_stresses.push_back(active_stress);
       std::copy_if(region.cells.begin(), region.cells.end(), std::back_inserter(part.cells),
@@ -92,9 +104,10 @@ std::vector<StressRegion> stress_regions(const std::vector<Section> &materials,
       regions[m].material = materials[m];
   }
   if (materials.empty()) {
-    regions[0].cells.resize(mesh.cells.size());
+    regions[0].cells.resize(mesh.blocks.n_cells());
     std::iota(regions[0].cells.begin(), regions[0].cells.end(), 0);
   }
+  regions = divide_by_block(regions, mesh);
   for (const Section &active_stress : active_stresses)
     regions = divide(regions, active_stress, mesh);
   const auto is_unstressed = [](const StressRegion &region) {

@@ -9,7 +9,7 @@
 namespace isochor {
 namespace {
 
-/// A node with less has no say at a point, and need have no value.
+/// A node whose shape function is smaller at a point is left out there, so it may lack a value.
 constexpr double least_weight = 1e-12;
 
 enum class Source { array, harmonic, formula };
@@ -56,7 +56,7 @@ void Fields::declare_parameters(Schema &field)
               "In place of both: a scalar or a vector, as a function of X, Y, Z and other fields.");
 }
 
-Fields::Fields(const Mesh &mesh) : mesh_{mesh.dim, mesh.nodes, mesh.cells, {}} {}
+Fields::Fields(const Mesh &mesh) : mesh_{mesh.dim, mesh.nodes, mesh.blocks, {}} {}
 
 std::shared_ptr<Fields> Fields::create(const Section &structure,
                                        const std::vector<Section> &sections, const Mesh &mesh,
@@ -131,7 +131,7 @@ double Fields::interpolate(const MeshArray &array, int component, const Point &p
   if (!array.is_nodal)
     return value(*cell_);
   // Differences keep a uniform value exact, as conditions such as `region == 2` need.
-  const int *nodes = mesh_.cells[*cell_];
+  const int *nodes = mesh_.blocks.nodes_of(*cell_);
   const double nearest =
       value(nodes[std::max_element(weights_.begin(), weights_.end()) - weights_.begin()]);
   double change = 0;
@@ -183,11 +183,15 @@ VisualMesh::Array Fields::visual_array(const Quantity &quantity, const Partition
       append([&](int k) { return array.values[node * n + k]; });
     return visual;
   }
-  const ShapeTable center = tabulate(mesh_.cells.type(), Rule::center);
-  for (int c = partition.first_cell(); partition.owns_cell(c); ++c) {
-    const Point point = Frame(center, 0, mesh_.cells[c], mesh_.nodes.data()).position;
-    const Visit visit(this, c, center, 0, point);
-    append([&](int k) { return value(quantity.first_variable + k, point); });
+  int local_cell = 0;
+  for (const Cells &cells : partition.blocks()) {
+    const ShapeTable center = tabulate(cells.type(), Rule::center);
+    for (int i = 0; i < cells.size(); ++i) {
+      const int c = partition.mesh_cell(local_cell++);
+      const Point point = Frame(center, 0, mesh_.blocks.nodes_of(c), mesh_.nodes.data()).position;
+      const Visit visit(this, c, center, 0, point);
+      append([&](int k) { return value(quantity.first_variable + k, point); });
+    }
   }
   return visual;
 }

@@ -94,18 +94,20 @@ const FileArrays::Source &FileArrays::open(const Section &owner)
 
   const Mesh &other = source.file.mesh;
   std::map<Point, int> cell_at_center;
-  for (int c = 0; c < other.cells.size(); ++c)
-    cell_at_center.emplace(cell_center(other.cells, c, other.nodes), c);
-  const ShapeTable center = tabulate(mesh_.cells.type(), Rule::center);
-  for (int c = 0; c < mesh_.cells.size(); ++c)
-    if (const auto same = cell_at_center.find(cell_center(mesh_.cells, c, mesh_.nodes));
-        same != cell_at_center.end()) {
-      source.hosts.push_back(same->second);
-    } else {
-      const std::optional<CellPoint> found =
-          source.locator.find(Frame(center, 0, mesh_.cells[c], mesh_.nodes.data()).position);
-      source.hosts.push_back(found ? found->cell : -1);
-    }
+  for (int c = 0; c < other.blocks.n_cells(); ++c)
+    cell_at_center.emplace(cell_center(other, c), c);
+  for (const Cells &cells : mesh_.blocks) {
+    const ShapeTable center = tabulate(cells.type(), Rule::center);
+    for (int c = 0; c < cells.size(); ++c)
+      if (const auto same = cell_at_center.find(cell_center(cells, c, mesh_.nodes));
+          same != cell_at_center.end()) {
+        source.file_cells.push_back(same->second);
+      } else {
+        const std::optional<CellPoint> found =
+            source.locator.find(Frame(center, 0, cells[c], mesh_.nodes.data()).position);
+        source.file_cells.push_back(found ? found->cell : -1);
+      }
+  }
   return source;
 }
 
@@ -113,10 +115,10 @@ MeshArray FileArrays::to_cells(const MeshArray &array, const Source &source) con
 {
   const std::size_t n = array.n_components;
   MeshArray result{array.name, false, array.n_components, {}};
-  result.values.assign(n * mesh_.cells.size(), std::nan(""));
-  for (std::size_t c = 0; c < source.hosts.size(); ++c)
-    if (source.hosts[c] >= 0)
-      std::copy_n(&array.values[n * source.hosts[c]], n, &result.values[n * c]);
+  result.values.assign(n * mesh_.blocks.n_cells(), std::nan(""));
+  for (std::size_t c = 0; c < source.file_cells.size(); ++c)
+    if (source.file_cells[c] >= 0)
+      std::copy_n(&array.values[n * source.file_cells[c]], n, &result.values[n * c]);
   return result;
 }
 
@@ -128,34 +130,36 @@ MeshArray FileArrays::to_nodes(const MeshArray &array, const Source &source) con
   result.values.assign(n * mesh_.nodes.size(), std::nan(""));
 
   // A node's own cell comes first, since the data may jump between nodes that coincide.
-  const auto transfer = [&](int node, int host) {
+  const auto transfer = [&](int node, int file_cell) {
     const Point &point = mesh_.nodes[node];
     double *const values = &result.values[n * node];
     std::optional<CellPoint> found;
-    if (host >= 0) {
-      for (int a = 0; a < other.cells.type().n_nodes(); ++a)
-        if (other.nodes[other.cells[host][a]] == point) {
-          std::copy_n(&array.values[n * other.cells[host][a]], n, values);
+    if (file_cell >= 0) {
+      for (int a = 0; a < other.blocks.type_of(file_cell).n_nodes(); ++a)
+        if (other.nodes[other.blocks.nodes_of(file_cell)[a]] == point) {
+          std::copy_n(&array.values[n * other.blocks.nodes_of(file_cell)[a]], n, values);
           return;
         }
-      found.emplace(other, host, point);
+      found.emplace(other, file_cell, point);
     }
     if (!found || !found->is_hit())
       found = source.locator.find(point);
     for (std::size_t k = 0; k < n && found; ++k) {
-      const auto value = [&](int a) { return array.values[n * other.cells[found->cell][a] + k]; };
+      const auto value = [&](int a) {
+        return array.values[n * other.blocks.nodes_of(found->cell)[a] + k];
+      };
       values[k] = value(0);
       for (int a = 1; a < found->shapes.n_nodes; ++a)
         values[k] += found->shapes.value(0, a) * (value(a) - value(0));
     }
   };
   std::vector<bool> is_done(mesh_.nodes.size());
-  const std::size_t n_nodes = mesh_.cells.type().n_nodes();
-  for (std::size_t i = 0; i < mesh_.cells.nodes.size(); ++i)
-    if (const int node = mesh_.cells.nodes[i]; !is_done[node]) {
-      is_done[node] = true;
-      transfer(node, source.hosts[i / n_nodes]);
-    }
+  for (int c = 0; c < mesh_.blocks.n_cells(); ++c)
+    for (int a = 0; a < mesh_.blocks.type_of(c).n_nodes(); ++a)
+      if (const int node = mesh_.blocks.nodes_of(c)[a]; !is_done[node]) {
+        is_done[node] = true;
+        transfer(node, source.file_cells[c]);
+      }
   return result;
 }
 

@@ -1,5 +1,6 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
+#include <isochor/geometry/disjoint_sets.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/solid/fields/harmonic.h>
 #include <isochor/solid/mesh/selection.h>
@@ -8,8 +9,6 @@
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
-
-#include <numeric>
 
 namespace isochor {
 namespace {
@@ -21,10 +20,10 @@ constexpr double reduction = 1e-13;
 constexpr int max_iterations = 5000;
 
 /// Sets ∇φ for every node of a cell, and returns the point's share of the cell's measure.
-double shape_gradients(const Mesh &mesh, int c, const ShapeTable &table, int q,
+double shape_gradients(const Mesh &mesh, const int *nodes, const ShapeTable &table, int q,
                        std::vector<Point> &gradients)
 {
-  const Frame frame(table, q, mesh.cells[c], mesh.nodes.data());
+  const Frame frame(table, q, nodes, mesh.nodes.data());
   const std::array<Point, 3> duals = frame.dual_basis();
   gradients.assign(table.n_nodes, Point{});
   for (int a = 0; a < table.n_nodes; ++a)
@@ -50,27 +49,19 @@ std::vector<double> given_values(const Section &field, const Mesh &mesh)
   return values;
 }
 
-void refuse_loose_pieces(const Section &field, const Mesh &mesh, const std::vector<double> &given)
+void refuse_loose_pieces(const Section &field, const Mesh &mesh, const Cells &cells,
+                         const std::vector<double> &given)
 {
-  std::vector<int> parents(mesh.nodes.size());
-  std::iota(parents.begin(), parents.end(), 0);
-  const auto root = [&](int node) {
-    while (parents[node] != node)
-      node = parents[node] = parents[parents[node]];
-    return node;
-  };
-  const int n_nodes = mesh.cells.type().n_nodes();
-  for (int c = 0; c < mesh.cells.size(); ++c)
-    for (int a = 1; a < n_nodes; ++a) {
-      const int first = root(mesh.cells[c][0]);
-      parents[root(mesh.cells[c][a])] = first;
-    }
-  std::vector<bool> is_held(parents.size());
-  for (const int node : mesh.cells.nodes)
+  DisjointSets pieces(mesh.nodes.size());
+  for (int c = 0; c < cells.size(); ++c)
+    for (int a = 1; a < cells.type().n_nodes(); ++a)
+      pieces.join(cells[c][a], cells[c][0]);
+  std::vector<bool> is_held(mesh.nodes.size());
+  for (const int node : cells.nodes)
     if (!std::isnan(given[node]))
-      is_held[root(node)] = true;
-  for (const int node : mesh.cells.nodes)
-    if (!is_held[root(node)])
+      is_held[pieces.find(node)] = true;
+  for (const int node : cells.nodes)
+    if (!is_held[pieces.find(node)])
       field.fail("Zero on",
                  concat("The piece of the mesh at ", format_point(mesh.nodes[node], mesh.dim),
                         " touches neither Zero on nor One on. Add a set of it to one."));
@@ -78,10 +69,10 @@ void refuse_loose_pieces(const Section &field, const Mesh &mesh, const std::vect
 
 /// The free nodes in the order of their cells, so that each rank's stretch of them is compact.
 struct Unknowns {
-  Unknowns(const Mesh &mesh, const std::vector<double> &given, MPI_Comm comm)
-      : row_of_node(mesh.nodes.size(), -1)
+  Unknowns(const Cells &cells, const std::vector<double> &given, MPI_Comm comm)
+      : row_of_node(given.size(), -1)
   {
-    for (const int node : mesh.cells.nodes)
+    for (const int node : cells.nodes)
       if (std::isnan(given[node]) && row_of_node[node] < 0)
         row_of_node[node] = n_rows++;
     first = static_cast<int>(std::int64_t{n_rows} * mpi::rank(comm) / mpi::size(comm));
@@ -98,20 +89,21 @@ struct Unknowns {
 
 /// Every rank has the whole mesh, so each sums its own rows without communication.
 struct Equations {
-  Equations(const Mesh &mesh, const std::vector<double> &given, const Unknowns &unknowns)
+  Equations(const Mesh &mesh, const Cells &cells, const std::vector<double> &given,
+            const Unknowns &unknowns)
       : columns(unknowns.end - unknowns.first), entries(columns.size()), right_side(columns.size())
   {
-    const ShapeTable table = tabulate(mesh.cells.type(), Rule::stress);
+    const ShapeTable table = tabulate(cells.type(), Rule::stress);
     const std::size_t n = table.n_nodes;
     std::vector<Point> gradients;
     std::vector<double> stiffness;
-    for (int c = 0; c < mesh.cells.size(); ++c) {
-      const int *nodes = mesh.cells[c];
+    for (int c = 0; c < cells.size(); ++c) {
+      const int *nodes = cells[c];
       if (std::none_of(nodes, nodes + n, [&](int node) { return unknowns.owns(node); }))
         continue;
       stiffness.assign(n * n, 0);
       for (int q = 0; q < table.size(); ++q) {
-        const double weight = shape_gradients(mesh, c, table, q, gradients);
+        const double weight = shape_gradients(mesh, nodes, table, q, gradients);
         for (std::size_t a = 0; a < n; ++a)
           for (std::size_t b = 0; b < n; ++b)
             stiffness[a * n + b] += weight * dot(gradients[a], gradients[b]);
@@ -172,43 +164,52 @@ std::vector<double> solve(const Equations &equations, const Unknowns &unknowns, 
 std::vector<double> solve_harmonic(const Section &field, const Mesh &mesh, MPI_Comm comm)
 {
   std::vector<double> values = given_values(field, mesh);
-  refuse_loose_pieces(field, mesh, values);
-  const Unknowns unknowns(mesh, values, comm);
-  if (unknowns.n_rows == 0)
-    return values;
-  try {
-    const std::vector<double> solution = solve(Equations(mesh, values, unknowns), unknowns, comm);
-    for (std::size_t node = 0; node < values.size(); ++node)
-      if (unknowns.row_of_node[node] >= 0)
-        values[node] = solution[unknowns.row_of_node[node]];
-  } catch (const dealii::SolverControl::NoConvergence &) {
-    field.fail("", "The solver for this field does not converge. Mend the mesh's flattest cells.");
+  for (const Cells &cells : mesh.blocks) {
+    refuse_loose_pieces(field, mesh, cells, values);
+    const Unknowns unknowns(cells, values, comm);
+    if (unknowns.n_rows == 0)
+      continue;
+    try {
+      const std::vector<double> solution =
+          solve(Equations(mesh, cells, values, unknowns), unknowns, comm);
+      for (std::size_t node = 0; node < values.size(); ++node)
+        if (unknowns.row_of_node[node] >= 0)
+          values[node] = solution[unknowns.row_of_node[node]];
+    } catch (const dealii::SolverControl::NoConvergence &) {
+      field.fail("",
+                 "The solver for this field does not converge. Mend the mesh's flattest cells.");
+    }
   }
   return values;
 }
 
 std::vector<double> nodal_gradient(const std::vector<double> &values, const Mesh &mesh)
 {
-  const ShapeTable table = tabulate(mesh.cells.type(), Rule::stress);
   std::vector<double> gradient(mesh.dim * values.size());
   std::vector<double> weights(values.size());
   std::vector<Point> gradients;
-  for (int c = 0; c < mesh.cells.size(); ++c)
-    for (int q = 0; q < table.size(); ++q) {
-      const int *nodes = mesh.cells[c];
-      const double measure = shape_gradients(mesh, c, table, q, gradients);
-      Point here{};
-      for (int a = 0; a < table.n_nodes; ++a)
-        for (int d = 0; d < 3; ++d)
-          here[d] += values[nodes[a]] * gradients[a][d];
-      // Squares of the shape functions favour the points nearest to a node, and are not negative.
-      for (int a = 0; a < table.n_nodes; ++a) {
-        const double weight = measure * table.value(q, a) * table.value(q, a);
-        weights[nodes[a]] += weight;
-        for (int d = 0; d < mesh.dim; ++d)
-          gradient[std::size_t(nodes[a]) * mesh.dim + d] += weight * here[d];
+  for (const Cells &cells : mesh.blocks) {
+    const ShapeTable table = tabulate(cells.type(), Rule::stress);
+    const std::vector<double> higher_weights = weights;
+    for (int c = 0; c < cells.size(); ++c)
+      for (int q = 0; q < table.size(); ++q) {
+        const int *nodes = cells[c];
+        const double measure = shape_gradients(mesh, nodes, table, q, gradients);
+        Point here{};
+        for (int a = 0; a < table.n_nodes; ++a)
+          for (int d = 0; d < 3; ++d)
+            here[d] += values[nodes[a]] * gradients[a][d];
+        // Squares of the shape functions favour the points nearest to a node, and are not negative.
+        for (int a = 0; a < table.n_nodes; ++a) {
+          if (higher_weights[nodes[a]] > 0)
+            continue;
+          const double weight = measure * table.value(q, a) * table.value(q, a);
+          weights[nodes[a]] += weight;
+          for (int d = 0; d < mesh.dim; ++d)
+            gradient[std::size_t(nodes[a]) * mesh.dim + d] += weight * here[d];
+        }
       }
-    }
+  }
   for (std::size_t i = 0; i < gradient.size(); ++i)
     gradient[i] /= weights[i / mesh.dim];
   return gradient;

@@ -79,7 +79,7 @@ private:
   static Selection select(const Section &section, const Mesh &mesh)
   {
     Selection selection(section, mesh, Selection::Whole::region);
-    if (selection.dimension() != mesh.cell_dim())
+    if (!selection.is_region)
       section.fail("On", "A body force acts on cells, and this set holds none. Name a set of "
                          "cells, or use a Traction.");
     return selection;

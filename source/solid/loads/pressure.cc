@@ -27,7 +27,7 @@ public:
     Cells faces(selection.cells.type());
     std::vector<Point> points;
     for (int f = 0; f < selection.cells.size(); ++f)
-      if (set_up.partition.owns_cell(selection.hosts[f])) {
+      if (set_up.partition.owns_cell(selection.mesh_cells[f])) {
         faces.push_back(selection.cells[f]);
         for (int q = 0; q < table_.size(); ++q)
           points.push_back(Frame(table_, q, selection.cells[f], set_up.mesh.nodes.data()).position);

@@ -20,7 +20,7 @@ VisualMesh picture_of(Structure<dim> &structure, const NodalVectors<dim> &positi
     for (int d = 0; d < dim; ++d)
       displacement[i][d] -= reference[i][d];
 
-  VisualMesh mesh = visual_cells<dim>(structure.mesh().partition().cells(), points);
+  VisualMesh mesh = visual_cells<dim>(structure.mesh().partition().blocks(), points);
   mesh.point_data.push_back(visual_vectors<dim>("displacement", displacement));
   mesh.point_data.push_back(visual_vectors<dim>("velocity", with_ghosts(velocity)));
   mesh.point_data.push_back(visual_vectors<dim>("force", with_ghosts(force)));

@@ -29,9 +29,9 @@ DisplacementProbe::DisplacementProbe(const Section &section, const SetUp &set_up
   Point target{};
   std::copy_n(section.numbers("Point", mesh.dim).begin(), mesh.dim, target.begin());
 
-  const std::optional<CellPoint> host =
+  const std::optional<CellPoint> found =
       locator ? locator->find(target) : CellLocator::find_once(mesh, target);
-  if (!host) {
+  if (!found) {
     const Point &nearest = *std::min_element(
         mesh.nodes.begin(), mesh.nodes.end(),
         [&](const Point &a, const Point &b) { return distance(a, target) < distance(b, target); });
@@ -40,10 +40,10 @@ DisplacementProbe::DisplacementProbe(const Section &section, const SetUp &set_up
                         " lies outside the structure, whose nearest node is at ",
                         format_point(nearest, mesh.dim), ". Give a point of its reference mesh."));
   }
-  for (int a = 0; a < host->shapes.n_nodes; ++a)
-    if (const int i = set_up.partition.local_number(mesh.cells[host->cell][a]);
+  for (int a = 0; a < found->shapes.n_nodes; ++a)
+    if (const int i = set_up.partition.local_number(mesh.blocks.nodes_of(found->cell)[a]);
         i >= 0 && i < set_up.partition.n_owned_nodes())
-      weights_.emplace_back(i, host->shapes.value(0, a));
+      weights_.emplace_back(i, found->shapes.value(0, a));
 }
 
 template <int dim>

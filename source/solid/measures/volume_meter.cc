@@ -21,13 +21,15 @@ const Column jacobian_max(Subject::structure, "jacobian_max", "The largest magni
 template <int dim>
 VolumeMeter<dim>::VolumeMeter(const SetUp &set_up, const Vec<dim> *initial_position)
     : partition_(set_up.partition), is_filled_(set_up.mesh.is_filled()),
-      is_closed_(encloses_volume(set_up.mesh)), n_cells_(set_up.mesh.cells.size())
+      is_closed_(encloses_volume(set_up.mesh)), n_cells_(set_up.mesh.cells().size())
 {
-  // The midpoint is exact for straight lines and triangles.
-  const CellType type = set_up.mesh.cells.type();
-  const bool is_flat = type.n_nodes() == type.dimension() + 1;
-  table_ = tabulate(type, is_filled_ ? Rule::volume : is_flat ? Rule::center : Rule::accurate);
-  reference_measures_ = measures(set_up.local_reference.data());
+  for (const Cells &cells : partition_.blocks()) {
+    // The midpoint is exact for straight lines and triangles.
+    const CellType type = cells.type();
+    const Rule rule = type.n_nodes() == type.dimension() + 1 ? Rule::center : Rule::accurate;
+    tables_.push_back(tabulate(type, type.dimension() == dim ? Rule::volume : rule));
+  }
+  reference_measures_ = measures(set_up.local_reference.data(), partition_.blocks().size());
   if (is_filled_)
     initial_volume_ = total(measures(initial_position));
   else if (is_closed_)
@@ -36,20 +38,24 @@ VolumeMeter<dim>::VolumeMeter(const SetUp &set_up, const Vec<dim> *initial_posit
 
 template <int dim>
 template <class Position>
-std::vector<double> VolumeMeter<dim>::measures(const Position *position) const
+std::vector<double> VolumeMeter<dim>::measures(const Position *position, int n_blocks) const
 {
-  const Cells &cells = partition_.cells();
-  std::vector<double> measures(cells.size());
-  for (int c = 0; c < cells.size(); ++c)
-    for (int q = 0; q < table_.size(); ++q)
-      measures[c] += table_.weights[q] * Frame(table_, q, cells[c], position).measure(dim);
+  std::vector<double> measures(partition_.blocks().first_cell(n_blocks));
+  double *measure = measures.data();
+  for (int block = 0; block < n_blocks; ++block) {
+    const Cells &cells = partition_.blocks()[block];
+    const ShapeTable &table = tables_[block];
+    for (int c = 0; c < cells.size(); ++c, ++measure)
+      for (int q = 0; q < table.size(); ++q)
+        *measure += table.weights[q] * Frame(table, q, cells[c], position).measure(dim);
+  }
   return measures;
 }
 
 template <int dim>
 std::vector<double> VolumeMeter<dim>::jacobians(const Vec<dim> *position) const
 {
-  std::vector<double> jacobians = measures(position);
+  std::vector<double> jacobians = measures(position, partition_.blocks().size());
   for (std::size_t c = 0; c < jacobians.size(); ++c)
     jacobians[c] /= reference_measures_[c];
   return jacobians;
@@ -75,9 +81,9 @@ double VolumeMeter<dim>::enclosed_volume(const Vec<dim> *position) const
 
   std::vector<double> fluxes(cells.size());
   for (int c = 0; c < cells.size(); ++c)
-    for (int q = 0; q < table_.size(); ++q) {
-      const Frame frame(table_, q, cells[c], position);
-      fluxes[c] += table_.weights[q] * dot(difference(frame.position, center), frame.normal());
+    for (int q = 0; q < tables_[0].size(); ++q) {
+      const Frame frame(tables_[0], q, cells[c], position);
+      fluxes[c] += tables_[0].weights[q] * dot(difference(frame.position, center), frame.normal());
     }
   return total(fluxes) / dim;
 }

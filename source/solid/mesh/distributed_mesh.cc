@@ -1,5 +1,6 @@
 #include <isochor/base/error.h>
 #include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
 #include <isochor/input/section.h>
 #include <isochor/solid/mesh/distributed_mesh.h>
 
@@ -33,8 +34,9 @@ DistributedMesh<dim>::DistributedMesh(const Section &structure, double dx, const
     : partition_(divide(structure.section("Mesh"), whole.mesh, comm)),
       is_divided_(mpi::size(comm) > 1),
       n_nodes_(static_cast<std::int64_t>(whole.mesh.nodes.size())),
-      n_cells_(whole.mesh.cells.size()),
-      mesh_factor_(node_spacing(whole.mesh.cells, whole.start) / dx),
+      n_cells_(whole.mesh.blocks.n_cells()),
+      description_(concat(whole.mesh.blocks.description(), ", ", n_nodes_, " nodes")),
+      mesh_factor_(node_spacing(whole.mesh.blocks, whole.start) / dx),
       hash_(fingerprint(whole.mesh)),
       node_ids_(partition_.nodes().begin(),
                 partition_.nodes().begin() + partition_.n_owned_nodes()),

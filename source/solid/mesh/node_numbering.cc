@@ -10,6 +10,7 @@
 #include <deal.II/grid/tria_description.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace isochor {
 namespace {
@@ -38,13 +39,13 @@ Description<cell_dim, dim> describe(const Mesh &mesh, const std::vector<int> &el
                                     int rank, int n_ranks)
 {
   constexpr int unseen = -1;
-  const int n_cells = mesh.cells.size();
-  const int n_vertices = mesh.cells.type().n_vertices();
+  const int n_cells = mesh.cells().size();
+  const int n_vertices = mesh.cells().type().n_vertices();
   std::vector<bool> is_near(mesh.nodes.size());
   for (int c = first_cell_of(rank, n_cells, n_ranks); c < first_cell_of(rank + 1, n_cells, n_ranks);
        ++c)
     for (int v = 0; v < n_vertices; ++v)
-      is_near[mesh.cells[c][v]] = true;
+      is_near[mesh.cells()[c][v]] = true;
 
   Description<cell_dim, dim> description{};
   description.cell_infos.resize(1);
@@ -52,12 +53,12 @@ Description<cell_dim, dim> describe(const Mesh &mesh, const std::vector<int> &el
   for (int c = 0, owner = 0; c < n_cells; ++c) {
     while (c >= first_cell_of(owner + 1, n_cells, n_ranks))
       ++owner;
-    if (std::none_of(mesh.cells[c], mesh.cells[c] + n_vertices,
+    if (std::none_of(mesh.cells()[c], mesh.cells()[c] + n_vertices,
                      [&](int node) { return is_near[node]; }))
       continue;
     dealii::CellData<cell_dim> &cell = description.coarse_cells.emplace_back(n_vertices);
     for (int v = 0; v < n_vertices; ++v) {
-      const int node = mesh.cells[c][element_nodes[v]];
+      const int node = mesh.cells()[c][element_nodes[v]];
       if (vertex_of_node[node] == unseen) {
         vertex_of_node[node] = static_cast<int>(description.coarse_cell_vertices.size());
         dealii::Point<dim> &vertex = description.coarse_cell_vertices.emplace_back();
@@ -77,7 +78,8 @@ Description<cell_dim, dim> describe(const Mesh &mesh, const std::vector<int> &el
   return description;
 }
 
-/// A failure within the parallel triangulation would leave the other ranks waiting.
+/// Builds a serial triangulation first, as a failure within the parallel one would leave the other
+/// ranks waiting.
 template <int cell_dim, int dim>
 void try_alone(const Description<cell_dim, dim> &description)
 {
@@ -92,11 +94,12 @@ void try_alone(const Description<cell_dim, dim> &description)
   }
 }
 
-/// `workers` are the ranks that have cells.
+/// The nodes of the first block that this rank owns, in deal.II's order. `workers` are the ranks
+/// that have cells of it.
 template <int cell_dim, int dim>
-void number_nodes(const Mesh &mesh, MPI_Comm comm, MPI_Comm workers, NodeNumbering &numbering)
+std::vector<int> number_nodes(const Mesh &mesh, MPI_Comm comm, MPI_Comm workers)
 {
-  const CellType type = mesh.cells.type();
+  const CellType type = mesh.cells().type();
   std::unique_ptr<dealii::FiniteElement<cell_dim, dim>> fe;
   if (type.is_simplex())
     fe = std::make_unique<dealii::FE_SimplexP<cell_dim, dim>>(type.order);
@@ -110,7 +113,7 @@ void number_nodes(const Mesh &mesh, MPI_Comm comm, MPI_Comm workers, NodeNumberi
       try_alone(description);
   });
   if (workers == MPI_COMM_NULL)
-    return;
+    return {};
 
   description.comm = workers;
   dealii::parallel::fullydistributed::Triangulation<cell_dim, dim> triangulation(workers);
@@ -120,16 +123,32 @@ void number_nodes(const Mesh &mesh, MPI_Comm comm, MPI_Comm workers, NodeNumberi
   dof_handler.distribute_dofs(*fe);
 
   const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
-  numbering.n_owned = static_cast<int>(owned.n_elements());
-  numbering.first_owned = owned.is_empty() ? 0 : static_cast<int>(*owned.begin());
+  std::vector<int> owned_nodes(owned.n_elements());
   std::vector<dealii::types::global_dof_index> dofs(type.n_nodes());
   for (const auto &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned()) {
       cell->get_dof_indices(dofs);
-      const int *nodes = mesh.cells[static_cast<int>(cell->id().get_coarse_cell_id())];
+      const int *nodes = mesh.cells()[static_cast<int>(cell->id().get_coarse_cell_id())];
       for (int i = 0; i < type.n_nodes(); ++i)
-        numbering.numbers.emplace_back(dofs[i], nodes[element_nodes[i]]);
+        if (owned.is_element(dofs[i]))
+          owned_nodes[owned.index_within_set(dofs[i])] = nodes[element_nodes[i]];
     }
+  return owned_nodes;
+}
+
+void add_nodes_of_lower_blocks(const Mesh &mesh, int rank, int n_ranks, std::vector<int> &owned)
+{
+  std::vector<bool> has_owner(mesh.nodes.size());
+  for (const Cells &cells : mesh.blocks) {
+    const std::size_t n = cells.type().n_nodes();
+    const std::size_t first = n * first_cell_of(rank, cells.size(), n_ranks);
+    const std::size_t end = n * first_cell_of(rank + 1, cells.size(), n_ranks);
+    for (std::size_t i = 0; i < cells.nodes.size(); ++i) {
+      if (!has_owner[cells.nodes[i]] && &cells != &mesh.cells() && i >= first && i < end)
+        owned.push_back(cells.nodes[i]);
+      has_owner[cells.nodes[i]] = true;
+    }
+  }
 }
 
 } // namespace
@@ -143,18 +162,21 @@ int first_cell_of(int rank, int n_cells, int n_ranks)
 NodeNumbering::NodeNumbering(const Mesh &mesh, MPI_Comm comm)
 {
   MPI_Comm workers = MPI_COMM_NULL;
-  MPI_Comm_split(comm, mpi::rank(comm) < mesh.cells.size() ? 0 : MPI_UNDEFINED, 0, &workers);
+  MPI_Comm_split(comm, mpi::rank(comm) < mesh.cells().size() ? 0 : MPI_UNDEFINED, 0, &workers);
   const std::unique_ptr<MPI_Comm, int (*)(MPI_Comm *)> owner(
       workers == MPI_COMM_NULL ? nullptr : &workers, MPI_Comm_free);
   const auto number = mesh.dim == 2 ? (mesh.is_filled() ? number_nodes<2, 2> : number_nodes<1, 2>)
                       : mesh.is_filled()     ? number_nodes<3, 3>
                       : mesh.cell_dim() == 2 ? number_nodes<2, 3>
                                              : number_nodes<1, 3>;
-  number(mesh, comm, workers, *this);
+  std::vector<int> owned = number(mesh, comm, workers);
+  add_nodes_of_lower_blocks(mesh, mpi::rank(comm), mpi::size(comm), owned);
 
-  std::sort(numbers.begin(), numbers.end());
-  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
-  if (mpi::sum(n_owned, comm) != static_cast<int>(mesh.nodes.size()))
+  nodes = mpi::all_gather(owned, comm);
+  n_owned = static_cast<int>(owned.size());
+  const std::vector<int> counts = mpi::all_gather(std::vector<int>{n_owned}, comm);
+  first_owned = std::accumulate(counts.begin(), counts.begin() + mpi::rank(comm), 0);
+  if (nodes.size() != mesh.nodes.size())
     throw InputError("Cells that share an edge or a face do not share the nodes on it. Mesh the "
                      "parts together, or give the mesh at first order.");
 }

@@ -38,13 +38,15 @@ void bisect(std::vector<int>::iterator first, std::vector<int>::iterator last,
 
 void sort_cells_by_place(Mesh &mesh)
 {
-  std::vector<Point> centers(mesh.cells.size());
-  for (int c = 0; c < mesh.cells.size(); ++c)
-    centers[c] = cell_center(mesh.cells, c, mesh.nodes);
-  std::vector<int> order(centers.size());
-  std::iota(order.begin(), order.end(), 0);
-  bisect(order.begin(), order.end(), centers);
-  mesh.cells = mesh.cells.subset(order);
+  for (Cells &cells : mesh.blocks) {
+    std::vector<Point> centers(cells.size());
+    for (int c = 0; c < cells.size(); ++c)
+      centers[c] = cell_center(cells, c, mesh.nodes);
+    std::vector<int> order(centers.size());
+    std::iota(order.begin(), order.end(), 0);
+    bisect(order.begin(), order.end(), centers);
+    cells = cells.subset(order);
+  }
 }
 
 struct Partition::Exchange {
@@ -68,33 +70,61 @@ struct Partition::Exchange {
   std::vector<MPI_Request> requests;
 };
 
-Partition::Partition(const Mesh &mesh, MPI_Comm comm)
-    : comm_(comm), first_cell_(first_cell_of(mpi::rank(comm), mesh.cells.size(), mpi::size(comm))),
-      end_cell_(first_cell_of(mpi::rank(comm) + 1, mesh.cells.size(), mpi::size(comm)))
+Partition::Partition(const Mesh &mesh, MPI_Comm comm) : comm_(comm)
 {
+  std::vector<bool> is_local(mesh.nodes.size());
+  for (int block = 0; block < mesh.blocks.size(); ++block) {
+    const Cells &cells = mesh.blocks[block];
+    const int first = first_cell_of(mpi::rank(comm), cells.size(), mpi::size(comm));
+    std::vector<int> stretch(first_cell_of(mpi::rank(comm) + 1, cells.size(), mpi::size(comm)) -
+                             first);
+    std::iota(stretch.begin(), stretch.end(), first);
+    if (block == 0)
+      blocks_[0] = cells.subset(stretch);
+    else
+      blocks_.add(cells.subset(stretch));
+    first_cells_.push_back(mesh.blocks.first_cell(block) + first);
+    for (const int node : blocks_[block].nodes)
+      is_local[node] = true;
+  }
+
   const NodeNumbering numbering(mesh, comm);
   n_owned_nodes_ = numbering.n_owned;
+  const int end_owned = numbering.first_owned + n_owned_nodes_;
+  nodes_.assign(numbering.nodes.begin() + numbering.first_owned,
+                numbering.nodes.begin() + end_owned);
   dealii::IndexSet owned(mesh.dim * mesh.nodes.size());
   dealii::IndexSet ghosts(owned.size());
-  owned.add_range(mesh.dim * numbering.first_owned,
-                  mesh.dim * (numbering.first_owned + n_owned_nodes_));
-  for (const bool is_owned : {true, false})
-    for (const auto &[number, node] : numbering.numbers)
-      if (const int i = number - numbering.first_owned;
-          (i >= 0 && i < n_owned_nodes_) == is_owned) {
-        if (!is_owned)
-          ghosts.add_range(mesh.dim * number, mesh.dim * (number + 1));
-        local_numbers_.emplace_back(node, nodes_.size());
-        nodes_.push_back(node);
-      }
+  owned.add_range(mesh.dim * numbering.first_owned, mesh.dim * end_owned);
+  for (int number = 0; number < static_cast<int>(numbering.nodes.size()); ++number)
+    if (is_local[numbering.nodes[number]] &&
+        (number < numbering.first_owned || number >= end_owned)) {
+      ghosts.add_range(mesh.dim * number, mesh.dim * (number + 1));
+      nodes_.push_back(numbering.nodes[number]);
+    }
   owned.compress();
   ghosts.compress();
   exchange_ = std::make_shared<Exchange>(owned, ghosts, comm);
-  std::sort(local_numbers_.begin(), local_numbers_.end());
 
-  std::vector<int> my_cells(end_cell_ - first_cell_);
-  std::iota(my_cells.begin(), my_cells.end(), first_cell_);
-  cells_ = to_local(mesh.cells.subset(my_cells));
+  for (const int node : nodes_)
+    local_numbers_.emplace_back(node, local_numbers_.size());
+  std::sort(local_numbers_.begin(), local_numbers_.end());
+  for (Cells &cells : blocks_)
+    cells = to_local(std::move(cells));
+}
+
+int Partition::mesh_cell(int local_cell) const
+{
+  const int block = blocks_.block_of(local_cell);
+  return first_cells_[block] + local_cell - blocks_.first_cell(block);
+}
+
+int Partition::local_cell(int mesh_cell) const
+{
+  for (int block = 0; block < blocks_.size(); ++block)
+    if (const int c = mesh_cell - first_cells_[block]; c >= 0 && c < blocks_[block].size())
+      return blocks_.first_cell(block) + c;
+  return -1;
 }
 
 int Partition::local_number(int mesh_node) const

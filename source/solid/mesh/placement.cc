@@ -97,13 +97,13 @@ void Placement<dim>::check_orientation(const Mesh &mesh, const std::vector<Point
 {
   if (!position_ || !mesh.is_filled())
     return;
-  const ShapeTable table = tabulate(mesh.cells.type(), Rule::stress);
-  for (int c = 0; c < mesh.cells.size(); ++c)
+  const ShapeTable table = tabulate(mesh.cells().type(), Rule::stress);
+  for (int c = 0; c < mesh.cells().size(); ++c)
     for (int q = 0; q < table.size(); ++q)
-      if (Frame(table, q, mesh.cells[c], initial.data()).measure(dim) <= 0)
+      if (Frame(table, q, mesh.cells()[c], initial.data()).measure(dim) <= 0)
         section_.fail("Initial position",
                       concat("This makes an inverted cell of the one at ",
-                             format_point(cell_center(mesh.cells, c, mesh.nodes), dim),
+                             format_point(cell_center(mesh, c), dim),
                              ". It must not fold, flatten or mirror the structure."));
 }
 
@@ -114,16 +114,22 @@ PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &s
                             GeometryMeshes &meshes, MPI_Comm comm)
 {
   // An initial position that may use fields has to wait for the mesh.
-  const std::vector<Section> fields = structure.sections("Field");
   const auto check_placement = [&](const std::vector<Point> &nodes) {
-    if (fields.empty() || !structure.has("Initial position"))
+    if (structure.sections("Field").empty() || !structure.has("Initial position"))
       Placement<dim>(structure, surroundings).initial_position(nodes);
   };
-  PlacedMesh placed;
-  placed.mesh = make_mesh(structure.section("Mesh"), structure.sections("Set"), dim,
-                          surroundings.dx, check_placement, meshes, comm);
+  Mesh mesh = make_mesh(structure.section("Mesh"), structure.sections("Set"), dim, surroundings.dx,
+                        check_placement, meshes, comm);
+  return place_mesh(structure, surroundings, std::move(mesh), comm);
+}
+
+template <int dim>
+PlacedMesh place_mesh(const Section &structure, const Surroundings<dim> &surroundings, Mesh mesh,
+                      MPI_Comm comm)
+{
+  PlacedMesh placed{std::move(mesh), {}};
   sort_cells_by_place(placed.mesh);
-  placed.fields = Fields::create(structure, fields, placed.mesh, comm);
+  placed.fields = Fields::create(structure, structure.sections("Field"), placed.mesh, comm);
   collectively(comm, [&] {
     const Placement<dim> placement(structure, surroundings);
     placed.start = placement.initial_position(placed.mesh.nodes);
@@ -136,5 +142,7 @@ template PlacedMesh make_placed_mesh(const Section &, const Surroundings<2> &, G
                                      MPI_Comm);
 template PlacedMesh make_placed_mesh(const Section &, const Surroundings<3> &, GeometryMeshes &,
                                      MPI_Comm);
+template PlacedMesh place_mesh(const Section &, const Surroundings<2> &, Mesh, MPI_Comm);
+template PlacedMesh place_mesh(const Section &, const Surroundings<3> &, Mesh, MPI_Comm);
 
 } // namespace isochor

@@ -93,38 +93,65 @@ Cells named_cells(const Section &section, const std::string &entry, const Mesh &
   return cells;
 }
 
-/// Fills the selection with the mesh's own form of each distinct candidate.
-void resolve(const Cells &candidates, const Mesh &mesh, Selection &selection)
+/// Members of sets that the selection still lacks, by their place among the candidates.
+using Wanted = std::map<VertexKey, int>;
+
+void take_cells(const Mesh &mesh, Wanted &wanted, Selection &selection)
 {
-  std::map<VertexKey, int> wanted;
+  const int n_before = selection.cells.size();
+  for (int block = 0; block < mesh.blocks.size(); ++block) {
+    const Cells &cells = mesh.blocks[block];
+    for (int c = 0; cells.type().dimension() == selection.dimension() && c < cells.size(); ++c)
+      if (wanted.count(cells.key(c)) > 0) {
+        selection.cells.push_back(cells[c]);
+        selection.mesh_cells.push_back(mesh.blocks.first_cell(block) + c);
+      }
+  }
+  for (int c = n_before; c < selection.cells.size(); ++c)
+    wanted.erase(selection.cells.key(c));
+}
+
+/// Those of the first block.
+void take_faces(const Cells &candidates, const Mesh &mesh, Wanted &wanted, Selection &selection)
+{
+  const auto faces = mesh.cells().type().faces();
+  std::vector<bool> is_lowest(mesh.nodes.size());
+  for (const auto &entry : wanted)
+    is_lowest[entry.first[0]] = true;
+  for (const FaceUse &use : face_uses(mesh.cells(), [&](int node) { return is_lowest[node]; }))
+    if (const auto match = wanted.extract(use.key)) {
+      if (use.n_uses == 1)
+        selection.cells.push_back(mesh.cells()[use.cell], faces[use.face]);
+      else
+        selection.cells.push_back(candidates[match.mapped()]);
+      selection.mesh_cells.push_back(use.cell);
+      selection.is_region = false;
+    }
+}
+
+/// Fills the selection with the mesh's own form of each distinct candidate. One that is both a face
+/// and a cell, as a cord along a rim is, counts as the face only for a surface.
+void resolve(const Cells &candidates, const Mesh &mesh, Selection::Whole whole,
+             Selection &selection)
+{
+  Wanted wanted;
   for (int c = 0; c < candidates.size(); ++c)
     wanted.emplace(candidates.key(c), c);
 
   selection.cells = Cells(candidates.type());
-  if (selection.dimension() == mesh.cell_dim()) {
-    for (int c = 0; c < mesh.cells.size(); ++c)
-      if (wanted.count(mesh.cells.key(c)) > 0) {
-        selection.cells.push_back(mesh.cells[c]);
-        selection.hosts.push_back(c);
-      }
-  } else if (selection.dimension() == mesh.cell_dim() - 1) {
-    const auto faces = mesh.cells.type().faces();
-    std::vector<bool> is_lowest(mesh.nodes.size());
-    for (const auto &entry : wanted)
-      is_lowest[entry.first[0]] = true;
-    for (const FaceUse &use : face_uses(mesh.cells, [&](int node) { return is_lowest[node]; }))
-      if (const auto match = wanted.extract(use.key)) {
-        if (use.n_uses == 1)
-          selection.cells.push_back(mesh.cells[use.cell], faces[use.face]);
-        else
-          selection.cells.push_back(candidates[match.mapped()]);
-        selection.hosts.push_back(use.cell);
-      }
-  } else {
-    for (const auto &entry : wanted)
+  const int codimension = mesh.cell_dim() - selection.dimension();
+  const bool faces_first = codimension == 1 && whole == Selection::Whole::surface;
+  if (faces_first)
+    take_faces(candidates, mesh, wanted, selection);
+  take_cells(mesh, wanted, selection);
+  if (codimension == 1 && !faces_first)
+    take_faces(candidates, mesh, wanted, selection);
+  if (codimension > 1)
+    for (const auto &entry : wanted) {
       selection.cells.push_back(candidates[entry.second]);
-    selection.hosts.assign(wanted.size(), -1);
-  }
+      selection.mesh_cells.push_back(-1);
+      selection.is_region = false;
+    }
 }
 
 /// Whether two lists of a line's or a polygon's nodes run the same way.
@@ -138,7 +165,7 @@ bool have_one_sense(const int *a, const int *b, int n_vertices)
 /// back or both.
 void take_named_sides(const Section &section, const Mesh &mesh, Selection &selection)
 {
-  const CellType type = mesh.cells.type();
+  const CellType type = selection.cells.type();
   std::multimap<VertexKey, const int *> sides;
   for (const std::string &word : section.words("On"))
     for (const MeshSet *set : sets_meant(word, section, "On", mesh, Selection::Whole::surface))
@@ -147,7 +174,7 @@ void take_named_sides(const Section &section, const Mesh &mesh, Selection &selec
 
   const std::vector<int> mirrored = type.mirrored();
   const Cells cells = std::exchange(selection.cells, Cells(type));
-  const std::vector<int> hosts = std::exchange(selection.hosts, {});
+  const std::vector<int> mesh_cells = std::exchange(selection.mesh_cells, {});
   for (int c = 0; c < cells.size(); ++c) {
     bool has_front = false;
     bool has_back = false;
@@ -157,7 +184,7 @@ void take_named_sides(const Section &section, const Mesh &mesh, Selection &selec
       selection.cells.push_back(cells[c]);
     if (has_back)
       selection.cells.push_back(cells[c], mirrored);
-    selection.hosts.resize(selection.cells.size(), hosts[c]);
+    selection.mesh_cells.resize(selection.cells.size(), mesh_cells[c]);
   }
 }
 
@@ -166,11 +193,11 @@ void narrow(const Section &section, const Mesh &mesh, Selection &selection)
   const Expression condition = section.expression("Where", Variables::reference, mesh.dim);
   std::vector<Point> centers;
   std::vector<int> kept;
-  std::vector<int> hosts;
+  std::vector<int> mesh_cells;
   for (int c = 0; c < selection.cells.size(); ++c)
     if (condition(centers.emplace_back(cell_center(selection.cells, c, mesh.nodes))) != 0) {
       kept.push_back(c);
-      hosts.push_back(selection.hosts[c]);
+      mesh_cells.push_back(selection.mesh_cells[c]);
     }
   if (kept.empty()) {
     const auto [lower, upper] = bounding_box(centers);
@@ -181,7 +208,7 @@ void narrow(const Section &section, const Mesh &mesh, Selection &selection)
                         ". Widen it, or use On. ", mesh.sets.empty() ? "" : list_sets(mesh)));
   }
   selection.cells = selection.cells.subset(kept);
-  selection.hosts = std::move(hosts);
+  selection.mesh_cells = std::move(mesh_cells);
 }
 
 } // namespace
@@ -197,17 +224,17 @@ void Selection::declare_parameters(Schema &section)
 Selection::Selection(const Section &section, const Mesh &mesh, Whole whole)
 {
   if (section.has("On")) {
-    resolve(named_cells(section, "On", mesh, whole), mesh, *this);
+    resolve(named_cells(section, "On", mesh, whole), mesh, whole, *this);
     if (cells.size() == 0)
       section.fail("On", "This selects no part of the mesh. " + list_sets(mesh));
-    if (whole == Whole::surface && dimension() == mesh.dim - 1 && !mesh.is_filled())
+    if (whole == Whole::surface && dimension() == mesh.dim - 1 && is_region)
       take_named_sides(section, mesh, *this);
   } else if (whole == Whole::surface && mesh.is_filled()) {
-    resolve(boundary_faces(mesh.cells), mesh, *this);
+    resolve(boundary_faces(mesh.cells()), mesh, whole, *this);
   } else {
-    cells = mesh.cells;
-    hosts.resize(cells.size());
-    std::iota(hosts.begin(), hosts.end(), 0);
+    cells = mesh.cells();
+    mesh_cells.resize(cells.size());
+    std::iota(mesh_cells.begin(), mesh_cells.end(), 0);
   }
   if (section.has("Where"))
     narrow(section, mesh, *this);
@@ -215,7 +242,7 @@ Selection::Selection(const Section &section, const Mesh &mesh, Whole whole)
 
 std::vector<int> named_nodes(const Section &section, const std::string &entry, const Mesh &mesh)
 {
-  section.text(entry); // It is required.
+  section.text(entry); // This refuses an absent entry, which words() would not.
   return named_cells(section, entry, mesh, Selection::Whole::surface).nodes;
 }
 
@@ -258,6 +285,18 @@ WeightedNodes::WeightedNodes(const Cells &cells, const SetUp &set_up, Weights ki
       weights.push_back(totals[i]);
       reference.push_back(set_up.local_reference[i]);
     }
+}
+
+WeightedNodes::WeightedNodes(const SetUp &set_up)
+    : nodes(set_up.partition.n_owned_nodes()), weights(nodes.size()),
+      reference(set_up.local_reference.begin(), set_up.local_reference.begin() + size())
+{
+  std::iota(nodes.begin(), nodes.end(), 0);
+  for (int block = set_up.mesh.blocks.size() - 1; block >= 0; --block) {
+    const WeightedNodes part(set_up.mesh.blocks[block], set_up);
+    for (int i = 0; i < part.size(); ++i)
+      weights[part.nodes[i]] = part.weights[i];
+  }
 }
 
 std::vector<Point> sample_points(const Cells &cells, const Mesh &mesh)

@@ -1,3 +1,4 @@
+#include <isochor/geometry/sources/mesh_file.h>
 #include <isochor/output/base64.h>
 #include <isochor/output/visual_series.h>
 
@@ -18,7 +19,7 @@ VisualMesh segment(float value)
 {
   VisualMesh mesh;
   mesh.points = {{0, 0, 0}, {1, 0, 0}};
-  mesh.connectivity = {0, 1};
+  mesh.blocks = {{VisualMesh::CellType::line, 2, {0, 1}}};
   mesh.cell_data = {{"a<b", 1, {value}}};
   return mesh;
 }
@@ -81,6 +82,24 @@ TEST_F(VisualFiles, ASeriesResumesWithoutRepeatsAndSkipsEmptyRanks)
               ElementsAre("step_00000001." + last + ".vtu", "step_00000001.pvtu",
                           "step_00000003." + last + ".vtu", "step_00000003.pvtu"));
   EXPECT_THAT(get("fields/R&D/step_00000003.pvtu"), HasSubstr("Name=\"a&#60;b\""));
+}
+
+TEST_F(VisualFiles, APieceKeepsCellsOfSeveralTypes)
+{
+  VisualMesh mesh;
+  mesh.points = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 2, 0}};
+  mesh.blocks = {{VisualMesh::CellType::triangle, 3, {0, 1, 2}},
+                 {VisualMesh::CellType::line, 2, {2, 3, 3, 1}}};
+  mesh.cell_data = {{"a", 1, {7, 8, 9}}};
+  RunDirectory directory(run, false, comm);
+  VisualSeries(directory, "s").write(1, 1, mesh);
+
+  const MeshFile file = find_mesh_format("a.vtu")(get("fields/s/step_00000001.0.vtu"), "a.vtu", 2);
+  ASSERT_EQ(file.cells.size(), 3U);
+  EXPECT_EQ(file.cells[0].shape, Shape::triangle);
+  EXPECT_EQ(file.cells[2].shape, Shape::line);
+  EXPECT_THAT(file.connectivity, ElementsAre(0, 1, 2, 2, 3, 3, 1));
+  EXPECT_THAT(file.arrays.at(0).values, ElementsAre(7, 8, 9));
 }
 
 TEST_F(VisualFiles, ASeriesNeverHoldsNaN)

@@ -47,9 +47,18 @@ struct Specimen {
     return surroundings;
   }
 
-  explicit Specimen(const std::string &text, MPI_Comm comm = MPI_COMM_WORLD)
-      : comm(comm), file(parse(text)),
-        structure(file.root().sections("Structure")[0], surroundings(), meshes, comm),
+  Structure<dim> make_structure(const Mesh *mesh)
+  {
+    const Section section = file.root().sections("Structure")[0];
+    if (mesh)
+      return {section, 0.1, place_mesh(section, surroundings(), *mesh, comm), comm};
+    return {section, surroundings(), meshes, comm};
+  }
+
+  /// A `mesh` takes the place of the text's.
+  explicit Specimen(const std::string &text, MPI_Comm comm = MPI_COMM_WORLD,
+                    const Mesh *mesh = nullptr)
+      : comm(comm), file(parse(text)), structure(make_structure(mesh)),
         X(structure.mesh().reference_position()), x(structure.mesh().initial_position()),
         u(x.size())
   {

@@ -57,8 +57,8 @@ std::string damage(const std::string &bytes)
 double volume(Mesh mesh)
 {
   double sum = !orient_cells(mesh) && encloses_volume(mesh) ? 0 : NAN;
-  for (int c = 0; c < mesh.cells.size(); ++c) {
-    const int *cell = mesh.cells[c];
+  for (int c = 0; c < mesh.cells().size(); ++c) {
+    const int *cell = mesh.cells()[c];
     sum += dot(mesh.nodes[cell[0]], cross(mesh.nodes[cell[1]], mesh.nodes[cell[2]])) / 6;
   }
   return sum;
@@ -114,7 +114,7 @@ TEST(Stl, FlawedFacetsStillCloseTheSurface)
                                    {ex, ex, ey},
                                    {Point{1.500001, 1e-17, 0}, ey, ez}}}});
   EXPECT_EQ(mesh.nodes.size(), 5U);
-  EXPECT_EQ(mesh.cells.size(), 6);
+  EXPECT_EQ(mesh.cells().size(), 6);
   EXPECT_NEAR(volume(mesh), 1, 1e-14);
   EXPECT_EQ(mesh.sets.at(0).cells.size(), 2);
 }
@@ -142,9 +142,9 @@ TEST(Stl, SubdivisionKeepsAnySurfaceClosed)
         {{"", {{x[0], x[1], x[2]}, {x[0], x[1], x[3]}, {x[0], x[2], x[3]}, {x[1], x[2], x[3]}}}});
     const double before = volume(mesh);
     subdivide_facets(mesh, 0.1);
-    EXPECT_LE(node_spacing(mesh.cells, mesh.nodes), 0.1);
+    EXPECT_LE(node_spacing(mesh.blocks, mesh.nodes), 0.1);
     EXPECT_NEAR(volume(mesh), before, 1e-14);
-    EXPECT_EQ(mesh.sets[0].cells.nodes, mesh.cells.nodes);
+    EXPECT_EQ(mesh.sets[0].cells.nodes, mesh.cells().nodes);
   }
 }
 

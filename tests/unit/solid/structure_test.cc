@@ -239,16 +239,16 @@ TEST(Structure, ShowsItsDeformedCellsWithCauchyStress)
   Specimen<2> box(unit_box<2>("P2") + rubber);
   box.deform([](Vec<2> X) { return Vec<2>{2 * X[0] + X[1], X[1]}; });
   const VisualMesh mesh = picture_of(box.structure, box.x, box.X, box.force());
-  EXPECT_EQ(mesh.cell_type, VisualMesh::CellType::quadratic_triangle);
-  EXPECT_EQ(mpi::sum(static_cast<int>(mesh.connectivity.size()), box.comm), 30 * 6);
-  for (const int point : mesh.connectivity)
+  EXPECT_EQ(mesh.blocks.at(0).cell_type, VisualMesh::CellType::quadratic_triangle);
+  EXPECT_EQ(mpi::sum(static_cast<int>(mesh.blocks[0].connectivity.size()), box.comm), 30 * 6);
+  for (const int point : mesh.blocks[0].connectivity)
     EXPECT_NEAR(mesh.points[point][0],
                 mesh.point_data[0].values[3L * point] + mesh.point_data[1].values[3L * point],
                 1e-6);
 
   // σ = G (F Fᵀ − I)/J
   const std::array<float, 9> stress{4, 1, 0, 1, 0, 0, 0, 0, 0};
-  for (std::size_t c = 0; c < mesh.connectivity.size() / 6; ++c) {
+  for (std::size_t c = 0; c < mesh.blocks[0].connectivity.size() / 6; ++c) {
     EXPECT_NEAR(mesh.cell_data[0].values[c], 2, 1e-6);
     for (int i = 0; i < 9; ++i)
       EXPECT_NEAR(mesh.cell_data[1].values[9 * c + i], stress[i], 1e-6);

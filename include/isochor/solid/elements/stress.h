@@ -10,11 +10,12 @@
 
 namespace isochor {
 
-/// Cells that have the same material and the same active stresses.
+/// Cells of one block that have the same material and the same active stresses.
 struct StressRegion {
   std::optional<Section> material; ///< nothing for the model `none`
   std::vector<Section> active_stresses;
-  std::vector<int> cells;
+  int block = 0;
+  std::vector<int> cells; ///< by the mesh's numbers, which ascend
 };
 
 /// The regions that have any stress. A material that selects no cells has those that the others

@@ -22,7 +22,7 @@ private:
 
     FileMesh file;
     CellLocator locator;
-    std::vector<int> hosts; ///< the file's cell at the centre of each of the mesh's, or -1
+    std::vector<int> file_cells; ///< at the centre of each of the mesh's cells, or -1
   };
 
   const Source &open(const Section &owner);

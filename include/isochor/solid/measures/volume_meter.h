@@ -6,7 +6,8 @@
 
 namespace isochor {
 
-/// The volume that a structure fills or encloses, exact to round-off for its elements.
+/// The volume that a structure's first block fills or encloses, exact to round-off for its
+/// elements.
 template <int dim>
 class VolumeMeter {
 public:
@@ -15,15 +16,17 @@ public:
 
   bool has_volume() const { return is_filled_ || is_closed_; }
 
-  /// Each owned cell's length, area or volume over that of its reference: the mean of J.
+  /// Each owned cell's length, area or volume over that of its reference: the mean of J. It runs
+  /// through all blocks.
   std::vector<double> jacobians(const Vec<dim> *position) const;
 
   /// Collective. Adds nothing for an open curve or surface.
   void add_statistics(const std::string &name, const Vec<dim> *position, StatisticsRow &row) const;
 
 private:
+  /// Of the cells of the first `n_blocks` blocks.
   template <class Position>
-  std::vector<double> measures(const Position *position) const;
+  std::vector<double> measures(const Position *position, int n_blocks = 1) const;
 
   double total(const std::vector<double> &values) const;
   double enclosed_volume(const Vec<dim> *position) const;
@@ -32,7 +35,7 @@ private:
   bool is_filled_;
   bool is_closed_;
   int n_cells_;
-  ShapeTable table_;
+  std::vector<ShapeTable> tables_; ///< for each block
   std::vector<double> reference_measures_;
   double initial_volume_ = 0;
 };

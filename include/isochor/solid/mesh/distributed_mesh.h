@@ -28,13 +28,15 @@ public:
   MPI_Comm comm() const { return partition_.comm(); }
   const Partition &partition() const { return partition_; }
 
-  /// Over all ranks.
+  /// Over all ranks and blocks.
   std::int64_t n_nodes() const { return n_nodes_; }
   std::int64_t n_cells() const { return n_cells_; }
 
-  const CellType &cell_type() const { return partition_.cells().type(); }
+  /// "128 P1 triangles, 6 P1 lines, 87 nodes"
+  const std::string &description() const { return description_; }
 
-  /// Whether the cells have the dimension of space.
+  /// Both speak of the block of the highest dimension. Filled cells have the dimension of space.
+  const CellType &cell_type() const { return partition_.cells().type(); }
   bool is_filled() const { return cell_type().dimension() == dim; }
 
   /// The largest initial distance between neighbouring nodes, over dx.
@@ -62,6 +64,7 @@ private:
   bool is_divided_;
   std::int64_t n_nodes_;
   std::int64_t n_cells_;
+  std::string description_;
   double mesh_factor_;
   std::uint64_t hash_;
   std::vector<std::int64_t> node_ids_;

@@ -6,7 +6,8 @@
 
 namespace isochor {
 
-/// Sums over the patch of cells round each node. Everything here is collective.
+/// Sums over the patch of cells round each node, in the block of the highest dimension. Everything
+/// here is collective.
 template <int dim>
 class NodePatches {
 public:

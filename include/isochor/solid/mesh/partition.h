@@ -6,11 +6,11 @@
 
 namespace isochor {
 
-/// Puts neighbouring cells close together in the list, in a way that does not depend on the number
-/// of ranks. Any stretch of the list is then a compact piece of the mesh.
+/// Puts neighbouring cells close together in each block, in a way that does not depend on the
+/// number of ranks. Any stretch of a block is then a compact piece of the mesh.
 void sort_cells_by_place(Mesh &mesh);
 
-/// This rank's part of a mesh: a stretch of its cells, and their nodes. A node of several ranks'
+/// This rank's part of a mesh: a stretch of each block, and their nodes. A node of several ranks'
 /// cells is owned by one of them and is a ghost on the others.
 class Partition {
 public:
@@ -19,11 +19,16 @@ public:
 
   MPI_Comm comm() const { return comm_; }
 
-  bool owns_cell(int mesh_cell) const { return mesh_cell >= first_cell_ && mesh_cell < end_cell_; }
-  int first_cell() const { return first_cell_; }
+  /// The owned cells, in local node numbers. Every rank has all blocks, but they may be empty.
+  const CellBlocks &blocks() const { return blocks_; }
 
-  /// The owned cells, in local node numbers.
-  const Cells &cells() const { return cells_; }
+  /// The block of the highest dimension. The nodes of the others need be in none of its cells.
+  const Cells &cells() const { return blocks_[0]; }
+
+  /// Between the mesh's numbers of cells and those in blocks(). Another rank's cell has -1.
+  int mesh_cell(int local_cell) const;
+  int local_cell(int mesh_cell) const;
+  bool owns_cell(int mesh_cell) const { return local_cell(mesh_cell) >= 0; }
 
   /// The mesh's number of each local node: first the owned ones, then the ghosts.
   const std::vector<int> &nodes() const { return nodes_; }
@@ -43,9 +48,8 @@ private:
   struct Exchange;
 
   MPI_Comm comm_;
-  int first_cell_;
-  int end_cell_;
-  Cells cells_;
+  CellBlocks blocks_;
+  std::vector<int> first_cells_; ///< the mesh's number of the first owned cell of each block
   std::vector<int> nodes_;
   int n_owned_nodes_ = 0;
   std::vector<std::pair<int, int>> local_numbers_; ///< sorted by the mesh's number

@@ -20,4 +20,9 @@ template <int dim>
 PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &surroundings,
                             GeometryMeshes &meshes, MPI_Comm comm);
 
+/// The same for an oriented mesh that every rank already has.
+template <int dim>
+PlacedMesh place_mesh(const Section &structure, const Surroundings<dim> &surroundings, Mesh mesh,
+                      MPI_Comm comm);
+
 } // namespace isochor

@@ -8,8 +8,9 @@ namespace isochor {
 
 /// The cells, faces, edges or points that a section's `On` and `Where` choose, on all ranks.
 struct Selection {
-  /// What is chosen from if there is no `On`. A curve or a surface is its own surface. A
-  /// region is made of cells, and nothing else will do.
+  /// What is chosen from if there is no `On`: the first block's cells, or the boundary faces of a
+  /// filled one for `surface`. Where sets share a name, `region` takes that of cells and `surface`
+  /// that of faces.
   enum class Whole { cells, region, surface };
 
   static void declare_parameters(Schema &section);
@@ -22,8 +23,11 @@ struct Selection {
   /// Cells are oriented as in the mesh, and boundary faces outwards.
   Cells cells;
 
-  /// For each cell or face, a cell of the mesh that holds it; -1 for anything smaller.
-  std::vector<int> hosts;
+  /// For each member, the cell of the mesh that it is or whose face it is; -1 if there is none.
+  std::vector<int> mesh_cells;
+
+  /// Whether all members are cells of the mesh, and so of one block.
+  bool is_region = true;
 };
 
 /// The nodes of the sets that an entry lists, some of them several times.
@@ -37,6 +41,9 @@ struct WeightedNodes {
   };
 
   WeightedNodes(const Cells &cells, const SetUp &set_up, Weights kind = Weights::lumped);
+
+  /// All owned nodes, in their order. Each has its lumped share of the highest block that has it.
+  explicit WeightedNodes(const SetUp &set_up);
 
   int size() const { return static_cast<int>(nodes.size()); }
 

@@ -19,7 +19,7 @@ void Coupling<dim>::locate(const NodalVectors<dim> &positions)
   if (mpi::any(routing_.is_outdated(positions), comm_))
     routing_.route(positions);
   positions_ = &positions;
-  routing_.send(positions, guest_positions_);
+  routing_.send(positions, received_positions_);
 }
 
 template <int dim>
@@ -34,23 +34,23 @@ void Coupling<dim>::interpolate_mean(const FaceField<dim> &a, const FaceField<di
 {
   const Timer timer(Phase::interpolation);
   values.resize(positions_->size());
-  guest_values_.resize(routing_.n_guests());
-  for (const NodeGroup<dim> &group : routing_.guest_groups())
-    delta_->interpolate(group, guest_positions_.data(), a, b, guest_values_.data());
-  for (const NodeGroup<dim> &group : routing_.own_groups())
+  received_values_.resize(routing_.n_received());
+  for (const NodeGroup<dim> &group : routing_.received_groups())
+    delta_->interpolate(group, received_positions_.data(), a, b, received_values_.data());
+  for (const NodeGroup<dim> &group : routing_.local_groups())
     delta_->interpolate(group, positions_->data(), a, b, values.data());
-  routing_.bring_back(guest_values_, values);
+  routing_.send_back(received_values_, values);
 }
 
 template <int dim>
 void Coupling<dim>::spread(const NodalVectors<dim> &forces, FaceField<dim> &density)
 {
   const Timer timer(Phase::spreading);
-  routing_.send(forces, guest_values_);
-  for (const NodeGroup<dim> &group : routing_.own_groups())
+  routing_.send(forces, received_values_);
+  for (const NodeGroup<dim> &group : routing_.local_groups())
     delta_->spread(group, positions_->data(), forces.data(), density);
-  for (const NodeGroup<dim> &group : routing_.guest_groups())
-    delta_->spread(group, guest_positions_.data(), guest_values_.data(), density);
+  for (const NodeGroup<dim> &group : routing_.received_groups())
+    delta_->spread(group, received_positions_.data(), received_values_.data(), density);
 }
 
 template class Coupling<2>;

@@ -75,7 +75,7 @@ struct Stencils {
   const Weights<Z> &z;
   std::array<Offset, dim> stride;
 
-  /// Of each node's first point. Doubles hold them exactly, and are multiplied in packs.
+  /// The offset of each node's first face, found in doubles, which are exact and multiply in packs.
   simd::Places places(Offset origin, int node) const
   {
     Pack sum = simd::load(&x.first_point[node]) +

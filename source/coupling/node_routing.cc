@@ -8,26 +8,26 @@
 namespace isochor {
 namespace {
 
-/// In cells. Nodes that start on a wall drift slightly past it.
-constexpr double allowance = 0.999;
+/// How far a node may be outside the domain, in cells. Those on a wall drift slightly past it.
+constexpr double max_overshoot = 0.999;
 
 /// Unwrapped positions must have an index that fits an int.
-constexpr double farthest_cell = 1 << 30;
+constexpr double max_cell_index = 1 << 30;
 
 constexpr int tag = 2;
 
-/// Neighbours in a mesh spread onto the same points, and each would wait for the last one's sums.
-/// So the nodes take turns from a few stretches of their list. More would crowd the cache.
+/// Consecutive nodes spread onto the same faces, so each addition would wait for the one before.
+/// This alternates between a few stretches of the list. More of them would not fit in the cache.
 std::vector<int> interleaved(const std::vector<int> &nodes)
 {
   constexpr std::size_t n_stretches = 4;
   const std::size_t length = (nodes.size() + n_stretches - 1) / n_stretches;
-  std::vector<int> turns;
-  turns.reserve(nodes.size());
+  std::vector<int> order;
+  order.reserve(nodes.size());
   for (std::size_t first = 0; first < length; ++first)
     for (std::size_t i = first; i < nodes.size(); i += length)
-      turns.push_back(nodes[i]);
-  return turns;
+      order.push_back(nodes[i]);
+  return order;
 }
 
 } // namespace
@@ -42,19 +42,19 @@ template <int dim>
 bool NodeRouting<dim>::is_outdated(const NodalVectors<dim> &positions) const
 {
   const double *x = components(positions);
-  const double *least = components(least_);
-  const double *most = components(most_);
+  const double *lower = components(lower_);
+  const double *upper = components(upper_);
   const std::size_t n = dim * positions.size();
   std::size_t n_inside = 0;
   for (std::size_t i = 0; i < n; ++i)
     n_inside +=
-        static_cast<std::size_t>(x[i] >= least[i]) & static_cast<std::size_t>(x[i] <= most[i]);
+        static_cast<std::size_t>(x[i] >= lower[i]) & static_cast<std::size_t>(x[i] <= upper[i]);
   return n_inside < n;
 }
 
 /// The unwrapped lattice place of a node's patch, and the box in which the node may move.
 template <int dim>
-Index<dim> NodeRouting<dim>::place(const Vec<dim> &position, Vec<dim> &least, Vec<dim> &most) const
+Index<dim> NodeRouting<dim>::place(const Vec<dim> &position, Vec<dim> &lower, Vec<dim> &upper) const
 {
   const Domain<dim> &domain = grid_->domain();
   const Level<dim> &level = grid_->finest();
@@ -63,8 +63,9 @@ Index<dim> NodeRouting<dim>::place(const Vec<dim> &position, Vec<dim> &least, Ve
   Index<dim> cell{};
   for (int d = 0; d < dim; ++d) {
     const double x = (position[d] - domain.lower[d]) / h;
-    const bool is_inside = domain.periodic[d] ? std::abs(x) < farthest_cell
-                                              : x >= -allowance && x <= all_cells.hi[d] + allowance;
+    const bool is_inside = domain.periodic[d]
+                               ? std::abs(x) < max_cell_index
+                               : x >= -max_overshoot && x <= all_cells.hi[d] + max_overshoot;
     if (!is_inside)
       throw OutsideDomain(concat("has left the domain at ", position, ", through ", axis_names[d],
                                  x < 0 ? "min" : "max"));
@@ -79,10 +80,10 @@ Index<dim> NodeRouting<dim>::place(const Vec<dim> &position, Vec<dim> &least, Ve
   const Box<dim> cells = level.cells_at(lattice);
   for (int d = 0; d < dim; ++d) {
     const auto margin = [&](bool at_end) {
-      return at_end && !domain.periodic[d] ? allowance : margin_;
+      return at_end && !domain.periodic[d] ? max_overshoot : margin_;
     };
-    least[d] = domain.lower[d] + h * (cells.lo[d] - margin(cells.lo[d] == 0));
-    most[d] = domain.lower[d] + h * (cells.hi[d] + margin(cells.hi[d] == all_cells.hi[d]));
+    lower[d] = domain.lower[d] + h * (cells.lo[d] - margin(cells.lo[d] == 0));
+    upper[d] = domain.lower[d] + h * (cells.hi[d] + margin(cells.hi[d] == all_cells.hi[d]));
   }
   return lattice;
 }
@@ -94,47 +95,47 @@ void NodeRouting<dim>::route(const NodalVectors<dim> &positions)
   const Level<dim> &level = grid_->finest();
   const int n_nodes = static_cast<int>(positions.size());
   anchors_ = positions;
-  least_.resize(n_nodes);
-  most_.resize(n_nodes);
+  lower_.resize(n_nodes);
+  upper_.resize(n_nodes);
   std::vector<Index<dim>> places(n_nodes);
   raise_deferred_error(comm);
   try {
     collectively(comm, [&] {
       for (int node = 0; node < n_nodes; ++node)
-        places[node] = place(positions[node], least_[node], most_[node]);
+        places[node] = place(positions[node], lower_[node], upper_[node]);
     });
   } catch (const SimulationError &error) {
     throw OutsideDomain(error.what());
   }
 
-  std::map<Index<dim>, std::vector<int>> own;
-  std::vector<std::vector<int>> leaving(mpi::size(comm));
-  std::vector<std::vector<Index<dim>>> destinations(leaving.size());
+  std::map<Index<dim>, std::vector<int>> local;
+  std::vector<std::vector<int>> nodes_to_send(mpi::size(comm));
+  std::vector<std::vector<Index<dim>>> places_to_send(nodes_to_send.size());
   const int rank = mpi::rank(comm);
   for (int node = 0; node < n_nodes; ++node) {
-    const int host = level.find(places[node])->owner;
-    if (host == rank) {
-      own[places[node]].push_back(node);
+    const int owner = level.find(places[node])->owner;
+    if (owner == rank) {
+      local[places[node]].push_back(node);
     } else {
-      leaving[host].push_back(node);
-      destinations[host].push_back(places[node]);
+      nodes_to_send[owner].push_back(node);
+      places_to_send[owner].push_back(places[node]);
     }
   }
 
-  std::map<Index<dim>, std::vector<int>> guests;
-  const auto arrivals = mpi::all_to_all(destinations, comm);
+  std::map<Index<dim>, std::vector<int>> received;
+  const auto received_places = mpi::all_to_all(places_to_send, comm);
   sent_nodes_.clear();
-  hosts_.clear();
+  receivers_.clear();
   senders_.clear();
-  n_guests_ = 0;
+  n_received_ = 0;
   for (int r = 0; r < mpi::size(comm); ++r) {
-    if (!leaving[r].empty())
-      hosts_.push_back({r, static_cast<int>(leaving[r].size())});
-    if (!arrivals[r].empty())
-      senders_.push_back({r, static_cast<int>(arrivals[r].size())});
-    sent_nodes_.insert(sent_nodes_.end(), leaving[r].begin(), leaving[r].end());
-    for (const Index<dim> &lattice : arrivals[r])
-      guests[lattice].push_back(static_cast<int>(n_guests_++));
+    if (!nodes_to_send[r].empty())
+      receivers_.push_back({r, static_cast<int>(nodes_to_send[r].size())});
+    if (!received_places[r].empty())
+      senders_.push_back({r, static_cast<int>(received_places[r].size())});
+    sent_nodes_.insert(sent_nodes_.end(), nodes_to_send[r].begin(), nodes_to_send[r].end());
+    for (const Index<dim> &lattice : received_places[r])
+      received[lattice].push_back(static_cast<int>(n_received_++));
   }
   send_buffer_.resize(sent_nodes_.size());
 
@@ -148,40 +149,40 @@ void NodeRouting<dim>::route(const NodalVectors<dim> &positions)
     }
     return groups;
   };
-  own_groups_ = make_groups(own);
-  guest_groups_ = make_groups(guests);
+  local_groups_ = make_groups(local);
+  received_groups_ = make_groups(received);
 }
 
 template <int dim>
-void NodeRouting<dim>::exchange(const std::vector<Partner> &to, const NodalVectors<dim> &out,
-                                const std::vector<Partner> &from, NodalVectors<dim> &in)
+void NodeRouting<dim>::exchange(const std::vector<Message> &to, const NodalVectors<dim> &out,
+                                const std::vector<Message> &from, NodalVectors<dim> &in)
 {
-  Vec<dim> *inbox = in.data();
+  Vec<dim> *next_in = in.data();
   for (const auto &[rank, count] : from) {
-    mpi::start_receive(inbox, count, rank, tag, grid_->comm(), requests_);
-    inbox += count;
+    mpi::start_receive(next_in, count, rank, tag, grid_->comm(), requests_);
+    next_in += count;
   }
-  const Vec<dim> *outbox = out.data();
+  const Vec<dim> *next_out = out.data();
   for (const auto &[rank, count] : to) {
-    mpi::start_send(outbox, count, rank, tag, grid_->comm(), requests_);
-    outbox += count;
+    mpi::start_send(next_out, count, rank, tag, grid_->comm(), requests_);
+    next_out += count;
   }
   mpi::finish(requests_);
 }
 
 template <int dim>
-void NodeRouting<dim>::send(const NodalVectors<dim> &values, NodalVectors<dim> &guest_values)
+void NodeRouting<dim>::send(const NodalVectors<dim> &values, NodalVectors<dim> &received_values)
 {
   for (std::size_t i = 0; i < sent_nodes_.size(); ++i)
     send_buffer_[i] = values[sent_nodes_[i]];
-  guest_values.resize(n_guests_);
-  exchange(hosts_, send_buffer_, senders_, guest_values);
+  received_values.resize(n_received_);
+  exchange(receivers_, send_buffer_, senders_, received_values);
 }
 
 template <int dim>
-void NodeRouting<dim>::bring_back(NodalVectors<dim> &guest_values, NodalVectors<dim> &values)
+void NodeRouting<dim>::send_back(NodalVectors<dim> &received_values, NodalVectors<dim> &values)
 {
-  exchange(senders_, guest_values, hosts_, send_buffer_);
+  exchange(senders_, received_values, receivers_, send_buffer_);
   for (std::size_t i = 0; i < sent_nodes_.size(); ++i)
     values[sent_nodes_[i]] = send_buffer_[i];
 }

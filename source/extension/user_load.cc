@@ -8,7 +8,7 @@
 namespace isochor::extension::detail {
 namespace {
 
-/// Keeps a batch for each run of its nodes, so that what is steady is written once.
+/// Each batch of nodes keeps its own arguments, so those constant in time are written only once.
 template <int dim>
 class UserLoad : public Term<dim> {
 public:

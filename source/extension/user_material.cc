@@ -104,7 +104,7 @@ private:
 
   static constexpr std::size_t row(int i, int j) { return (3 * i + j) * batch_size; }
 
-  /// Of the one pack that begins at this place in the batch.
+  /// Fills in the arguments that vary in space, for the pack that begins at `place` in the batch.
   void copy_stored(const simd::Pack *stored, std::size_t place) const
   {
     for (const Argument &argument : arguments_) {

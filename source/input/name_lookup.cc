@@ -24,31 +24,32 @@ const Schema *kind_of(const Schema &parent, const std::string &title)
   return longest;
 }
 
-void collect_homes(const Schema &schema, const std::string &path, const Holds &holds,
-                   std::vector<std::string> &homes)
+void collect_locations(const Schema &schema, const std::string &path, const Holds &holds,
+                       std::vector<std::string> &locations)
 {
   if (holds(schema))
-    homes.push_back(path.empty() ? "at the top level" : "in subsection " + path);
+    locations.push_back(path.empty() ? "at the top level" : "in subsection " + path);
   for (const Schema &child : schema.subsections)
-    collect_homes(child,
-                  concat(path, path.empty() ? "" : "/", child.name, child.is_named ? " NAME" : ""),
-                  holds, homes);
+    collect_locations(
+        child, concat(path, path.empty() ? "" : "/", child.name, child.is_named ? " NAME" : ""),
+        holds, locations);
 }
 
 /// The other sections that declare a name. If one of them encloses this, an `end` may be missing.
-std::string other_homes(const Section::Node &section, const Holds &holds, const std::string &place)
+std::string other_locations(const Section::Node &section, const Holds &holds,
+                            const std::string &place)
 {
   const Section::Node *root = &section;
   const Section::Node *unclosed = nullptr;
   for (; root->parent; root = root->parent)
     if (!unclosed && holds(*root->parent->schema))
       unclosed = root;
-  std::vector<std::string> homes;
-  collect_homes(*root->schema, "", holds, homes);
+  std::vector<std::string> locations;
+  collect_locations(*root->schema, "", holds, locations);
 
   std::string advice;
-  for (const std::string &home : homes)
-    advice += (advice.empty() ? " It belongs " : " or ") + home;
+  for (const std::string &location : locations)
+    advice += (advice.empty() ? " It belongs " : " or ") + location;
   if (!advice.empty())
     advice += ".";
   if (unclosed && place.rfind("--set", 0) != 0)
@@ -87,7 +88,7 @@ SectionTitle look_up_section(const Section::Node &parent, const std::string &tit
   const Schema *kind = kind_of(*parent.schema, words);
   if (!kind) {
     const std::vector<std::string> known = names_of(parent.schema->subsections);
-    std::string advice = other_homes(
+    std::string advice = other_locations(
         parent, [&](const Schema &schema) { return kind_of(schema, words) != nullptr; }, place);
     // The user's name, of any number of words, may follow the kind.
     for (std::size_t end = words.size(); advice.empty() && end != std::string::npos && end > 0;
@@ -124,7 +125,7 @@ std::string look_up_entry(const Section::Node &section, const std::string &entry
   std::string advice = spelling::suggestion(entry, known);
   if (const Schema *kind = section.schema->find_section(entry, Author::user))
     advice = " " + kind->name + " is a subsection; set one of its entries.";
-  advice += other_homes(
+  advice += other_locations(
       section, [&](const Schema &schema) { return schema.find_entry(entry) != nullptr; }, place);
   refuse("entry " + quote(entry), section, place, advice, known);
 }

@@ -264,7 +264,7 @@ const Pack *PackExpression::evaluate(int n_packs, const Pack *stored, int stride
   return values.data();
 }
 
-/// The input is at fault if the value fails without any stretch. If not, a shorter step may help.
+/// A value that is not finite at stretch 1 is an input error. Otherwise a shorter step may help.
 void PackExpression::report(const Pack *stored, int lane, double stretch) const
 {
   Vec<3> point{};

@@ -9,14 +9,14 @@ namespace isochor {
 template <int dim>
 class Coupling {
 public:
-  /// The nodes are first routed by `anchors`.
+  /// `anchors` are the positions by which the nodes are first assigned to patches.
   Coupling(const Grid<dim> &grid, const DeltaFunction<dim> &delta,
            const NodalVectors<dim> &anchors);
 
   /// The positions for what follows. They are not copied, and must stay as they are.
   void locate(const NodalVectors<dim> &positions);
 
-  /// The fields need their full halo.
+  /// All layers of the fields' ghosts must be filled.
   void interpolate(const FaceField<dim> &field, NodalVectors<dim> &values);
   void interpolate_mean(const FaceField<dim> &a, const FaceField<dim> &b,
                         NodalVectors<dim> &values);
@@ -30,8 +30,8 @@ private:
   const DeltaFunction<dim> *delta_;
   NodeRouting<dim> routing_;
   const NodalVectors<dim> *positions_ = nullptr;
-  NodalVectors<dim> guest_positions_;
-  NodalVectors<dim> guest_values_;
+  NodalVectors<dim> received_positions_;
+  NodalVectors<dim> received_values_;
 };
 
 } // namespace isochor

@@ -8,7 +8,7 @@
 
 namespace isochor {
 
-/// Nodes that one patch serves.
+/// Nodes whose stencils lie in one patch and its ghosts.
 template <int dim>
 struct NodeGroup {
   Layout<dim> layout; ///< of the patch, moved to the periodic image that the nodes are in

@@ -32,38 +32,39 @@ public:
   /// The positions of the last route(), which determine the routing.
   const NodalVectors<dim> &anchors() const { return anchors_; }
 
-  /// Those of this rank's nodes that its own patches serve.
-  const std::vector<NodeGroup<dim>> &own_groups() const { return own_groups_; }
+  /// This rank's nodes that lie in its own patches.
+  const std::vector<NodeGroup<dim>> &local_groups() const { return local_groups_; }
 
-  /// Other ranks' nodes, numbered as the guests of send() and bring_back().
-  const std::vector<NodeGroup<dim>> &guest_groups() const { return guest_groups_; }
-  std::size_t n_guests() const { return n_guests_; }
+  /// Other ranks' nodes that lie in this rank's patches, by their place in `received_values`.
+  const std::vector<NodeGroup<dim>> &received_groups() const { return received_groups_; }
+  std::size_t n_received() const { return n_received_; }
 
-  void send(const NodalVectors<dim> &values, NodalVectors<dim> &guest_values);
-  void bring_back(NodalVectors<dim> &guest_values, NodalVectors<dim> &values);
+  /// From the owners of nodes to the owners of their patches, and the reverse.
+  void send(const NodalVectors<dim> &values, NodalVectors<dim> &received_values);
+  void send_back(NodalVectors<dim> &received_values, NodalVectors<dim> &values);
 
 private:
-  struct Partner {
+  struct Message {
     int rank;
     int count;
   };
 
-  Index<dim> place(const Vec<dim> &position, Vec<dim> &least, Vec<dim> &most) const;
-  void exchange(const std::vector<Partner> &to, const NodalVectors<dim> &out,
-                const std::vector<Partner> &from, NodalVectors<dim> &in);
+  Index<dim> place(const Vec<dim> &position, Vec<dim> &lower, Vec<dim> &upper) const;
+  void exchange(const std::vector<Message> &to, const NodalVectors<dim> &out,
+                const std::vector<Message> &from, NodalVectors<dim> &in);
 
   const Grid<dim> *grid_;
   double margin_;
   NodalVectors<dim> anchors_;
-  NodalVectors<dim> least_;
-  NodalVectors<dim> most_;
-  std::vector<NodeGroup<dim>> own_groups_;
-  std::vector<NodeGroup<dim>> guest_groups_;
-  std::size_t n_guests_ = 0;
-  std::vector<int> sent_nodes_; ///< this rank's nodes that others serve, in the order of hosts_
+  NodalVectors<dim> lower_; ///< of the box in which each node keeps its patch
+  NodalVectors<dim> upper_;
+  std::vector<NodeGroup<dim>> local_groups_;
+  std::vector<NodeGroup<dim>> received_groups_;
+  std::size_t n_received_ = 0;
+  std::vector<int> sent_nodes_; ///< those in other ranks' patches, in the order of receivers_
   NodalVectors<dim> send_buffer_;
-  std::vector<Partner> hosts_;
-  std::vector<Partner> senders_;
+  std::vector<Message> receivers_;
+  std::vector<Message> senders_;
   std::vector<MPI_Request> requests_;
 };
 

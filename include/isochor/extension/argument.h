@@ -18,7 +18,7 @@ public:
   bool is_uniform() const { return is_uniform_; }
   bool is_steady() const { return is_steady_; }
 
-  /// A scalar is the first component. Only a steady argument throws.
+  /// A scalar is the first component. Throws for a direction of zero length.
   Vector value(const Vector &reference, double time) const;
 
   /// Gives the points from `begin` to `end` of a batch that value.
@@ -41,10 +41,10 @@ private:
 void declare_entries(const Law &law, const Schema::Scope &scope,
                      const std::vector<std::string> &reserved, Schema &section);
 
-/// In a batch they follow nine rows: F of a material, or X, x and U of a load.
+/// In a batch the arguments follow nine rows: F of a material, or X, x and U of a load.
 std::vector<Argument> read_arguments(const Law &law, const Section &section, int dim);
 
-/// The numbers in a batch with these arguments.
+/// The number of doubles in a batch with these arguments.
 std::size_t batch_length(const std::vector<Argument> &arguments);
 
 } // namespace isochor::extension::detail

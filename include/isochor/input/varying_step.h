@@ -17,7 +17,7 @@ public:
   void set(double dt)
   {
     dt_ = dt;
-    for (Follower &follower : followers_)
+    for (DerivedConstant &follower : constants_)
       follower.value = follower.formula();
   }
 
@@ -34,18 +34,18 @@ public:
   /// The same for a constant that is written in terms of the step.
   double *variable_of(const Formula &constant)
   {
-    return &followers_.emplace_back(Follower{constant, constant()}).value;
+    return &constants_.emplace_back(DerivedConstant{constant, constant()}).value;
   }
 
 private:
-  struct Follower {
+  struct DerivedConstant {
     Formula formula;
     double value;
   };
 
   double dt_;
   bool is_used_ = false;
-  std::list<Follower> followers_; ///< each after those that it uses
+  std::list<DerivedConstant> constants_; ///< each after those that it uses
 };
 
 } // namespace isochor

@@ -17,7 +17,7 @@ constexpr std::array hexahedron_faces{4, 5, 2, 1, 3, 0};
 /// Abaqus' node for the centres of a hexahedron's faces and for its own.
 constexpr std::array hexahedron_centers{26, 24, 23, 25, 21, 22, 20};
 
-/// The names that start so go on with their number of nodes.
+/// Prefixes of element types that are followed by the number of nodes, as in T3D2.
 const std::array<std::vector<const char *>, 3> stems_by_dimension{
     {{"T2D", "T3D", "R2D", "RB2D", "RB3D", "RAX", "DC1D", "AC1D"},
      {"CPE", "CPS", "CPEG", "CAX", "CGAX", "DC2D", "DCAX", "AC2D", "ACAX", "COH2D", "COHAX", "S",

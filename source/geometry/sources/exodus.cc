@@ -163,7 +163,7 @@ private:
     return sides_[cell] == Sides::either_way && file_.cells[cell].shape == shape;
   }
 
-  /// Its title is the name of the file.
+  /// libMesh writes the name of the file as its title.
   bool is_from_libmesh() const { return find_mesh_format(in_.attribute("", "title")) != nullptr; }
 
   /// Whether any such element has a side that only a shell has.
@@ -288,7 +288,7 @@ private:
     }
   }
 
-  /// Each has a netCDF variable of its own, or in older files a row of a common one.
+  /// Each field is a netCDF variable, or in older files a row of one that holds them all.
   void read_nodal_variables()
   {
     const std::vector<std::string> names = in_.strings("name_nod_var");

@@ -85,8 +85,8 @@ CellType common_type(const MeshFile &file, const std::vector<int> &cells)
   return {examples.size() == 1 ? first.shape : Shape::triangle, type_of(first).order};
 }
 
-/// Programs differ on the order of a hexahedron's middle nodes, and some keep their own in another
-/// format. Their places tell it, if in sum over some cells each is nearest to a place of its own.
+/// Programs order a hexahedron's middle nodes differently, even within one format. So each is
+/// matched to the midpoint that it is nearest over a sample of cells, if that gives a permutation.
 void order_middle_nodes(MeshFile &file, const std::vector<int> &cells)
 {
   constexpr std::size_t n_samples = 100;
@@ -175,7 +175,7 @@ private:
   std::map<int, Weights> weights_;
 };
 
-/// Along the shorter diagonal, unless that lies outside.
+/// Splits a quadrilateral along its shorter diagonal, unless that lies outside it.
 void add_halves(const std::vector<int> &quadrilateral, const std::vector<Point> &nodes,
                 Cells &cells)
 {
@@ -308,7 +308,7 @@ private:
       }
   }
 
-  /// They are the mesh's own, whatever order the file gave its faces and edges.
+  /// Faces and edges take the middle nodes of the mesh's cells, whatever their order in the file.
   void add_middle_nodes_to_sets()
   {
     std::vector<bool> is_in_set(mesh_.nodes.size());

@@ -14,7 +14,7 @@ namespace {
 /// deal.II joins the shells one at a time, at a cost that grows with the square of their number.
 constexpr int max_shells = 200;
 
-/// It counts in 32 bits.
+/// deal.II counts cells in 32 bits.
 constexpr double max_count = 1e9;
 
 /// The text of each argument, by the name that deal.II's manual gives it.

@@ -18,7 +18,7 @@
 namespace isochor {
 namespace {
 
-/// By Gmsh's numbers.
+/// By Gmsh's number for each type of element.
 const std::map<int, CellType> cell_types{
     {15, {Shape::point, 1}},         {1, {Shape::line, 1}},        {8, {Shape::line, 2}},
     {2, {Shape::triangle, 1}},       {9, {Shape::triangle, 2}},    {3, {Shape::quadrilateral, 1}},
@@ -82,7 +82,7 @@ struct Entity {
   bool is_reversed;
 };
 
-/// By number.
+/// The entities of each physical group, by its number.
 using Groups = std::map<int, std::vector<Entity>>;
 
 std::vector<int> entity_tags(int dimension)

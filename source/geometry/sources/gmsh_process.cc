@@ -18,14 +18,14 @@
 namespace isochor {
 namespace {
 
-/// Gmsh takes less than this for a cell, so a geometry that needs more is beyond the limit.
+/// Gmsh takes under 1 kB for a cell, so a geometry that needs more memory has too many cells.
 constexpr double max_bytes = 1e3 * MeshRequest::max_cells;
 
 /// Most geometries are meshed by then, and need no forecast.
 constexpr double seconds_before_forecast = 1;
 
-/// Values that leave in the order in which they came.
-struct Parcel {
+/// Serialises values for the pipe. They are taken in the order in which they were put.
+struct Archive {
   template <class T>
   void put(const T &value)
   {
@@ -85,28 +85,28 @@ struct Parcel {
   std::size_t n_taken = 0;
 };
 
-/// In the child, whose warnings begin with the parent's.
+/// Runs in the child process. Its deferred warnings include those that it inherited.
 std::string pack(const Mesh &mesh)
 {
-  Parcel parcel;
-  parcel.put(mesh.dim);
-  parcel.put(mesh.nodes);
-  parcel.put(mesh.cells());
-  parcel.put(mesh.sets);
-  parcel.put(take_deferred_warnings());
-  return std::move(parcel.bytes);
+  Archive archive;
+  archive.put(mesh.dim);
+  archive.put(mesh.nodes);
+  archive.put(mesh.cells());
+  archive.put(mesh.sets);
+  archive.put(take_deferred_warnings());
+  return std::move(archive.bytes);
 }
 
 Mesh unpack(std::string bytes)
 {
-  Parcel parcel{std::move(bytes)};
+  Archive archive{std::move(bytes)};
   Mesh mesh;
-  parcel.take(mesh.dim);
-  parcel.take(mesh.nodes);
-  parcel.take(mesh.cells());
-  parcel.take(mesh.sets);
+  archive.take(mesh.dim);
+  archive.take(mesh.nodes);
+  archive.take(mesh.cells());
+  archive.take(mesh.sets);
   std::vector<std::string> warnings;
-  parcel.take(warnings);
+  archive.take(warnings);
   take_deferred_warnings();
   for (std::string &warning : warnings)
     defer_warning(std::move(warning));
@@ -140,8 +140,8 @@ ChildProcess start_geometry(GmshSession &gmsh, const GeometryConstants &constant
 
 /// The number of cells if all are wider by `coarsening`, or 0 if that fails. There is none if the
 /// real meshing ends first.
-std::optional<double> rehearse(const Section &section, const GeometryConstants &constants,
-                               double coarsening, const ChildProcess &real)
+std::optional<double> count_coarse_cells(const Section &section, const GeometryConstants &constants,
+                                         double coarsening, const ChildProcess &real)
 {
   GmshSession gmsh(section);
   const ChildProcess child = start_geometry(gmsh, constants, coarsening, [&](bool has_exited) {
@@ -164,21 +164,22 @@ std::optional<double> rehearse(const Section &section, const GeometryConstants &
   }
 }
 
-/// Rehearses with ever narrower cells, and extrapolates their number as a power of the width. Parts
+/// Meshes with ever narrower cells, and extrapolates their number as a power of the width. Parts
 /// that stay as they are, or are thinner than a cell, only make that an underestimate.
 void refuse_by_forecast(const MeshRequest &request, const GeometryConstants &constants,
                         const ChildProcess &real)
 {
   constexpr double first_coarsening = 1 << 30;
-  constexpr double fewest_cells = 2e3; // to show the power, and not the rounding of counts
+  constexpr double fewest_cells = 2e3; // below this, rounding hides the power
   constexpr double most_cells = 5e4;   // to be meshed in about a second
-  constexpr double margin = 4;         // for what rounding is left
+  constexpr double margin = 4;         // for the error of the extrapolation
 
   double step = 8;
   double n_before = 0;
   for (double coarsening = first_coarsening; coarsening > 1 && n_before < most_cells;
        coarsening /= step) {
-    const std::optional<double> n = rehearse(request.section, constants, coarsening, real);
+    const std::optional<double> n =
+        count_coarse_cells(request.section, constants, coarsening, real);
     if (!n)
       return;
     const double power = n_before > 0 ? std::log(*n / n_before) / std::log(step) : 0;
@@ -192,7 +193,7 @@ void refuse_by_forecast(const MeshRequest &request, const GeometryConstants &con
   }
 }
 
-/// Whether it has no command whose effect a rehearsal would repeat or spoil.
+/// Whether it has no command whose effect a coarse trial run would repeat or spoil.
 bool may_run_again(const std::string &script)
 {
   static const std::regex command(R"(System(Call)? *["(]|(Delete|Rename)File|Mesh\.Format|\) *>>)");

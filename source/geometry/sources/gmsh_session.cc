@@ -31,7 +31,7 @@ constexpr int information = 4;
 
 constexpr const char *cure_for_meshing = "Open the file in Gmsh to see why it does not mesh.";
 
-/// What we rely on, and a .geo file may have changed.
+/// Sets the options that the reader relies on, as a .geo file may have changed them.
 void set_own_options()
 {
   constexpr int errors_and_warnings = 2;
@@ -40,7 +40,7 @@ void set_own_options()
   gmsh::option::setNumber("General.AbortOnError", stop_meshing_on_error);
 }
 
-/// The first in the log, or else the last that the verbosity has kept out of it.
+/// The first error in Gmsh's log, or else its last error, which a low verbosity keeps out of it.
 std::string reported_error()
 {
   std::vector<std::string> log;
@@ -180,7 +180,7 @@ void GmshSession::run_geometry(const GeometryConstants &constants, double coarse
   start();
   gmsh::open(write("before.geo", definitions.str()));
   if (coarsening > 1) {
-    set_option("Mesh.Format", 0); // There is no such format.
+    set_option("Mesh.Format", 0); // No such format exists, so `Save` fails.
     set_option("Mesh.FlexibleTransfinite", 1);
     coarsen();
     // The file may set the factor, and mesh at once. Later versions add the size as an argument.

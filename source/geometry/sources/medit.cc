@@ -13,7 +13,7 @@
 namespace isochor {
 namespace {
 
-/// A digit and a space.
+/// The least that a number takes in the file: a digit and a space.
 constexpr std::size_t least_number_size = 2;
 
 /// With the spellings of older programs.

@@ -17,7 +17,7 @@
 namespace isochor {
 namespace {
 
-/// Values to a byte. Deflate, which netCDF-4 may apply, packs 1032 bytes into one at best, and a
+/// Values per byte. Deflate, which netCDF-4 may apply, packs 1032 bytes into one at best, and a
 /// number has at least four.
 constexpr double best_compression = 258;
 
@@ -36,7 +36,7 @@ std::size_t product(const std::vector<std::size_t> &lengths)
   return std::accumulate(lengths.begin(), lengths.end(), std::size_t{1}, std::multiplies<>());
 }
 
-/// Walks through the header of a classic file, whose counts the library allocates by unchecked.
+/// Checks the counts in a classic file's header, since netCDF allocates by them without a check.
 class ClassicHeader {
 public:
   explicit ClassicHeader(std::string_view bytes)

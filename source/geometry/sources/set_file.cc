@@ -14,7 +14,7 @@
 namespace isochor {
 namespace {
 
-/// Of a face's shortest edge. It forgives coordinates that were saved with six digits.
+/// Vertices match within this part of a face's shortest edge, as files may have only six digits.
 constexpr double tolerance = 0.01;
 
 std::vector<double> tolerances(const Mesh &surface)

@@ -110,7 +110,7 @@ public:
 private:
   std::array<Point, 3> facet()
   {
-    // That of a flat facet may be anything, such as -1.#IND.
+    // The normal of a facet with no area may be anything, such as -1.#IND.
     if (accept("normal"))
       for (int d = 0; d < 3 && !is_next("outer"); ++d)
         position_ += peek().size();
@@ -173,7 +173,7 @@ private:
       fail(concat('\'', keyword, '\''));
   }
 
-  /// As one word or as two.
+  /// Accepts "endloop" and "end loop" alike.
   void expect_end(const std::string &keyword, const char *expected)
   {
     if (!accept("end" + keyword) && !(accept("end") && accept(keyword)))

@@ -170,7 +170,7 @@ private:
       const std::size_t n_components = in_.count(1);
       read_array(name, n_tuples_, n_components, keyword());
     } else if (section == "COLOR_SCALARS") {
-      // VTK saves any scalars of one byte so, and as text divides them by 255.
+      // VTK saves any one-byte scalars as colours, which in text are divided by 255.
       const std::size_t n_arrays = file_.arrays.size();
       read_array(name, n_tuples_, in_.count(1), colour_type);
       if (!is_binary_ && file_.arrays.size() > n_arrays)

@@ -23,7 +23,7 @@ constexpr double rounding = 2e-5;
 /// They must also be nearer than this part of their cell's shortest edge.
 constexpr double part_of_edge = 0.01;
 
-/// An edge that is shorter than this part of its cell is none, as at the pole of a sphere.
+/// An edge shorter than this part of its cell counts as collapsed, as at the pole of a sphere.
 constexpr double collapsed = 1e-6;
 
 /// A patch of deal.II's has as many cells along an edge as its element has degrees.
@@ -115,7 +115,7 @@ public:
 
 private:
   /// Whether each cell has its own nodes, or each of several equal blocks of cells that fill space.
-  /// Two of a kind may as well be two bodies.
+  /// Just two equal blocks may as well be two bodies.
   bool is_patchwork() const
   {
     DisjointSets parts(file_.nodes.size());
@@ -200,7 +200,7 @@ private:
     return range_of_repeats(cell_and_face_keys(originals)[1])[0] == 1;
   }
 
-  /// Two sheets that lie on each other enclose nothing.
+  /// Whether welding leaves no cell twice and two cells at every edge: a closed surface.
   bool closes(const Originals &originals) const
   {
     const auto [cells, faces] = cell_and_face_keys(originals);

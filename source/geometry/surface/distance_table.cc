@@ -3,7 +3,7 @@
 namespace isochor {
 namespace {
 
-/// A brick has 2^3 intervals along each edge, and holds its own rim.
+/// A brick has 2³ intervals along each edge and stores both ends, so a look-up needs one brick.
 constexpr int brick_bits = 3;
 constexpr int brick_width = 1 << brick_bits;
 constexpr int row = brick_width + 1;

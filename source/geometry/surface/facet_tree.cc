@@ -8,7 +8,7 @@ constexpr int facets_per_leaf = 6;
 /// Halving at the median keeps the depth below this for any int's worth of facets.
 constexpr int most_levels = 40;
 
-/// No drawing has an edge along these, so a ray never grazes one.
+/// Arbitrary directions, so that a ray is unlikely to graze an edge of any drawing.
 constexpr std::array<Point, 3> ray_directions = {{{0.9703481627, 0.1917260953, 0.1473209871},
                                                   {-0.2318790452, 0.9541873306, -0.1890612774},
                                                   {-0.6127733918, -0.5873104629, 0.5287416035}}};
@@ -21,7 +21,7 @@ double segment_distance_squared(const Point &from_start, const Point &side)
   return dot(gap, gap);
 }
 
-/// Or anything that is no less than `best`, if that is less.
+/// If the result exceeds `best`, it may stop early with any value that is at least `best`.
 double facet_distance_squared(const FlatFacet &facet, const Point &point, double best, int dim)
 {
   const auto &corners = facet.corners;
@@ -41,7 +41,7 @@ double facet_distance_squared(const FlatFacet &facet, const Point &point, double
   return to_edges < HUGE_VAL ? to_edges : height * height / dot(normal, normal);
 }
 
-/// The share of the way at which its line passes through a facet, or else -1.
+/// The s at which the line start + s way passes through a facet, or else -1.
 double crossing(const FlatFacet &facet, const Point &start, const Point &way, int dim)
 {
   const std::array<Point, 3> to{facet.corners[0] - start, facet.corners[1] - start,

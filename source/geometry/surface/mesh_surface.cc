@@ -12,7 +12,7 @@ namespace {
 /// A shell is within another if all but this share of its area is.
 constexpr double stray_share = 1e-6;
 
-/// Facets that follow each other in the tree lie together, and so many share one search of it.
+/// This many consecutive facets of the tree share one search of it, since they lie together.
 constexpr int facets_per_search = 8;
 
 /// Surfaces that are nearer than this coincide. It exceeds the rounding of six digits, and that of
@@ -104,7 +104,7 @@ private:
       pieces[f] = cutter.pieces();
   }
 
-  /// Of the facets that others touch. A probe then crosses nothing unforeseen.
+  /// Cuts the facets that others touch, so that each piece is wholly on one side of any shell.
   Pieces cut_facets() const
   {
     Pieces pieces;
@@ -194,21 +194,21 @@ private:
       return found != area_within[a].end() &&
              found->second >= (1 - stray_share) * area_within[a].at(a);
     };
-    hosts_.resize(n_shells);
+    enclosing_.resize(n_shells);
     for (int shell = 0; shell < n_shells; ++shell)
       for (const auto &entry : area_within[shell])
         if (is_within(shell, entry.first) && !is_within(entry.first, shell))
-          hosts_[shell].insert(entry.first);
+          enclosing_[shell].insert(entry.first);
 
-    // A shell has more hosts than any of its hosts has, so this takes the outer ones first.
+    // More shells enclose an inner one than an outer one, so this takes the outer ones first.
     std::vector<int> order(n_shells);
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(order.begin(), order.end(),
-                     [&](int a, int b) { return hosts_[a].size() < hosts_[b].size(); });
+                     [&](int a, int b) { return enclosing_[a].size() < enclosing_[b].size(); });
     depths_.assign(n_shells, 0);
     for (const int shell : order)
-      for (const int host : hosts_[shell])
-        depths_[shell] = std::max(depths_[shell], depths_[host] + 1);
+      for (const int outer : enclosing_[shell])
+        depths_[shell] = std::max(depths_[shell], depths_[outer] + 1);
   }
 
   /// A point is solid if it is in a shell of even depth, and in none of that shell's cavities.
@@ -216,7 +216,7 @@ private:
   {
     return std::any_of(around.begin(), around.end(), [&](int shell) {
       return depths_[shell] % 2 == 0 && std::none_of(around.begin(), around.end(), [&](int inner) {
-               return hosts_[inner].count(shell) > 0;
+               return enclosing_[inner].count(shell) > 0;
              });
     });
   }
@@ -243,8 +243,8 @@ private:
   double gap_;
   std::vector<Region> regions_;
   std::vector<std::array<int, 2>> regions_of_; ///< a range for each facet
-  std::vector<std::set<int>> hosts_;           ///< for each shell, those that it is within
-  std::vector<int> depths_;                    ///< the longest chain of its hosts
+  std::vector<std::set<int>> enclosing_;       ///< for each shell
+  std::vector<int> depths_;                    ///< how deeply each is nested
 };
 
 } // namespace

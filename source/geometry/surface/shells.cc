@@ -46,7 +46,7 @@ void for_each_edge(const std::vector<FaceUse> &uses, Work work)
     work(&uses[i], &uses[i] + uses[i].n_uses);
 }
 
-/// The rays lie on a Fibonacci spiral.
+/// Casts rays from the facet, in directions spread evenly by a Fibonacci spiral.
 bool is_enclosed(const FlatFacet &facet, const FacetTree &tree, int dim)
 {
   const double length = 2 * norm(tree.bounds().size());

@@ -8,8 +8,8 @@ namespace {
 
 using Place = Lattice::Place;
 
-/// A corner ends within 1e-7 of the lattice's spacing from the boundary. A seed needs only its
-/// cube.
+/// Steps of bisection. 2⁻²³ puts a corner within 1e-7 lattice spacings of the boundary; a seed only
+/// has to find the right cube.
 constexpr int n_halvings_for_corners = 23;
 constexpr int n_halvings_for_seeds = 8;
 

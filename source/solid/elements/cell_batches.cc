@@ -82,7 +82,7 @@ void CellBatches<dim, cell_dim>::add_point(const ShapeTable &table, int q, const
         (*geometry++)[lane] = inverse[k][j];
 }
 
-/// Each lane has its own stretch of the cells, so that its sums seldom wait for another's.
+/// Each lane has its own stretch of the cells, so that two lanes seldom add to the same node.
 template <int dim, int cell_dim>
 int CellBatches<dim, cell_dim>::cell(int batch, int index, int lane) const
 {
@@ -128,7 +128,7 @@ void CellBatches<dim, cell_dim>::forces_of(int batch, const Gradient *stresses,
   for (int p = 0; p < packs_per_batch_; ++p, nodes += std::size_t{n_nodes} * simd::width) {
     std::array<Tensor<dim, 1>, n_nodes - 1> forces{};
     for (int q = 0; q < n_points_; ++q, geometry += stride) {
-      // The next batch arrives behind this one's arithmetic.
+      // Prefetching hides the latency of the next batch's geometry behind this arithmetic.
       for (std::size_t i = 0; i < stride; i += 64 / sizeof(Pack))
         __builtin_prefetch(geometry + next_batch + i, 0, 2);
       const Gradient weighted = geometry[0] * stresses[q * packs_per_batch_ + p];

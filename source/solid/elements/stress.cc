@@ -15,7 +15,8 @@ namespace {
 
 using simd::Pack;
 
-/// The points at which moduli are watched: for their change in a step, and for their largest value.
+/// The step control samples moduli at this many points: for their rate of change, and their
+/// maximum.
 constexpr std::size_t n_load_samples = 12;
 constexpr std::size_t n_modulus_samples = 64;
 
@@ -42,7 +43,7 @@ double penalty_ratio(const Section &section)
   return 2 * (1 + nu) / (3 * (1 - 2 * nu));
 }
 
-/// The stress of U = (κ/2)(ln J)² is κ ln J F⁻ᵀ.
+/// The volumetric energy U = (κ/2)(ln J)² has the stress P = κ ln J F⁻ᵀ.
 template <int dim>
 inline Tensor<dim> penalty_stress(const Tensor<dim> &F, Pack modulus)
 {
@@ -72,7 +73,7 @@ public:
   static constexpr bool is_filled = cell_dim == dim;
 
   RegionStress(const StressRegion &region, const SetUp &set_up)
-      : structure_name_(set_up.name), terms_(make_terms(region)),
+      : structure_name_(set_up.name), laws_(make_laws(region)),
         penalty_ratio_(is_filled && region.material ? penalty_ratio(*region.material) : 0),
         cell_numbers_(owned_cells(region.cells, set_up.partition)),
         cells_(set_up.partition.blocks().subset(region.block, cell_numbers_)),
@@ -82,17 +83,17 @@ public:
   {
     const ShapeTable center = tabulate(cells_.type(), Rule::center);
     const CellBatches<dim, cell_dim> batches(cells_, set_up.local_reference, center);
-    for (Term &term : terms_)
-      term.stored_at_centers = evaluate_stored(*term.law, batches, center, set_up);
+    for (LawData &data : laws_)
+      data.stored_at_centers = evaluate_stored(*data.law, batches, center, set_up);
   }
 
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override
   {
     const int n_law_packs = n_law_points_ * batches_.packs_per_batch();
     const int n_penalty_packs = static_cast<int>(gradients_.size()) - n_law_packs;
-    const int first_checked = terms_[0].law->needs_positive_jacobian() ? 0 : n_law_packs;
-    for (const Term &term : terms_)
-      term.law->set_time(state.time);
+    const int first_checked = laws_[0].law->needs_positive_jacobian() ? 0 : n_law_packs;
+    for (const LawData &data : laws_)
+      data.law->set_time(state.time);
 
     Pack peak{};
     for (int batch = 0; batch < batches_.n_batches(); ++batch) {
@@ -106,7 +107,7 @@ public:
         for (int i = 0; i < n_penalty_packs; ++i)
           stresses_[n_law_packs + i] = penalty_stress(gradients_[n_law_packs + i], penalties[i]);
       }
-      sum_stresses(&Term::stored, batch, n_law_packs, gradients_.data(), stresses_.data());
+      sum_stresses(&LawData::stored, batch, n_law_packs, gradients_.data(), stresses_.data());
       for (int i = 0; i < n_law_packs && is_filled; ++i)
         peak = simd::max(norm_square(stresses_[i]), peak);
       batches_.add_forces(batch, stresses_.data(), force);
@@ -122,13 +123,14 @@ public:
     return std::sqrt(square);
   }
 
+  /// Each further sample is appended, merged into the first by max(|a|, |b|), and removed.
   void sample_moduli(double time, std::vector<double> &values) const override
   {
     const std::size_t first = values.size();
     for (const Point &point : modulus_samples_) {
       const std::size_t end = values.size();
-      for (const Term &term : terms_)
-        term.law->sample_moduli(point, time, values);
+      for (const LawData &data : laws_)
+        data.law->sample_moduli(point, time, values);
       if (values.size() == first)
         return;
       for (std::size_t i = end; i < values.size(); ++i)
@@ -140,9 +142,9 @@ public:
 
   void sample_loads(double time, std::vector<double> &values) const override
   {
-    for (const Term &term : terms_)
+    for (const LawData &data : laws_)
       for (const Point &point : load_samples_)
-        term.law->sample_moduli(point, time, values);
+        data.law->sample_moduli(point, time, values);
   }
 
   void visualize(const NodalState<dim> &state, const std::vector<Point> &reference,
@@ -153,21 +155,21 @@ public:
     const int n_packs = batches.packs_per_batch();
     std::vector<Gradient> F(n_packs);
     std::vector<Gradient> P(n_packs);
-    for (const Term &term : terms_)
-      term.law->set_time(state.time);
-    const auto with_fibres = std::find_if(terms_.begin(), terms_.end(),
-                                          [](const Term &term) { return term.law->fibre(); });
-    if (with_fibres != terms_.end())
+    for (const LawData &data : laws_)
+      data.law->set_time(state.time);
+    const auto with_fibres = std::find_if(laws_.begin(), laws_.end(),
+                                          [](const LawData &data) { return data.law->fibre(); });
+    if (with_fibres != laws_.end())
       values.has_fibres = true;
 
     for (int batch = 0; batch < batches.n_batches(); ++batch) {
       batches.compute_gradients(batch, state.position, F.data());
-      sum_stresses(&Term::stored_at_centers, batch, n_packs, F.data(), P.data());
+      sum_stresses(&LawData::stored_at_centers, batch, n_packs, F.data(), P.data());
       for (int p = 0; p < n_packs; ++p) {
         const std::size_t pack = std::size_t(batch) * n_packs + p;
-        const Tensor<dim> stress = push_forward(F[p], P[p], terms_[0].center(pack));
+        const Tensor<dim> stress = push_forward(F[p], P[p], laws_[0].center(pack));
         const Tensor<dim, 1> fibre =
-            with_fibres == terms_.end() ? Tensor<dim, 1>{} : with_fibres->fibre(F[p], pack);
+            with_fibres == laws_.end() ? Tensor<dim, 1>{} : with_fibres->fibre(F[p], pack);
         const Pack stretch = simd::sqrt(norm_square(fibre));
         for (int lane = 0; lane < simd::width; ++lane) {
           const std::size_t c = cell_numbers_[batches.cell(batch, p, lane)];
@@ -183,7 +185,7 @@ public:
 
 private:
   /// A law, with the values that its points store: by batch, pack and value.
-  struct Term {
+  struct LawData {
     const Pack *center(std::size_t pack) const
     {
       return stored_at_centers.data() + pack * law->n_stored();
@@ -203,15 +205,15 @@ private:
   };
 
   /// The material comes first.
-  static std::vector<Term> make_terms(const StressRegion &region)
+  static std::vector<LawData> make_laws(const StressRegion &region)
   {
-    std::vector<Term> terms;
+    std::vector<LawData> laws;
     const auto &kinds = Registry<MaterialKind<dim, cell_dim>>::all();
     if (const std::optional<Section> &material = region.material)
-      terms.push_back({kinds.at(material->choice("Model")).create(*material)});
+      laws.push_back({kinds.at(material->choice("Model")).create(*material)});
     for (const Section &section : region.active_stresses)
-      terms.push_back({make_active_stress<dim, cell_dim>(section, region.material)});
-    return terms;
+      laws.push_back({make_active_stress<dim, cell_dim>(section, region.material)});
+    return laws;
   }
 
   /// The laws' points come first, then those of the penalty.
@@ -231,10 +233,10 @@ private:
     n_law_points_ = law_table.size();
     gradients_.resize(std::size_t(table.size()) * batches.packs_per_batch());
     stresses_.resize(gradients_.size());
-    for (Term &term : terms_)
-      term.stored = evaluate_stored(*term.law, batches, law_table, set_up);
+    for (LawData &data : laws_)
+      data.stored = evaluate_stored(*data.law, batches, law_table, set_up);
     if (penalty_ratio_ > 0) {
-      const Law &material = *terms_[0].law;
+      const Law &material = *laws_[0].law;
       const std::vector<Pack> stored = evaluate_stored(material, batches, penalty_table, set_up);
       penalties_.resize(std::size_t(batches.n_batches()) * batches.packs_per_batch() *
                         penalty_table.size());
@@ -244,32 +246,32 @@ private:
     return batches;
   }
 
-  /// κ, from the values that the material stores.
+  /// The bulk modulus κ = (κ/G) G, from the values that the material stores.
   Pack penalty(const Pack *stored) const
   {
-    std::vector<double> values(terms_[0].law->n_stored());
+    std::vector<double> values(laws_[0].law->n_stored());
     Pack modulus{};
     for (int lane = 0; lane < simd::width; ++lane) {
       for (std::size_t i = 0; i < values.size(); ++i)
         values[i] = stored[i][lane];
-      modulus[lane] = penalty_ratio_ * terms_[0].law->shear_modulus(values.data());
+      modulus[lane] = penalty_ratio_ * laws_[0].law->shear_modulus(values.data());
     }
     return modulus;
   }
 
-  void sum_stresses(std::vector<Pack> Term::*stored, int batch, int n_packs, const Gradient *F,
+  void sum_stresses(std::vector<Pack> LawData::*stored, int batch, int n_packs, const Gradient *F,
                     Gradient *P) const
   {
-    for (const Term &term : terms_) {
-      const bool is_first = &term == terms_.data();
-      if (!is_first && static_cast<int>(addends_.size()) < n_packs)
-        addends_.resize(n_packs);
-      const int n_stored = term.law->n_stored();
-      term.law->compute_stress(
-          {n_packs, F, (term.*stored).data() + std::size_t(batch) * n_packs * n_stored, n_stored},
-          is_first ? P : addends_.data());
+    for (const LawData &data : laws_) {
+      const bool is_first = &data == laws_.data();
+      if (!is_first && static_cast<int>(law_stresses_.size()) < n_packs)
+        law_stresses_.resize(n_packs);
+      const int n_stored = data.law->n_stored();
+      data.law->compute_stress(
+          {n_packs, F, (data.*stored).data() + std::size_t(batch) * n_packs * n_stored, n_stored},
+          is_first ? P : law_stresses_.data());
       for (int q = 0; q < n_packs && !is_first; ++q)
-        P[q] = P[q] + addends_[q];
+        P[q] = P[q] + law_stresses_[q];
     }
   }
 
@@ -292,7 +294,7 @@ private:
   {
     std::vector<Pack> stored;
     std::vector<double> values(law.n_stored());
-    if (values.empty()) // The law may still check its constants.
+    if (values.empty()) // One call lets the law check its constants.
       law.evaluate_stored({}, values.data());
     for (int batch = 0; batch < batches.n_batches() && !values.empty(); ++batch)
       for (int i = 0; i < table.size() * batches.packs_per_batch(); ++i) {
@@ -347,7 +349,7 @@ private:
   }
 
   std::string structure_name_;
-  std::vector<Term> terms_;
+  std::vector<LawData> laws_;
   double penalty_ratio_;
   std::vector<int> cell_numbers_; ///< in the partition
   Cells cells_;
@@ -358,7 +360,7 @@ private:
   std::vector<Pack> penalties_; ///< κ at the penalty's points
   std::vector<Gradient> gradients_;
   std::vector<Gradient> stresses_;
-  mutable std::vector<Gradient> addends_;
+  mutable std::vector<Gradient> law_stresses_;
   CellBatches<dim, cell_dim> batches_;
 };
 

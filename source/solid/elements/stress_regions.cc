@@ -20,7 +20,7 @@ std::vector<std::vector<int>> material_regions(const std::vector<Section> &mater
 {
   const auto place = [&](int c) { return format_point(cell_center(mesh, c), mesh.dim); };
   std::vector<std::vector<int>> regions(materials.size());
-  std::vector<const Section *> claims(mesh.blocks.n_cells());
+  std::vector<const Section *> material_of_cell(mesh.blocks.n_cells());
   std::optional<std::size_t> fallback;
   for (std::size_t m = 0; m < materials.size(); ++m) {
     const Section &material = materials[m];
@@ -33,15 +33,15 @@ std::vector<std::vector<int>> material_regions(const std::vector<Section> &mater
     }
     regions[m] = cells_of(material, mesh);
     for (const int c : regions[m]) {
-      if (claims[c] != nullptr)
+      if (material_of_cell[c] != nullptr)
         material.fail("", concat("The cell at ", place(c), " already has the material of ",
-                                 claims[c]->locate(), ". Make the regions disjoint."));
-      claims[c] = &material;
+                                 material_of_cell[c]->locate(), ". Make the regions disjoint."));
+      material_of_cell[c] = &material;
     }
   }
 
   for (int c = 0; c < mesh.blocks.n_cells() && !materials.empty(); ++c)
-    if (claims[c] == nullptr) {
+    if (material_of_cell[c] == nullptr) {
       if (!fallback)
         materials.front().fail(
             "", concat("The cell at ", place(c),

@@ -10,7 +10,7 @@ namespace {
 const Column tether_slip(Subject::structure, "tether_slip",
                          "The largest distance of a tethered node from its target, in cells");
 
-/// So many are not worth the memory of a tree of the cells.
+/// Up to this many probes each search all cells, which saves the memory of a tree.
 constexpr std::size_t few_probes = 8;
 
 } // namespace

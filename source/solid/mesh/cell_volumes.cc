@@ -11,7 +11,7 @@ namespace {
 using namespace cell_lanes;
 using simd::Pack;
 
-/// Up to 2 is stable.
+/// The factor of over-relaxation in shrink(), which converges below 2.
 constexpr double over_relaxation = 1.8;
 
 Pack load_floats(const float *from)
@@ -95,18 +95,19 @@ const std::vector<double> &CellVolumes<dim>::measure(const Vec<dim> *position)
       add_to_nodes(weights_[q] * cofactor(sum_over_nodes<dim>(x, unit)), unit, gradients);
     }
 
-    // The volume is homogeneous of degree dim in the offsets.
+    // V = (1/dim) Σ x · ∂V/∂x, by Euler's theorem for a homogeneous function of the offsets x.
     const float *valences = &valences_[pack * n * simd::width];
     Pack volume{};
-    Pack yield = simd::broadcast(DBL_MIN);
+    Pack weighted_norm = simd::broadcast(DBL_MIN);
     Vector first{};
     for (std::size_t a = 0; a < x.size(); ++a) {
       stored[a] = gradients[a];
       first = first - gradients[a];
       volume += dot(gradients[a], x[a]);
-      yield += load_floats(valences + (a + 1) * simd::width) * norm_square(gradients[a]);
+      weighted_norm += load_floats(valences + (a + 1) * simd::width) * norm_square(gradients[a]);
     }
-    compliances_[pack] = -over_relaxation / (yield + load_floats(valences) * norm_square(first));
+    compliances_[pack] =
+        -over_relaxation / (weighted_norm + load_floats(valences) * norm_square(first));
     simd::store(&volumes_[pack * simd::width], volume * (1.0 / dim));
   });
   return volumes_;

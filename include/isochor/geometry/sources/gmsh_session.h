@@ -15,8 +15,8 @@ namespace isochor {
 /// Values for the constants of a .geo file.
 using GeometryConstants = std::vector<std::pair<std::string, double>>;
 
-/// libgmsh's one global model. It loads the `File` of a `Mesh` section, and blames that entry for
-/// what goes wrong. Gmsh cannot forget a file, so only a child process may do more than construct
+/// libgmsh's one global model. It loads the `File` of a `Mesh` section, and reports errors at that
+/// entry. Gmsh cannot be reset after a file, so only a child process may do more than construct
 /// this; see gmsh_process.h.
 class GmshSession {
 public:
@@ -29,7 +29,7 @@ public:
   void load_mesh();
 
   /// Runs a .geo file. Its first error, or its `Exit`, calls exit(). With a `coarsening` above 1 it
-  /// is a rehearsal: all cells are wider by that factor, and `Save` fails.
+  /// is a trial run: all cells are wider by that factor, and `Save` fails.
   void run_geometry(const GeometryConstants &constants, double coarsening = 1);
 
   /// Follows run_geometry(), however that has ended, and reports its error.

@@ -73,7 +73,7 @@ public:
   /// The nearest facet that the segment from `start` to `start + way` crosses, or null.
   const FlatFacet *first_crossed(const Point &start, const Point &way) const;
 
-  /// A way that leads out from anywhere within the bounds, and grazes no edge.
+  /// A vector that leads out of the bounds from anywhere within, in an arbitrary direction.
   Point way_out(int choice = 0) const;
 
   /// These call work(number) for the facets that a segment crosses, or whose bounds meet a box.

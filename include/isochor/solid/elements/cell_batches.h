@@ -8,8 +8,8 @@
 
 namespace isochor {
 
-/// The way from nodal positions to deformation gradients and from stresses back to nodal forces,
-/// for cells side by side in SIMD lanes. The cells are taken in batches whose tensors fit in the
+/// Computes deformation gradients from nodal positions, and nodal forces from stresses, for cells
+/// side by side in SIMD lanes. The cells are taken in batches whose tensors fit in the
 /// first-level cache. In a batch, point q of pack p has the index q · packs_per_batch() + p.
 template <int dim, int cell_dim>
 class CellBatches {

@@ -32,7 +32,8 @@ public:
   /// Adds every field on the partition's nodes or cells.
   void visualize(const Partition &partition, VisualMesh &output);
 
-  /// While it lives, a point needs no search, and counts as that cell's even if others touch it.
+  /// Tells the fields a point's cell while it lives. That saves a search, and on a face between
+  /// two cells it decides whose data count.
   class Visit {
   public:
     /// `point` is point q of the table in a cell of the mesh. There need not be any fields.

@@ -27,8 +27,8 @@ public:
   /// The volumes after a further small displacement, to first order.
   const std::vector<double> &follow(const Vec<dim> *displacement);
 
-  /// Adds a displacement that takes some of its excess volume from each cell, as last measured.
-  /// Each cell claims 1 / valence of a node, so repeated calls converge on any mesh.
+  /// One Jacobi sweep that takes its excess volume e from each cell. With g = ∂V/∂x as last
+  /// measured, a node moves by −ω e g / Σ valence |g|². The valence makes it converge on any mesh.
   void shrink(const std::vector<double> &excess, Vec<dim> *displacement) const;
 
   /// Adds the gradient of the whole volume, as last measured: the outward normal times its area at

@@ -2,16 +2,9 @@
 
 from dataclasses import dataclass
 
+from case_text import section, vector
+
 AXES = "xyz"
-
-
-def section(title, entries, *subsections):
-    lines = [f"set {name} = {value}" for name, value in entries.items()]
-    return "\n".join([f"subsection {title}", *lines, *subsections, "end", ""])
-
-
-def vector(components):
-    return ", ".join(map(str, components))
 
 
 @dataclass

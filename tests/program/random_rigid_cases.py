@@ -3,7 +3,7 @@
 import collections
 import random
 
-from exact_flows import section, vector
+from case_text import section, vector
 
 KINDS = ("stenosis", "pushed", "driven", "vessel", "carried")
 

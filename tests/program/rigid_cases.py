@@ -7,27 +7,20 @@ import numpy as np
 import vtk
 from vtk.util.numpy_support import vtk_to_numpy
 
-import exact_flows
-from exact_flows import vector
+import case_text
 from harness import read_series
 
 
 def section(title, *subsections, **entries):
     """An underscore in an entry's name stands for a space."""
-    return exact_flows.section(
+    return case_text.section(
         title, {name.replace("_", " "): value for name, value in entries.items()}, *subsections)
 
 
 def box(lower, upper, cells, end, viscosity, *parts, periodic=""):
     """The fluid has a density of 1, and every step has its row."""
-    return "\n".join([
-        f"set Dimension = {len(cells)}",
-        section("Grid", Lower_corner=vector(lower), Upper_corner=vector(upper), Cells=vector(cells),
-                Periodic=periodic),
-        section("Time", End=end),
-        section("Output", Statistics_interval=0),
-        section("Fluid", Density=1, Viscosity=viscosity),
-        *parts])
+    return "\n".join([case_text.fluid_box(lower, upper, cells, viscosity, {"End": end}, periodic),
+                      section("Output", Statistics_interval=0), *parts])
 
 
 def body(name, inside, **entries):

@@ -4,7 +4,7 @@ import math
 import re
 import sys
 
-from exact_flows import section
+from case_text import section
 from harness import SOURCE, ProgramTest
 
 COOK_LIMIT = 0.671

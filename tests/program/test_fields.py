@@ -6,6 +6,7 @@ from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
+from case_text import fluid_box
 from harness import ProgramTest, read_series, small_case
 
 VORTICES = """
@@ -31,20 +32,6 @@ end
 """
 
 STRETCHED = """
-set Dimension = {dim}
-subsection Grid
-  set Lower corner = {zeros}
-  set Upper corner = {ones}
-  set Cells        = {cells}
-end
-subsection Time
-  set End           = 1
-  set Maximum steps = 0
-end
-subsection Fluid
-  set Density   = 1
-  set Viscosity = 1
-end
 subsection Structure block
   set Initial position = 1.25*X, {others}
   subsection Mesh
@@ -169,9 +156,9 @@ class Fields(ProgramTest):
                                               (2, "P1", 5, 1), (3, "Q1", 12, 1),
                                               (3, "P1", 10, 1), (3, "P2", 24, 1), (3, "Q2", 29, 3)):
             with self.subTest(dim=dim, element=element):
-                run = self.run_case(STRETCHED.format(
-                    dim=dim, element=element, zeros=",".join("0" * dim), ones=",".join("1" * dim),
-                    cells=",".join("8" * dim), others=",".join("YZ"[:dim - 1]),
+                box = fluid_box([0] * dim, [1] * dim, [8] * dim, 1, {"End": 1, "Maximum steps": 0})
+                run = self.run_case(box + STRETCHED.format(
+                    element=element, others=",".join("YZ"[:dim - 1]),
                     map=",".join(f"0.2 + 0.5*s{d + 1}" for d in range(dim))), ranks=ranks)
                 block = last_picture(run, "block")
                 self.assertEqual(block.types, {vtk_type})

@@ -2,7 +2,8 @@
 
 import math
 
-from exact_flows import beltrami, kovasznay, poiseuille, section, taylor_green, womersley
+from case_text import section
+from exact_flows import beltrami, kovasznay, poiseuille, taylor_green, womersley
 from harness import ProgramTest
 
 PERIODIC = {"x": "periodic", "y": "periodic"}

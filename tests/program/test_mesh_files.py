@@ -8,6 +8,7 @@ import numpy
 from vtkmodules import vtkFiltersGeometry, vtkIOExodus, vtkIOLegacy, vtkIOXML
 from vtkmodules.vtkCommonCore import vtkObject
 
+from case_text import fluid_box, vector
 from harness import ProgramTest, largest_difference
 
 # A block with a bulging side, so that a middle node in the wrong place changes the volume.
@@ -31,21 +32,8 @@ EndIf
 Mesh.SaveElementTagType = 2;
 """
 
-CASE = """
-set Dimension = {dim}
-subsection Grid
-  set Lower corner = {lower}
-  set Upper corner = {upper}
-  set Cells = {cells}
-end
-subsection Time
-  set End = 0.02
-  set Step = 0.01
-end
-subsection Fluid
-  set Density = 1
-  set Viscosity = 0.1
-end
+TWO_STEPS = {"End": 0.02, "Step": 0.01}
+BLOCK = """
 subsection Structure block
   subsection Mesh
     set File = {file}
@@ -117,13 +105,10 @@ class MeshFiles(ProgramTest):
         return name
 
     def start_mesh(self, file, load="7", dim=3, more="", modulus=MODULUS, **options):
-        def vector(value):
-            return ", ".join([str(value)] * dim)
-
         path = self.temp / f"{file}.prm"
-        path.write_text(CASE.format(dim=dim, lower=vector(-1.5), upper=vector(1.5),
-                                    cells=vector(12), corner=vector(1), file=file, load=load,
-                                    more=more, modulus=modulus))
+        path.write_text(fluid_box([-1.5] * dim, [1.5] * dim, [12] * dim, 0.1, TWO_STEPS)
+                        + BLOCK.format(corner=vector([1] * dim), file=file, load=load, more=more,
+                                       modulus=modulus))
         return self.start_case(path, **options)
 
     def check(self, reference, file, tolerance=1e-8, has_fields=False, **options):
@@ -271,8 +256,7 @@ class MeshFiles(ProgramTest):
 
     def test_a_rigid_body_reads_them_too(self):
         def run(file):
-            case = CASE.split("subsection Structure")[0].format(
-                dim=2, lower="-1, -1", upper="2, 2", cells="24, 24")
+            case = fluid_box((-1, -1), (2, 2), (24, 24), 0.1, TWO_STEPS)
             return self.run_case(case, f"Rigid body b/Mesh/File={self.gmsh(file, solid=0)}",
                                  "Rigid body b/Velocity=1, 0")
 

@@ -9,24 +9,8 @@ import netCDF4
 import numpy
 from vtkmodules import vtkCommonCore, vtkFiltersCore, vtkFiltersSources, vtkIOLegacy, vtkIOXML
 
+from case_text import fluid_box
 from harness import ProgramTest
-
-BOX = """
-set Dimension = {dim}
-subsection Grid
-  set Lower corner = {lower}
-  set Upper corner = {upper}
-  set Cells = {cells}
-end
-subsection Time
-  set End = 1e-6
-  set Step = 1e-6
-end
-subsection Fluid
-  set Density = 1
-  set Viscosity = 1
-end
-"""
 
 
 def section(title, *entries):
@@ -66,9 +50,8 @@ class Forms(ProgramTest):
         return name
 
     def start_box(self, dim, text, cells=8, **options):
-        lower, upper, counts = (", ".join([str(value)] * dim) for value in (-2, 6, cells))
-        return self.start_case(BOX.format(dim=dim, lower=lower, upper=upper, cells=counts) + text,
-                               **options)
+        box = fluid_box([-2] * dim, [6] * dim, [cells] * dim, 1, {"End": 1e-6, "Step": 1e-6})
+        return self.start_case(box + text, **options)
 
     def check(self, dim, *structures, ranks=1, warns=False):
         """Each is a file, its sections, and the sum of its loads, or of their x-components."""

@@ -4,30 +4,15 @@ import math
 import sys
 
 import numpy as np
+
+from case_text import fluid_box
 from harness import ProgramTest
 
 
 def box(dim, n=16):
     """The box from -1 to 1, before its first step."""
-    def each(value):
-        return ", ".join([str(value)] * dim)
-    return f"""
-set Dimension = {dim}
-subsection Grid
-  set Lower corner = {each(-1)}
-  set Upper corner = {each(1)}
-  set Cells = {each(n)}
-end
-subsection Time
-  set End = 1
-  set Step = 1e-3
-  set Maximum steps = 0
-end
-subsection Fluid
-  set Density = 1
-  set Viscosity = 0
-end
-"""
+    return fluid_box([-1] * dim, [1] * dim, [n] * dim, 0,
+                     {"End": 1, "Step": 1e-3, "Maximum steps": 0})
 
 
 def section(title, entries):

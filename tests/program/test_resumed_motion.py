@@ -2,7 +2,7 @@
 
 import math
 
-from exact_flows import vector
+from case_text import vector
 from harness import ProgramTest, contents
 from rigid_cases import ball, body, box, fluid, section, side
 

@@ -1,6 +1,6 @@
 """Free rigid bodies on sides that slide, and those that start in a floor."""
 
-from exact_flows import vector
+from case_text import vector
 from harness import ProgramTest
 from rigid_cases import ball, body, box, fluid, side
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from exact_flows import vector
+from case_text import vector
 from harness import CASES, ProgramTest
 from rigid_cases import ball, body, box, section, side
 

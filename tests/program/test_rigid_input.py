@@ -2,7 +2,7 @@
 
 import resource
 
-from exact_flows import vector
+from case_text import vector
 from harness import ProgramTest
 from rigid_cases import ball, body, box, section, side, write_tube
 

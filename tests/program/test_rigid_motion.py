@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from exact_flows import vector
+from case_text import vector
 from harness import ProgramTest
 from rigid_cases import ball, body, box, cell_arrays, fluid, section, side
 

@@ -5,7 +5,7 @@ import struct
 
 import numpy as np
 
-from exact_flows import vector
+from case_text import vector
 from harness import ProgramTest
 from rigid_cases import ball, body, box, fluid, last_data, section, side
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from exact_flows import section, vector
+from case_text import section, vector
 from harness import ProgramTest
 from solid_shapes import FIELDS, last_shape
 

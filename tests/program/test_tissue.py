@@ -1,21 +1,9 @@
 """Active stress against its closed form, the step that follows it, and the cases that use it."""
 
+from case_text import fluid_box, vector
 from harness import ProgramTest
 
 BAR = """
-set Dimension = {dim}
-subsection Grid
-  set Lower corner = {lower}
-  set Upper corner = {upper}
-  set Cells = {cells}
-end
-subsection Time
-  set End = 4
-end
-subsection Fluid
-  set Density = 1
-  set Viscosity = 1
-end
 subsection Structure bar
   subsection Mesh
     set Shape = box
@@ -41,12 +29,9 @@ TENSION = "Structure bar/Active stress muscle/Value="
 
 
 def bar(dim):
-    def vector(first, other):
-        return ", ".join([first] + [other] * (dim - 1))
-
-    return BAR.format(dim=dim, lower=vector("-1.5", "-1"), upper=vector("1.5", "1"),
-                      cells=vector("18", "12"), axis=vector("1", "0"),
-                      shape=", ".join(["2*s1 - 1", "s2 - 0.5", "s3 - 0.5"][:dim]))
+    box = fluid_box((-1.5, -1, -1)[:dim], (1.5, 1, 1)[:dim], (18, 12, 12)[:dim], 1, {"End": 4})
+    return box + BAR.format(axis=vector((1, 0, 0)[:dim]),
+                            shape=vector(("2*s1 - 1", "s2 - 0.5", "s3 - 0.5")[:dim]))
 
 
 class Tissue(ProgramTest):

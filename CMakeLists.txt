@@ -5,6 +5,7 @@ string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
 
 option(ISOCHOR_NATIVE "Use every instruction of the building machine" ON)
 option(ISOCHOR_WERROR "Treat compiler warnings as errors" OFF)
+option(ISOCHOR_SANITIZE "Check addresses and undefined behaviour, as scripts/sanitize does" OFF)
 option(ISOCHOR_TESTS "Build the tests" ${is_top_level})
 
 if(is_top_level)
@@ -38,6 +39,9 @@ set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFI
 
 add_executable(isochor source/main.cc)
 target_link_libraries(isochor PRIVATE isochor_core)
+if(ISOCHOR_SANITIZE)
+  include(cmake/sanitize.cmake)
+endif()
 
 include(cmake/library.cmake)
 if(is_top_level)

@@ -17,7 +17,7 @@ using simd::Pack;
 constexpr int block_size = 32;
 using Block = std::array<double, block_size>;
 
-using Four = double __attribute__((vector_size(32), aligned(8)));
+using Four [[gnu::aligned(8)]] = double __attribute__((vector_size(32)));
 
 template <int n_points>
 struct Chunk {

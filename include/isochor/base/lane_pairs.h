@@ -10,7 +10,7 @@
 namespace isochor::simd {
 
 using Two = double __attribute__((vector_size(16)));
-using UnalignedTwo = double __attribute__((vector_size(16), aligned(8)));
+using UnalignedTwo [[gnu::aligned(8)]] = Two;
 
 /// For each lane, its place from a common start.
 using Places = std::array<std::ptrdiff_t, width>;

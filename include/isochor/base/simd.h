@@ -36,7 +36,8 @@ inline Pack load(const double *from)
 
 inline void store(double *to, Pack pack)
 {
-  using Unaligned = double __attribute__((vector_size(sizeof(Pack)), aligned(sizeof(double))));
+  // Clang lowers the alignment only if the attribute is on the alias's name.
+  using Unaligned [[gnu::aligned(sizeof(double))]] = Pack;
   *reinterpret_cast<Unaligned *>(to) = pack;
 }
 

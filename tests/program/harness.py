@@ -74,8 +74,11 @@ def largest_difference(rows, reference):
     for name, scale in scales.items():
         if re.search("divergence|_error|jacobian|slip", name) or scale < 1e-12:
             scales[name] = 1
-    return max((abs(row[name] - value) / scales[quantity(name)], name)
-               for row, expected in zip(rows, reference) for name, value in expected.items())
+    differences = [(abs(row[name] - value) / scales[quantity(name)], name)
+                   for row, expected in zip(rows, reference, strict=True)
+                   for name, value in expected.items()]
+    # max() alone would pass over a NaN.
+    return max((math.inf if math.isnan(size) else size, name) for size, name in differences)
 
 
 def read_series(path):

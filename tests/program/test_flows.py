@@ -1,5 +1,6 @@
 """The fluid against exact solutions: every boundary type, on uniform and refined grids."""
 
+import itertools
 import math
 
 from case_text import section
@@ -79,14 +80,12 @@ class Boundaries(FlowTest):
                                  {"x": ("velocity", "traction"), "y": "periodic", "z": "slip"})
 
     def test_traction_between_walls(self):
-        self.assert_second_order(poiseuille(), 16, {"x": "traction", "y": "wall"},
-                                 pressure_order=1)
+        self.assert_second_order(poiseuille(), 16, {"x": "traction", "y": "wall"})
 
     def test_traction_at_high_viscosity(self):
         flow = poiseuille()
         flow.nu = 20
-        self.assert_second_order(flow, 16, {"x": ("velocity", "traction"), "y": "wall"},
-                                 pressure_order=1)
+        self.assert_second_order(flow, 16, {"x": ("velocity", "traction"), "y": "wall"})
 
     def test_corner_between_traction_sides_at_high_viscosity(self):
         flow = poiseuille()
@@ -142,8 +141,9 @@ class Boundaries(FlowTest):
             print(f"\n{kind}: speed {speeds[0]:.3g}, most {max(speeds):.3g}, "
                   f"left {run.last['velocity_error']:.2g}")
             self.assertNotIn("Rolling back", run.stdout)
-            self.assertLess(max(speeds), 1.5 * speeds[0])
-            self.assertLess(run.last["velocity_error"], 0.01)
+            # The vortex is steady as it drifts, and the stream then flushes the box five times.
+            self.assertLess(max(speeds), 1.05 * speeds[0])
+            self.assertLess(run.last["velocity_error"], 1e-9)
 
 
 class Refined(FlowTest):
@@ -202,11 +202,14 @@ class PartialOpenings(FlowTest):
     def test_flow_balances(self):
         refined = ("Grid/Refinement/Levels=2", "Grid/Refinement/Where=x < 0.2")
         for dim in (2, 3):
-            for sets in ((), refined):
+            for sets, n in (((), 16), (refined, 32)):
                 last = self.run_case(self.case(dim), *sets).last
                 flows = [last[name + ".flow_rate"] for name in ("in", "low", "high")]
-                area = 0.34 if dim == 2 else math.pi * 0.17**2
-                self.assertAlmostEqual(-flows[0] / (0.5 * area), 1, delta=0.15)
+                # The inlet is made of the faces whose centres lie in it.
+                offsets = [(i + 0.5) / n - 0.5 for i in range(n)]
+                n_faces = sum(math.hypot(*centre) < 0.17
+                              for centre in itertools.product(offsets, repeat=dim - 1))
+                self.assertAlmostEqual(-flows[0], 0.5 * n_faces / n**(dim - 1), delta=1e-12)
                 self.assertAlmostEqual(sum(flows), 0, delta=1e-9)
                 self.assertAlmostEqual(flows[1], flows[2], delta=1e-9)  # by symmetry
 

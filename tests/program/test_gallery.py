@@ -6,6 +6,7 @@ import subprocess
 import sys
 from unittest import mock
 
+import numpy as np
 from PIL import Image
 
 from harness import ENVIRONMENT, PROGRAM, SOURCE, TIMEOUT, ProgramTest, small_case
@@ -13,6 +14,24 @@ from harness import ENVIRONMENT, PROGRAM, SOURCE, TIMEOUT, ProgramTest, small_ca
 sys.path.insert(0, str(SOURCE / "postprocess"))
 from gallery import runs  # noqa: E402
 from gallery.cases import CASES, Case  # noqa: E402
+
+FEW_PIXELS = 50  # of 205,200. A curve has about 500, and a digit 20.
+
+
+def count_misplaced_pixels(first, second):
+    """Those of either picture that have no like colour within a pixel's distance in the other.
+
+    Colours within 48 of 255 are alike, since each picture chooses its own palette.
+    """
+    def one_way(picture, other):
+        around = np.lib.stride_tricks.sliding_window_view(other, (3, 3), axis=(0, 1))
+        middle = picture[1:-1, 1:-1]
+        # A smoothed edge that shifts a little takes colours between those of its neighbours.
+        beyond = np.maximum(around.min(axis=(3, 4)) - middle, middle - around.max(axis=(3, 4)))
+        return np.count_nonzero(beyond.max(axis=2) > 48)
+
+    a, b = (np.array(Image.open(path).convert("RGB"), int) for path in (first, second))
+    return one_way(a, b) + one_way(b, a)
 
 
 class Gallery(ProgramTest):
@@ -29,18 +48,25 @@ class Gallery(ProgramTest):
             command = shlex.join(["scripts/run", f"prm/{case.name}.prm", *overrides])
             self.assertTrue(f"\n{command}    #" in self.text, command)
 
-    def test_redrawn_pictures_are_like_those_shipped(self) -> None:
-        names = ["cook", "slanted-channel", "kernels"]
-        subprocess.run([sys.executable, "-B", "-m", "gallery", *names, "--isochor", PROGRAM,
+    def redraw(self, *names, solver=PROGRAM):
+        """By how many pixels each picture differs from the one that is shipped."""
+        subprocess.run([sys.executable, "-B", "-m", "gallery", *names, "--isochor", solver,
                         "--runs", self.temp, "-o", self.temp], check=True, timeout=TIMEOUT,
                        env={**ENVIRONMENT, "PYTHONPATH": str(SOURCE / "postprocess"),
                             "OMPI_MCA_orte_tmpdir_base": str(self.temp)})
-        for name in names:
-            # The mean colour, which other fonts hardly change.
-            new, old = (Image.open(folder / f"{name}.png").convert("RGB").resize((1, 1), Image.BOX)
-                        for folder in (self.temp, SOURCE / "docs" / "gallery"))
-            for ours, shipped in zip(new.getpixel((0, 0)), old.getpixel((0, 0))):
-                self.assertAlmostEqual(ours, shipped, delta=3, msg=name)
+        return {name: count_misplaced_pixels(self.temp / f"{name}.png",
+                                             SOURCE / "docs" / "gallery" / f"{name}.png")
+                for name in names}
+
+    def test_redrawn_pictures_are_like_those_shipped(self) -> None:
+        for name, count in self.redraw("cook", "slanted-channel", "kernels").items():
+            self.assertLess(count, FEW_PIXELS, f"Renew it with scripts/gallery {name}.")
+
+    def test_picture_of_a_plate_that_is_three_per_cent_too_soft_is_not(self) -> None:
+        solver = self.temp / "solver"
+        solver.write_text(f'#!/bin/sh\nexec {shlex.quote(PROGRAM)} "$@" --set Constants/G=80.8\n')
+        solver.chmod(0o755)
+        self.assertGreater(self.redraw("cook", solver=solver)["cook"], FEW_PIXELS)
 
     def test_repeats_a_run_only_for_another_include_or_solver(self) -> None:
         (self.temp / "prm").mkdir()

@@ -86,8 +86,9 @@ class RigidMotion(InParts):
         self.until(0.2, *case)
         let_go = self.until(0.4, *case, *of_body(Free="all", Density=3)).last
         fresh = self.run_case(*case, "Time/End=0.2", *of_body(Free="all", Density=3)).last
+        # They differ only in the scheme of their first step: by (dt/t)^2 = 6e-4.
         self.assertAlmostEqual(let_go["b.displacement_y"] / fresh["b.displacement_y"], 1,
-                               delta=0.02)
+                               delta=6e-4)
 
     def test_a_light_body_that_is_let_go_drifts_on_with_the_stream(self):
         case = (tank(ball((0.5, 0.5), 0.15), periodic="x, y"), "Time/Step=0.005")
@@ -95,7 +96,7 @@ class RigidMotion(InParts):
                    *of_body(Velocity="5*min(t, 0.1), 0"))
         run = self.until(0.3, *case, *of_body(Free="all", Density=0.2))
         for speed in run.column("b.velocity_x")[40:]:
-            self.assertAlmostEqual(speed, 0.5, delta=0.01)
+            self.assertAlmostEqual(speed, 0.5, 9)  # A uniform stream is exact.
 
     def test_another_center_is_followed_from_where_the_body_is(self):
         case = (tank(BAR), "Time/Step=0.01")
@@ -110,8 +111,9 @@ class RigidMotion(InParts):
         self.until(0.2, *case)
         last = self.until(0.4, *case, *of_body(Center="0.7, 0.5")).last
         angle = self.run_case(*case, "Time/End=0.4").last["b.angle_z"]
-        self.assertAlmostEqual(last["b.angle_z"], angle, delta=0.002)
-        self.assertAlmostEqual(last["b.displacement_y"], 0.2 * math.sin(angle), delta=0.001)
+        # The turn about a point off the centre of mass has an error of (omega dt)^2 = 1e-4.
+        self.assertAlmostEqual(last["b.angle_z"], angle, delta=1e-4)
+        self.assertAlmostEqual(last["b.displacement_y"], 0.2 * math.sin(angle), delta=2e-5)
 
 
 class RigidShape(InParts):
@@ -185,5 +187,5 @@ class TethersAndOpenings(InParts):
         self.assertAlmostEqual(inflow(0.1, Type="velocity", Velocity="1, 0"), 1)
         self.assertAlmostEqual(inflow(0.11, Type="velocity", Velocity="2, 0"), 2)
         self.assertAlmostEqual(inflow(0.12, Type="wall"), 0)
-        # Poiseuille's flow, which eight cells across make 3 % too large.
-        self.assertAlmostEqual(inflow(2, Type="pressure", Pressure=24), 1, delta=0.04)
+        # Poiseuille's flow, which n cells across make too large by 2/n^2.
+        self.assertAlmostEqual(inflow(2, Type="pressure", Pressure=24), 1 + 2 / 8**2, 5)

@@ -127,15 +127,15 @@ class Overlaps(ProgramTest):
         self.assertEqual((run.stdout + run.stderr).count("fluid passes through a rigid body"), 1)
 
     def test_free_piston_follows_the_pressure(self):
-        """It pushes a column of fluid, so the whole channel accelerates as one body."""
+        """It pushes a column of fluid, so the whole channel accelerates as one body. The walls
+        lie on faces, so the grid holds that flow exactly."""
         run = self.run_case(box(
             (0, 0), (2, 1), (32, 16), 0.5, 0, side("xmin", "pressure", Pressure=1),
             side("xmax", "pressure"), body("walls", "abs(Y - 0.5) > 0.375"),
             body("piston", "abs(X - 0.7) < 0.2 && abs(Y - 0.5) < 0.45", Free="x")))
-        self.assertAlmostEqual(run.last["xmax.flow_rate"] / run.last["piston.velocity_x"], 0.75,
-                               delta=0.005)
+        self.assertAlmostEqual(run.last["xmax.flow_rate"] / run.last["piston.velocity_x"], 0.75, 6)
         mass = 0.75 * 1.6 + 0.9 * 0.4
-        self.assertAlmostEqual(run.last["piston.velocity_x"] / (0.5 * 0.75 / mass), 1, delta=0.02)
+        self.assertAlmostEqual(run.last["piston.velocity_x"] / (0.5 * 0.75 / mass), 1, 4)
 
     def test_hinge_within_a_wall_has_no_spring(self):
         case = box((0, 0), (2, 1), (48, 24), 0.5, 0.05, body("floor", "Y < 0.2"),

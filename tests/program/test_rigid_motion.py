@@ -32,7 +32,7 @@ class Laws(ProgramTest):
                 f"Time/Step={number}*dx^2", f"Grid/Refinement/Levels={levels}")
             weight = (ratio - 1) * math.pi * 0.01
             self.assertAlmostEqual(-run.last["b.velocity_y"] * 16.533 / weight, 1, delta=0.012)
-            self.assertAlmostEqual(run.last["b.force_y"] / weight, 1, delta=0.01)
+            self.assertAlmostEqual(run.last["b.force_y"] / weight, 1, 3)  # an exact balance
 
     def test_jeffery_orbit(self):
         walls = (side(name, "velocity", Velocity="y, 0") for name in ("ymin", "ymax"))
@@ -72,8 +72,9 @@ class Laws(ProgramTest):
                      Velocity=stream, Angular_velocity=vector([0, 0, 0.1][-(2 * dim - 3):])),
                 periodic="y" if dim == 2 else "y, z"))
             self.assertNotIn("Rolling back", run.stdout)
-            self.assertAlmostEqual(run.last["bubble.displacement_x"], 1, delta=0.03)
-            self.assertLess(max(map(abs, run.column("bubble.angular_velocity_z"))), 0.2)
+            # It rests in the stream but for its spin, which viscosity can only slow.
+            self.assertAlmostEqual(run.last["bubble.displacement_x"], 1, 3)
+            self.assertLess(max(map(abs, run.column("bubble.angular_velocity_z"))), 0.1001)
 
     def test_tilted_ellipsoid_keeps_angular_momentum_with_the_fluid(self):
         axes = np.array(((0.8, 0, 0.6), (0, 1, 0), (-0.6, 0, 0.8)))

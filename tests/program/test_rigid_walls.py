@@ -43,11 +43,12 @@ class Exact(ProgramTest):
                                delta=0.02)
 
     def check_pipe(self, *sets):
+        """The errors are of second order, and (dx/R)^2 is 0.016."""
         run = self.run_case("pipe-3d", "Output/Field interval=100", *sets)
         self.assertAlmostEqual(run.last["bore.flow_rate"], 1, delta=0.02)
         stress = point_values(last_data(run, "pipe"), "wall_shear_stress")
         exact = 0.4 / math.pi * np.array((1, 1, 0)) / 2**0.5
-        self.assertLess(np.linalg.norm(stress - exact, axis=1).max(), 0.05 * np.linalg.norm(exact))
+        self.assertLess(np.linalg.norm(stress - exact, axis=1).max(), 0.02 * np.linalg.norm(exact))
         self.assertAlmostEqual(run.last["pipe.force_x"] / 2.8, 1, delta=0.003)
 
     def test_slanted_pipe(self):
@@ -93,7 +94,7 @@ class Exact(ProgramTest):
         run = self.run_case(box((0, 0), (2, 1), (32, 16), 1, 0.1, side("xmax", "pressure"),
                                 body("piston", "X < 0.3", Velocity="t, 0"), *SLIP))
         self.assertAlmostEqual(run.last["xmax.flow_rate"], 1, 6)
-        self.assertAlmostEqual(run.last["piston.force_x"], -1.2, delta=0.05)
+        self.assertAlmostEqual(run.last["piston.force_x"], -1.2, 5)  # the mass before it
 
     def test_meshes_give_the_shape_of_a_condition(self):
         case = box((0, -1), (4, 1), (64, 32), 1, 0.05, *STREAM, body("disc", ball((1, 0), 0.4)))

@@ -9,6 +9,7 @@ from harness import ProgramTest
 from solid_shapes import FIELDS, last_shape
 
 GRAVITY = 10
+BALANCE = 0.003  # Forces at rest balance exactly. This share is for what is left of the motion.
 
 
 def case(size, cells, end, fluid, *sections, periodic=""):
@@ -65,6 +66,9 @@ NO_CORRECTION = "Structure ball/Drift correction=false"
 
 
 class Drift(ProgramTest):
+    """The correction resets jacobian_max, which so shows only that the mesh is sound. That the
+    motion is right shows in the fall, and in the shape that the solid returns to."""
+
     COLUMN = case((1, 2), (32, 64), 1, {"Viscosity": 0.1, "Gravity": "0, -981"},
                   ball((0.5, 1), 0.125, modulus=2000, Density=1.25), periodic="y")
 
@@ -97,7 +101,7 @@ class Drift(ProgramTest):
         run = self.run_case(case((1, 1), (32, 32), 18, {"Viscosity": 0.01, "": lid},
                                  ball((0.6, 0.5), 0.2, modulus=0.2)), FIELDS)
         self.assertLess(largest(run, "ball.jacobian_max"), 0.02)
-        self.assertLess(unroundness(run), 0.03)
+        self.assertLess(unroundness(run), 0.01)  # a sixteenth of a cell
 
     def test_volume_that_an_isotropic_kernel_loses_is_not_hidden(self):
         sets = (self.COLUMN, "Coupling/Kernel=IB4", "Time/End=0.1")
@@ -117,7 +121,8 @@ class Density(ProgramTest):
                                      ball((1, 1), 0.125, modulus=1000, Density=ratio)))
             share_of_gravity = -run.last["middle.displacement_y"] / (GRAVITY * 0.02**2 / 2)
             fluids.append((ratio - 1) * area * (1 / share_of_gravity - 1))
-        self.assertAlmostEqual(share_of_gravity, 1, delta=0.02)
+        # At the last ratio m / (m + f) is from 0.9972 to 0.9980.
+        self.assertAlmostEqual(share_of_gravity, 0.9976, delta=0.001)
         self.assertLess(np.ptp(fluids[:-1]), 0.03 * fluids[0])
         self.assertTrue(2 * area < fluids[0] < 2 * math.pi * (0.125 + 1.5 / 64)**2)
 
@@ -125,8 +130,8 @@ class Density(ProgramTest):
         for ratio in (0.5, 2):
             run = self.run_case(Drift.COLUMN, f"Structure ball/Density={ratio}", "Time/End=0.5",
                                 "Fluid/Viscosity=2")
-            weight = 981 * (ratio - 1) * run.last["ball.volume"]
-            self.assertAlmostEqual(run.last["ball.force_y"] / weight, 1, delta=0.01)
+            weight = 981 * (ratio - 1) * run.rows[0]["ball.volume"]
+            self.assertAlmostEqual(run.last["ball.force_y"] / weight, 1, delta=BALANCE)
 
     def cantilever(self, end, ratio, modulus, *sets):
         """It is 1 long and 1/12 thick. In plane strain an incompressible solid's E is 4 G."""
@@ -202,7 +207,7 @@ class Contact(ProgramTest):
                 self.assertTrue(0.4 < 30 * gap < 1, gap)
                 self.assertLess(largest(run, "ball.jacobian_max"), 0.05)  # where the grip slips
                 self.assertAlmostEqual(run.last["bottom.displacement_y"], 0.15, delta=0.003)
-                self.assertLess(unroundness(run), 0.02)
+                self.assertLess(unroundness(run), 0.01)  # a sixteenth of a cell
 
     def test_rigid_floor_bears_the_weight_of_a_disc_at_rest(self):
         run = self.run_case(case(
@@ -210,7 +215,7 @@ class Contact(ProgramTest):
             ball((0.5, 0.45), 0.15, modulus=100, Density=11, Damping=30),
             section("Rigid body floor", {"Inside": "abs(Y - 0.15) < 0.08 && abs(X - 0.5) < 0.3"})))
         self.assertAlmostEqual(-run.last["floor.force_y"]
-                               / (10 * GRAVITY * run.last["ball.volume"]), 1, delta=0.03)
+                               / (10 * GRAVITY * run.rows[0]["ball.volume"]), 1, delta=BALANCE)
 
     def test_floor_holds_a_disc_that_starts_periods_away(self):
         floor = section("Rigid body floor", {"Inside": "Y < 0.2"})
@@ -220,7 +225,7 @@ class Contact(ProgramTest):
             for x in (0.5, 3.5))
         self.assertGreater(min(far.column("middle.displacement_y")), -0.1)
         self.assertAlmostEqual(far.last["middle.displacement_y"],
-                               near.last["middle.displacement_y"], delta=1e-3)
+                               near.last["middle.displacement_y"], delta=1e-8)
 
     def test_very_heavy_ball_bounces(self):
         for dim in (2, 3):
@@ -231,7 +236,9 @@ class Contact(ProgramTest):
                 ball([0.5] * dim, 0.2, modulus=5e4, Density=1000)))
             heights = run.column("middle.displacement_y")
             self.assertNotIn("Rolling back", run.stdout)
-            self.assertGreater(max(heights[heights.index(min(heights)):]), min(heights) + 0.05)
+            # It gains no energy, and the light fluid takes less than half.
+            rebound = max(heights[heights.index(min(heights)):]) - min(heights)
+            self.assertTrue(0.5 < rebound / -min(heights) < 1, (rebound, min(heights)))
 
 
 CHANNEL = section("Boundary inlet", {
@@ -269,7 +276,8 @@ class Tethers(ProgramTest):
                 for run in runs:
                     self.assertNotIn("Rolling back", run.stdout)
                     self.assertLess(largest(run, "ball.tether_slip"), 0.3)
-                self.assertAlmostEqual(runs[1].last["time"] / runs[0].last["time"], 1, delta=0.5)
+                # The steps differ by a rung of their ladder at most, which is 9 %.
+                self.assertAlmostEqual(runs[1].last["time"] / runs[0].last["time"], 1, delta=0.09)
 
 
 class Together(ProgramTest):

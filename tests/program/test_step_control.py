@@ -92,8 +92,8 @@ class AutomaticStep(ProgramTest):
 
     def test_output_interval_far_below_the_step(self):
         run = self.run_case(BOX, "Output/Statistics interval=1e-12", "Time/Maximum steps=5",
-                            status=None)
-        self.assertIn(run.status, (0, 2), run.stderr)
+                            status=2)
+        self.assert_error(run, "Output/Statistics interval", "Raise it")
 
     def test_keeps_to_the_convective_limit(self):
         run = self.run_case(BOX, "Fluid/Body force=20, 0", "Time/Maximum CFL=0.2", EVERY_STEP)
@@ -147,7 +147,10 @@ class AutomaticStep(ProgramTest):
                                 "Structure plate/Tether clamp/Stiffness=",
                                 f"Time/Allowed slip={allowed}")
             self.assertIn("limited by tether slip", run.stdout)
-            self.assertAlmostEqual(max(run.column("plate.tether_slip")) / allowed, 1, delta=0.5)
+            # The manual allows a rising load half as much again. A step that is two rungs shorter
+            # than it need be would slip by 0.7, since slip goes with its square.
+            share = max(run.column("plate.tether_slip")) / allowed
+            self.assertTrue(0.7 < share < 1.5, share)
 
     def test_rigid_body_keeps_to_the_allowed_slip_within_its_rim(self):
         for allowed in (0.01, 0.001):
@@ -174,8 +177,9 @@ class AutomaticStep(ProgramTest):
     def test_rollback_recovers_and_leaves_no_trace(self):
         run = self.assert_recovers(BOX, narrow_jet(0.5, 2e4), "Fluid/Viscosity=2", "Time/End=0.6",
                                    ranks=3, finest_cells=16)
-        # Viscosity has spread the jet's momentum over the box.
-        self.assertAlmostEqual(run.last["gauge.velocity_x"] / (2e4 * 0.01 / 16), 1, delta=0.1)
+        # Steps land on the jet's start and end, so its momentum is exact. Viscosity has spread that
+        # over the box, but for 2 exp(-4 pi^2 nu 0.09) = 0.0016 of it.
+        self.assertAlmostEqual(run.last["gauge.velocity_x"] / (2e4 * 0.01 / 16), 1, delta=0.002)
 
     def test_rollback_across_regrids(self):
         run = self.assert_recovers(small_case("refined"), narrow_jet(0.11, 5e4, duration=0.001),

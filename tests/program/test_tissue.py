@@ -36,15 +36,16 @@ def bar(dim):
 
 class Tissue(ProgramTest):
     def test_a_free_bar_shortens_by_its_closed_form(self):
-        # G (L² − L^−n) + T L² = 0, with n = 2 in plane strain and 1 in space.
+        # G (L² − L^−n) + T L² = 0, with n = 2 in plane strain and 1 in space. That is for an
+        # incompressible bar, and this one's bulk modulus is 100 G, so it may differ by 1 %.
         for dim, power, ranks in (2, 4, 3), (3, 3, 1):
             run = self.run_case(bar(dim), ranks=ranks)
             self.assertAlmostEqual(run.last["end.displacement_x"] / (2**(-1 / power) - 1), 1,
-                                   delta=0.02)
+                                   delta=0.01)
         # With T = G/L² it becomes L⁴ + L² = 1.
         run = self.run_case(bar(2), "Time/End=8", TENSION + "100*min(2*t, 1)/stretch^2")
         self.assertAlmostEqual(run.last["end.displacement_x"] / (((5**0.5 - 1) / 2)**0.5 - 1), 1,
-                               delta=0.02)
+                               delta=0.01)
 
     def test_the_step_follows_a_stiffness_that_comes_late(self):
         # This tension is stiff and moves nothing, so only its stiffness can shorten the step.
@@ -84,7 +85,8 @@ class Tissue(ProgramTest):
 
     def test_lands_beam_bends_as_published(self):
         run = self.run_case("land-beam")
-        self.assertAlmostEqual(run.last["tip.displacement_z"] / 3.169, 1, delta=0.03)
+        # The benchmark's participants differ by about 1 %.
+        self.assertAlmostEqual(run.last["tip.displacement_z"] / 3.169, 1, delta=0.01)
         self.assertLess(abs(run.last["beam.volume_error"]), 0.005)
 
     def test_a_tension_that_is_not_finite_is_bad_input(self):

@@ -69,4 +69,5 @@ class Tutorials(ProgramTest):
         wall = reader.GetOutput()
         x = vtk_to_numpy(wall.GetPoints().GetData())[:, 0]
         shear = vtk_to_numpy(wall.GetPointData().GetArray("wall_shear_stress"))
-        self.assertAlmostEqual(shear[(0.1 < x) & (x < 0.3), 0].mean(), 1.28, delta=0.13)
+        # The tutorial tells its reader to expect 1.24 for Poiseuille's 1.28.
+        self.assertAlmostEqual(shear[(0.1 < x) & (x < 0.3), 0].mean(), 1.28, delta=0.05)

@@ -248,12 +248,14 @@ class ThinLayers(ShearTest):
 
     def test_cylinder_at_a_cell_reynolds_number_of_300(self):
         """Its shear stress stays within that of the true layer, which peaks at about 3 U^2 / Re^0.5
-        for the speed U = 0.3 in the middle of the channel."""
+        for the speed U = 0.3 in the middle of the channel. It is above that of a layer which is
+        a whole cell thick."""
         run = self.run_case("cylinder", "Constants/N=41", "Fluid/Viscosity=1e-5", "Time/End=3",
                             "Output/Field interval=3")
         self.assertRegex(self.assert_warnings(run, 1)[0], r"'cylinder' .* near \(0\.1\d")
         stress = read_wall(read_series(run.directory / "cylinder.pvd")[-1][1])[1]
-        self.assertLess(np.linalg.norm(stress, axis=1).max(), 3 * 0.3**2 / 3000**0.5)
+        largest = np.linalg.norm(stress, axis=1).max()
+        self.assertTrue(1e-5 * 0.3 / 0.01 < largest < 3 * 0.3**2 / 3000**0.5, largest)
 
     def test_gap_under_a_sliding_body_is_no_layer(self):
         for floor in ((), (body("floor", "Y < 0.2"),)):

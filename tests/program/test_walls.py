@@ -109,7 +109,8 @@ class Pipe(ProgramTest):
                         for n in (12, 24))
         for column, exact in (("velocity_error", 0), ("bore.flow_rate", 1)):
             self.assertGreater(math.log2((coarse[column] - exact) / (fine[column] - exact)), 0.8)
-        self.assertAlmostEqual(fine["bore.flow_rate"], 1, delta=0.15)
+        # The kernel narrows the pipe at first order. What is left after that is of second order.
+        self.assertAlmostEqual(2 * fine["bore.flow_rate"] - coarse["bore.flow_rate"], 1, delta=0.03)
 
 
 STRIP = """

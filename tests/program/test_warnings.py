@@ -34,7 +34,8 @@ class TornBodies(WarningTest):
             self.assert_error(self.run_case(LOOSE, ranks=ranks, status=2), "no-material.prm",
                               "Structure disc", "Body force weight", "Material")
         self.assert_error(self.check("Structure disc/Material/Model=none",
-                                     "Structure disc/Pressure p/Value=1", case=LOOSE, status=2))
+                                     "Structure disc/Pressure p/Value=1", case=LOOSE, status=2),
+                          "Structure disc", "Pressure p", "Material")
         self.assert_warnings(self.check("Structure disc/Tether hold/Components=x, y", case=LOOSE))
 
     def test_torn_body_is_warned_of_once(self):

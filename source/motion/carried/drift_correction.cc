@@ -29,6 +29,13 @@ constexpr double relaxation_per_shear = 96;
 /// The cosine between creep and the force against it from which that rate holds in full.
 constexpr double full_opposition = 0.25;
 
+/// Of a node's modulus over that at t = 0. A thin solid relaxes from the first on, and fully at the
+/// second. Large strains of a rubber stay below them.
+constexpr std::array<double, 2> stiffened{3, 6};
+
+/// The same for the largest such ratio over their mean. A smooth load stays below them.
+constexpr std::array<double, 2> uneven{3, 6};
+
 /// The largest share for each cell that the flow has crossed.
 constexpr double relaxation_per_cell = 2;
 
@@ -48,6 +55,12 @@ template <std::size_t n>
 double inner(const std::array<double, n> &a, const std::array<double, n> &b)
 {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+/// Rises from 0 to 1 between two values.
+double ramp(double value, const std::array<double, 2> &range)
+{
+  return std::clamp((value - range[0]) / (range[1] - range[0]), 0.0, 1.0);
 }
 
 /// Random signs that do not depend on the number of ranks.
@@ -90,10 +103,17 @@ DriftCorrection<dim>::DriftCorrection(Structure<dim> &structure, DriftParts part
     initial_volumes_ = volumes_->measure(mesh_->with_ghosts(mesh_->initial_position()));
     excess_.resize(volumes_->size());
   }
-  if (parts_.shape) {
+  if (parts_.relaxes()) {
     find_unit_stiffness();
     for (const double measure : structure.nodal_measure())
       spacing_.push_back(std::pow(measure, 1.0 / dim));
+    moduli_.resize(spacing_.size());
+    const NodalVectors<dim> rest(spacing_.size());
+    NodalVectors<dim> force;
+    structure.compute_force(mesh_->initial_position(), rest, 0, force);
+    probe(mesh_->initial_position(), rest, 0, force);
+    find_local_moduli();
+    initial_moduli_ = moduli_;
   }
 }
 
@@ -143,7 +163,7 @@ void DriftCorrection<dim>::probe(const NodalVectors<dim> &position,
                                  const NodalVectors<dim> &velocity, double time,
                                  const NodalVectors<dim> &force)
 {
-  if (!parts_.shape && !parts_.tethers)
+  if (!parts_.relaxes() && !parts_.tethers)
     return;
   force_ = force;
   nodal_ = position;
@@ -174,7 +194,9 @@ double DriftCorrection<dim>::correct(const Motion &motion, NodalVectors<dim> &po
   shift_.assign(position.size(), {});
   if (parts_.shape)
     relax_shape(motion);
-  restore_volumes(parts_.shape ? volumes_->follow(mesh_->with_ghosts(shift_)) : volumes);
+  if (parts_.stiffening)
+    relax_stiffening(motion);
+  restore_volumes(parts_.relaxes() ? volumes_->follow(mesh_->with_ghosts(shift_)) : volumes);
   filter_->apply(shift_);
 
   double gain = 0;
@@ -269,19 +291,38 @@ double DriftCorrection<dim>::opposition(const NodalVectors<dim> &velocity)
   return sums[1] > 0 ? sums[0] / sums[1] : 0;
 }
 
-/// One for the whole solid, since the chance pattern of the nudges would spoil its symmetry.
+/// Force over nudge and unit stiffness, in the stiffest direction.
 template <int dim>
-double DriftCorrection<dim>::largest_modulus() const
+double DriftCorrection<dim>::modulus(std::size_t node) const
 {
   double modulus = 0;
-  for (std::size_t i = 0; i < stiffness_.size(); ++i)
-    for (int d = 0; d < dim; ++d)
-      if (tethered_[i][d] == 0)
-        modulus = std::max(modulus, stiffness_[i][d] / unit_stiffness_[i]);
-  return mpi::max(modulus, mesh_->comm());
+  for (int d = 0; d < dim; ++d)
+    if (tethered_[node][d] == 0)
+      modulus = std::max(modulus, stiffness_[node][d] / unit_stiffness_[node]);
+  return modulus;
 }
 
-/// δX = share · force / stiffness, which ends when the solid stops shearing.
+/// Beside its neighbours' nudges a node's answer may be small by chance, so each cell takes its
+/// largest, and each node the mean of its cells.
+template <int dim>
+void DriftCorrection<dim>::find_local_moduli()
+{
+  nodal_.resize(moduli_.size());
+  for (std::size_t i = 0; i < moduli_.size(); ++i)
+    nodal_[i] = {modulus(i)};
+  const Vec<dim> *answers = mesh_->with_ghosts(nodal_);
+  const int n_cell_nodes = cells_->type().n_nodes();
+  const NodalVectors<dim> &sums = patches_.sum([&](int c) {
+    Vec<dim> largest{};
+    for (int a = 0; a < n_cell_nodes; ++a)
+      largest[0] = std::max(largest[0], answers[(*cells_)[c][a]][0]);
+    return largest;
+  });
+  for (std::size_t i = 0; i < moduli_.size(); ++i)
+    moduli_[i] = sums[i][0] / patches_.valence()[i];
+}
+
+/// The whole solid has one modulus, since the pattern of the nudges would spoil its symmetry.
 template <int dim>
 void DriftCorrection<dim>::relax_shape(const Motion &motion)
 {
@@ -289,16 +330,52 @@ void DriftCorrection<dim>::relax_shape(const Motion &motion)
   const double strength = std::min(opposition(motion.velocity) / full_opposition, 1.0);
   if (strength <= 0)
     return;
-  const double modulus = largest_modulus();
+  double largest = 0;
+  for (std::size_t i = 0; i < moduli_.size(); ++i)
+    largest = std::max(largest, modulus(i));
+  moduli_.assign(moduli_.size(), mpi::max(largest, mesh_->comm()));
+  strengths_.assign(moduli_.size(), strength);
+  relax(motion);
+}
+
+/// In tissue the little creep of a thin solid makes peaks of stress and stiffness, which would lock
+/// it and shorten the step. The nudges are the same as at t = 0, so their pattern cancels.
+template <int dim>
+void DriftCorrection<dim>::relax_stiffening(const Motion &motion)
+{
+  find_local_moduli();
+  strengths_.resize(moduli_.size());
+  double sum = 0;
+  double largest = 0;
+  for (std::size_t i = 0; i < moduli_.size(); ++i) {
+    strengths_[i] = initial_moduli_[i] > 0 ? moduli_[i] / initial_moduli_[i] : 1;
+    sum += strengths_[i];
+    largest = std::max(largest, strengths_[i]);
+  }
+  const double mean = mpi::sum(sum, mesh_->comm()) / static_cast<double>(mesh_->n_nodes());
+  const double unevenness = mean > 0 ? ramp(mpi::max(largest, mesh_->comm()) / mean, uneven) : 0;
+  if (unevenness == 0)
+    return;
+  for (double &strength : strengths_)
+    strength = unevenness * ramp(strength, stiffened);
+  find_unseen_force();
+  relax(motion);
+}
+
+/// δX = share · force / stiffness, which ends when the solid stops shearing.
+template <int dim>
+void DriftCorrection<dim>::relax(const Motion &motion)
+{
   const double most = std::min(relaxation_per_cell * motion.travel, most_relaxation);
   const NodalVectors<dim> &shares = patches_.sum(
-      [&](int c) { return Vec<dim>{strength * std::min(relaxation_per_shear * shear_[c], most)}; });
+      [&](int c) { return Vec<dim>{std::min(relaxation_per_shear * shear_[c], most)}; });
   for (std::size_t i = 0; i < shift_.size(); ++i) {
     const Vec<dim> &force = unseen_force_[i];
     const double stiffness =
-        std::max(modulus * unit_stiffness_[i],
+        std::max(moduli_[i] * unit_stiffness_[i],
                  std::sqrt(inner(force, force)) / (farthest_way * spacing_[i]));
-    const double yield = stiffness > 0 ? shares[i][0] / (patches_.valence()[i] * stiffness) : 0;
+    const double yield =
+        stiffness > 0 ? strengths_[i] * shares[i][0] / (patches_.valence()[i] * stiffness) : 0;
     for (int d = 0; d < dim; ++d)
       shift_[i][d] += yield * force[d];
   }

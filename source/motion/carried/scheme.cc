@@ -81,6 +81,7 @@ BodyScheme BodyScheme::choose(const Section &section, Structure<dim> &structure,
   scheme.drift.volume = mesh.is_filled() && (is_elastic || tethers.has_automatic());
   scheme.drift.shape =
       mesh.is_filled() && is_elastic && mean_thickness(structure) > thin_solid * dx;
+  scheme.drift.stiffening = mesh.is_filled() && is_elastic && !scheme.drift.shape;
   scheme.drift.tethers = tethers.has_automatic() && (scheme.has_clamps || !is_elastic);
   if (is_automatic && is_elastic && mesh_factor > fine_mesh && is_loaded(section))
     scheme.drift.widest_spacing = dx;

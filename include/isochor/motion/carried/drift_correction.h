@@ -43,11 +43,15 @@ private:
   double node_spacing(const NodalVectors<dim> &position);
   void find_shear(const Motion &motion);
 
-  /// Adds to `shift_`.
+  /// These add to `shift_`: the first two choose the moduli and strengths for the third.
   void relax_shape(const Motion &motion);
+  void relax_stiffening(const Motion &motion);
+  void relax(const Motion &motion);
+
   void find_unseen_force();
   double opposition(const NodalVectors<dim> &velocity);
-  double largest_modulus() const;
+  double modulus(std::size_t node) const;
+  void find_local_moduli();
 
   /// The components in which neither a tether nor a side of the box holds the node.
   Vec<dim> free_part(const Vec<dim> &vector, std::size_t node) const;
@@ -79,6 +83,9 @@ private:
   std::vector<double> initial_volumes_;
   std::vector<double> spacing_;        ///< of the nodes
   std::vector<double> unit_stiffness_; ///< of each node, if the modulus were 1
+  std::vector<double> initial_moduli_;
+  std::vector<double> moduli_;
+  std::vector<double> strengths_; ///< of relaxation, from 0 to 1
 
   /// Without inertia and contact, whose springs may be far stiffer than the solid.
   NodalVectors<dim> force_;

@@ -10,12 +10,14 @@ namespace isochor {
 struct DriftParts {
   bool volume = false;
   bool shape = false;
+  bool stiffening = false; ///< relaxes only the peaks of stress in a thin solid
   bool tethers = false;
 
   /// Volume and shape are left alone while any neighbouring nodes are further apart than this.
   std::optional<double> widest_spacing;
 
-  bool any() const { return volume || shape || tethers; }
+  bool relaxes() const { return shape || stiffening; }
+  bool any() const { return volume || tethers; }
 
   std::vector<std::string> names() const
   {
@@ -24,6 +26,8 @@ struct DriftParts {
       names.emplace_back("volume");
     if (shape)
       names.emplace_back("shape");
+    if (stiffening)
+      names.emplace_back("stiffening");
     if (tethers)
       names.emplace_back("tethers");
     return names;

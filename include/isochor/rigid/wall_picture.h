@@ -20,7 +20,7 @@ private:
 
   const RigidBody *body_;
   std::optional<WallSampler<dim>> sampler_;
-  decltype(VisualMesh::connectivity) connectivity_;
+  decltype(VisualMesh::Block::connectivity) connectivity_;
 };
 
 } // namespace isochor

@@ -51,11 +51,11 @@ void ConvectionTile<dim>::reconstruct(int c, int d, int layer, const Input &inpu
   const Offset step = patch_->layout.stride[d];
   const double *values = (*input.velocity)[c].data() + first;
   const Offset next_used = first - (spans_layers(c, d) ? patch_->layout.stride[last] : 0);
-  const auto upcoming = [&](int i) { return (*input.prefetched[i])[c].data() + next_used; };
+  const auto start_of = [&](int i) { return (*input.prefetched[i])[c].data() + next_used; };
   const std::array<const double *, 2> upcoming =
-      d == last ? std::array{values + 4 * step, upcoming(2)}
-      : d == 0  ? std::array{upcoming(0), upcoming(dim == 2 ? 1 : 0)}
-                : std::array{upcoming(1), upcoming(1)};
+      d == last ? std::array{values + 4 * step, start_of(2)}
+      : d == 0  ? std::array{start_of(0), start_of(dim == 2 ? 1 : 0)}
+                : std::array{start_of(1), start_of(1)};
   input.reconstruction->add(
       {rows, values, step, sheet(c, d, layer), right_sheet(c, d, layer), upcoming});
 }

@@ -33,8 +33,8 @@ target_compile_options(isochor_core PUBLIC -Wall -Wextra -fopenmp-simd -fno-math
 
 # Control code gains nothing from more optimisation, and builds in half the time.
 set(cold_sources ${sources})
-list(FILTER cold_sources INCLUDE REGEX "/source/(control|driver|meters|restart)/")
-list(FILTER cold_sources EXCLUDE REGEX "/(spectrum|tether_slip|watchdog)\\.cc$")
+list(FILTER cold_sources INCLUDE REGEX "/source/(control|driver|meters|restart|simulation)/")
+list(FILTER cold_sources EXCLUDE REGEX "/watchdog\\.cc$")
 set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 add_executable(isochor source/main.cc)

@@ -14,10 +14,10 @@ constexpr double range_in_cells = 1;
 constexpr double attached_share = 0.1;
 constexpr double attached_reach = 0.25;
 
-/// Stiffness over fluid mass / step². The wall stops most of the flow that a spring would drive, so
-/// this fits into the margin that the step keeps. Of a filled body only a thin layer touches.
-constexpr double stiffness_of_sheet = 1;
-constexpr double stiffness_of_layer = 2;
+/// Stability numbers. The wall stops most of the flow that a spring would drive, so they fit into
+/// the margin that the step keeps. Of a filled body only a thin layer touches.
+constexpr double number_of_sheet = 1;
+constexpr double number_of_layer = 2;
 
 /// Of the distance that a node has found. A rigid body's distances are not exact far from it.
 constexpr double trusted_share = 0.5;
@@ -35,12 +35,14 @@ WallContact<dim>::WallContact(const Structure<dim> &structure,
                               const FluidProblem<dim> &problem, RigidSystem<dim> &rigid)
     : domain_(domain), boundaries_(&problem.boundaries), rigid_(&rigid),
       start_(&structure.mesh().initial_position()),
-      range_(range_in_cells * domain.finest_spacing()), masses_(fluid_masses)
+      range_(range_in_cells * domain.finest_spacing()),
+      number_(structure.mesh().is_filled() ? number_of_layer : number_of_sheet),
+      masses_(fluid_masses)
 {
   const NodalVectors<dim> held = structure.tethers().weights(WhichTethers::all);
-  const double stiffness = structure.mesh().is_filled() ? stiffness_of_layer : stiffness_of_sheet;
   for (std::size_t i = 0; i < masses_.size(); ++i)
-    masses_[i] *= *std::min_element(held[i].begin(), held[i].end()) > 0 ? 0 : stiffness;
+    if (*std::min_element(held[i].begin(), held[i].end()) > 0)
+      masses_[i] = 0;
 
   for (int d = 0; d < dim; ++d)
     for (const int outward : {-1, 1}) {
@@ -88,7 +90,7 @@ bool WallContact<dim>::is_wall(int direction, int outward, const Vec<dim> &posit
 
 template <int dim>
 template <class Push>
-void WallContact<dim>::for_each_at_sides(const NodalVectors<dim> &position, double time, Push push)
+void WallContact<dim>::for_each_at_sides(const Vec<dim> *position, double time, Push push)
 {
   Vec<dim> low{};
   Vec<dim> high{};
@@ -96,7 +98,7 @@ void WallContact<dim>::for_each_at_sides(const NodalVectors<dim> &position, doub
     low[d] = domain_.periodic[d] ? -HUGE_VAL : domain_.lower[d] + range_;
     high[d] = domain_.periodic[d] ? HUGE_VAL : domain_.upper[d] - range_;
   }
-  for (std::size_t i = 0; i < position.size(); ++i) {
+  for (std::size_t i = 0; i < masses_.size(); ++i) {
     for (int d = 0; d < dim; ++d) {
       const double x = position[i][d];
       if (x >= low[d] && x <= high[d])
@@ -108,7 +110,7 @@ void WallContact<dim>::for_each_at_sides(const NodalVectors<dim> &position, doub
       const double compression = length - outward * (side - x);
       if (length > 0 && compression > 0 && masses_[i] > 0 &&
           is_wall(d, outward, position[i], time)) {
-        Vec<dim> normal{};
+        Point normal{};
         normal[d] = -outward;
         push(i, compression, normal);
       }
@@ -118,13 +120,13 @@ void WallContact<dim>::for_each_at_sides(const NodalVectors<dim> &position, doub
 
 template <int dim>
 template <class Push>
-void WallContact<dim>::for_each_at_bodies(const NodalVectors<dim> &position, Push push)
+void WallContact<dim>::for_each_at_bodies(const Vec<dim> *position, Push push)
 {
   for (std::size_t b = 0; b < obstacles_.size(); ++b) {
     Obstacle &obstacle = obstacles_[b];
     const double trust = obstacle.table ? trusted_share : 0;
     auto &[body, table, lengths, squared_clearances, checked_at] = obstacle;
-    for (std::size_t i = 0; i < position.size(); ++i) {
+    for (std::size_t i = 0; i < masses_.size(); ++i) {
       double squared_way = 0;
       for (int d = 0; d < dim; ++d)
         squared_way += (position[i][d] - checked_at[i][d]) * (position[i][d] - checked_at[i][d]);
@@ -141,40 +143,30 @@ void WallContact<dim>::for_each_at_bodies(const NodalVectors<dim> &position, Pus
 }
 
 template <int dim>
-template <class React>
-void WallContact<dim>::add_springs(const NodalVectors<dim> &position, double time, double step,
-                                   NodalVectors<dim> &force, React react)
+void WallContact<dim>::before_forces(const NodalState<dim> &state)
 {
-  for_each_at_sides(position, time, [&](std::size_t i, double compression, const Vec<dim> &normal) {
-    for (int d = 0; d < dim; ++d)
-      force[i][d] += masses_[i] / (step * step) * compression * normal[d];
-  });
-  for_each_at_bodies(position, [&](std::size_t i, double compression, std::size_t b) {
+  pushes_.clear();
+  const auto push = [&](std::size_t i, double compression, const Point &normal) {
+    pushes_.emplace_back(i, spring_stiffness(number_, masses_[i], state.spring_step) * compression *
+                                normal);
+  };
+  for_each_at_sides(state.position, state.time, push);
+  for_each_at_bodies(state.position, [&](std::size_t i, double compression, std::size_t b) {
     const RigidBody &body = rigid_->bodies()[b];
-    const Point x = in_box(position[i]);
+    const Point x = in_box(state.position[i]);
     const std::optional<DistanceTable> &table = obstacles_[b].table;
-    const Point push = masses_[i] / (step * step) * compression *
-                       (table ? body.normal(x, *table) : body.normal(x));
+    push(i, compression, table ? body.normal(x, *table) : body.normal(x));
+    if (state.dt > 0)
+      rigid_->push(b, Screw::of_force(-1 * pushes_.back().second, body.arm(x)));
+  });
+}
+
+template <int dim>
+void WallContact<dim>::add_force(const NodalState<dim> &, Vec<dim> *force)
+{
+  for (const auto &[node, push] : pushes_)
     for (int d = 0; d < dim; ++d)
-      force[i][d] += push[d];
-    react(b, push, x);
-  });
-}
-
-template <int dim>
-void WallContact<dim>::add_force(const NodalVectors<dim> &position, double time, double step,
-                                 NodalVectors<dim> &force)
-{
-  add_springs(position, time, step, force, [&](std::size_t b, const Point &push, const Point &x) {
-    rigid_->push(b, Screw::of_force(-1 * push, rigid_->bodies()[b].arm(x)));
-  });
-}
-
-template <int dim>
-void WallContact<dim>::add_trial_force(const NodalVectors<dim> &position, double time, double step,
-                                       NodalVectors<dim> &force)
-{
-  add_springs(position, time, step, force, [](const auto &...) {});
+      force[node][d] += push[d];
 }
 
 template <int dim>
@@ -184,8 +176,8 @@ double WallContact<dim>::depth(const NodalVectors<dim> &position, double time)
   const auto note = [&](std::size_t, double compression, const auto &) {
     deepest = std::max(deepest, compression);
   };
-  for_each_at_sides(position, time, note);
-  for_each_at_bodies(position, note);
+  for_each_at_sides(position.data(), time, note);
+  for_each_at_bodies(position.data(), note);
   return deepest / range_;
 }
 

@@ -5,85 +5,74 @@
 
 namespace isochor {
 namespace {
-using Stage = StepLimit::Stage;
+using Role = StepLimit::Role;
 
 /// No run with more would ever end.
 constexpr double most_steps_per_run = 1e11;
 
-/// The first stiffness step and the stability that it gives settle in two or three rounds.
+/// The first spring step and the stability that it gives settle in two or three rounds.
 constexpr int most_rounds = 20;
-
-/// Just above the ladder's margin, so that the step can rise to the stiffness step.
-constexpr double room_above_stiffness_step = Ladder::margin + 0.001;
 
 } // namespace
 
 AutomaticStep::AutomaticStep(const TimeSettings &settings, double viscous_time,
-                             std::vector<std::unique_ptr<StepLimit>> limits,
-                             std::function<void(double)> stiffen)
-    : end_(settings.end), ladder_(settings.longest_automatic_step()), nominal_(ladder_),
-      stiffness_step_(ladder_), limits_(std::move(limits)), stiffen_(std::move(stiffen))
+                             std::vector<LimitPointer> limits, std::function<void(double)> stiffen)
+    : end_(settings.end), ladder_(settings.longest_automatic_step()), limits_(std::move(limits)),
+      nominal_(ladder_),
+      springs_(ladder_,
+               std::any_of(limits_.begin(), limits_.end(),
+                           [](const auto &limit) { return limit->role == Role::holding; })),
+      stiffen_(std::move(stiffen))
 {
-  auto rollback = std::make_unique<Rollback>(ladder_);
-  rollback_ = rollback.get();
-  limits_.push_back(std::move(rollback));
-  has_tethers_ = std::any_of(limits_.begin(), limits_.end(),
-                             [](const auto &limit) { return limit->stage == Stage::holding; });
-
-  double goal = settings.longest_automatic_step();
-  for (int round = 0; round < most_rounds && goal != stiffness_step_.value(); ++round) {
-    stiffness_step_.start(goal);
+  double goal = ladder_.top();
+  for (int round = 0; round < most_rounds && goal != springs_.value(); ++round) {
+    springs_.start(goal);
     stiffen_(goal);
+    const StepState state{0, 0, 0, goal};
     for (const auto &limit : limits_)
-      limit->start({0, 0, 0, goal});
-    const Bound stable = ask(Stage::support, 0, 0, ask(Stage::stability, 0, 0, {}));
+      limit->start(state);
+    const Bound stable = ask(Role::support, state, ask(Role::stability, state));
     ruling_limit_ = stable.name;
     goal = std::min(goal, ladder_.rung_below(stable.step));
   }
   nominal_.start(goal, viscous_time);
 }
 
-Bound AutomaticStep::ask(Stage stage, std::int64_t step, double time, Bound bound)
+Bound AutomaticStep::ask(Role role, StepState state, Bound bound)
 {
   for (const auto &limit : limits_)
-    if (limit->stage == stage)
-      bound = least(
-          bound, limit->limit({step, time, nominal_.value(), stiffness_step_.value(), bound.step}));
+    if (limit->role == role) {
+      state.allowed = bound.step;
+      bound = least(bound, limit->limit(state));
+    }
   return bound;
 }
 
 void AutomaticStep::choose(std::int64_t step, double time)
 {
-  const Bound elastic = ask(Stage::stability, step, time, {});
-  // Tethers must be ready for a flow that starts at once, and have a creep of their own.
-  const double eased =
-      has_tethers_ ? elastic.step : stiffness_step_.ease(elastic.step, nominal_.value());
-  const Bound supported = ask(Stage::support, step, time, {eased, elastic.name});
-  const Bound stable = least(elastic, supported);
-  const Bound holding = ask(Stage::holding, step, time, {});
-  stiffness_step_.follow(supported.step, holding.step);
-
-  // While the tethers stiffen, the step need be no shorter than they allow.
-  Bound bound = least(stable, holding);
-  bound.step =
-      std::clamp(room_above_stiffness_step * stiffness_step_.value(), bound.step, stable.step);
-  bound = ask(Stage::search, step, time, ask(Stage::schedule, step, time, bound));
+  StepState state{step, time, nominal_.value(), springs_.value()};
+  const Bound stable = ask(Role::stability, state);
+  const Bound supported = ask(Role::support, state, springs_.ease(stable, nominal_.value()));
+  const Bound held = springs_.follow(stable, supported, ask(Role::holding, state));
+  state.spring_step = springs_.value();
+  const Bound bound = ask(Role::accuracy, state, held);
 
   ruling_limit_ = bound.name;
   if (bound.step < end_ / most_steps_per_run)
     throw NoUsableStep(concat("The step has fallen to ", bound.step, ", limited by ", bound.name,
                               ". Check the units and the size of the loads."));
-  nominal_.follow(bound.step, stiffness_step_.value(), step);
-  if (has_tethers_)
-    stiffness_step_.stay_near(nominal_.value());
+  nominal_.follow(bound.step, springs_.value(), step);
+  springs_.stay_near(nominal_.value());
 }
 
-void AutomaticStep::save(StepHistory &history) const
+StepHistory AutomaticStep::history() const
 {
+  StepHistory history;
   nominal_.save(history);
-  stiffness_step_.save(history);
+  springs_.save(history);
   for (const auto &limit : limits_)
     limit->save(history);
+  return history;
 }
 
 void AutomaticStep::restore(const StepHistory &history)
@@ -92,17 +81,18 @@ void AutomaticStep::restore(const StepHistory &history)
   if (const auto goal = history.find("goal"); goal == history.end() || goal->second == 0)
     return;
   nominal_.restore(history);
-  stiffness_step_.restore(history);
+  springs_.restore(history);
   for (const auto &limit : limits_)
     limit->restore(history);
-  stiffen_(stiffness_step_.value());
+  stiffen_(springs_.value());
 }
 
-bool AutomaticStep::back_off(const StepHistory &failed, double failure_time, double factor)
+double AutomaticStep::back_off(const Failure &failure)
 {
+  double ceiling = HUGE_VAL;
   for (const auto &limit : limits_)
-    limit->after_rollback();
-  return rollback_->back_off(failed, failure_time, factor, nominal_.value());
+    ceiling = std::min(ceiling, limit->back_off(failure, {0, 0, nominal_.value()}));
+  return ceiling;
 }
 
 } // namespace isochor

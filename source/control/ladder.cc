@@ -48,13 +48,13 @@ void NominalStep::start(double goal, double viscous_time)
   value_ = ladder_.rung_below(first_share * std::min(goal, viscous_time));
 }
 
-void NominalStep::follow(double limit, double stiffness_step, std::int64_t step)
+void NominalStep::follow(double limit, double spring_step, std::int64_t step)
 {
-  if (const double most = std::min(limit, stiffness_step); Ladder::is_below(most, value_)) {
+  if (const double most = std::min(limit, spring_step); Ladder::is_below(most, value_)) {
     value_ = ladder_.rung_below(most);
     last_decrease_ = static_cast<double>(step);
   } else if (static_cast<double>(step) >= last_decrease_ + delay) {
-    const double reach = std::min({limit / Ladder::margin, stiffness_step, most_rise * value_});
+    const double reach = std::min({limit / Ladder::margin, spring_step, most_rise * value_});
     value_ = std::max(value_, ladder_.rung_below(reach));
   }
 }

@@ -2,7 +2,6 @@
 #include <isochor/control/step_control.h>
 
 namespace isochor {
-
 namespace {
 
 /// Where structures make the step far shorter than the flow would, convection is evaluated only
@@ -35,19 +34,29 @@ template <int dim>
 StepControl<dim>::StepControl(const TimeSettings &settings, std::shared_ptr<VaryingStep> varying_dt,
                               double shortest_output_interval, Simulation<dim> &simulation)
     : settings_(settings), simulation_(&simulation),
-      stiffness_(settings, std::move(varying_dt), simulation)
+      springs_(simulation.carried(), [varying_dt = std::move(varying_dt), &simulation](double dt) {
+        if (!varying_dt || !varying_dt->is_used())
+          return false;
+        varying_dt->set(dt);
+        for (ImmersedBody<dim> &body : simulation.bodies())
+          body.structure().forces().step_changed();
+        return true;
+      })
 {
-  if (!settings.step) {
-    std::vector<std::unique_ptr<StepLimit>> limits;
+  if (settings.step) {
+    springs_.divide_for_fixed_step(*settings.step);
+  } else {
+    springs_.divide_for_automatic_step(settings.longest_automatic_step(), settings.step_location);
+    std::vector<LimitPointer> limits;
     for (const auto &[name, kind] : Registry<LimitKind<dim>>::all())
-      if (auto limit = kind.create({settings_, simulation, stiffness_, shortest_output_interval}))
+      if (auto limit = kind.create({settings_, simulation, springs_, shortest_output_interval}))
         limits.push_back(std::move(limit));
     automatic_ = std::make_unique<AutomaticStep>(
         settings, simulation.fluid().problem().viscous_time(simulation.domain().finest_spacing()),
-        std::move(limits), [this](double dt) { stiffness_.set_step(dt); });
+        std::move(limits), [this](double dt) { springs_.set_step(dt); });
   }
   first_step_ = settings.step ? *settings.step : automatic_->nominal().value();
-  initial_spectrum_ = stiffness_.estimate();
+  initial_spectrum_ = springs_.estimate();
   raise_deferred_error(simulation.comm());
 }
 
@@ -62,28 +71,12 @@ double StepControl<dim>::next_step(double landing)
     dt = remaining < *settings_.step * (1 - Clock::sliver) ? remaining : *settings_.step;
   } else {
     automatic_->choose(clock.step, clock.time);
-    stiffness_.change_step(automatic_->stiffness_step());
+    springs_.change_step(automatic_->spring_step());
     dt = automatic_->nominal().fit(landing - clock.time, clock.dt);
   }
-  stiffness_.take_up_slip();
+  springs_.take_up_slip(settings_.allowed_slip);
   simulation_->fluid().set_convection_span(convection_span(*simulation_, settings_, dt));
   return dt;
-}
-
-template <int dim>
-StepHistory StepControl<dim>::history() const
-{
-  StepHistory history;
-  if (automatic_)
-    automatic_->save(history);
-  return history;
-}
-
-template <int dim>
-void StepControl<dim>::restore(const StepHistory &history)
-{
-  if (automatic_)
-    automatic_->restore(history);
 }
 
 template class StepControl<2>;

@@ -1,6 +1,6 @@
 #include <isochor/base/text.h>
-#include <isochor/control/limits/traction_corner.h>
 #include <isochor/driver/advice.h>
+#include <isochor/fluid/traction_corner.h>
 #include <isochor/simulation/memory.h>
 
 namespace isochor {
@@ -36,12 +36,12 @@ struct Largest {
 template <int dim>
 std::string explain_stiffness(Simulation<dim> &simulation, double dt)
 {
-  const Spectrum all = estimate_spectrum(simulation, dt);
+  const Spectrum all = estimate_spectrum(simulation.carried(), dt);
   if (all.stability_number(dt) < estimated_share * Spectrum::unstable_number)
     return "";
-  Largest<const ImmersedBody<dim> *> stiffest;
-  for (const ImmersedBody<dim> &body : simulation.bodies())
-    stiffest.offer(estimate_spectrum(simulation, dt, &body).stability_number(dt), &body);
+  Largest<const CarriedMotion<dim> *> stiffest;
+  for (const CarriedMotion<dim> *body : simulation.carried().bodies())
+    stiffest.offer(estimate_spectrum(simulation.carried(), dt, body).stability_number(dt), body);
   const bool is_damping = all.is_ruled_by_damping(dt);
   const bool has_tethers = !stiffest.payload->structure().tethers().empty();
   return concat("The step ", dt, " is too long for the ", is_damping ? "damping" : "stiffness",
@@ -87,11 +87,8 @@ void print_setup(Simulation<dim> &simulation, const StepControl<dim> &control, L
                    domain.n_levels > 1 ? concat(" on ", domain.n_levels, " levels") : "",
                    ", dx = ", domain.finest_spacing(), "; ", describe_grid(simulation.grid())));
   for (const ImmersedBody<dim> &body : simulation.bodies())
-    log.print(concat("  Structure ", body.name(), ": ", body.structure().description(), "; kernel ",
-                     body.kernel().name, ", mesh factor ", body.structure().mesh().mesh_factor(),
-                     body.scheme().drift.any()
-                         ? "; drift correction of " + concat(body.scheme().drift.names())
-                         : ""));
+    log.print(concat("  Structure ", body.name(), ": ", body.structure().description(), "; ",
+                     body.motion().description()));
 
   for (const RigidBody &body : simulation.rigid().bodies())
     log.print(concat("  Rigid body ", body.name(), ": ",

@@ -106,8 +106,9 @@ template <int dim>
 std::string describe_uneven_simplices(ImmersedBody<dim> &body)
 {
   DistributedMesh<dim> &mesh = body.structure().mesh();
-  if (!body.scheme().drift.volume || body.structure().forces().stresses().empty() ||
-      !mesh.cell_type().is_simplex() || mesh.cell_type().order > 1)
+  if (!body.carried() || !body.carried()->scheme().drift.volume ||
+      body.structure().forces().stresses().empty() || !mesh.cell_type().is_simplex() ||
+      mesh.cell_type().order > 1)
     return "";
   const auto [least, most] = range_of_growth(body);
   const double error = std::max(1 - least, most - 1);

@@ -24,10 +24,11 @@ bool has_inside(ImmersedBody<dim> &body)
 
 template <int dim>
 OverlapWarning<dim>::OverlapWarning(Simulation<dim> &simulation, Log &log)
-    : simulation_(&simulation), log_(&log),
-      bodies_(simulation.immersed().bodies_where(
-          [](const auto &structure) { return structure.exerts_force(); }))
+    : simulation_(&simulation), log_(&log)
 {
+  for (Body &body : simulation.bodies())
+    if (body.structure().exerts_force())
+      bodies_.push_back(&body);
 }
 
 template <int dim>

@@ -1,6 +1,5 @@
 #include <isochor/base/timer.h>
 #include <isochor/driver/recorder.h>
-#include <isochor/solid/measures/picture.h>
 
 namespace isochor {
 
@@ -59,9 +58,7 @@ void Recorder<dim>::write_fields()
   write_fluid(fluid_series_, {});
   auto series = body_series_.begin();
   for (ImmersedBody<dim> &body : simulation_->bodies())
-    (series++)->write(
-        clock.step, clock.time,
-        picture_of(body.structure(), body.position(), body.velocity(), body.force(), clock.time));
+    (series++)->write(clock.step, clock.time, body.motion().picture());
   for (WallPicture<dim> &wall : wall_pictures_)
     (series++)->write(clock.step, clock.time,
                       wall.draw(simulation_->fluid(), simulation_->rigid()));

@@ -82,7 +82,8 @@ void refuse_moved_targets(const CheckpointReader &checkpoint, const Snapshot<dim
   for (std::size_t b = 0; b < snapshot.bodies.size(); ++b) {
     ImmersedBody<dim> &body = simulation.bodies()[b];
     const std::string item = slip_prefix + body.name();
-    const double now = slip(body, snapshot.bodies[b].position, snapshot.clock.time);
+    const double now = slip(body, StateList::entries<Vec<dim>>(snapshot.bodies[b].at("position")),
+                            snapshot.clock.time);
     if (checkpoint.has(item) && now > checkpoint.read_number(item) + largest_jump)
       throw InputError(concat(
           checkpoint.path().string(), ": At t = ", snapshot.clock.time, " a tether of structure '",

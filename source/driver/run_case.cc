@@ -1,6 +1,5 @@
 #include <isochor/base/text.h>
 #include <isochor/base/warnings.h>
-#include <isochor/control/limits/slip.h>
 #include <isochor/driver/advice.h>
 #include <isochor/driver/distortion.h>
 #include <isochor/driver/resume.h>
@@ -29,6 +28,21 @@ double report_cost(const Simulation<dim> &simulation, std::int64_t n_steps, Log 
   mpi::broadcast(pair, 0, simulation.comm());
   log.print(cost_table(Timer::totals(), n_steps, pair));
   return pair;
+}
+
+/// Collective, for a run from t = 0 with an automatic step.
+template <int dim>
+void refuse_distant_targets(const TimeSettings &settings, Simulation<dim> &simulation)
+{
+  for (ImmersedBody<dim> &body : simulation.bodies())
+    if (const double slip =
+            body.structure().tethers().slip(body.position(), 0, WhichTethers::following_step);
+        slip > settings.allowed_slip)
+      throw InputError(concat(settings.step_location, ": A tether of structure '", body.name(),
+                              "' starts ", slip,
+                              " cells from its Target, and its stiffness grows as "
+                              "an automatic step shrinks. Give it a Target that starts where the "
+                              "structure is, or a fixed Stiffness."));
 }
 
 /// Leaves word of an error in the run directory, if the disk still takes it.

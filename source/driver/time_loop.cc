@@ -12,16 +12,6 @@ constexpr int steps_between_snapshots = 100;
 /// An instability is taken to have grown for this many steps before it is seen.
 constexpr int steps_of_warning = 40;
 
-/// A rollback at least halves the step. The speed at a failure may be absurd, so it is trusted for
-/// no more than two powers of ten.
-constexpr double most_back_off = 0.5;
-constexpr double least_back_off = 0.01;
-
-/// A step that has collapsed says nothing of the one that is needed. The run tries a share of what
-/// it had before, and fails soon, while the message still names the first cause.
-constexpr double share_after_collapse = 1.0 / 16;
-constexpr int most_tries_after_collapse = 2;
-
 } // namespace
 
 template <int dim>
@@ -132,25 +122,18 @@ void TimeLoop<dim>::recover(const SimulationError &error)
   if (!control_->automatic())
     give_up(message, true);
 
-  StepHistory failed = control_->history();
-  if (has_collapsed && failed.at("n_rollbacks") >= most_tries_after_collapse)
-    give_up(message, false);
+  const Failure failure{control_->history(), attempted_time_,
+                        courant / control_->settings().max_cfl, has_collapsed};
   if (has_older_)
     std::swap(newer_, older_);
   has_older_ = false;
   go_back_to(newer_);
-  if (has_collapsed)
-    failed["nominal_step"] = share_after_collapse * control_->automatic()->nominal().value();
-  // A speed that grows from rest covers a distance in proportion to the step squared.
-  const double factor =
-      std::isfinite(courant) ? std::sqrt(control_->settings().max_cfl / courant) : 1;
-  if (!control_->automatic()->back_off(failed, attempted_time_,
-                                       std::clamp(factor, least_back_off, most_back_off)))
+  const double ceiling = control_->automatic()->back_off(failure);
+  if (ceiling == 0)
     give_up(message, !has_collapsed);
   newer_.history = control_->history();
   log_->print(concat("Rolling back to step ", newer_.snapshot.clock.step, " with steps of at most ",
-                     control_->automatic()->ceiling(), ", from step ", attempted_step_, ": ",
-                     error.what()));
+                     ceiling, ", from step ", attempted_step_, ": ", error.what()));
 }
 
 template <int dim>
@@ -163,7 +146,7 @@ void TimeLoop<dim>::give_up(const std::string &message, bool is_instability)
       has_older_ && newer_.snapshot.clock.step > last_good ? older_ : newer_;
   simulation_->restore(point.snapshot);
   control_->restore(point.history);
-  simulation_->immersed().update_forces(simulation_->clock().time);
+  simulation_->immersed().update_forces();
   while (simulation_->clock().step < last_good) {
     const double landing = schedule_.next_time(simulation_->clock());
     simulation_->advance(control_->next_step(landing), landing);
@@ -205,6 +188,8 @@ void TimeLoop<dim>::write_checkpoint()
   remember();
   has_older_ = false;
   watchdog_.reset();
+  for (ImmersedBody<dim> &body : simulation_->bodies())
+    body.motion().forget_guesses();
   recorder_.sync();
   checkpoint_step_ = simulation_->clock().step;
   checkpoints_->write(checkpoint_step_,
@@ -234,9 +219,9 @@ Summary TimeLoop<dim>::summary(const std::string &status) const
   summary.time = has_failed ? attempted_time_ : simulation_->clock().time;
   summary.n_cells = simulation_->grid().n_cells();
   summary.n_nodes = simulation_->immersed().n_nodes();
-  for (const ImmersedBody<dim> &body : simulation_->bodies())
-    if (body.scheme().drift.any())
-      summary.drift_correction[body.name()] = body.scheme().drift.names();
+  for (const CarriedMotion<dim> *body : simulation_->carried().bodies())
+    if (body->scheme().drift.any())
+      summary.drift_correction[body->name()] = body->scheme().drift.names();
   summary.seconds_per_step = stepping_seconds_ / std::max<double>(n_steps_taken_, 1);
   return summary;
 }

@@ -1,8 +1,8 @@
 #include <isochor/base/text.h>
 #include <isochor/base/timer.h>
-#include <isochor/control/tether_slip.h>
 #include <isochor/driver/distortion.h>
 #include <isochor/driver/watchdog.h>
+#include <isochor/motion/carried/tether_slip.h>
 
 namespace isochor {
 namespace {
@@ -76,7 +76,7 @@ void Watchdog<dim>::check()
     return;
   for (std::size_t b = 0; b < flickers_.size(); ++b)
     if (simulation_->bodies()[b].structure().exerts_force())
-      check_flicker(simulation_->bodies()[b], flickers_[b]);
+      check_flicker(simulation_->bodies()[b].motion(), flickers_[b]);
   if (is_due)
     warn_of_slip();
 }
@@ -107,7 +107,7 @@ void Watchdog<dim>::check_speed()
 }
 
 template <int dim>
-void Watchdog<dim>::check_flicker(const ImmersedBody<dim> &body, Flicker &flicker) const
+void Watchdog<dim>::check_flicker(const Motion<dim> &body, Flicker &flicker) const
 {
   const double *now = components(body.velocity());
   const double *before = components(body.previous_velocity());
@@ -135,7 +135,7 @@ void Watchdog<dim>::warn_of_slip()
 {
   const double too_far = slip_to_warn_of * settings_.allowed_slip;
   for (const auto &[body, slip, is_obstacle, displacement] :
-       resolved_slip(*simulation_, WhichTethers::all, too_far)) {
+       resolved_slip(simulation_->carried(), WhichTethers::all, too_far)) {
     if (slip <= too_far || !have_slipped_.insert(body).second)
       continue;
     const double time = simulation_->clock().time;
@@ -157,7 +157,7 @@ void Watchdog<dim>::warn_of_distortion()
   for (ImmersedBody<dim> &body : simulation_->bodies())
     // A body that only its tethers hold has been told the same cure if they slip.
     if (are_distorted_.count(&body) == 0 &&
-        (have_slipped_.count(&body) == 0 || !body.structure().forces().stresses().empty()))
+        (have_slipped_.count(&body.motion()) == 0 || !body.structure().forces().stresses().empty()))
       if (const std::string distortion = describe_distortion(body); !distortion.empty()) {
         are_distorted_.insert(&body);
         log_->warn(concat("At t = ", simulation_->clock().time, ' ', distortion));

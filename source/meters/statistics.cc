@@ -38,7 +38,7 @@ StatisticsRow Statistics<dim>::measure() const
   time_column.add(row, "", clock.time);
   dt_column.add(row, "", clock.dt);
   diagnostics_.add_norms(fluid, clock.time, row);
-  simulation_->immersed().add_statistics(clock, row);
+  simulation_->immersed().add_statistics(clock.time, row);
   add_rigid_statistics(*simulation_, row);
   probes_.add_statistics(*simulation_, row);
   diagnostics_.add_boundaries(fluid, row);

@@ -79,22 +79,14 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
     out.write_shared(
         "mesh." + structure.name(),
         Integers{structure.mesh().n_nodes(), static_cast<std::int64_t>(structure.mesh().hash())});
-    BodyState<dim> state = snapshot.bodies[b];
-    out.write_by_id("position." + structure.name(), structure.mesh().node_ids(), dim,
-                    components(state.position));
-    out.write_by_id("anchors." + structure.name(), structure.mesh().node_ids(), dim,
-                    components(state.anchors));
-    out.write_number("peak_stress." + structure.name(), state.peak_stress);
-    out.write_number("restored_volume." + structure.name(), state.restored_volume);
-    if (state.velocity)
-      out.write_by_id("velocity." + structure.name(), structure.mesh().node_ids(), dim,
-                      components(*state.velocity));
-    if (state.rest_offsets)
-      out.write_by_id("rest_offsets." + structure.name(), structure.mesh().node_ids(), dim,
-                      components(*state.rest_offsets));
-    for (std::size_t k = 0; k < state.inertia.size(); ++k)
-      out.write_by_id(concat(state.inertia_names[k], ".", structure.name()),
-                      structure.mesh().node_ids(), dim, components(state.inertia[k]));
+    for (const StateList::Item &item : simulation.bodies()[b].motion().state_list().items()) {
+      const std::string name = item.name + "." + structure.name();
+      const auto values = snapshot.bodies[b].find(item.name);
+      if (values != snapshot.bodies[b].end() && item.ids)
+        out.write_by_id(name, *item.ids, item.width, values->second.data());
+      else if (values != snapshot.bodies[b].end())
+        out.write_number(name, values->second[0]);
+    }
   }
 }
 
@@ -116,22 +108,18 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
   snapshot.rigid = read_rigid_states(in, simulation.rigid().bodies());
 
   for (const ImmersedBody<dim> &body : simulation.bodies()) {
-    const std::vector<std::int64_t> &ids = body.structure().mesh().node_ids();
-    BodyState<dim> state{NodalVectors<dim>(ids.size()), NodalVectors<dim>(ids.size())};
-    in.read_by_id("position." + body.name(), ids, dim, components(state.position));
-    in.read_by_id("anchors." + body.name(), ids, dim, components(state.anchors));
-    if (const std::string item = "peak_stress." + body.name(); in.has(item))
-      state.peak_stress = in.read_number(item);
-    if (const std::string item = "restored_volume." + body.name(); in.has(item))
-      state.restored_volume = in.read_number(item);
-    if (const std::string item = "velocity." + body.name(); in.has(item))
-      in.read_by_id(item, ids, dim, components(state.velocity.emplace(ids.size())));
-    if (const std::string item = "rest_offsets." + body.name(); in.has(item))
-      in.read_by_id(item, ids, dim, components(state.rest_offsets.emplace(ids.size())));
-    for (const char *name : state.inertia_names)
-      if (const std::string item = concat(name, ".", body.name()); in.has(item))
-        in.read_by_id(item, ids, dim, components(state.inertia.emplace_back(ids.size())));
-    snapshot.bodies.push_back(std::move(state));
+    BodyState &state = snapshot.bodies.emplace_back();
+    for (const StateList::Item &item : body.motion().state_list().items()) {
+      const std::string name = item.name + "." + body.name();
+      if (!item.is_required && !in.has(name))
+        continue;
+      std::vector<double> &values = state[item.name];
+      values.resize(item.ids ? item.width * item.ids->size() : 1);
+      if (item.ids)
+        in.read_by_id(name, *item.ids, item.width, values.data());
+      else
+        values[0] = in.read_number(name);
+    }
   }
   return point;
 }

@@ -22,9 +22,8 @@ template <int dim>
 void Simulation<dim>::advance(double dt, double landing)
 {
   const Clock next = clock_.after(dt, landing);
-  immersed_.unwind_tethers(clock_.time);
   immersed_.move_to_midpoint(next);
-  immersed_.spread_forces(clock_.time + dt / 2);
+  immersed_.spread_forces();
   fluid_->advance({clock_.time, dt, next.time});
   immersed_.move_to_end();
 
@@ -39,7 +38,7 @@ void Simulation<dim>::declare_parameters(Schema &root)
   Schema &fluid = root.section("Fluid", "The fluid, its boundaries and what is measured in it.");
   FluidProblem<dim>::declare_parameters(fluid);
   RigidSystem<dim>::declare_parameters(root);
-  ImmersedSystem<dim>::declare_parameters(root);
+  ImmersedBody<dim>::declare_parameters(root);
 }
 
 template <int dim>
@@ -47,7 +46,7 @@ Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, Geom
                             MPI_Comm comm, const PastMotion &past)
     : comm_(comm), grid_location_(root.section("Grid").locate("Cells")),
       problem_(root.section("Fluid"), domain), meshes_(std::move(meshes)),
-      immersed_(root, checked(root, domain, grid_location_, comm), meshes_, comm),
+      immersed_(root, checked(root, domain, grid_location_, comm), clock_, meshes_, comm),
       rigid_(root, domain, problem_, meshes_, comm, past),
       refinement_(root.section("Grid"), domain, problem_.boundaries,
                   !bodies().empty() || !rigid_.empty(), comm)
@@ -60,8 +59,7 @@ Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, Geom
     fluid_ = make_fluid(std::move(grid));
     fluid_->initialize();
   }
-  immersed_.place(*fluid_);
-  immersed_.enter(rigid_);
+  immersed_.enter(*fluid_, rigid_);
 }
 
 template <int dim>
@@ -77,7 +75,7 @@ void Simulation<dim>::start(double dt)
 {
   clock_.dt = dt;
   fluid_->find_initial_pressure(dt);
-  immersed_.update_forces(0);
+  immersed_.update_forces();
   raise_deferred_error(comm_);
 }
 
@@ -120,7 +118,7 @@ void Simulation<dim>::restore(const Snapshot<dim> &snapshot)
   rigid_.restore(snapshot.rigid);
   fluid_ = make_fluid(snapshot.grid);
   fluid_->restore(snapshot.fluid, clock_.time);
-  immersed_.place(*fluid_, snapshot.bodies);
+  immersed_.restore(*fluid_, snapshot.bodies);
 }
 
 template class Simulation<2>;

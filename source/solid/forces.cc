@@ -73,6 +73,27 @@ void Forces<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
 }
 
 template <int dim>
+void Forces<dim>::before_forces(const NodalState<dim> &state)
+{
+  for (const auto &term : terms_)
+    term->before_forces(state);
+}
+
+template <int dim>
+void Forces<dim>::after_step(const NodalState<dim> &state)
+{
+  for (const auto &term : terms_)
+    term->after_step(state);
+}
+
+template <int dim>
+void Forces<dim>::keep_state(StateList &state)
+{
+  for (const auto &term : terms_)
+    term->keep_state(state);
+}
+
+template <int dim>
 bool Forces<dim>::depends_on_position() const
 {
   return std::any_of(terms_.begin(), terms_.end(),

@@ -57,8 +57,8 @@ Structure<dim>::Structure(const Section &section, double dx, const PlacedMesh &w
     nodal_measure_ = all_nodes.weights;
     forces_ = std::make_unique<Forces<dim>>(section, set_up, std::move(all_nodes));
   });
-  tethers_ = Tethers<dim>(forces_->tethers(), nodal_measure_.size(), dx, comm);
-  measures_ = std::make_unique<Measures<dim>>(section, set_up, mesh_, tethers_);
+  tethers_ = std::make_unique<Tethers<dim>>(forces_->tethers(), nodal_measure_.size(), dx, comm);
+  measures_ = std::make_unique<Measures<dim>>(section, set_up, mesh_, *tethers_);
 }
 
 template <int dim>
@@ -77,10 +77,10 @@ void Structure<dim>::compute_force(const NodalVectors<dim> &position,
   std::fill(force.begin(), force.end(), Vec<dim>{});
   if (!exerts_force())
     return;
-  forces_->add_force({mesh_.with_ghosts(tethers_.clamped(position, time)), velocity.data(), time},
+  forces_->add_force({mesh_.with_ghosts(tethers_->clamped(position, time)), velocity.data(), time},
                      force.data());
   mesh_.add_ghosts_to_owners(force);
-  tethers_.support({position.data(), velocity.data(), time}, force);
+  tethers_->support({position.data(), velocity.data(), time}, force);
   if (!is_finite<dim>(force))
     discard_infinite_forces(time, force);
 }

@@ -11,19 +11,15 @@ namespace isochor {
 /// Closer to a wall the grid has no flow that could carry a node away again, and the wall takes up
 /// its force, so the cells there would be crushed. The springs only push, and along the normal.
 template <int dim>
-class WallContact {
+class WallContact final : public Term<dim> {
 public:
   /// Collective. `fluid_masses` are the least that answer to a force on each owned node.
   WallContact(const Structure<dim> &structure, const std::vector<double> &fluid_masses,
               const Domain<dim> &domain, const FluidProblem<dim> &problem, RigidSystem<dim> &rigid);
 
-  /// The springs are made for a step. Rigid bodies are pushed back.
-  void add_force(const NodalVectors<dim> &position, double time, double step,
-                 NodalVectors<dim> &force);
-
-  /// The same, but nothing is pushed back.
-  void add_trial_force(const NodalVectors<dim> &position, double time, double step,
-                       NodalVectors<dim> &force);
+  /// Finds the springs that are compressed. In a step they push the rigid bodies back.
+  void before_forces(const NodalState<dim> &state) override;
+  void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
 
   /// The largest compression of this rank's springs, as a share of their full length.
   double depth(const NodalVectors<dim> &position, double time);
@@ -48,14 +44,9 @@ private:
   /// These call push(node, compression, wall) for each spring that is compressed. The wall is its
   /// normal, or the number of a rigid body.
   template <class Push>
-  void for_each_at_sides(const NodalVectors<dim> &position, double time, Push push);
+  void for_each_at_sides(const Vec<dim> *position, double time, Push push);
   template <class Push>
-  void for_each_at_bodies(const NodalVectors<dim> &position, Push push);
-
-  /// Calls react(body, force, point) for each spring that pushes a node off a rigid body.
-  template <class React>
-  void add_springs(const NodalVectors<dim> &position, double time, double step,
-                   NodalVectors<dim> &force, React react);
+  void for_each_at_bodies(const Vec<dim> *position, Push push);
 
   Point in_box(const Vec<dim> &position) const;
 
@@ -67,7 +58,9 @@ private:
   std::vector<Obstacle> obstacles_;
   const NodalVectors<dim> *start_;
   double range_;
-  std::vector<double> masses_; ///< stiffness times the step squared; 0 on a tethered node
+  double number_;                                     ///< see spring_stiffness()
+  std::vector<double> masses_;                        ///< 0 on a tethered node
+  std::vector<std::pair<std::size_t, Point>> pushes_; ///< on the nodes that touch
 
   /// By direction, for the lower and upper side: a spring's length over its node's first distance.
   std::array<std::array<double, 2>, dim> reach_{};

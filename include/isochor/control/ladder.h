@@ -36,8 +36,8 @@ public:
   /// Takes a rung well below `goal` and the time in which viscosity crosses a cell.
   void start(double goal, double viscous_time);
 
-  /// Before a step. The result is at most `limit` and `stiffness_step`.
-  void follow(double limit, double stiffness_step, std::int64_t step);
+  /// Before a step. The result is at most `limit` and `spring_step`.
+  void follow(double limit, double spring_step, std::int64_t step);
 
   /// The longest step up to the nominal one that divides the remaining time evenly. If only
   /// round-off parts that from the last step, it is the last step.

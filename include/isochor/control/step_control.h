@@ -1,7 +1,9 @@
 #pragma once
 
 #include <isochor/control/automatic_step.h>
-#include <isochor/control/stiffness.h>
+#include <isochor/input/varying_step.h>
+#include <isochor/motion/carried/springs.h>
+#include <isochor/simulation/simulation.h>
 
 namespace isochor {
 
@@ -31,15 +33,19 @@ public:
   double next_step(double landing);
 
   /// Empty for a fixed step.
-  StepHistory history() const;
+  StepHistory history() const { return automatic_ ? automatic_->history() : StepHistory(); }
 
   /// Goes on from an earlier history, which may stem from other settings.
-  void restore(const StepHistory &history);
+  void restore(const StepHistory &history)
+  {
+    if (automatic_)
+      automatic_->restore(history);
+  }
 
 private:
   TimeSettings settings_;
   Simulation<dim> *simulation_;
-  Stiffness<dim> stiffness_;
+  Springs<dim> springs_;
   std::unique_ptr<AutomaticStep> automatic_;
   double first_step_ = 0;
   Spectrum initial_spectrum_;

@@ -7,6 +7,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <memory>
 
 namespace isochor {
@@ -15,7 +16,7 @@ template <int dim>
 class Simulation;
 
 template <int dim>
-class Stiffness;
+class Springs;
 
 /// The step would have to shrink without end.
 class NoUsableStep : public SimulationError {
@@ -40,52 +41,81 @@ struct StepState {
   std::int64_t step = 0;
   double time = 0;
   double nominal_step = 0;   ///< see Ladder
-  double stiffness_step = 0; ///< see StiffnessStep
+  double spring_step = 0;    ///< see SpringStep
   double allowed = HUGE_VAL; ///< by the limits that were asked before
+};
+
+/// A step that went wrong, after which the run has gone back to an earlier state.
+struct Failure {
+  StepHistory history; ///< as it was then
+  double time = 0;
+  double excess = 1;          ///< of its Courant number over the allowed one
+  bool has_collapsed = false; ///< see NoUsableStep
 };
 
 /// One limit on an automatic step. It measures the simulation through functions that it is given,
 /// so that a test can stand in for them. Its answer is the same on every rank.
 class StepLimit : public HistoryKeeper {
 public:
-  /// Limits are asked stage by stage.
-  enum class Stage {
-    stability, ///< bounds the step, and the stiffness step with it
-    support,   ///< the same, to stiffen springs that follow it
-    holding,   ///< asks only for stiffer tethers, which bound the step in turn
-    schedule,  ///< bounds the step alone
-    search     ///< the same, by trying steps from the longest that is allowed so far
+  /// Limits are asked role by role, and within a role in the order of their registered names.
+  enum class Role {
+    stability, ///< bounds the step, and the SpringStep follows
+    support,   ///< bounds both at once, for springs that would give way
+    holding,   ///< asks the SpringStep to creep down, which bounds the step in turn
+    accuracy   ///< bounds the step alone
   };
 
-  explicit StepLimit(Stage stage) : stage(stage) {}
+  /// A limit that tries steps starts above any that the ladder could rise to, and shortens them.
+  static constexpr double search_start = 1.5;
+  static constexpr double search_factor = 0.8;
 
-  /// Called once before each step. At t = 0 the first two stages are also asked after each start().
+  explicit StepLimit(Role role) : role(role) {}
+
+  /// Called once before each step. At t = 0 the first two roles are also asked after each start().
   virtual Bound limit(const StepState &state) = 0;
 
-  /// Called at t = 0, for each stiffness step that is tried.
+  /// Called at t = 0, for each spring step that is tried.
   virtual void start(const StepState & /*state*/) {}
 
-  virtual void after_rollback() {}
+  /// Returns the longest step that it will allow at the place of the failure, or 0 for no hope.
+  virtual double back_off(const Failure &, const StepState &) { return HUGE_VAL; }
 
-  const Stage stage;
+  const Role role;
 };
+
+/// A limit that remembers nothing.
+class PlainLimit : public StepLimit {
+public:
+  PlainLimit(Role role, const char *name, std::function<double(const StepState &)> step)
+      : StepLimit(role), name_(name), step_(std::move(step))
+  {
+  }
+
+  Bound limit(const StepState &state) override { return {step_(state), name_}; }
+
+private:
+  const char *name_;
+  std::function<double(const StepState &)> step_;
+};
+
+using LimitPointer = std::unique_ptr<StepLimit>;
 
 /// What a limit may be built from.
 template <int dim>
 struct LimitContext {
   const TimeSettings &settings;
   Simulation<dim> &simulation;
-  Stiffness<dim> &stiffness;
+  Springs<dim> &springs;
   double shortest_output_interval;
 };
 
 template <int dim>
 struct LimitKind {
-  std::unique_ptr<StepLimit> (*create)(const LimitContext<dim> &);
+  LimitPointer (*create)(const LimitContext<dim> &);
 };
 
 /// Adds a limit to every automatic run. `create` is a generic lambda from a LimitContext to a
-/// std::unique_ptr<StepLimit>, which is null where the limit does not apply.
+/// LimitPointer, which is null where the limit does not apply.
 template <class Create>
 bool register_step_limit(const std::string &name, Create create)
 {

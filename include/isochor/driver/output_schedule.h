@@ -1,7 +1,7 @@
 #pragma once
 
+#include <isochor/base/clock.h>
 #include <isochor/driver/picture_settings.h>
-#include <isochor/simulation/clock.h>
 
 namespace isochor {
 

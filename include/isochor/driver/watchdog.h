@@ -1,8 +1,8 @@
 #pragma once
 
-#include <isochor/control/runaway.h>
 #include <isochor/control/time_settings.h>
 #include <isochor/driver/overlap.h>
+#include <isochor/driver/runaway.h>
 #include <isochor/driver/thin_layers.h>
 #include <isochor/output/log.h>
 #include <isochor/simulation/simulation.h>
@@ -33,7 +33,7 @@ private:
   };
 
   void check_speed();
-  void check_flicker(const ImmersedBody<dim> &body, Flicker &flicker) const;
+  void check_flicker(const Motion<dim> &body, Flicker &flicker) const;
   void warn_of_slip();
   void warn_of_distortion();
   void warn_of_leak();
@@ -46,7 +46,7 @@ private:
   Runaway runaway_;
   double last_speed_ = 0;
   std::vector<Flicker> flickers_;
-  std::set<const ImmersedBody<dim> *> have_slipped_;
+  std::set<const Motion<dim> *> have_slipped_;
   std::set<const ImmersedBody<dim> *> are_distorted_;
   std::set<const ImmersedBody<dim> *> are_uneven_;
   bool has_been_too_fast_ = false;

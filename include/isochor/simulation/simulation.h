@@ -16,7 +16,7 @@ struct Snapshot {
   double travel = 0; ///< since the grid was last reviewed
   std::shared_ptr<const Grid<dim>> grid;
   FluidState<dim> fluid;
-  std::vector<BodyState<dim>> bodies;
+  std::vector<BodyState> bodies;
   std::vector<RigidState> rigid;
 };
 
@@ -54,6 +54,7 @@ public:
   const Fluid<dim> &fluid() const { return *fluid_; }
   ImmersedSystem<dim> &immersed() { return immersed_; }
   const ImmersedSystem<dim> &immersed() const { return immersed_; }
+  CarriedSystem<dim> &carried() { return immersed_.carried(); }
   std::deque<ImmersedBody<dim>> &bodies() { return immersed_.bodies(); }
   const std::deque<ImmersedBody<dim>> &bodies() const { return immersed_.bodies(); }
   const RigidSystem<dim> &rigid() const { return rigid_; }
@@ -73,13 +74,13 @@ private:
 
   MPI_Comm comm_;
   std::string grid_location_;
+  Clock clock_;
   FluidProblem<dim> problem_;
   GeometryMeshes meshes_;
   ImmersedSystem<dim> immersed_;
   RigidSystem<dim> rigid_;
   Refinement<dim> refinement_;
   std::unique_ptr<Fluid<dim>> fluid_;
-  Clock clock_;
   double travel_ = 0;
   double memory_ = 0;
 };

@@ -18,7 +18,10 @@ public:
   /// `all_nodes` are the owned ones. It does not communicate, and may throw on some ranks alone.
   Forces(const Section &structure, const SetUp &set_up, WeightedNodes all_nodes);
 
+  void before_forces(const NodalState<dim> &state) override;
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
+  void after_step(const NodalState<dim> &state) override;
+  void keep_state(StateList &state) override;
   bool depends_on_position() const override;
   bool depends_on_velocity() const override;
   void step_changed() override;
@@ -33,6 +36,7 @@ public:
   /// One for each section: "neo-Hookean", "Tether clamp".
   const std::vector<std::string> &labels() const { return labels_; }
 
+  const std::vector<std::unique_ptr<Term<dim>>> &terms() const { return terms_; }
   const std::vector<const Stress<dim> *> &stresses() const { return stresses_; }
   const std::vector<Tether<dim> *> &tethers() const { return tethers_; }
 

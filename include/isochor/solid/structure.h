@@ -29,8 +29,8 @@ public:
   const DistributedMesh<dim> &mesh() const { return mesh_; }
   Forces<dim> &forces() { return *forces_; }
   const Forces<dim> &forces() const { return *forces_; }
-  Tethers<dim> &tethers() { return tethers_; }
-  const Tethers<dim> &tethers() const { return tethers_; }
+  Tethers<dim> &tethers() { return *tethers_; }
+  const Tethers<dim> &tethers() const { return *tethers_; }
   Measures<dim> &measures() { return *measures_; }
 
   /// Null if it has none.
@@ -59,7 +59,7 @@ private:
   DistributedMesh<dim> mesh_;
   std::vector<double> nodal_measure_;
   std::unique_ptr<Forces<dim>> forces_;
-  Tethers<dim> tethers_;
+  std::unique_ptr<Tethers<dim>> tethers_;
   std::unique_ptr<Measures<dim>> measures_;
 };
 

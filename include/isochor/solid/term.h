@@ -12,16 +12,37 @@ struct NodalState {
   const Vec<dim> *position; ///< owned nodes and ghosts
   const Vec<dim> *velocity; ///< owned nodes
   double time;
+  double dt = 0;          ///< of the step that is being taken; 0 for a look between steps
+  double spring_step = 0; ///< see spring_stiffness()
 };
 
-/// One term of a structure's force: a stress, a tether, a traction.
+/// The rule of every spring that follows the step: k = number · mass / step². On that mass it takes
+/// up this stability number, of the 4 that an explicit step can bear.
+inline double spring_stiffness(double number, double mass, double spring_step)
+{
+  return number * mass / (spring_step * spring_step);
+}
+
+class StateList;
+
+/// One term of the equation of a structure's nodes: a stress, a load, a tether, contact or inertia.
 template <int dim>
 class Term {
 public:
   virtual ~Term() = default;
 
+  /// Every structure's terms get this call before any is asked for its force. It is the place for
+  /// searches, and for what moves on once in a step. This state has no ghosts.
+  virtual void before_forces(const NodalState<dim> & /*state*/) {}
+
   /// Adds this rank's part to the forces on its owned nodes and ghosts, without communication.
   virtual void add_force(const NodalState<dim> &state, Vec<dim> *force) = 0;
+
+  /// With the state at the end of the step, without ghosts.
+  virtual void after_step(const NodalState<dim> & /*state*/) {}
+
+  /// Names what it remembers from step to step.
+  virtual void keep_state(StateList & /*state*/) {}
 
   /// The answers are the same on every rank.
   virtual bool depends_on_position() const { return false; }

@@ -1,10 +1,6 @@
-#include <isochor/base/mpi.h>
-#include <isochor/contact/wall_contact.h>
 #include <isochor/control/limits/all_forces.h>
-#include <isochor/control/stiffness.h>
+#include <isochor/motion/carried/springs.h>
 #include <isochor/simulation/simulation.h>
-
-#include <algorithm>
 
 namespace isochor {
 namespace {
@@ -20,38 +16,25 @@ constexpr double longest_interval = 512;
 /// The interval doubles unless twice the last rise would pass the budget.
 constexpr double foresight = 2;
 
-template <int dim>
-std::unique_ptr<StepLimit> create(const LimitContext<dim> &context)
-{
-  Simulation<dim> &simulation = context.simulation;
-  bool do_targets_move = false;
-  bool has_contact = false;
-  for (const ImmersedBody<dim> &body : simulation.bodies()) {
-    do_targets_move = do_targets_move || body.structure().tethers().has_moving_target();
-    has_contact = has_contact || body.contact();
-  }
-  if (!do_targets_move && !has_contact)
-    return nullptr;
-  const auto is_in_contact = [&simulation] {
-    bool touches = false;
-    for (const ImmersedBody<dim> &body : simulation.bodies())
-      touches = touches || (body.contact() &&
-                            body.contact()->depth(body.position(), simulation.clock().time) > 0);
-    return mpi::any(touches, simulation.comm());
-  };
-  return std::make_unique<AllForcesLimit>(
-      [&stiffness = context.stiffness](double dt) { return stiffness.number_of_all_forces(dt); },
-      [=] { return do_targets_move || is_in_contact(); });
-}
-
 const bool is_registered =
-    register_step_limit("all forces", [](const auto &context) { return create(context); });
+    register_step_limit("all forces", [](const auto &context) -> LimitPointer {
+      const auto &carried = context.simulation.carried();
+      const auto has_moving_target = [](const auto &body) {
+        return body.structure().tethers().has_moving_target();
+      };
+      const bool do_targets_move = !carried.where(has_moving_target).empty();
+      if (!do_targets_move && !carried.has_contact())
+        return nullptr;
+      return std::make_unique<AllForcesLimit>(
+          [&springs = context.springs](double dt) { return springs.number_of_all_forces(dt); },
+          [&carried, do_targets_move] { return do_targets_move || carried.contact_depth() > 0; });
+    });
 
 } // namespace
 
 AllForcesLimit::AllForcesLimit(std::function<double(double)> stability_number,
                                std::function<bool()> may_have_changed)
-    : StepLimit(Stage::schedule), stability_number_(std::move(stability_number)),
+    : StepLimit(Role::accuracy), stability_number_(std::move(stability_number)),
       may_have_changed_(std::move(may_have_changed)), interval_(shortest_interval)
 {
   keep("all_forces_share", share_);
@@ -71,7 +54,7 @@ Bound AllForcesLimit::limit(const StepState &state)
       interval_ = shortest_interval;
     }
   }
-  return {share_ * state.stiffness_step, "all forces together"};
+  return {share_ * state.spring_step, "all forces together"};
 }
 
 /// The number grows with the step, and at most with its square.
@@ -80,7 +63,7 @@ void AllForcesLimit::renew(const StepState &state)
   const double number = stability_number_(state.nominal_step);
   const double room = budget / number;
   if (room < 1 || share_ < 1)
-    share_ = std::min(room, std::sqrt(room)) * state.nominal_step / state.stiffness_step;
+    share_ = std::min(room, std::sqrt(room)) * state.nominal_step / state.spring_step;
   if (share_ >= 1)
     share_ = HUGE_VAL;
   const bool is_safe = number + foresight * (number - number_) < budget;

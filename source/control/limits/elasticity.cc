@@ -1,9 +1,7 @@
 #include <isochor/base/scattered.h>
 #include <isochor/control/limits/elasticity.h>
-#include <isochor/control/stiffness.h>
+#include <isochor/motion/carried/springs.h>
 #include <isochor/simulation/simulation.h>
-
-#include <algorithm>
 
 namespace isochor {
 namespace {
@@ -42,24 +40,17 @@ constexpr double fading = 0.97;
 constexpr double same_case = 0.99;
 
 const bool is_registered =
-    register_step_limit("elasticity", [](const auto &context) -> std::unique_ptr<StepLimit> {
+    register_step_limit("elasticity", [](const auto &context) -> LimitPointer {
+      const auto &carried = context.simulation.carried();
       auto limit = std::make_unique<ElasticityLimit>(
-          context.stiffness.budget(), [&stiffness = context.stiffness](Differences differences) {
-            return stiffness.estimate(differences);
-          });
+          context.springs.budget(),
+          [&springs = context.springs](Differences way) { return springs.estimate(way); });
+      limit->watch([&carried] { return carried.peak_stress(); },
+                   carried.density() * std::pow(carried.dx(), 2));
       limit->watch(
-          [&simulation = context.simulation] {
-            double peak = 0;
-            for (const auto &body : simulation.bodies())
-              peak = std::max(peak, body.peak_stress());
-            return peak;
-          },
-          context.simulation.fluid().problem().density *
-              std::pow(context.simulation.domain().finest_spacing(), 2));
-      limit->watch(
-          [&simulation = context.simulation](double time, std::vector<double> &values) {
-            for (const auto &body : simulation.bodies())
-              body.structure().forces().sample_moduli(time, values);
+          [&carried](double time, std::vector<double> &values) {
+            for (const auto *body : carried.bodies())
+              body->structure().forces().sample_moduli(time, values);
           },
           context.settings.end);
       return limit;
@@ -68,7 +59,7 @@ const bool is_registered =
 } // namespace
 
 ElasticityLimit::ElasticityLimit(double budget, std::function<Spectrum(Differences)> estimate)
-    : StepLimit(Stage::stability), budget_(budget), estimate_(std::move(estimate)),
+    : StepLimit(Role::stability), budget_(budget), estimate_(std::move(estimate)),
       interval_(shortest_interval)
 {
   keep("frequency_squared", spectrum_.frequency_squared);
@@ -185,16 +176,15 @@ void ElasticityLimit::renew()
   }
   const double ratio = before > 0 ? spectrum_.frequency_squared / before : 1;
   stiffening_ = std::clamp(ratio, 1.0, most_stiffening);
-  if (std::abs(ratio - 1) < small_change)
-    interval_ *= 2;
-  else if (std::abs(ratio - 1) > large_change)
-    interval_ /= 4;
+  const double change = std::abs(ratio - 1);
+  interval_ *= change < small_change ? 2 : change > large_change ? 0.25 : 1;
   interval_ = std::clamp(interval_, shortest_interval, longest_interval);
 }
 
-void ElasticityLimit::after_rollback()
+double ElasticityLimit::back_off(const Failure &, const StepState &)
 {
   interval_ = shortest_interval;
+  return HUGE_VAL;
 }
 
 void ElasticityLimit::restore(const StepHistory &history)

@@ -1,6 +1,6 @@
 #include <isochor/base/scattered.h>
 #include <isochor/control/limits/loads.h>
-#include <isochor/control/load_samples.h>
+#include <isochor/simulation/load_samples.h>
 
 namespace isochor {
 namespace {
@@ -17,13 +17,9 @@ constexpr double steady_share = 1e-9;
 /// A jump in a load cannot be resolved, so loads ask for no more steps in a run than this.
 constexpr double most_steps = 1 << 20;
 
-/// The search starts above any step that the ladder could rise to, and shortens it by this factor
-/// at a time.
-constexpr double most_rise = 1.5;
-constexpr double shortening = 0.8;
-
+/// By its name it is asked late, when its search can start from a step that may be taken.
 const bool is_registered =
-    register_step_limit("loads", [](const auto &context) -> std::unique_ptr<StepLimit> {
+    register_step_limit("varying loads", [](const auto &context) -> LimitPointer {
       const double end = context.settings.end;
       return std::make_unique<LoadLimit>(end, LoadSamples(context.simulation, end));
     });
@@ -31,7 +27,7 @@ const bool is_registered =
 } // namespace
 
 LoadLimit::LoadLimit(double end, Sample sample)
-    : StepLimit(Stage::search), end_(end), sample_(std::move(sample))
+    : StepLimit(Role::accuracy), end_(end), sample_(std::move(sample))
 {
   sample_(0, now_);
   std::vector<double> lowest = now_;
@@ -52,10 +48,10 @@ LoadLimit::LoadLimit(double end, Sample sample)
 
 Bound LoadLimit::limit(const StepState &state)
 {
-  const double tried = std::min(state.allowed, most_rise * state.nominal_step);
+  const double tried = std::min(state.allowed, search_start * state.nominal_step);
   double dt = tried;
   while (dt > end_ / most_steps && !resolves(state.time, dt))
-    dt *= shortening;
+    dt *= search_factor;
   return {dt < tried ? dt : HUGE_VAL, "the change of loads"};
 }
 

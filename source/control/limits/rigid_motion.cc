@@ -1,5 +1,4 @@
 #include <isochor/control/limits/rigid_motion.h>
-#include <isochor/control/time_settings.h>
 #include <isochor/simulation/simulation.h>
 
 namespace isochor {
@@ -14,10 +13,6 @@ constexpr double most_phase = 0.125;
 
 /// A stop is seen so many steps before it is reached.
 constexpr double steps_ahead = 3;
-
-/// The search for a speed that rises starts above any step that the ladder could rise to.
-constexpr double most_rise = 1.5;
-constexpr double shortening = 0.8;
 
 template <int dim>
 RigidMotionLimit::Rates measure(const Simulation<dim> &simulation, double time, double dt)
@@ -48,7 +43,7 @@ RigidMotionLimit::Rates measure(const Simulation<dim> &simulation, double time, 
 }
 
 const bool is_registered =
-    register_step_limit("rigid motion", [](const auto &context) -> std::unique_ptr<StepLimit> {
+    register_step_limit("rigid motion", [](const auto &context) -> LimitPointer {
       if (!context.simulation.rigid().moves())
         return nullptr;
       return std::make_unique<RigidMotionLimit>(
@@ -63,12 +58,12 @@ const bool is_registered =
 Bound RigidMotionLimit::limit(const StepState &state)
 {
   const double tried =
-      most_rise * (state.nominal_step > 0 ? state.nominal_step : state.stiffness_step);
+      search_start * (state.nominal_step > 0 ? state.nominal_step : state.spring_step);
   const Rates rates = measure_(state.time, tried);
   double dt = tried;
   for (double speed = rates.speed; speed * dt > max_cfl_ / 2;
        speed = measure_(state.time, dt).speed)
-    dt *= shortening;
+    dt *= search_factor;
   const double falling =
       rates.acceleration > 0 ? std::sqrt(most_gain / rates.acceleration) : HUGE_VAL;
   return least(

@@ -1,6 +1,8 @@
 #include <isochor/base/text.h>
 #include <isochor/control/limits/slip.h>
-#include <isochor/control/tether_slip.h>
+#include <isochor/control/spring_step.h>
+#include <isochor/motion/carried/tether_slip.h>
+#include <isochor/simulation/simulation.h>
 
 namespace isochor {
 namespace {
@@ -56,96 +58,50 @@ constexpr double slip_over_stretch = 2;
 /// Of the allowed slip. Less would allow twice the step, so it need not be measured with care.
 constexpr double harmless_share = 0.25;
 
-/// A tether that still slips when the stiffness step has fallen by this factor will never hold.
+/// A tether that still slips when the spring step has fallen by this factor will never hold.
 constexpr double hopeless_fall = 1e-4;
 
-class CautiousStart : public StepLimit {
-public:
-  CautiousStart() : StepLimit(Stage::schedule) {}
-
-  Bound limit(const StepState &state) override
-  {
-    return {state.step == 0 ? cautious_share * state.nominal_step : HUGE_VAL,
-            "the start from rest"};
-  }
-};
-
 template <int dim>
-bool has_tethers_that_follow(const Simulation<dim> &simulation)
+std::vector<SlipLimit::Slip> measure(CarriedSystem<dim> &carried, double harmless, double aim)
 {
-  return std::any_of(simulation.bodies().begin(), simulation.bodies().end(), [](const auto &body) {
-    return body.structure().tethers().has(WhichTethers::following_step);
-  });
-}
-
-template <int dim>
-std::vector<SlipLimit::Slip> measure(Simulation<dim> &simulation, double harmless, double aim)
-{
+  const WhichTethers which = WhichTethers::following_step;
   std::vector<SlipLimit::Slip> slips;
-  for (const auto &slip : resolved_slip(simulation, WhichTethers::following_step, harmless))
+  for (const auto &slip : resolved_slip(carried, which, harmless))
     slips.push_back({slip.body->name(), slip.cells, slip.is_obstacle, HUGE_VAL, slip.displacement});
   if (std::any_of(slips.begin(), slips.end(), [&](const auto &slip) { return slip.cells > aim; })) {
-    const auto stretches =
-        resolved_slip(simulation, WhichTethers::following_step, harmless, SlipPart::stretch);
+    const auto stretches = resolved_slip(carried, which, harmless, SlipPart::stretch);
     for (std::size_t b = 0; b < slips.size(); ++b)
       slips[b].stretch = stretches[b].cells;
   }
   return slips;
 }
 
-template <int dim>
-std::unique_ptr<StepLimit> create(const LimitContext<dim> &context)
-{
-  Simulation<dim> &simulation = context.simulation;
-  if (!has_tethers_that_follow(simulation))
+const bool is_registered = register_step_limit("slip", [](const auto &context) -> LimitPointer {
+  auto &carried = context.simulation.carried();
+  if (carried.with_tethers(WhichTethers::following_step).empty())
     return nullptr;
   const double allowed = context.settings.allowed_slip;
-  auto limit = std::make_unique<SlipLimit>(allowed, [&simulation, allowed](double harmless) {
-    return measure(simulation, harmless, SlipLimit::aim * allowed);
+  auto limit = std::make_unique<SlipLimit>(allowed, [&carried, allowed](double harmless) {
+    return measure(carried, harmless, SpringStep::aim * allowed);
   });
-  limit->watch([&simulation] {
-    double largest = 0;
-    for (const ImmersedBody<dim> &body : simulation.bodies())
-      largest = std::max(largest,
-                         body.structure().tethers().slip(body.position(), simulation.clock().time,
-                                                         WhichTethers::following_step));
-    return largest;
-  });
+  limit->watch([&carried] { return carried.slip(WhichTethers::following_step); });
   return limit;
-}
+});
 
-const bool is_registered =
-    register_step_limit("slip", [](const auto &context) { return create(context); });
-
-const bool has_start =
-    register_step_limit("start", [](const auto &context) -> std::unique_ptr<StepLimit> {
-      if (!has_tethers_that_follow(context.simulation) ||
-          context.simulation.fluid().max_speed() > 0)
-        return nullptr;
-      return std::make_unique<CautiousStart>();
-    });
+const bool has_start = register_step_limit("start", [](const auto &context) -> LimitPointer {
+  if (context.simulation.carried().with_tethers(WhichTethers::following_step).empty() ||
+      context.simulation.fluid().max_speed() > 0)
+    return nullptr;
+  return std::make_unique<PlainLimit>(
+      StepLimit::Role::accuracy, "the start from rest", [](const StepState &state) {
+        return state.step == 0 ? cautious_share * state.nominal_step : HUGE_VAL;
+      });
+});
 
 } // namespace
 
-template <int dim>
-void refuse_distant_targets(const TimeSettings &settings, Simulation<dim> &simulation)
-{
-  for (ImmersedBody<dim> &body : simulation.bodies())
-    if (const double slip =
-            body.structure().tethers().slip(body.position(), 0, WhichTethers::following_step);
-        slip > settings.allowed_slip)
-      throw InputError(concat(settings.step_location, ": A tether of structure '", body.name(),
-                              "' starts ", slip,
-                              " cells from its Target, and its stiffness grows as "
-                              "an automatic step shrinks. Give it a Target that starts where the "
-                              "structure is, or a fixed Stiffness."));
-}
-
-template void refuse_distant_targets(const TimeSettings &, Simulation<2> &);
-template void refuse_distant_targets(const TimeSettings &, Simulation<3> &);
-
 SlipLimit::SlipLimit(double allowed_slip, std::function<std::vector<Slip>(double)> measure)
-    : StepLimit(Stage::holding), allowed_(allowed_slip), measure_(std::move(measure))
+    : StepLimit(Role::holding), allowed_(allowed_slip), measure_(std::move(measure))
 {
   keep("tether_load", load_);
   keep("largest_slip", largest_seen_);
@@ -163,8 +119,8 @@ SlipLimit::SlipLimit(double allowed_slip, std::function<std::vector<Slip>(double
 Bound SlipLimit::limit(const StepState &state)
 {
   load_ *= is_quiet_ > 0 ? quiet_fading : fading;
-  lagging_step_ = std::max(state.stiffness_step,
-                           (1 - catching_up) * lagging_step_ + catching_up * state.stiffness_step);
+  lagging_step_ = std::max(state.spring_step,
+                           (1 - catching_up) * lagging_step_ + catching_up * state.spring_step);
   const std::int64_t period =
       is_slipping_ > 0 ? steps_between_looks_if_slipping : steps_between_looks;
   const double largest = largest_ ? largest_() : 0;
@@ -174,13 +130,13 @@ Bound SlipLimit::limit(const StepState &state)
     largest_seen_ = std::max(largest_seen_, largest);
     look(state);
   }
-  return {load_ > 0 ? std::sqrt(aim * allowed_ / load_) : HUGE_VAL,
+  return {load_ > 0 ? std::sqrt(SpringStep::aim * allowed_ / load_) : HUGE_VAL,
           is_foreseen_ > 0 ? "a new load on a tether" : "tether slip"};
 }
 
 void SlipLimit::look(const StepState &state)
 {
-  const double stiffness_step = state.stiffness_step;
+  const double spring_step = state.spring_step;
   bool do_all_hold = true;
   double most_counted = 0;
   double most_displaced = 0;
@@ -190,12 +146,12 @@ void SlipLimit::look(const StepState &state)
     if (std::max(slip, displacement) >= (is_obstacle ? quiet_obstacle : quiet_clamp) * allowed_)
       is_quiet_ = 0;
     const double counted = std::min(slip, slip_over_stretch * stretch);
-    const double cause = slip < mild_excess * allowed_ ? lagging_step_ : stiffness_step;
+    const double cause = slip < mild_excess * allowed_ ? lagging_step_ : spring_step;
     raise_load(counted / (cause * cause), false);
     most_counted = std::max(most_counted, counted);
     most_displaced = std::max(most_displaced, displacement);
     do_all_hold = do_all_hold && slip <= allowed_;
-    if (slip > allowed_ && stiffness_step < hopeless_fall * holding_step_)
+    if (slip > allowed_ && spring_step < hopeless_fall * holding_step_)
       throw NoUsableStep(concat("A tether of structure '", structure, "' slips by ", slip,
                                 " cells however short the step is. Give it a Target that moves "
                                 "smoothly and keeps the volume, give it a Stiffness, or raise "
@@ -203,16 +159,15 @@ void SlipLimit::look(const StepState &state)
   }
   is_slipping_ = do_all_hold ? 0 : 1;
   if (do_all_hold)
-    holding_step_ = stiffness_step;
+    holding_step_ = spring_step;
 
   // A new load first accelerates the fluid freely. To stop that flow once the slip is too large
   // would take many times the load, and leave the fluid swinging on the springs.
   if (const double growth = foresee_growth(most_displaced, state); growth > least_growth) {
     const double foreseen =
         std::max(most_displaced * (growth - 1), most_counted * std::min(growth, mild_growth));
-    raise_load(std::min(foreseen, most_foreseen_slip * allowed_) /
-                   (stiffness_step * stiffness_step),
-               mild_growth * most_counted < aim * allowed_);
+    raise_load(std::min(foreseen, most_foreseen_slip * allowed_) / (spring_step * spring_step),
+               mild_growth * most_counted < SpringStep::aim * allowed_);
   }
 }
 

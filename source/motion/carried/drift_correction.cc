@@ -177,15 +177,15 @@ void DriftCorrection<dim>::probe(const NodalVectors<dim> &position,
 }
 
 template <int dim>
-double DriftCorrection<dim>::correct(const Motion &motion, NodalVectors<dim> &position)
+double DriftCorrection<dim>::correct(const Travel &travel, NodalVectors<dim> &position)
 {
   if (parts_.tethers)
-    level_tethers(motion, position);
+    level_tethers(travel, position);
   if (!parts_.volume || (parts_.widest_spacing && node_spacing(position) > *parts_.widest_spacing))
     return 0;
 
   if (is_elastic_)
-    find_shear(motion);
+    find_shear(travel);
   const std::vector<double> &volumes = volumes_->measure(mesh_->with_ghosts(position));
   normals_.assign(patches_.valence().size(), {});
   volumes_->add_normals(normals_.data());
@@ -193,9 +193,9 @@ double DriftCorrection<dim>::correct(const Motion &motion, NodalVectors<dim> &po
 
   shift_.assign(position.size(), {});
   if (parts_.shape)
-    relax_shape(motion);
+    relax_shape(travel);
   if (parts_.stiffening)
-    relax_stiffening(motion);
+    relax_stiffening(travel);
   restore_volumes(parts_.relaxes() ? volumes_->follow(mesh_->with_ghosts(shift_)) : volumes);
   filter_->apply(shift_);
 
@@ -224,13 +224,13 @@ double DriftCorrection<dim>::node_spacing(const NodalVectors<dim> &position)
 }
 
 template <int dim>
-void DriftCorrection<dim>::find_shear(const Motion &motion)
+void DriftCorrection<dim>::find_shear(const Travel &travel)
 {
-  const Vec<dim> *ghosted = mesh_->with_ghosts(motion.position);
+  const Vec<dim> *ghosted = mesh_->with_ghosts(travel.position);
   nodal_.assign(ghosted, ghosted + patches_.valence().size());
-  volumes_->find_shear_rates(nodal_.data(), mesh_->with_ghosts(motion.velocity), shear_);
+  volumes_->find_shear_rates(nodal_.data(), mesh_->with_ghosts(travel.velocity), shear_);
   for (double &shear : shear_)
-    shear *= motion.duration;
+    shear *= travel.duration;
 }
 
 template <int dim>
@@ -324,10 +324,10 @@ void DriftCorrection<dim>::find_local_moduli()
 
 /// The whole solid has one modulus, since the pattern of the nudges would spoil its symmetry.
 template <int dim>
-void DriftCorrection<dim>::relax_shape(const Motion &motion)
+void DriftCorrection<dim>::relax_shape(const Travel &travel)
 {
   find_unseen_force();
-  const double strength = std::min(opposition(motion.velocity) / full_opposition, 1.0);
+  const double strength = std::min(opposition(travel.velocity) / full_opposition, 1.0);
   if (strength <= 0)
     return;
   double largest = 0;
@@ -335,13 +335,13 @@ void DriftCorrection<dim>::relax_shape(const Motion &motion)
     largest = std::max(largest, modulus(i));
   moduli_.assign(moduli_.size(), mpi::max(largest, mesh_->comm()));
   strengths_.assign(moduli_.size(), strength);
-  relax(motion);
+  relax(travel);
 }
 
 /// In tissue the little creep of a thin solid makes peaks of stress and stiffness, which would lock
 /// it and shorten the step. The nudges are the same as at t = 0, so their pattern cancels.
 template <int dim>
-void DriftCorrection<dim>::relax_stiffening(const Motion &motion)
+void DriftCorrection<dim>::relax_stiffening(const Travel &travel)
 {
   find_local_moduli();
   strengths_.resize(moduli_.size());
@@ -359,14 +359,14 @@ void DriftCorrection<dim>::relax_stiffening(const Motion &motion)
   for (double &strength : strengths_)
     strength = unevenness * ramp(strength, stiffened);
   find_unseen_force();
-  relax(motion);
+  relax(travel);
 }
 
 /// δX = share · force / stiffness, which ends when the solid stops shearing.
 template <int dim>
-void DriftCorrection<dim>::relax(const Motion &motion)
+void DriftCorrection<dim>::relax(const Travel &travel)
 {
-  const double most = std::min(relaxation_per_cell * motion.travel, most_relaxation);
+  const double most = std::min(relaxation_per_cell * travel.cells, most_relaxation);
   const NodalVectors<dim> &shares = patches_.sum(
       [&](int c) { return Vec<dim>{std::min(relaxation_per_shear * shear_[c], most)}; });
   for (std::size_t i = 0; i < shift_.size(); ++i) {
@@ -384,7 +384,7 @@ void DriftCorrection<dim>::relax(const Motion &motion)
 /// A held node gives way only to the part of its force that its neighbours do not share. The sum of
 /// the forces stays, so a wall under pressure does not leak.
 template <int dim>
-void DriftCorrection<dim>::level_tethers(const Motion &motion, NodalVectors<dim> &position)
+void DriftCorrection<dim>::level_tethers(const Travel &travel, NodalVectors<dim> &position)
 {
   const std::vector<double> &valence = patches_.valence();
   nodal_.resize(force_.size());
@@ -402,7 +402,7 @@ void DriftCorrection<dim>::level_tethers(const Motion &motion, NodalVectors<dim>
       total[d] = held_in_cells_[c][d] > 0 ? total[d] / held_in_cells_[c][d] : 0;
     return total;
   });
-  const double share = std::min(levelling_per_cell * motion.travel, most_relaxation);
+  const double share = std::min(levelling_per_cell * travel.cells, most_relaxation);
   for (std::size_t i = 0; i < position.size(); ++i)
     for (int d = 0; d < dim; ++d)
       if (stiffness_[i][d] > 0 && held_[i][d] > 0)

@@ -62,10 +62,12 @@ template <int dim>
 void Tether<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
 {
   move_target(state.time);
+  const Vec<dim> *rest_offsets =
+      rest_offsets_ && *rest_offsets_ ? (*rest_offsets_)->data() : nullptr;
   for (int i = 0; i < nodes_.size(); ++i) {
     const int node = nodes_.nodes[i];
     const double k = stiffness(i);
-    const Vec<dim> rest = rest_offsets_ ? rest_offsets_[node] : Vec<dim>{};
+    const Vec<dim> rest = rest_offsets ? rest_offsets[node] : Vec<dim>{};
     for (int d = 0; d < dim; ++d)
       force[node][d] += is_held_[d] * (k * (target(i)[d] - state.position[node][d] + rest[d]) -
                                        damping(i) * state.velocity[node][d]);

@@ -29,6 +29,9 @@ Tethers<dim>::Tethers(std::vector<Tether<dim> *> tethers, std::size_t n_nodes, d
 {
   for (const Vec<dim> &weight : weights(WhichTethers::automatic))
     automatic_weight_.push_back(*std::max_element(weight.begin(), weight.end()));
+  for (Tether<dim> *tether : tethers_)
+    if (tether->follows_step())
+      tether->use_rest_offsets(rest_offsets_);
 }
 
 template <int dim>
@@ -102,7 +105,7 @@ void Tethers<dim>::keep_force(const NodalVectors<dim> &before, const NodalVector
                               double time)
 {
   if (!rest_offsets_)
-    set_rest_offsets(NodalVectors<dim>(n_nodes_));
+    rest_offsets_.emplace(n_nodes_);
   const NodalVectors<dim> now = stiffness();
   NodalVectors<dim> pull(n_nodes_);
   for (Tether<dim> *tether : tethers_)
@@ -132,12 +135,18 @@ void Tethers<dim>::take_up(double most)
 }
 
 template <int dim>
-void Tethers<dim>::set_rest_offsets(std::optional<NodalVectors<dim>> offsets)
+void Tethers<dim>::keep_state(StateList &state, const StateList::Ids &node_ids)
 {
-  rest_offsets_ = has(WhichTethers::following_step) ? std::move(offsets) : std::nullopt;
+  if (has(WhichTethers::following_step))
+    state.keep("rest_offsets", rest_offsets_, node_ids);
+}
+
+template <int dim>
+void Tethers<dim>::move_to_targets(double time, NodalVectors<dim> &position)
+{
   for (Tether<dim> *tether : tethers_)
-    if (tether->follows_step())
-      tether->set_rest_offsets(rest_offsets_ ? rest_offsets_->data() : nullptr);
+    if (tether->is_automatic())
+      tether->move_to_target(time, position);
 }
 
 template <int dim>
@@ -146,9 +155,7 @@ const NodalVectors<dim> &Tethers<dim>::clamped(const NodalVectors<dim> &position
   if (!are_clamps_)
     return position;
   clamped_ = position;
-  for (Tether<dim> *tether : tethers_)
-    if (tether->is_automatic())
-      tether->move_to_target(time, clamped_);
+  move_to_targets(time, clamped_);
   return clamped_;
 }
 

@@ -6,7 +6,7 @@
 
 namespace isochor {
 namespace {
-using Stage = StepLimit::Stage;
+using Role = StepLimit::Role;
 
 TEST(Ladder, RungsAreCloseBelowAndDeafToRoundOff)
 {
@@ -43,20 +43,20 @@ TEST(Ladder, StepsDivideTheTimeToALandingEvenly)
 
 TEST(Ladder, StiffnessCreepsOnlyWhileTethersCarryALoad)
 {
-  StiffnessStep step(Ladder(1));
+  SpringStep step(Ladder(1), true);
   step.start(1);
-  step.follow(0.5, HUGE_VAL);
+  step.follow({0.5}, {0.5}, {});
   EXPECT_EQ(step.value(), 0.5);
-  step.follow(0.5, 0.47);
+  step.follow({0.5}, {0.5}, {0.47});
   EXPECT_NEAR(step.value(), 0.497, 0.003);
-  step.follow(0.5, 0.01);
+  step.follow({0.5}, {0.5}, {0.01});
   EXPECT_NEAR(step.value(), 0.497 / 1.2, 0.003);
 }
 
 /// Its bound is whatever the test has set.
 class Dial : public StepLimit {
 public:
-  Dial(Stage stage, const Bound &bound) : StepLimit(stage), bound_(&bound) {}
+  Dial(Role role, const Bound &bound) : StepLimit(role), bound_(&bound) {}
   Bound limit(const StepState &) override { return *bound_; }
 
 private:
@@ -69,8 +69,8 @@ struct Dials {
     TimeSettings settings{};
     settings.end = TimeSettings::fewest_automatic_steps;
     std::vector<std::unique_ptr<StepLimit>> limits;
-    limits.push_back(std::make_unique<Dial>(Stage::schedule, passing));
-    limits.push_back(std::make_unique<Dial>(Stage::stability, stable));
+    limits.push_back(std::make_unique<Dial>(Role::accuracy, passing));
+    limits.push_back(std::make_unique<Dial>(Role::stability, stable));
     step.emplace(settings, HUGE_VAL, std::move(limits), [](double) {});
   }
 
@@ -95,10 +95,10 @@ TEST(AutomaticStep, TakesTheLeastAndStiffensOnlyForStability)
   dials.passing.step = 0.125;
   EXPECT_EQ(dials.run(1), 0.125);
   EXPECT_STREQ(dials.step->ruling_limit(), "passing");
-  EXPECT_EQ(dials.step->stiffness_step(), 0.25);
+  EXPECT_EQ(dials.step->spring_step(), 0.25);
   dials.stable.step = 0.13;
   dials.run(1);
-  EXPECT_EQ(dials.step->stiffness_step(), 0.125);
+  EXPECT_EQ(dials.step->spring_step(), 0.125);
   dials.stable.step = 1e-12;
   EXPECT_THROW(dials.run(1), NoUsableStep);
 }
@@ -110,9 +110,9 @@ TEST(AutomaticStep, SpringsStiffenOnlyAsTimePassesAfterADeepFall)
   dials.stable.step = 1.0 / 1024;
   EXPECT_EQ(dials.run(1), 1.0 / 1024);
   dials.run(30);
-  EXPECT_GT(dials.step->stiffness_step(), 0.25 / 4);
+  EXPECT_GT(dials.step->spring_step(), 0.25 / 4);
   dials.run(1000);
-  EXPECT_EQ(dials.step->stiffness_step(), 1.0 / 1024);
+  EXPECT_EQ(dials.step->spring_step(), 1.0 / 1024);
 }
 
 TEST(AutomaticStep, GoesOnFromItsHistoryAsIfUnbroken)
@@ -122,9 +122,7 @@ TEST(AutomaticStep, GoesOnFromItsHistoryAsIfUnbroken)
   unbroken.passing.step = 0.01;
   unbroken.run(3);
   unbroken.passing.step = HUGE_VAL;
-  StepHistory history;
-  unbroken.step->save(history);
-  resumed.step->restore(history);
+  resumed.step->restore(unbroken.step->history());
   resumed.n_taken = unbroken.n_taken;
   for (int i = 0; i < 40; ++i)
     ASSERT_EQ(resumed.run(1), unbroken.run(1));

@@ -1,12 +1,11 @@
 #include <isochor/control/limits/all_forces.h>
-#include <isochor/control/limits/convection.h>
 #include <isochor/control/limits/elasticity.h>
-#include <isochor/control/limits/fixed.h>
 #include <isochor/control/limits/loads.h>
+#include <isochor/control/limits/rollback.h>
 #include <isochor/control/limits/slip.h>
 #include <isochor/control/limits/support.h>
-#include <isochor/control/limits/traction_corner.h>
-#include <isochor/control/rollback.h>
+#include <isochor/control/spring_step.h>
+#include <isochor/fluid/traction_corner.h>
 #include <isochor/input/parameter_file.h>
 
 #include <gmock/gmock.h>
@@ -14,30 +13,6 @@
 namespace isochor {
 namespace {
 using testing::ElementsAre;
-
-TEST(StepLimits, ConvectionKeepsTheCourantNumber)
-{
-  double rate = 0;
-  ConvectionLimit convection(0.3, [&] { return rate; });
-  EXPECT_EQ(convection.limit({}).step, HUGE_VAL);
-  rate = 60;
-  EXPECT_DOUBLE_EQ(convection.limit({}).step * rate, 0.3);
-}
-
-TEST(StepLimits, RunAndOutputLetTheLadderReachThem)
-{
-  TimeSettings settings{};
-  settings.end = 4;
-  const Ladder ladder(settings.longest_automatic_step());
-  const auto rung = [&](const std::unique_ptr<StepLimit> &limit) {
-    return ladder.rung_below(limit->limit({}).step / Ladder::margin);
-  };
-  EXPECT_EQ(rung(run_length_limit(settings)), 0.02);
-  for (double interval = 1e-4; interval < 1e-2; interval *= 1.013) {
-    EXPECT_GE(rung(output_interval_limit(interval)), interval);
-    EXPECT_LT(rung(output_interval_limit(interval)), 1.2 * interval);
-  }
-}
 
 TEST(StepLimits, OnlyTractionSidesThatMeetHaveACorner)
 {
@@ -78,7 +53,7 @@ TEST(StepLimits, ElasticityLooksLessOftenWhileNothingChanges)
   elasticity.start(state);
   for (; state.step < 1600; ++state.step)
     elasticity.limit(state);
-  elasticity.after_rollback();
+  elasticity.back_off({}, state);
   elasticity.limit(state);
   EXPECT_THAT(looks, ElementsAre(0, 16, 48, 112, 240, 496, 1008, 1520, 1600));
 }
@@ -177,7 +152,7 @@ TEST(StepLimits, SlipAsksForTheStiffnessThatHoldsAndForgetsAPeakSlowly)
   StepState state{0, 0, 1, 1};
   slip.start(state);
   const double first = slip.limit(state).step;
-  EXPECT_DOUBLE_EQ(cells * first * first, SlipLimit::aim * 0.01);
+  EXPECT_DOUBLE_EQ(cells * first * first, SpringStep::aim * 0.01);
   cells = 0.001;
   for (int i = 0; i < 100; ++i)
     EXPECT_NEAR(slip.limit(state).step / first, 1.015, 0.015);
@@ -193,7 +168,7 @@ TEST(StepLimits, SlipForgetsAPeakSoonOnceAnObstacleIsQuiet)
   cells = 0.001;
   for (int i = 0; i < 300; ++i)
     slip.limit(state);
-  EXPECT_DOUBLE_EQ(slip.limit(state).step, std::sqrt(SlipLimit::aim * 0.01 / cells));
+  EXPECT_DOUBLE_EQ(slip.limit(state).step, std::sqrt(SpringStep::aim * 0.01 / cells));
 }
 
 TEST(StepLimits, AllForcesTogetherStayStable)
@@ -260,7 +235,7 @@ TEST(Rollback, PassesTheFailureSlowlyAndThenLetsGo)
 {
   Rollback rollback(Ladder(1));
   EXPECT_EQ(rollback.limit({}).step, HUGE_VAL);
-  ASSERT_TRUE(rollback.back_off(history_of(rollback, 1), 100, 1.0 / 64, 1));
+  ASSERT_EQ(rollback.back_off({history_of(rollback, 1), 100, 64 * 64}, {0, 0, 1}), 1.0 / 64);
   StepState state{0, 0, 1, 1, 1};
   for (; state.time < 100; ++state.step)
     state.time += state.nominal_step = rollback.limit(state).step;
@@ -276,7 +251,8 @@ TEST(Rollback, GivesUpOnOnePlaceButNotOnMany)
   for (const double distance : {0.0, 1000.0}) {
     Rollback rollback(Ladder(1));
     int n = 0;
-    while (n < 20 && rollback.back_off(history_of(rollback, 1), 500 + n * distance, 0.5, 1))
+    while (n < 20 &&
+           rollback.back_off({history_of(rollback, 1), 500 + n * distance}, {0, 0, 1}) > 0)
       ++n;
     EXPECT_EQ(n, distance == 0 ? 8 : 20);
   }

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <isochor/control/spectrum.h>
 #include <isochor/control/step_limit.h>
-
-#include <functional>
+#include <isochor/motion/carried/spectrum.h>
 
 namespace isochor {
 
@@ -25,7 +23,7 @@ public:
 
   Bound limit(const StepState &state) override;
   void start(const StepState &state) override;
-  void after_rollback() override;
+  double back_off(const Failure &failure, const StepState &state) override;
   void restore(const StepHistory &history) override;
 
 private:

@@ -2,8 +2,6 @@
 
 #include <isochor/control/step_limit.h>
 
-#include <functional>
-
 namespace isochor {
 
 /// Keeps the step short enough to follow whatever the user prescribes in time: no load changes by

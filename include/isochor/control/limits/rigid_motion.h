@@ -2,8 +2,6 @@
 
 #include <isochor/control/step_limit.h>
 
-#include <functional>
-
 namespace isochor {
 
 /// Keeps the step short enough for what drives rigid bodies, before the flow shows it.
@@ -18,7 +16,7 @@ public:
 
   /// measure(time, step) looks ahead.
   RigidMotionLimit(double max_cfl, std::function<Rates(double, double)> measure)
-      : StepLimit(Stage::stability), max_cfl_(max_cfl), measure_(std::move(measure))
+      : StepLimit(Role::stability), max_cfl_(max_cfl), measure_(std::move(measure))
   {
   }
 

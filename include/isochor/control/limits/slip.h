@@ -2,18 +2,11 @@
 
 #include <isochor/control/step_limit.h>
 
-#include <functional>
-
 namespace isochor {
-
-/// Collective, for a run from t = 0 with an automatic step. Throws InputError if a tether that
-/// follows the step starts with more slip than is allowed.
-template <int dim>
-void refuse_distant_targets(const TimeSettings &settings, Simulation<dim> &simulation);
 
 /// Makes the tethers that follow the step stiff enough to hold within `Allowed slip`.
 ///
-/// Slip grows with the stiffness step squared. It oscillates, so its peak counts, and fades slowly.
+/// Slip grows with the spring step squared. It oscillates, so its peak counts, and fades slowly.
 /// A slip that is growing fast counts with what it is about to gain.
 class SlipLimit : public StepLimit {
 public:
@@ -25,9 +18,6 @@ public:
     double displacement = 0;   ///< see BodySlip
   };
 
-  /// The limit aims at this share of the allowed slip.
-  static constexpr double aim = 0.9;
-
   /// `measure` need not be exact below its argument, in cells.
   SlipLimit(double allowed_slip, std::function<std::vector<Slip>(double)> measure);
 
@@ -37,7 +27,7 @@ public:
 
   /// Throws NoUsableStep if no stiffness helps.
   Bound limit(const StepState &state) override;
-  void start(const StepState &state) override { holding_step_ = state.stiffness_step; }
+  void start(const StepState &state) override { holding_step_ = state.spring_step; }
 
 private:
   void look(const StepState &state);
@@ -54,10 +44,10 @@ private:
   double last_look_time_ = 0;
   double displacement_ = 0; ///< its recent peak
   double first_speed_ = 0;  ///< of the displacement in the first step, fading
-  double load_ = 0;         ///< the recent peak of slip / stiffness step^2
+  double load_ = 0;         ///< the recent peak of slip / spring step^2
   double is_foreseen_ = 0;  ///< 1 if that peak was foreseen while the slip was far less
-  double lagging_step_ = 0; ///< follows a falling stiffness step at a distance
-  double holding_step_ = 0; ///< the stiffness step when the slip was last allowed
+  double lagging_step_ = 0; ///< follows a falling spring step at a distance
+  double holding_step_ = 0; ///< the spring step when the slip was last allowed
   double is_slipping_ = 0;  ///< 1 if the last look found more slip than is allowed
   double is_quiet_ = 0;     ///< 1 if the last look found so little slip that the peak has passed
 };

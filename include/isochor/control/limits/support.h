@@ -2,8 +2,6 @@
 
 #include <isochor/control/step_limit.h>
 
-#include <functional>
-
 namespace isochor {
 
 /// Shortens the step so that springs which follow it are stiff enough for their load. Loads

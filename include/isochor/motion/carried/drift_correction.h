@@ -25,15 +25,15 @@ public:
              const NodalVectors<dim> &force);
 
   /// The state of the last probe(), and what has happened since the last correction.
-  struct Motion {
+  struct Travel {
     const NodalVectors<dim> &position;
     const NodalVectors<dim> &velocity;
     double duration;
-    double travel; ///< of the fastest fluid, in cells
+    double cells; ///< that the fastest fluid has crossed
   };
 
   /// Returns the volume that the whole solid has gained by it.
-  double correct(const Motion &motion, NodalVectors<dim> &position);
+  double correct(const Travel &travel, NodalVectors<dim> &position);
 
 private:
   void hold_edges_of_clamps();
@@ -41,12 +41,12 @@ private:
 
   /// The largest, at these positions.
   double node_spacing(const NodalVectors<dim> &position);
-  void find_shear(const Motion &motion);
+  void find_shear(const Travel &travel);
 
   /// These add to `shift_`: the first two choose the moduli and strengths for the third.
-  void relax_shape(const Motion &motion);
-  void relax_stiffening(const Motion &motion);
-  void relax(const Motion &motion);
+  void relax_shape(const Travel &travel);
+  void relax_stiffening(const Travel &travel);
+  void relax(const Travel &travel);
 
   void find_unseen_force();
   double opposition(const NodalVectors<dim> &velocity);
@@ -63,7 +63,7 @@ private:
   double find_excess(const std::vector<double> &volumes);
   void share_excess_in_patches();
 
-  void level_tethers(const Motion &motion, NodalVectors<dim> &position);
+  void level_tethers(const Travel &travel, NodalVectors<dim> &position);
 
   Structure<dim> *structure_;
   DistributedMesh<dim> *mesh_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/solid/structure.h>
+#include <isochor/motion/density.h>
 
 namespace isochor {
 
@@ -9,47 +9,50 @@ namespace isochor {
 /// A heavier node tows a twin with the excess mass on a damped spring. A lighter one gets back the
 /// force that its missing mass took in the step before. Vectors run over the owned nodes.
 template <int dim>
-class ExcessMass {
+class ExcessMass final : public Term<dim> {
 public:
   /// The twins' part of Spectrum::stability_number().
   static constexpr double twin_number = 0.9;
 
-  static void declare_parameters(Schema &structure);
-
-  /// Collective. Each node's mass less the fluid's, from `Density` and `Thickness`.
-  static std::vector<double>
-  read_excess_masses(const Section &section, const Structure<dim> &structure, double fluid_density);
+  /// Over the fluid's density: the range that the tests cover.
+  static constexpr DensityRange densities{0.5, 1000};
 
   /// Collective. `fluid_masses` are the least that answer to a force on each node.
-  ExcessMass(const Section &section, const std::vector<double> &excess_masses,
-             const std::vector<double> &fluid_masses, const Vec<dim> &gravity, MPI_Comm comm);
+  ExcessMass(const Section &section, const DistributedMesh<dim> &mesh,
+             const std::vector<double> &excess_masses, const std::vector<double> &fluid_masses,
+             const Vec<dim> &gravity);
 
   bool has_twins() const { return has_twins_; }
 
   /// The factor by which lighter nodes raise the stability number of all forces; 1 without them.
   double stability_factor() const { return 1 + 2 * lead_; }
 
-  /// Comes after all other forces of a step. The springs are made for `stiffness_step`.
-  void add_force(const NodalVectors<dim> &velocity, double dt, double stiffness_step,
-                 NodalVectors<dim> &force);
-  void complete_step(const NodalVectors<dim> &velocity, double dt);
+  /// Moves the twins on.
+  void before_forces(const NodalState<dim> &state) override;
+
+  /// Comes after all other terms, whose sum it reads.
+  void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
+  void after_step(const NodalState<dim> &state) override;
+  void keep_state(StateList &state) override;
 
   /// Collective. The twins trail their nodes by this times the stiffness step squared, as a root
   /// mean square in which they count by their share of the mass.
   double trailing() const;
 
-  /// As BodyState::inertia. With none it starts anew, at the velocity of the nodes.
-  const std::vector<NodalVectors<dim>> &state() const { return state_; }
-  void restore(std::vector<NodalVectors<dim>> state) { state_ = std::move(state); }
-
 private:
-  MPI_Comm comm_;
+  const DistributedMesh<dim> *mesh_;
   Vec<dim> gravity_;
   std::vector<double> masses_;
   std::vector<double> reduced_masses_; ///< of the twin and the fluid; 0 without a twin
   bool has_twins_ = false;
   double lead_ = 0; ///< in steps
-  std::vector<NodalVectors<dim>> state_;
+
+  /// None before the first step. A lighter node's twin has that node's last velocity.
+  std::optional<NodalVectors<dim>> twin_velocity_;
+  std::optional<NodalVectors<dim>> pull_;
+  std::optional<NodalVectors<dim>> last_force_;
+  NodalVectors<dim> towing_; ///< the twins' force in this step
+  NodalVectors<dim> sum_;    ///< of all forces in this step, before the lead
 };
 
 } // namespace isochor

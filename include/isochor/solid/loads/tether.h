@@ -4,6 +4,8 @@
 #include <isochor/solid/loads/point_values.h>
 #include <isochor/solid/term.h>
 
+#include <optional>
+
 namespace isochor {
 
 /// A spring and a dashpot from each node of a set to its target: k (X* − X) + η (U* − U) per unit
@@ -32,7 +34,7 @@ public:
   bool follows_step() const { return !stiffness_ || stiffness_->follows_step(); }
 
   /// These take a value for every owned node; see Tethers.
-  void set_rest_offsets(const Vec<dim> *offsets) { rest_offsets_ = offsets; }
+  void use_rest_offsets(const std::optional<NodalVectors<dim>> &all) { rest_offsets_ = &all; }
   void add_stiffness(NodalVectors<dim> &stiffness) const;
   void add_pull(const Vec<dim> *position, double time, NodalVectors<dim> &pull);
   void add_weight(NodalVectors<dim> &weight) const;
@@ -58,7 +60,7 @@ private:
   double damping_time_ = 0; ///< of the automatic stiffness
   NodalCoefficient damping_;
   bool is_damped_;
-  const Vec<dim> *rest_offsets_ = nullptr; ///< null while there are none
+  const std::optional<NodalVectors<dim>> *rest_offsets_ = nullptr;
   std::vector<Point> start_;
   PointValues target_;
   PointValues earlier_target_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <isochor/solid/state_list.h>
 #include <isochor/solid/term.h>
 
 #include <mpi.h>
@@ -20,8 +21,9 @@ enum class WhichTethers { all, following_step, automatic };
 template <int dim>
 class Tethers {
 public:
-  Tethers() = default;
   Tethers(std::vector<Tether<dim> *> tethers, std::size_t n_nodes, double dx, MPI_Comm comm);
+  Tethers(const Tethers &) = delete;
+  Tethers &operator=(const Tethers &) = delete;
 
   bool empty() const { return tethers_.empty(); }
 
@@ -60,7 +62,10 @@ public:
 
   /// None until the first keep_force().
   const std::optional<NodalVectors<dim>> &rest_offsets() const { return rest_offsets_; }
-  void set_rest_offsets(std::optional<NodalVectors<dim>> offsets);
+  void keep_state(StateList &state, const StateList::Ids &node_ids);
+
+  /// Puts the nodes of the automatic tethers on their targets.
+  void move_to_targets(double time, NodalVectors<dim> &position);
 
   /// From now on the automatic tethers are clamps. The solid takes their nodes to be exactly on
   /// target, and its forces there go into the support. The springs only hold the fluid.

@@ -1,6 +1,7 @@
-#include <isochor/control/limits/fixed.h>
-#include <isochor/control/limits/traction_corner.h>
-#include <isochor/simulation/simulation.h>
+#include <isochor/fluid/traction_corner.h>
+
+#include <algorithm>
+#include <cmath>
 
 namespace isochor {
 namespace {
@@ -8,14 +9,6 @@ namespace {
 /// In viscous times of a cell, times the dimension. In 2D the corner is stable at 10, and not
 /// at 26.
 constexpr double stable_viscous_times = 8;
-
-const bool is_registered =
-    register_step_limit("traction corner", [](const auto &context) -> std::unique_ptr<StepLimit> {
-      const double step = traction_corner_step(context.simulation.fluid().problem(),
-                                               context.simulation.domain().finest_spacing());
-      return std::make_unique<FixedLimit>(StepLimit::Stage::stability,
-                                          Bound{step, "viscosity between traction sides"});
-    });
 
 } // namespace
 

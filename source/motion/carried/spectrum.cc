@@ -1,7 +1,6 @@
 #include <isochor/base/mpi.h>
-#include <isochor/contact/wall_contact.h>
-#include <isochor/control/spectrum.h>
-#include <isochor/simulation/simulation.h>
+#include <isochor/motion/carried/carried_system.h>
+#include <isochor/motion/carried/spectrum.h>
 
 #include <cmath>
 #include <random>
@@ -59,12 +58,12 @@ public:
   using Vector = std::vector<NodalVectors<dim>>; ///< by body
 
   /// Differentiates the forces over `perturbation`, with the nodes scattered by `shift`.
-  Lanczos(Simulation<dim> &simulation, std::vector<ImmersedBody<dim> *> bodies, Variation variation,
+  Lanczos(CarriedSystem<dim> &system, std::vector<CarriedMotion<dim> *> bodies, Variation variation,
           double perturbation, double shift = 0)
-      : simulation_(&simulation), bodies_(std::move(bodies)), variation_(variation),
+      : system_(&system), bodies_(std::move(bodies)), variation_(variation),
         perturbation_(perturbation), forces_(bodies_.size())
   {
-    for (const ImmersedBody<dim> *body : bodies_)
+    for (const CarriedMotion<dim> *body : bodies_)
       positions_.push_back(body->position());
     if (shift > 0)
       add(shift, noise(), positions_);
@@ -74,7 +73,7 @@ public:
     }
   }
 
-  double peak_stress() const { return mpi::max(peak_stress_, simulation_->comm()); }
+  double peak_stress() const { return mpi::max(peak_stress_, system_->comm()); }
 
   /// K M is symmetric in the product a . M b of forces, where M takes forces to accelerations.
   double run(int n_iterations)
@@ -82,12 +81,11 @@ public:
     std::vector<double> diagonal;
     std::vector<double> beside;
     Vector previous;
-    Vector current = resist(
-        noise(), noise_share * (variation_.position == 0
-                                    ? perturbation_
-                                    : displacement * simulation_->domain().finest_spacing()));
+    Vector current =
+        resist(noise(), noise_share * (variation_.position == 0 ? perturbation_
+                                                                : displacement * system_->dx()));
     while (!bodies_.empty() && static_cast<int>(diagonal.size()) < n_iterations) {
-      Vector motion = simulation_->immersed().mobility(bodies_, current, PressureResponse::rough);
+      Vector motion = system_->mobility(bodies_, current, PressureResponse::rough);
       const double norm = std::sqrt(std::max(dot(current, motion), 0.0));
       if (!std::isfinite(norm) ||
           norm <= (diagonal.empty() ? 0 : exhausted * std::abs(diagonal[0])))
@@ -109,7 +107,7 @@ private:
   Vector noise() const
   {
     Vector noise;
-    for (const ImmersedBody<dim> *body : bodies_) {
+    for (const CarriedMotion<dim> *body : bodies_) {
       NodalVectors<dim> &values = noise.emplace_back();
       for (const std::int64_t id : body->structure().mesh().node_ids()) {
         std::minstd_rand random(
@@ -121,13 +119,12 @@ private:
     return noise;
   }
 
-  void compute_force(ImmersedBody<dim> &body, const NodalVectors<dim> &position,
+  void compute_force(CarriedMotion<dim> &body, const NodalVectors<dim> &position,
                      const NodalVectors<dim> &velocity, NodalVectors<dim> &force) const
   {
-    const double time = simulation_->clock().time;
-    body.structure().compute_force(position, velocity, time, force);
-    if (variation_.has_contact && body.contact())
-      body.contact()->add_trial_force(position, time, body.contact_step(), force);
+    body.structure().compute_force(position, velocity, system_->clock().time, force);
+    if (variation_.has_contact)
+      body.add_trial_contact(position, force);
   }
 
   /// The force against a motion.
@@ -138,12 +135,12 @@ private:
       for (const Vec<dim> &value : values)
         for (const double component : value)
           largest = std::max(largest, std::abs(component));
-    largest = mpi::max(largest, simulation_->comm());
+    largest = mpi::max(largest, system_->comm());
     const double size = largest > 0 ? perturbation / largest : 1;
 
     Vector force(bodies_.size());
     for (std::size_t b = 0; b < bodies_.size(); ++b) {
-      ImmersedBody<dim> &body = *bodies_[b];
+      CarriedMotion<dim> &body = *bodies_[b];
       position_ = positions_[b];
       velocity_ = body.velocity();
       add(size * variation_.position, motion[b], position_);
@@ -163,7 +160,7 @@ private:
       for (std::size_t i = 0; i < a[body].size(); ++i)
         for (int d = 0; d < dim; ++d)
           sum += a[body][i][d] * b[body][i][d];
-    return mpi::sum(sum, simulation_->comm());
+    return mpi::sum(sum, system_->comm());
   }
 
   static void scale(double factor, Vector &vector)
@@ -183,8 +180,8 @@ private:
       add(factor, from[i], to[i]);
   }
 
-  Simulation<dim> *simulation_;
-  std::vector<ImmersedBody<dim> *> bodies_;
+  CarriedSystem<dim> *system_;
+  std::vector<CarriedMotion<dim> *> bodies_;
   Variation variation_;
   double perturbation_;
   double peak_stress_ = 0;
@@ -204,43 +201,39 @@ double Spectrum::step_for(double stability_number) const
 }
 
 template <int dim>
-Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt, const ImmersedBody<dim> *only,
+Spectrum estimate_spectrum(CarriedSystem<dim> &system, double dt, const CarriedMotion<dim> *only,
                            Differences differences)
 {
-  std::vector<ImmersedBody<dim> *> stiff;
-  std::vector<ImmersedBody<dim> *> damped;
-  for (ImmersedBody<dim> &body : simulation.bodies()) {
-    if (only && only != &body)
-      continue;
-    if (body.structure().forces().depends_on_position())
-      stiff.push_back(&body);
-    if (body.structure().forces().depends_on_velocity())
-      damped.push_back(&body);
-  }
-  const double dx = simulation.domain().finest_spacing();
+  const auto stiff = system.where([&](const auto &body) {
+    return (!only || only == &body) && body.structure().forces().depends_on_position();
+  });
+  const auto damped = system.where([&](const auto &body) {
+    return (!only || only == &body) && body.structure().forces().depends_on_velocity();
+  });
+  const double dx = system.dx();
   const bool is_wide = differences == Differences::wide;
-  Lanczos<dim> elastic(simulation, stiff, {1, 0},
-                       (is_wide ? displacement : narrow_displacement) * dx,
+  Lanczos<dim> elastic(system, stiff, {1, 0}, (is_wide ? displacement : narrow_displacement) * dx,
                        differences == Differences::narrow_aside ? aside * dx : 0);
   return {elastic.run(is_wide ? n_wide_iterations : n_narrow_iterations),
-          Lanczos<dim>(simulation, damped, {0, 1}, dx / dt).run(n_damping_iterations),
+          Lanczos<dim>(system, damped, {0, 1}, dx / dt).run(n_damping_iterations),
           elastic.peak_stress()};
 }
 
 template <int dim>
-double estimate_number_of_all_forces(Simulation<dim> &simulation, double dt)
+double estimate_number_of_all_forces(CarriedSystem<dim> &system, double dt)
 {
-  const auto bodies = simulation.immersed().bodies_where(
-      [](const auto &structure) { return structure.exerts_force(); });
+  const auto bodies =
+      system.where([](const auto &body) { return body.structure().exerts_force(); });
   // Narrow differences do not take the jump in a fibre's stress for a stiffness.
-  Lanczos<dim> lanczos(simulation, bodies, {1, 2 / dt, true},
-                       aside * simulation.domain().finest_spacing());
+  Lanczos<dim> lanczos(system, bodies, {1, 2 / dt, true}, aside * system.dx());
   return dt * dt * lanczos.run(n_wide_iterations);
 }
 
-template double estimate_number_of_all_forces(Simulation<2> &, double);
-template double estimate_number_of_all_forces(Simulation<3> &, double);
-template Spectrum estimate_spectrum(Simulation<2> &, double, const ImmersedBody<2> *, Differences);
-template Spectrum estimate_spectrum(Simulation<3> &, double, const ImmersedBody<3> *, Differences);
+template double estimate_number_of_all_forces(CarriedSystem<2> &, double);
+template double estimate_number_of_all_forces(CarriedSystem<3> &, double);
+template Spectrum estimate_spectrum(CarriedSystem<2> &, double, const CarriedMotion<2> *,
+                                    Differences);
+template Spectrum estimate_spectrum(CarriedSystem<3> &, double, const CarriedMotion<3> *,
+                                    Differences);
 
 } // namespace isochor

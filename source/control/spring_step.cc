@@ -1,5 +1,4 @@
-#include <isochor/control/limits/slip.h>
-#include <isochor/control/stiffness_step.h>
+#include <isochor/control/spring_step.h>
 
 #include <algorithm>
 
@@ -30,12 +29,10 @@ constexpr double idle_slip = 0.01;
 constexpr double sudden_share = 0.5;
 constexpr double sinking = 0.25;
 
-double slip_over_allowed(double step, double holding)
-{
-  return SlipLimit::aim * std::pow(step / holding, 2);
-}
+/// Just above the ladder's margin, so that the real step can rise to this one.
+constexpr double room_above = Ladder::margin + 0.001;
 
-double creep(double slip)
+double stiffening_rate(double slip)
 {
   return slip < 1 ? std::min(loaded_creep / slip, idle_creep)
                   : std::min(loaded_creep + creep_per_excess * (slip - 1), fastest_creep);
@@ -43,41 +40,54 @@ double creep(double slip)
 
 } // namespace
 
-StiffnessStep::StiffnessStep(const Ladder &ladder) : ladder_(ladder)
+SpringStep::SpringStep(const Ladder &ladder, bool is_watched)
+    : ladder_(ladder), is_watched_(is_watched)
 {
   keep("stiffness_step", value_);
   keep("goal", goal_);
   keep("recent_stable_step", recent_stable_);
 }
 
-double StiffnessStep::ease(double stable, double elapsed)
+Bound SpringStep::ease(const Bound &stable, double elapsed)
 {
-  recent_stable_ = std::max(std::min(stable, ladder_.top()), recent_stable_ - sinking * elapsed);
-  return std::max(stable, sudden_share * recent_stable_);
+  if (is_watched_)
+    return stable;
+  recent_stable_ =
+      std::max(std::min(stable.step, ladder_.top()), recent_stable_ - sinking * elapsed);
+  return {std::max(stable.step, sudden_share * recent_stable_), stable.name};
 }
 
-void StiffnessStep::follow(double stable, double holding)
+/// While the springs stiffen, the real step need be no shorter than they allow.
+Bound SpringStep::follow(const Bound &stable, const Bound &supported, const Bound &holding)
 {
-  if (const double limit = std::min(stable, holding); Ladder::is_below(limit, goal_))
+  creep(supported.step, holding.step);
+  const Bound upper = least(stable, supported);
+  const Bound lower = least(upper, holding);
+  return {std::clamp(room_above * value_, lower.step, upper.step), lower.name};
+}
+
+void SpringStep::creep(double supported, double holding)
+{
+  if (const double limit = std::min(supported, holding); Ladder::is_below(limit, goal_))
     goal_ = ladder_.rung_below(limit);
   else
     goal_ = std::max(goal_, ladder_.rung_below(limit / Ladder::margin));
 
-  const double slip = slip_over_allowed(value_, holding);
+  const double slip = aim * std::pow(value_ / holding, 2); // over the allowed one
   may_jump_ = slip < idle_slip || slip > 1;
   if (slip < idle_slip) {
     value_ = goal_;
     return;
   }
-  const double rate = 1 + creep(slip);
+  const double rate = 1 + stiffening_rate(slip);
   const double softening = 1 + std::min(softening_creep / slip, idle_creep);
   value_ = std::min(std::clamp(goal_, value_ / rate, value_ * softening),
-                    std::max(goal_, ladder_.rung_below(most_over_stable * stable)));
+                    std::max(goal_, ladder_.rung_below(most_over_stable * supported)));
 }
 
-void StiffnessStep::stay_near(double nominal_step)
+void SpringStep::stay_near(double nominal_step)
 {
-  if (may_jump_)
+  if (is_watched_ && may_jump_)
     value_ = std::min(value_, most_over_stable * nominal_step);
 }
 

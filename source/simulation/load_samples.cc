@@ -1,5 +1,5 @@
 #include <isochor/base/scattered.h>
-#include <isochor/control/load_samples.h>
+#include <isochor/simulation/load_samples.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/simulation/simulation.h>
+#include <isochor/motion/carried/carried_system.h>
 
 #include <vector>
 
@@ -8,7 +8,7 @@ namespace isochor {
 
 template <int dim>
 struct BodySlip {
-  ImmersedBody<dim> *body;
+  CarriedMotion<dim> *body;
   double cells;
   bool is_obstacle; ///< Automatic tethers alone hold it, so no solid levers its slip up.
 
@@ -27,7 +27,7 @@ enum class SlipPart { whole, stretch };
 /// stiffness cures that. So a slip above `harmless` counts only up to a multiple of the largest
 /// mean slip under a kernel, less what the pressure absorbs.
 template <int dim>
-std::vector<BodySlip<dim>> resolved_slip(Simulation<dim> &simulation, WhichTethers which,
+std::vector<BodySlip<dim>> resolved_slip(CarriedSystem<dim> &system, WhichTethers which,
                                          double harmless, SlipPart part = SlipPart::whole);
 
 } // namespace isochor

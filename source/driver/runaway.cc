@@ -1,4 +1,4 @@
-#include <isochor/control/runaway.h>
+#include <isochor/driver/runaway.h>
 
 namespace isochor {
 namespace {

@@ -3,14 +3,13 @@
 namespace isochor {
 
 template <int dim>
-class ImmersedBody;
+class CarriedMotion;
 
 template <int dim>
-class Simulation;
+class CarriedSystem;
 
 /// The fastest rates of the structures' forces acting through the fluid's inertia: the largest
-/// eigenvalues of M K and M D, with M the mobility, K the tangent
-/// stiffness and D the damping.
+/// eigenvalues of M K and M D, with M the mobility, K the tangent stiffness and D the damping.
 struct Spectrum {
   double frequency_squared = 0;
   double damping_rate = 0;
@@ -37,12 +36,12 @@ enum class Differences { wide, narrow, narrow_aside };
 /// Collective. Lanczos's method with finite differences of the forces, from below. `dt` sets only
 /// the size of the differences in velocity. With `only`, no other body counts.
 template <int dim>
-Spectrum estimate_spectrum(Simulation<dim> &simulation, double dt,
-                           const ImmersedBody<dim> *only = nullptr,
+Spectrum estimate_spectrum(CarriedSystem<dim> &system, double dt,
+                           const CarriedMotion<dim> *only = nullptr,
                            Differences differences = Differences::wide);
 
 /// Collective. The largest eigenvalue of M (K dt² + 2 D dt), with the springs of contact in K.
 template <int dim>
-double estimate_number_of_all_forces(Simulation<dim> &simulation, double dt);
+double estimate_number_of_all_forces(CarriedSystem<dim> &system, double dt);
 
 } // namespace isochor

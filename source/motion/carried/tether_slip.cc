@@ -1,5 +1,6 @@
 #include <isochor/base/mpi.h>
-#include <isochor/control/tether_slip.h>
+#include <isochor/geometry/points.h>
+#include <isochor/motion/carried/tether_slip.h>
 
 #include <cmath>
 
@@ -20,7 +21,7 @@ double largest(const std::array<double, n> &values)
 }
 
 template <int dim>
-NodalVectors<dim> less_rest_offsets(const ImmersedBody<dim> &body)
+NodalVectors<dim> less_rest_offsets(const CarriedMotion<dim> &body)
 {
   NodalVectors<dim> position = body.position();
   if (const auto &rest = body.structure().tethers().rest_offsets())
@@ -33,18 +34,16 @@ NodalVectors<dim> less_rest_offsets(const ImmersedBody<dim> &body)
 } // namespace
 
 template <int dim>
-std::vector<BodySlip<dim>> resolved_slip(Simulation<dim> &simulation, WhichTethers which,
+std::vector<BodySlip<dim>> resolved_slip(CarriedSystem<dim> &system, WhichTethers which,
                                          double harmless, SlipPart part)
 {
-  ImmersedSystem<dim> &system = simulation.immersed();
-  const auto bodies =
-      system.bodies_where([](const auto &structure) { return !structure.tethers().empty(); });
-  const double time = simulation.clock().time;
+  const auto bodies = system.with_tethers(WhichTethers::all);
+  const double time = system.clock().time;
   std::vector<BodySlip<dim>> slips;
   std::vector<NodalVectors<dim>> positions;
   slips.reserve(bodies.size());
   positions.reserve(bodies.size());
-  for (ImmersedBody<dim> *body : bodies) {
+  for (CarriedMotion<dim> *body : bodies) {
     const Structure<dim> &structure = body->structure();
     positions.push_back(part == SlipPart::whole ? body->position() : less_rest_offsets(*body));
     const double largest = structure.tethers().slip(positions.back(), time, which);
@@ -74,11 +73,10 @@ std::vector<BodySlip<dim>> resolved_slip(Simulation<dim> &simulation, WhichTethe
         products[0] += dot(to_point(sum), to_point(offsets[b][i])) / total;
         products[1] += largest(weights[b][i]) * own_square;
       }
-    const double mean =
-        std::sqrt(mpi::max(square, simulation.comm())) / simulation.domain().finest_spacing();
+    const double mean = std::sqrt(mpi::max(square, system.comm())) / system.dx();
     // The pressure scales a pattern down by the fluid that it moves. A fit to the offsets undoes
     // that.
-    mpi::reduce(products, MPI_SUM, simulation.comm());
+    mpi::reduce(products, MPI_SUM, system.comm());
     slips[b].displacement =
         products[1] > 0 ? std::clamp(products[0] / products[1] * mean, 0.0, slips[b].cells) : 0;
     const double factor = slips[b].is_obstacle ? whole_over_mean : peak_over_mean;
@@ -87,7 +85,7 @@ std::vector<BodySlip<dim>> resolved_slip(Simulation<dim> &simulation, WhichTethe
   return slips;
 }
 
-template std::vector<BodySlip<2>> resolved_slip(Simulation<2> &, WhichTethers, double, SlipPart);
-template std::vector<BodySlip<3>> resolved_slip(Simulation<3> &, WhichTethers, double, SlipPart);
+template std::vector<BodySlip<2>> resolved_slip(CarriedSystem<2> &, WhichTethers, double, SlipPart);
+template std::vector<BodySlip<3>> resolved_slip(CarriedSystem<3> &, WhichTethers, double, SlipPart);
 
 } // namespace isochor

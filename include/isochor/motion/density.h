@@ -1,0 +1,20 @@
+#pragma once
+
+#include <isochor/solid/structure.h>
+
+namespace isochor {
+
+/// The densities that a motion can take, over the fluid's.
+struct DensityRange {
+  double lightest;
+  double heaviest;
+};
+
+void declare_density_parameters(Schema &structure);
+
+/// Collective. Each owned node's mass less the fluid's, from `Density` and `Thickness`.
+template <int dim>
+std::vector<double> read_excess_masses(const Section &section, const Structure<dim> &structure,
+                                       double fluid_density, const DensityRange &range);
+
+} // namespace isochor

@@ -1,0 +1,87 @@
+#include <isochor/base/error.h>
+#include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
+#include <isochor/motion/density.h>
+
+#include <cmath>
+
+namespace isochor {
+namespace {
+
+constexpr double round_off = 1e-9;
+
+/// The volume of a unit of the mesh's own measure.
+template <int dim>
+double cross_section(const Section &section, const DistributedMesh<dim> &mesh)
+{
+  if (mesh.is_filled()) {
+    if (section.has("Thickness"))
+      section.fail("Thickness", "Only a curve or a surface takes a thickness, and this mesh is "
+                                "filled. Remove the entry.");
+    return 1;
+  }
+  if (!section.has("Thickness"))
+    section.fail("Density", "A curve or a surface has no volume to hold a mass. Give the "
+                            "structure a Thickness.");
+  const double thickness = section.number("Thickness", Range::positive);
+  return mesh.cell_type().dimension() == dim - 1 ? thickness : M_PI / 4 * thickness * thickness;
+}
+
+} // namespace
+
+void declare_density_parameters(Schema &structure)
+{
+  structure.entry("Density", "",
+                  "In X, Y, Z, from 0.5 to 1,000 times the fluid's. Without it, the fluid's.");
+  structure.entry("Thickness", "",
+                  "Gives a curve or a surface the volume that its Density fills. In 3D a curve's "
+                  "is its diameter.");
+}
+
+template <int dim>
+std::vector<double> read_excess_masses(const Section &section, const Structure<dim> &structure,
+                                       double fluid_density, const DensityRange &range)
+{
+  const auto [lightest, heaviest] = range;
+  std::vector<double> masses(structure.nodal_measure().size());
+  if (!section.has("Density")) {
+    if (section.has("Thickness"))
+      section.fail("Thickness", "A thickness only gives a mass, with a Density. Add that, or "
+                                "remove the entry.");
+    return masses;
+  }
+  const DistributedMesh<dim> &mesh = structure.mesh();
+  const Expression density = section.expression("Density", Variables::reference, dim);
+  if (density.depends_on_step())
+    section.fail("Density", "A density cannot follow the step. Write it without dt.");
+  const double volume = cross_section(section, mesh);
+
+  double least = HUGE_VAL;
+  double most = -HUGE_VAL;
+  for (std::size_t i = 0; i < masses.size(); ++i) {
+    const double value = density(mesh.reference_position()[i]);
+    least = std::min(least, value);
+    most = std::max(most, value);
+    masses[i] = (value - fluid_density) * volume * structure.nodal_measure()[i];
+  }
+  raise_deferred_error(mesh.comm());
+  least = mpi::min(least, mesh.comm());
+  most = mpi::max(most, mesh.comm());
+  if (const bool is_too_light = least < (1 - round_off) * lightest * fluid_density;
+      is_too_light || most > (1 + round_off) * heaviest * fluid_density)
+    section.fail("Density",
+                 concat("The density is ", is_too_light ? least : most, ". Give one from ",
+                        lightest * fluid_density, " to ", heaviest * fluid_density, ", which is ",
+                        lightest, " to ", heaviest, " times the fluid's."));
+  if (!structure.exerts_force() && (least != fluid_density || most != fluid_density))
+    section.fail("Density", "Nothing holds this structure together, so it is a tracer and has no "
+                            "mass of its own. Give it a Material, or remove the Density.");
+  return masses;
+}
+
+template std::vector<double> read_excess_masses(const Section &, const Structure<2> &, double,
+                                                const DensityRange &);
+template std::vector<double> read_excess_masses(const Section &, const Structure<3> &, double,
+                                                const DensityRange &);
+
+} // namespace isochor

@@ -72,7 +72,7 @@ class Reports(ProgramTest):
         difference = run.last["ring.volume"] - plain.last["ring.volume"]
         self.assertAlmostEqual(run.last["ring.restored_volume"] / difference, 1, delta=0.1)
         self.assertIn("drift correction of volume", run.stdout)
-        self.assertEqual(run.summary["drift_correction"], {"ring": ["volume"]})
+        self.assertEqual(run.summary["drift_correction"], {"ring": ["volume", "stiffening"]})
         self.assertNotIn("drift correction", plain.stdout)
         self.assertNotIn("ring.restored_volume", plain.last)
 

@@ -13,13 +13,19 @@ class Valve(ProgramTest):
         self.assertNotIn("Rolling back", run.stdout)
         last = run.last
         self.assertGreater(last["valve.flow_rate"], 5)
-        # While the pressure changes, the wall gives by a little.
         self.assertAlmostEqual(last["aorta.flow_rate"] / last["ventricle.flow_rate"], -1, 3)
         self.assertAlmostEqual(last["valve.flow_rate"] / last["aorta.flow_rate"], 1, delta=0.1)
         self.assertGreater(last["ventricle.pressure"], last["aorta.pressure"])
         self.assertAlmostEqual(last["aorta.pressure"] / MMHG, 80, delta=1)
         self.assertGreater(last["tip.displacement_y"], 0)
         self.assertLess(abs(last["leaflets.volume_error"]), 1e-3)
+
+    def test_opens_wide_at_the_step_that_the_flow_allows(self):
+        """Peaks of stiffness from the nodes' creep would lock the leaflets, and so would shorten
+        the step. The two finer grids open to 3.6 cm^2, and convection alone takes 460 steps."""
+        run = self.run_case("valve-quick", "Time/End=0.14")
+        self.assertGreater(max(run.column("valve.open_area")), 3.5)
+        self.assertLess(run.last["step"], 1.25 * 460)
 
     def test_resumes_on_other_ranks(self):
         case = (*VALVE, "Time/End=0.002")

@@ -224,9 +224,17 @@ double estimate_number_of_all_forces(CarriedSystem<dim> &system, double dt)
 {
   const auto bodies =
       system.where([](const auto &body) { return body.structure().exerts_force(); });
-  // Narrow differences do not take the jump in a fibre's stress for a stiffness.
-  Lanczos<dim> lanczos(system, bodies, {1, 2 / dt, true}, aside * system.dx());
-  return dt * dt * lanczos.run(n_wide_iterations);
+  const auto estimate = [&](double perturbation, double shift) {
+    return dt * dt *
+           Lanczos<dim>(system, bodies, {1, 2 / dt, true}, perturbation * system.dx(),
+                        shift * system.dx())
+               .run(n_wide_iterations);
+  };
+  // Among many fibres one may be at the jump in its stress, which looks like a stiffness.
+  const double number = estimate(aside, 0);
+  return number < Spectrum::unstable_number
+             ? number
+             : std::min(number, estimate(narrow_displacement, aside));
 }
 
 template double estimate_number_of_all_forces(CarriedSystem<2> &, double);

@@ -12,6 +12,9 @@ constexpr double leaking_mesh_factor = 1.05;
 /// The estimate of a spectrum is from below, and reaches this share of it.
 constexpr double estimated_share = 0.95;
 
+/// A step that elasticity shortens by less would gain little from an implicit solve.
+constexpr double far_shorter = 5;
+
 /// Keeps the `payload` of the largest `size` on any rank.
 template <class Payload>
 struct Largest {
@@ -124,11 +127,11 @@ void warn_of_risks(Simulation<dim> &simulation, const StepControl<dim> &control,
 {
   for (const ImmersedBody<dim> &body : simulation.bodies())
     if (const double factor = body.structure().mesh().mesh_factor();
-        factor > leaking_mesh_factor && body.structure().exerts_force())
+        factor > leaking_mesh_factor && body.carried() && body.structure().exerts_force())
       log.warn(concat("The nodes of structure '", body.name(), "' are up to ", factor,
                       " cells apart, so it will leak. Refine its mesh: Mesh/MFAC = 0.5 is safe."));
   for (const ImmersedBody<dim> &body : simulation.bodies())
-    if (body.kernel().name == "CBS21" && body.structure().mesh().is_filled() &&
+    if (body.carried() && body.kernel().name == "CBS21" && body.structure().mesh().is_filled() &&
         !body.structure().forces().stresses().empty())
       log.warn(concat("CBS21 has no shear within a cell, so structure '", body.name(),
                       "' will be far too stiff. Use CBS32."));
@@ -172,6 +175,22 @@ void warn_of_risks(Simulation<dim> &simulation, const StepControl<dim> &control,
 }
 
 template <int dim>
+std::string recommend_coupling(Simulation<dim> &simulation, const TimeSettings &settings)
+{
+  const double rate = simulation.fluid().convective_rate();
+  const double of_fluid =
+      std::min(settings.longest_automatic_step(), rate > 0 ? settings.max_cfl / rate : HUGE_VAL);
+  const auto solids = simulation.carried().where([](const auto &body) {
+    return body.structure().mesh().is_filled() && !body.structure().forces().stresses().empty();
+  });
+  if (solids.empty() || of_fluid < far_shorter * simulation.clock().dt)
+    return "";
+  return concat("Elasticity makes the step ", std::round(of_fluid / simulation.clock().dt),
+                " times shorter than the flow would. A solid with Coupling = surface has no such "
+                "limit: see docs/solids.md.");
+}
+
+template <int dim>
 std::string describe_fastest_flow(const Simulation<dim> &simulation)
 {
   Largest<Vec<dim>> fastest;
@@ -187,7 +206,7 @@ std::string describe_fastest_flow(const Simulation<dim> &simulation)
   Largest<std::size_t> nearest;
   for (std::size_t b = 0; b < simulation.bodies().size(); ++b)
     if (simulation.bodies()[b].structure().exerts_force())
-      for (const Vec<dim> &x : simulation.bodies()[b].position()) {
+      for (const Vec<dim> &x : simulation.bodies()[b].motion().coupled_points()) {
         double distance = 0;
         for (int d = 0; d < dim; ++d) {
           const double gap = x[d] - fastest.payload[d];
@@ -233,6 +252,8 @@ template void print_setup(Simulation<2> &, const StepControl<2> &, Log &);
 template void print_setup(Simulation<3> &, const StepControl<3> &, Log &);
 template void warn_of_risks(Simulation<2> &, const StepControl<2> &, Log &);
 template void warn_of_risks(Simulation<3> &, const StepControl<3> &, Log &);
+template std::string recommend_coupling(Simulation<2> &, const TimeSettings &);
+template std::string recommend_coupling(Simulation<3> &, const TimeSettings &);
 template std::string describe_fastest_flow(const Simulation<2> &);
 template std::string describe_fastest_flow(const Simulation<3> &);
 template std::string likely_cure(Simulation<2> &, const StepControl<2> &, double);

@@ -29,6 +29,9 @@ double least_thickness(const ImmersedBody<dim> &body)
   const DistributedMesh<dim> &mesh = body.structure().mesh();
   const bool is_quadratic = mesh.cell_type().order == 2;
   const bool is_simplex = mesh.cell_type().is_simplex();
+  // With surface coupling only linear elements lock, by a tenth at these many across.
+  if (!body.carried())
+    return is_quadratic ? 0 : (is_simplex ? 5 : 2) * mesh.mesh_factor();
   // Fewer nodes ask less of a narrow kernel.
   if (body.kernel().width <= 3)
     return is_quadratic && mesh.mesh_factor() > sparse_mesh_factor ? at_best : about_a_cell;
@@ -88,15 +91,22 @@ void warn_of_thin_solids(Simulation<dim> &simulation, Log &log)
 {
   const double dx = simulation.domain().finest_spacing();
   for (ImmersedBody<dim> &body : simulation.bodies()) {
-    if (!can_bend(body.structure()))
+    if (!can_bend(body.structure()) || least_thickness(body) == 0)
       continue;
     const auto [area, thickness] = find_thin_part(body.structure(), least_thickness(body) * dx, dx);
-    if (area >= least_thin_area * std::pow(dx, dim - 1))
+    if (area < least_thin_area * std::pow(dx, dim - 1))
+      continue;
+    if (!body.carried())
+      log.warn(concat("Structure '", body.name(), "' is only ",
+                      thickness / (dx * body.structure().mesh().mesh_factor()), " of its ",
+                      body.structure().mesh().cell_type().name(),
+                      " thick, so it will be too stiff in bending. Use the Element Q2 or P2."));
+    else
       log.warn(concat("Structure '", body.name(), "' is only ", thickness / dx,
                       " cells thick, which is too thin for kernel ", body.kernel().name, " with ",
                       body.structure().mesh().cell_type().name(),
                       ": it may lock, and its stiffness in bending will be wrong. Refine the grid "
-                      "until it is two cells thick."));
+                      "until it is two cells thick, or set Coupling = surface."));
   }
 }
 

@@ -1,6 +1,7 @@
 #include <isochor/base/text.h>
 #include <isochor/driver/advice.h>
 #include <isochor/driver/time_loop.h>
+#include <isochor/motion/own/implicit_solve.h>
 #include <isochor/output/progress.h>
 
 namespace isochor {
@@ -99,6 +100,14 @@ bool TimeLoop<dim>::try_step()
     reported_limits_.insert(limit);
     log_->print(concat("At step ", attempted_step_, " the step is limited by ", limit, "."));
   }
+  if (control_->automatic() && !has_recommended_ &&
+      attempted_step_ % steps_between_snapshots == 0 &&
+      control_->automatic()->ruling_limit() == std::string("elasticity"))
+    if (const std::string advice = recommend_coupling(*simulation_, control_->settings());
+        !advice.empty()) {
+      has_recommended_ = true;
+      log_->print(advice);
+    }
   return true;
 }
 
@@ -116,11 +125,17 @@ void TimeLoop<dim>::recover(const SimulationError &error)
 
   // A step that has collapsed may come from a load that was met too late, and names its own cure.
   const bool has_collapsed = dynamic_cast<const NoUsableStep *>(&error) != nullptr;
-  const std::string message = has_collapsed ? "The run failed" + when + error.what()
-                                            : "The run went unstable" + when + error.what() + ' ' +
-                                                  describe_fastest_flow(*simulation_);
+  const bool is_unsolved = dynamic_cast<const SolveFailed *>(&error) != nullptr;
+  const auto end_run = [&](const std::string &flow) {
+    if (is_unsolved)
+      give_up_solve("The run failed" + when + error.what());
+    give_up(has_collapsed ? "The run failed" + when + error.what()
+                          : "The run went unstable" + when + error.what() + ' ' + flow,
+            !has_collapsed);
+  };
+  const std::string flow = describe_fastest_flow(*simulation_);
   if (!control_->automatic())
-    give_up(message, true);
+    end_run(flow);
 
   const Failure failure{control_->history(), attempted_time_,
                         courant / control_->settings().max_cfl, has_collapsed};
@@ -130,7 +145,7 @@ void TimeLoop<dim>::recover(const SimulationError &error)
   go_back_to(newer_);
   const double ceiling = control_->automatic()->back_off(failure);
   if (ceiling == 0)
-    give_up(message, !has_collapsed);
+    end_run(flow);
   newer_.history = control_->history();
   log_->print(concat("Rolling back to step ", newer_.snapshot.clock.step, " with steps of at most ",
                      ceiling, ", from step ", attempted_step_, ": ", error.what()));
@@ -157,6 +172,21 @@ void TimeLoop<dim>::give_up(const std::string &message, bool is_instability)
       is_instability ? ' ' + likely_cure(*simulation_, *control_, courant) : "";
   throw SimulationError(
       concat(message, cure, " The last good state, at step ", shown, ", is written for ParaView."));
+}
+
+/// The steps since a snapshot may not go the same way again, since the solves keep their tangents.
+template <int dim>
+void TimeLoop<dim>::give_up_solve(const std::string &message)
+{
+  go_back_to(newer_);
+  write_checkpoint();
+  const std::int64_t shown = recorder_.show_present_state();
+  throw SimulationError(concat(message,
+                               control_->automatic() ? " Shorter steps did not help."
+                                                     : " Lower Time/Step or remove it.",
+                               " Check the loads against the moduli, and that any Target moves "
+                               "smoothly; if the solid folds, refine its mesh. The state at step ",
+                               shown, " is in a checkpoint, and is written for ParaView."));
 }
 
 template <int dim>

@@ -3,6 +3,7 @@
 #include <isochor/driver/distortion.h>
 #include <isochor/driver/watchdog.h>
 #include <isochor/motion/carried/tether_slip.h>
+#include <isochor/motion/own/own_motion.h>
 
 namespace isochor {
 namespace {
@@ -70,6 +71,7 @@ void Watchdog<dim>::check()
       clock.step % (clock.step < n_early_steps ? early_slip_period : late_slip_period) == 0;
   if (is_due || clock.has_reached(settings_.end) || clock.step >= settings_.max_steps) {
     warn_of_distortion();
+    warn_of_own_motions();
     overlap_.check();
   }
   if (clock.step % flicker_period != 0)
@@ -152,11 +154,30 @@ void Watchdog<dim>::warn_of_slip()
 }
 
 template <int dim>
+void Watchdog<dim>::warn_of_own_motions()
+{
+  const double time = simulation_->clock().time;
+  for (const OwnMotion<dim> *solid : simulation_->immersed().own()) {
+    if (const double slip =
+            solid->structure().tethers().slip(solid->position(), time, WhichTethers::all);
+        slip > slip_to_warn_of * settings_.allowed_slip && have_slipped_.insert(solid).second)
+      log_->warn(concat("At t = ", time, " a tether of structure '", solid->name(), "' slips by ",
+                        slip, " cells. If it should hold exactly, remove its Stiffness."));
+    if (const double spacing = solid->tie_spacing();
+        spacing > 1 && are_stretched_.insert(solid).second)
+      log_->warn(concat("At t = ", time, " the surface of structure '", solid->name(),
+                        "' has stretched until its ties are ", spacing,
+                        " cells apart, so it may leak. They are placed at t = 0: give it an "
+                        "Initial position that is nearer to this shape."));
+  }
+}
+
+template <int dim>
 void Watchdog<dim>::warn_of_distortion()
 {
   for (ImmersedBody<dim> &body : simulation_->bodies())
     // A body that only its tethers hold has been told the same cure if they slip.
-    if (are_distorted_.count(&body) == 0 &&
+    if (body.carried() && are_distorted_.count(&body) == 0 &&
         (have_slipped_.count(&body.motion()) == 0 || !body.structure().forces().stresses().empty()))
       if (const std::string distortion = describe_distortion(body); !distortion.empty()) {
         are_distorted_.insert(&body);

@@ -199,6 +199,18 @@ const FaceField<dim> &Fluid<dim>::mobility(const std::function<void(FaceField<di
 }
 
 template <int dim>
+void Fluid<dim>::with_mirrors(const std::vector<Mirror<dim>> &mirrors,
+                              const std::function<void()> &work)
+{
+  const int finest = grid_->n_levels() - 1;
+  for (int c = 0; c < dim; ++c)
+    mirrors[c].fill(state_.velocity[c].data(), finest, Halo::full, Data::given);
+  work();
+  for (int c = 0; c < dim; ++c)
+    boundary_.velocity_mirror(c).fill(state_.velocity[c].data(), finest, Halo::full, Data::given);
+}
+
+template <int dim>
 Ghosts<dim> &Fluid<dim>::pressure_ghosts()
 {
   if (!pressure_ghosts_)

@@ -32,7 +32,8 @@ double cross_section(const Section &section, const DistributedMesh<dim> &mesh)
 void declare_density_parameters(Schema &structure)
 {
   structure.entry("Density", "",
-                  "In X, Y, Z, from 0.5 to 1,000 times the fluid's. Without it, the fluid's.");
+                  "In X, Y, Z, from 0.5 to 1,000 times the fluid's, or from 0.1 times with surface "
+                  "coupling. Without it, the fluid's.");
   structure.entry("Thickness", "",
                   "Gives a curve or a surface the volume that its Density fills. In 3D a curve's "
                   "is its diameter.");
@@ -69,10 +70,17 @@ std::vector<double> read_excess_masses(const Section &section, const Structure<d
   most = mpi::max(most, mesh.comm());
   if (const bool is_too_light = least < (1 - round_off) * lightest * fluid_density;
       is_too_light || most > (1 + round_off) * heaviest * fluid_density)
-    section.fail("Density",
-                 concat("The density is ", is_too_light ? least : most, ". Give one from ",
-                        lightest * fluid_density, " to ", heaviest * fluid_density, ", which is ",
-                        lightest, " to ", heaviest, " times the fluid's."));
+    section.fail(
+        "Density",
+        concat("The density is ", is_too_light ? least : most, ". Give one ",
+               heaviest < HUGE_VAL
+                   ? concat("from ", lightest * fluid_density, " to ", heaviest * fluid_density,
+                            ", which is ", lightest, " to ", heaviest)
+                   : concat("of at least ", lightest * fluid_density, ", which is ", lightest),
+               " times the fluid's.",
+               heaviest < HUGE_VAL && mesh.is_filled()
+                   ? " Coupling = surface takes any from a tenth of the fluid's."
+                   : ""));
   if (!structure.exerts_force() && (least != fluid_density || most != fluid_density))
     section.fail("Density", "Nothing holds this structure together, so it is a tracer and has no "
                             "mass of its own. Give it a Material, or remove the Density.");

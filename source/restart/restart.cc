@@ -36,6 +36,10 @@ void refuse_other_case(const CheckpointReader &in, const Simulation<dim> &simula
       !difference.empty())
     refuse(difference);
   for (const ImmersedBody<dim> &body : simulation.bodies()) {
+    const std::string item = "coupling." + body.name();
+    if (const std::string before = in.has(item) ? in.read_text(item) : "volume";
+        before != body.coupling())
+      refuse("structure '" + body.name() + "' had Coupling = " + before);
     const auto stored = in.read_all<std::int64_t>("mesh." + body.name());
     if (stored[0] != body.structure().mesh().n_nodes())
       refuse(concat("the mesh of structure '", body.name(), "' had ", stored[0],
@@ -79,6 +83,7 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
     out.write_shared(
         "mesh." + structure.name(),
         Integers{structure.mesh().n_nodes(), static_cast<std::int64_t>(structure.mesh().hash())});
+    out.write_text("coupling." + structure.name(), simulation.bodies()[b].coupling());
     for (const StateList::Item &item : simulation.bodies()[b].motion().state_list().items()) {
       const std::string name = item.name + "." + structure.name();
       const auto values = snapshot.bodies[b].find(item.name);

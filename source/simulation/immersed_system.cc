@@ -1,4 +1,5 @@
 #include <isochor/base/timer.h>
+#include <isochor/motion/own/own_motion.h>
 #include <isochor/simulation/immersed_system.h>
 
 namespace isochor {
@@ -13,6 +14,8 @@ ImmersedSystem<dim>::ImmersedSystem(const Section &root, const Domain<dim> &doma
     if (const auto &body = bodies_.emplace_back(root, section, domain, clock, meshes, comm);
         body.carried())
       carried.push_back(body.carried());
+    else
+      own_.push_back(dynamic_cast<OwnMotion<dim> *>(&body.motion()));
   carried_.emplace(std::move(carried), clock);
 }
 
@@ -27,8 +30,10 @@ template <int dim>
 void ImmersedSystem<dim>::enter(Fluid<dim> &fluid, RigidSystem<dim> &rigid)
 {
   use(fluid);
-  for (ImmersedBody<dim> &body : bodies_)
-    body.motion().enter(fluid, rigid);
+  for (OwnMotion<dim> *solid : own_) // These may change the initial flow.
+    solid->enter(fluid, rigid);
+  for (CarriedMotion<dim> *body : carried_->bodies())
+    body->enter(fluid, rigid);
 }
 
 template <int dim>
@@ -68,6 +73,7 @@ template <int dim>
 void ImmersedSystem<dim>::spread_forces()
 {
   const Timer timer(Phase::solid);
+  OwnMotion<dim>::measure_crowding(own_);
   for (ImmersedBody<dim> &body : bodies_)
     body.motion().before_forces();
   FaceField<dim> *density = nullptr;

@@ -202,7 +202,7 @@ std::vector<Demand<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<
   };
   for (const ImmersedBody<dim> &body : bodies) {
     Marks<dim> marks(lattice);
-    for (const Vec<dim> &x : body.position())
+    for (const Vec<dim> &x : body.motion().coupled_points())
       marks.add(cell_at(x), 1); // A node costs about as much as a cell.
     marks.demand((body.kernel().width + 1) / 2 + least_margin + spare_margin, demands, comm_);
   }

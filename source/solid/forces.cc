@@ -80,6 +80,13 @@ void Forces<dim>::before_forces(const NodalState<dim> &state)
 }
 
 template <int dim>
+void Forces<dim>::add_tangent(const NodalState<dim> &state, const Tangent &tangent)
+{
+  for (const auto &term : terms_)
+    term->add_tangent(state, tangent);
+}
+
+template <int dim>
 void Forces<dim>::after_step(const NodalState<dim> &state)
 {
   for (const auto &term : terms_)

@@ -26,6 +26,9 @@ bool is_finite(const NodalVectors<dim> &vectors)
 template <int dim>
 void Structure<dim>::declare_parameters(Schema &structure)
 {
+  structure.choice("Coupling", {"volume", "surface"}, "volume",
+                   "volume: the fluid carries the nodes. surface: the solid moves by its own "
+                   "equation, and is tied to the fluid at its surface.");
   declare_mesh_parameters(structure.section("Mesh", "The reference shape and its elements."));
   declare_set_parameters(structure.named_sections("Set", "A set for On, from a file of its own."));
   Fields::declare_parameters(structure.named_sections(
@@ -49,9 +52,14 @@ template <int dim>
 Structure<dim>::Structure(const Section &section, double dx, const PlacedMesh &whole, MPI_Comm comm)
     : name_(section.name()), fields_(whole.fields), mesh_(section, dx, whole, comm)
 {
-  const SetUp set_up{
-      name_,        dx, whole.mesh, whole.start, mesh_.partition(), mesh_.local_reference(),
-      fields_.get()};
+  const SetUp set_up{name_,
+                     dx,
+                     whole.mesh,
+                     whole.start,
+                     mesh_.partition(),
+                     mesh_.local_reference(),
+                     fields_.get(),
+                     has_surface_coupling(section)};
   collectively(comm, [&] {
     WeightedNodes all_nodes(set_up);
     nodal_measure_ = all_nodes.weights;

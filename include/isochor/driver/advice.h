@@ -30,4 +30,9 @@ template <int dim>
 std::string likely_cure(Simulation<dim> &simulation, const StepControl<dim> &control,
                         double courant);
 
+/// Collective, for a run whose step elasticity limits. Says that surface coupling would free it, if
+/// that would gain much. Otherwise it is empty.
+template <int dim>
+std::string recommend_coupling(Simulation<dim> &simulation, const TimeSettings &settings);
+
 } // namespace isochor

@@ -35,6 +35,7 @@ private:
   bool try_step();
   void recover(const SimulationError &error);
   [[noreturn]] void give_up(const std::string &message, bool is_instability);
+  [[noreturn]] void give_up_solve(const std::string &message);
   void remember();
   void go_back_to(const RestartPoint<dim> &point);
   void write_checkpoint();
@@ -51,6 +52,7 @@ private:
   /// The older one is out of use until the second remember() after a checkpoint or a rollback.
   RestartPoint<dim> newer_;
   RestartPoint<dim> older_;
+  bool has_recommended_ = false;
   bool has_older_ = false;
 
   std::int64_t checkpoint_step_ = -1;

@@ -35,6 +35,7 @@ private:
   void check_speed();
   void check_flicker(const Motion<dim> &body, Flicker &flicker) const;
   void warn_of_slip();
+  void warn_of_own_motions();
   void warn_of_distortion();
   void warn_of_leak();
 
@@ -47,6 +48,7 @@ private:
   double last_speed_ = 0;
   std::vector<Flicker> flickers_;
   std::set<const Motion<dim> *> have_slipped_;
+  std::set<const Motion<dim> *> are_stretched_;
   std::set<const ImmersedBody<dim> *> are_distorted_;
   std::set<const ImmersedBody<dim> *> are_uneven_;
   bool has_been_too_fast_ = false;

@@ -58,6 +58,9 @@ public:
   const FaceField<dim> &velocity() const { return state_.velocity; }
   const FaceField<dim> &previous_velocity() const { return other_velocity_; }
 
+  /// Lets `work` read the velocity with other ghosts beyond the box, on the finest level.
+  void with_mirrors(const std::vector<Mirror<dim>> &mirrors, const std::function<void()> &work);
+
   /// A copy of the pressure with its full halo, which lasts until the next call of any kind.
   Field &pressure_with_ghosts();
 

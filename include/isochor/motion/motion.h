@@ -68,6 +68,9 @@ public:
   const NodalVectors<dim> &velocity() const { return velocity_; }
   const NodalVectors<dim> &previous_velocity() const { return previous_velocity_; }
 
+  /// Where it touches the grid, which must be finest there.
+  virtual const NodalVectors<dim> &coupled_points() const { return position_; }
+
   /// What the nodes exert on the fluid.
   const NodalVectors<dim> &force() const { return force_; }
 

@@ -21,6 +21,9 @@ public:
   Motion<dim> &motion() const { return *motion_; }
   const NodalVectors<dim> &position() const { return motion_->position(); }
 
+  /// The value of its entry `Coupling`.
+  std::string coupling() const { return carried() ? "volume" : "surface"; }
+
   /// Null if it moves in another way.
   CarriedMotion<dim> *carried() const { return dynamic_cast<CarriedMotion<dim> *>(motion_.get()); }
 

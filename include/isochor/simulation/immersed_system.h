@@ -7,6 +7,9 @@
 
 namespace isochor {
 
+template <int dim>
+class OwnMotion;
+
 /// All bodies in the fluid, and their phases of a step. Everything here is collective.
 template <int dim>
 class ImmersedSystem {
@@ -33,6 +36,7 @@ public:
   std::deque<ImmersedBody<dim>> &bodies() { return bodies_; }
   const std::deque<ImmersedBody<dim>> &bodies() const { return bodies_; }
   CarriedSystem<dim> &carried() { return *carried_; }
+  const std::vector<OwnMotion<dim> *> &own() const { return own_; }
   std::int64_t n_nodes() const;
 
 private:
@@ -40,6 +44,7 @@ private:
 
   std::deque<ImmersedBody<dim>> bodies_;
   std::optional<CarriedSystem<dim>> carried_;
+  std::vector<OwnMotion<dim> *> own_;
   Fluid<dim> *fluid_ = nullptr;
 };
 

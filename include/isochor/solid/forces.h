@@ -20,6 +20,7 @@ public:
 
   void before_forces(const NodalState<dim> &state) override;
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
+  void add_tangent(const NodalState<dim> &state, const Tangent &tangent) override;
   void after_step(const NodalState<dim> &state) override;
   void keep_state(StateList &state) override;
   bool depends_on_position() const override;
@@ -36,7 +37,6 @@ public:
   /// One for each section: "neo-Hookean", "Tether clamp".
   const std::vector<std::string> &labels() const { return labels_; }
 
-  const std::vector<std::unique_ptr<Term<dim>>> &terms() const { return terms_; }
   const std::vector<const Stress<dim> *> &stresses() const { return stresses_; }
   const std::vector<Tether<dim> *> &tethers() const { return tethers_; }
 

@@ -36,12 +36,16 @@ public:
                       [&number](const auto *values) { number = values ? values->at(0) : 0; }});
   }
 
-  /// An entry consists of doubles.
+  /// An entry consists of doubles. A state may lack an array that is not required, which gets
+  /// zeros.
   template <class Entry>
-  void keep(const std::string &name, std::vector<Entry> &array, const Ids &ids)
+  void keep(const std::string &name, std::vector<Entry> &array, const Ids &ids,
+            bool is_required = true)
   {
-    items_.push_back({name, &ids, width<Entry>(), true, [&array] { return flat(array); },
-                      [&array](const auto *values) { array = entries<Entry>(*values); }});
+    items_.push_back({name, &ids, width<Entry>(), is_required, [&array] { return flat(array); },
+                      [&array, &ids](const auto *values) {
+                        array = values ? entries<Entry>(*values) : std::vector<Entry>(ids.size());
+                      }});
   }
 
   /// All ranks have it, or none.

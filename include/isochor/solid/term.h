@@ -23,7 +23,15 @@ inline double spring_stiffness(double number, double mass, double spring_step)
   return number * mass / (spring_step * spring_step);
 }
 
+class NodalMatrix;
 class StateList;
+
+/// What an implicit step asks of a term.
+struct Tangent {
+  NodalMatrix &matrix;  ///< gains −∂force/∂position
+  double velocity_rate; ///< ∂velocity/∂position
+  double nudge;         ///< a distance that suits finite differences
+};
 
 /// One term of the equation of a structure's nodes: a stress, a load, a tether, contact or inertia.
 template <int dim>
@@ -37,6 +45,10 @@ public:
 
   /// Adds this rank's part to the forces on its owned nodes and ghosts, without communication.
   virtual void add_force(const NodalState<dim> &state, Vec<dim> *force) = 0;
+
+  /// By default from finite differences, which is right only if each owned node's force depends on
+  /// that node alone.
+  virtual void add_tangent(const NodalState<dim> &state, const Tangent &tangent);
 
   /// With the state at the end of the step, without ghosts.
   virtual void after_step(const NodalState<dim> & /*state*/) {}

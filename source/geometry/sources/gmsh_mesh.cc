@@ -75,8 +75,9 @@ Mesh from_geometry(const MeshRequest &request, GmshSession &gmsh, long n_refinem
 {
   if (gmsh.complete_own_mesh())
     return from_own_mesh(request, gmsh, n_refinements);
-  const int order =
-      request.element ? request.order() : static_cast<int>(gmsh.option("Mesh.ElementOrder"));
+  const int order = request.element ? request.order()
+                                    : std::max(request.default_order,
+                                               static_cast<int>(gmsh.option("Mesh.ElementOrder")));
   if (request.element && !request.wants_simplices())
     ask_for_cubes(gmsh);
   const auto generate = [&](long n) {

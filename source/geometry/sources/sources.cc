@@ -78,9 +78,11 @@ void declare_mesh_parameters(Schema &mesh)
   mesh.entry("Parameter names", "", "Constants that a .geo file declares with DefineConstant.");
   mesh.entry("Parameter values", "", "The values to give them.");
   mesh.choice("Element", {"Q1", "Q2", "P1", "P2"}, "",
-              "The finite element. Without it, a file's own, and Q1 for a shape.");
+              "The finite element. Without it, a file's own, and Q1 for a shape. With surface "
+              "coupling a shape or a .geo file is of second order.");
   mesh.entry("MFAC", "",
-             "Mesh or refine until neighbouring nodes are at most this many fluid cells apart.");
+             "Mesh or refine until neighbouring nodes are at most this many fluid cells apart. "
+             "With surface coupling a shape or a .geo file has 1 without it.");
   mesh.entry("Scale", "1", "A factor on the mesh's coordinates, to convert their unit.");
   mesh.entry("Offset", "", "A shift of the mesh, after scaling.");
 }
@@ -88,12 +90,12 @@ void declare_mesh_parameters(Schema &mesh)
 Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
                GeometryMeshes &known, MPI_Comm comm, std::optional<double> default_mfac)
 {
-  return make_mesh(section, {}, dim, dx, check_placement, known, comm, default_mfac);
+  return make_mesh(section, {}, dim, dx, check_placement, known, comm, {default_mfac});
 }
 
 Mesh make_mesh(const Section &section, const std::vector<Section> &sets, int dim, double dx,
                const PlacementCheck &check_placement, GeometryMeshes &known, MPI_Comm comm,
-               std::optional<double> default_mfac)
+               const MeshDefaults &defaults)
 {
   if (section.has("File") == section.has("Shape"))
     section.fail("",
@@ -103,17 +105,21 @@ Mesh make_mesh(const Section &section, const std::vector<Section> &sets, int dim
 
   const double scale = section.number("Scale", Range::positive);
   MeshRequest request{
-      section, dim, std::nullopt, std::nullopt,
-      [&](const std::vector<Point> &nodes) { check_placement(place_nodes(section, dim, nodes)); }};
+      section,
+      dim,
+      std::nullopt,
+      std::nullopt,
+      [&](const std::vector<Point> &nodes) { check_placement(place_nodes(section, dim, nodes)); },
+      defaults.order};
   if (section.has("Element")) {
     const std::string element = section.choice("Element");
     request.element = {element[0] == 'P', element[1] - '0'};
   }
   if (section.has("MFAC"))
     request.spacing = section.number("MFAC", Range::positive) * dx / scale;
-  else if (default_mfac && !section.has("Cells") && !section.has("Refinements") &&
+  else if (defaults.mfac && !section.has("Cells") && !section.has("Refinements") &&
            (section.has("Shape") || request.has_extension(".geo")))
-    request.spacing = *default_mfac * dx / scale;
+    request.spacing = *defaults.mfac * dx / scale;
 
   Mesh mesh;
   collectively(comm, [&] {

@@ -91,6 +91,34 @@ int CellBatches<dim, cell_dim>::cell(int batch, int index, int lane) const
 }
 
 template <int dim, int cell_dim>
+const Pack *CellBatches<dim, cell_dim>::geometry_of(int batch, int index) const
+{
+  const std::size_t pack = std::size_t(batch) * packs_per_batch_ + index % packs_per_batch_;
+  return &geometry_[(pack * n_points_ + index / packs_per_batch_) *
+                    geometry_size(n_nodes_, cell_dim)];
+}
+
+template <int dim, int cell_dim>
+Pack CellBatches<dim, cell_dim>::shape_gradients(int batch, int index,
+                                                 Tensor<cell_dim, 1> *gradients) const
+{
+  const Pack *stored = geometry_of(batch, index) + 1;
+  const double *unit =
+      &unit_gradients_[std::size_t(index / packs_per_batch_) * (n_nodes_ - 1) * cell_dim];
+  gradients[0] = {};
+  for (int a = 1; a < n_nodes_; ++a) {
+    for (int j = 0; j < cell_dim; ++j) {
+      Pack &slope = gradients[a](j, 0);
+      slope = stores_gradients(n_nodes_) ? stored[(a - 1) * cell_dim + j] : Pack{};
+      for (int k = 0; k < cell_dim && !stores_gradients(n_nodes_); ++k)
+        slope += unit[(a - 1) * cell_dim + k] * stored[k * cell_dim + j];
+    }
+    gradients[0] = gradients[0] - gradients[a];
+  }
+  return weight(batch, index);
+}
+
+template <int dim, int cell_dim>
 template <int n_nodes>
 void CellBatches<dim, cell_dim>::gradients_of(int batch, const Vec<dim> *position,
                                               Gradient *gradients) const

@@ -1,7 +1,7 @@
 #include <isochor/base/error.h>
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
-#include <isochor/solid/elements/cell_batches.h>
+#include <isochor/solid/elements/stiffness.h>
 #include <isochor/solid/elements/stress.h>
 #include <isochor/solid/fields/fields.h>
 #include <isochor/solid/materials/active_stress.h>
@@ -19,6 +19,10 @@ using simd::Pack;
 /// maximum.
 constexpr std::size_t n_load_samples = 12;
 constexpr std::size_t n_modulus_samples = 64;
+
+/// With surface coupling a pressure keeps the volume, but only in the mean round each vertex. This
+/// κ/G steadies the rest, and is too small to lock.
+constexpr double penalty_beside_pressure = 2;
 
 /// The centres of at most n cells of a region. They spread over it, since cells are sorted by
 /// place.
@@ -75,6 +79,8 @@ public:
   RegionStress(const StressRegion &region, const SetUp &set_up)
       : structure_name_(set_up.name), laws_(make_laws(region)),
         penalty_ratio_(is_filled && region.material ? penalty_ratio(*region.material) : 0),
+        has_material_(region.material.has_value()),
+        checks_all_points_(laws_[0].law->needs_positive_jacobian() || set_up.has_surface_coupling),
         cell_numbers_(owned_cells(region.cells, set_up.partition)),
         cells_(set_up.partition.blocks().subset(region.block, cell_numbers_)),
         load_samples_(sample_centers(region, set_up.mesh, n_load_samples)),
@@ -90,29 +96,66 @@ public:
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override
   {
     const int n_law_packs = n_law_points_ * batches_.packs_per_batch();
-    const int n_penalty_packs = static_cast<int>(gradients_.size()) - n_law_packs;
-    const int first_checked = laws_[0].law->needs_positive_jacobian() ? 0 : n_law_packs;
+    const int first_checked = checks_all_points_ ? 0 : n_law_packs;
     for (const LawData &data : laws_)
       data.law->set_time(state.time);
 
     Pack peak{};
     for (int batch = 0; batch < batches_.n_batches(); ++batch) {
       batches_.compute_gradients(batch, state.position, gradients_.data());
-      if constexpr (is_filled) {
-        if (is_inverted(first_checked)) {
-          report_inversion(batch, first_checked, state);
-          continue;
-        }
-        const Pack *penalties = penalties_.data() + std::size_t(batch) * n_penalty_packs;
-        for (int i = 0; i < n_penalty_packs; ++i)
-          stresses_[n_law_packs + i] = penalty_stress(gradients_[n_law_packs + i], penalties[i]);
+      if (is_inverted(first_checked)) {
+        report_inversion(batch, first_checked, state);
+        continue;
       }
-      sum_stresses(&LawData::stored, batch, n_law_packs, gradients_.data(), stresses_.data());
+      find_stresses(batch);
       for (int i = 0; i < n_law_packs && is_filled; ++i)
         peak = simd::max(norm_square(stresses_[i]), peak);
       batches_.add_forces(batch, stresses_.data(), force);
     }
     squared_peaks_ = peak;
+  }
+
+  void add_tangent(const NodalState<dim> &state, const Tangent &tangent) override
+  {
+    for (const LawData &data : laws_)
+      data.law->set_time(state.time);
+    for (int batch = 0; batch < batches_.n_batches(); ++batch) {
+      batches_.compute_gradients(batch, state.position, gradients_.data());
+      add_stiffness(
+          batches_, batch, gradients_, stresses_, [&] { find_stresses(batch); }, tangent.matrix);
+    }
+  }
+
+  const std::vector<int> &cells() const override { return cell_numbers_; }
+  bool is_compressible() const override { return laws_[0].law->is_compressible(); }
+
+  /// The mean of ∂P_ij/∂F_ij over i ≠ j, at each cell's first point.
+  std::vector<double> shear_moduli() const override
+  {
+    constexpr double shear = 1e-6;
+    std::vector<double> moduli(cell_numbers_.size());
+    const Law &law = *laws_[0].law;
+    const int n_packs = batches_.packs_per_batch();
+    for (int pack = 0; pack < batches_.n_batches() * n_packs && has_material_ && is_filled;
+         ++pack) {
+      const std::size_t place =
+          std::size_t(pack / n_packs) * n_law_points_ * n_packs + pack % n_packs;
+      Pack sum{};
+      for (int entry = 0; entry < dim * cell_dim; ++entry)
+        for (const double change : {-shear, shear}) {
+          Gradient F{};
+          Gradient P;
+          for (int d = 0; d < cell_dim; ++d)
+            F(d, d) += 1;
+          F.entries[entry] += change;
+          law.compute_stress(
+              {1, &F, laws_[0].stored.data() + place * law.n_stored(), law.n_stored()}, &P);
+          sum += (entry / cell_dim == entry % cell_dim ? 0 : 0.5 / change) * P.entries[entry];
+        }
+      for (int lane = 0; lane < simd::width; ++lane)
+        moduli[batches_.cell(pack / n_packs, pack % n_packs, lane)] = sum[lane] / (dim * (dim - 1));
+    }
+    return moduli;
   }
 
   double peak() const override
@@ -219,7 +262,10 @@ private:
   /// The laws' points come first, then those of the penalty.
   CellBatches<dim, cell_dim> set_up_quadrature(const StressRegion &region, const SetUp &set_up)
   {
-    const bool is_nodal = region.material && region.material->choice("Quadrature") == "nodal";
+    const bool is_nodal = region.material && region.material->choice("Quadrature") == "nodal" &&
+                          !set_up.has_surface_coupling;
+    if (set_up.has_surface_coupling && region.material)
+      penalty_ratio_ = laws_[0].law->is_compressible() ? 0 : penalty_beside_pressure;
     const ShapeTable law_table = tabulate(cells_.type(), is_nodal ? Rule::nodal : Rule::stress);
     const ShapeTable penalty_table =
         tabulate(cells_.type(), is_nodal ? Rule::nodal : Rule::reduced);
@@ -257,6 +303,18 @@ private:
       modulus[lane] = penalty_ratio_ * laws_[0].law->shear_modulus(values.data());
     }
     return modulus;
+  }
+
+  /// From `gradients_` to `stresses_`.
+  void find_stresses(int batch)
+  {
+    const int n_law_packs = n_law_points_ * batches_.packs_per_batch();
+    const int n_penalty_packs = static_cast<int>(gradients_.size()) - n_law_packs;
+    for (int i = 0; i < n_penalty_packs; ++i)
+      if constexpr (is_filled)
+        stresses_[n_law_packs + i] = penalty_stress(
+            gradients_[n_law_packs + i], penalties_[std::size_t(batch) * n_penalty_packs + i]);
+    sum_stresses(&LawData::stored, batch, n_law_packs, gradients_.data(), stresses_.data());
   }
 
   void sum_stresses(std::vector<Pack> LawData::*stored, int batch, int n_packs, const Gradient *F,
@@ -351,6 +409,8 @@ private:
   std::string structure_name_;
   std::vector<LawData> laws_;
   double penalty_ratio_;
+  bool has_material_;
+  bool checks_all_points_;        ///< for inversion, and not only those of the penalty
   std::vector<int> cell_numbers_; ///< in the partition
   Cells cells_;
   std::vector<Point> load_samples_;
@@ -404,8 +464,10 @@ void Stress<dim>::declare_parameters(Schema &material)
   material.choice("Model", models, "", "The law of the stress.");
   Selection::declare_parameters(material);
   material.entry("Numerical Poisson ratio", "-1",
-                 "Sets a penalty on changes of volume; -1 is none, and 0.4 is usual.");
-  material.choice("Quadrature", {"Gauss", "nodal"}, "Gauss", "Where the stress is evaluated.");
+                 "Sets a penalty on changes of volume; -1 is none, and 0.4 is usual. Surface "
+                 "coupling ignores it.");
+  material.choice("Quadrature", {"Gauss", "nodal"}, "Gauss",
+                  "Where the stress is evaluated. Surface coupling ignores it.");
   for (const auto &kind : Solids::all())
     kind.second.declare_parameters(material);
   for (const auto &kind : Curves::all())

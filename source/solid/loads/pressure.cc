@@ -1,4 +1,5 @@
-#include <isochor/geometry/frame.h>
+#include <isochor/geometry/points.h>
+#include <isochor/solid/elements/nodal_matrix.h>
 #include <isochor/solid/loads/load.h>
 #include <isochor/solid/loads/point_values.h>
 
@@ -47,6 +48,29 @@ public:
         for (int a = 0; a < table_.n_nodes; ++a)
           for (int d = 0; d < dim; ++d)
             force[faces_[f][a]][d] -= load * table_.value(q, a) * normal[d];
+      }
+  }
+
+  /// The normal is t₀ × t₁, so a node that moves by e changes it by e × (∂₀φ t₁ − ∂₁φ t₀).
+  void add_tangent(const NodalState<dim> &state, const Tangent &tangent) override
+  {
+    pressure_.update(state.time);
+    for (int f = 0; f < faces_.size(); ++f)
+      for (int q = 0; q < table_.size(); ++q) {
+        const Frame frame(table_, q, faces_[f], state.position);
+        const Point second = dim == 2 ? unit_vector(2) : frame.tangents[1];
+        const double load = table_.weights[q] * *pressure_[f * table_.size() + q];
+        for (int b = 0; b < table_.n_nodes; ++b) {
+          const Point &slope = table_.gradient(q, b);
+          const Point lever = load * (slope[0] * second - slope[1] * frame.tangents[0]);
+          for (int a = 0; a < table_.n_nodes; ++a) {
+            double *block = tangent.matrix.block(faces_[f][a], faces_[f][b]);
+            for (int k = 0; k < dim; ++k)
+              for (int d = 0; d < dim; ++d)
+                block[d * tangent.matrix.width() + k] +=
+                    table_.value(q, a) * cross(unit_vector(k), lever)[d];
+          }
+        }
       }
   }
 

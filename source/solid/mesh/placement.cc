@@ -109,6 +109,11 @@ void Placement<dim>::check_orientation(const Mesh &mesh, const std::vector<Point
 
 } // namespace
 
+bool has_surface_coupling(const Section &structure)
+{
+  return structure.choice("Coupling") == "surface";
+}
+
 template <int dim>
 PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &surroundings,
                             GeometryMeshes &meshes, MPI_Comm comm)
@@ -118,8 +123,11 @@ PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &s
     if (structure.sections("Field").empty() || !structure.has("Initial position"))
       Placement<dim>(structure, surroundings).initial_position(nodes);
   };
+  // A solid that solves its own equation needs no fine mesh, but linear elements lock in bending.
+  const MeshDefaults defaults =
+      has_surface_coupling(structure) ? MeshDefaults{1, 2} : MeshDefaults{};
   Mesh mesh = make_mesh(structure.section("Mesh"), structure.sections("Set"), dim, surroundings.dx,
-                        check_placement, meshes, comm);
+                        check_placement, meshes, comm, defaults);
   return place_mesh(structure, surroundings, std::move(mesh), comm);
 }
 

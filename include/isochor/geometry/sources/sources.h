@@ -17,15 +17,20 @@ using PlacementCheck = std::function<void(const std::vector<Point> &)>;
 
 void declare_mesh_parameters(Schema &mesh_section);
 
-/// Collective. The oriented mesh that a `Mesh` section describes, which rank 0 makes for all. The
-/// default MFAC is for a shape or a drawing whose fineness the section does not give.
+/// For a shape or a drawing whose fineness or element the section does not give.
+struct MeshDefaults {
+  std::optional<double> mfac = {};
+  int order = 1;
+};
+
+/// Collective. The oriented mesh that a `Mesh` section describes, which rank 0 makes for all.
 Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
                GeometryMeshes &known, MPI_Comm comm, std::optional<double> default_mfac = {});
 
 /// The same, with a further set from each `Set` section.
 Mesh make_mesh(const Section &section, const std::vector<Section> &sets, int dim, double dx,
                const PlacementCheck &check_placement, GeometryMeshes &known, MPI_Comm comm,
-               std::optional<double> default_mfac = {});
+               const MeshDefaults &defaults = {});
 
 /// Applies the `Scale` and `Offset` of a `Mesh` section.
 std::vector<Point> place_nodes(const Section &section, int dim, std::vector<Point> nodes);
@@ -47,9 +52,10 @@ struct MeshRequest {
 
   /// For a coarse mesh, so that one in the wrong units is refused before it is refined.
   PlacementCheck check_placement;
+  int default_order = 1;
 
   bool wants_simplices() const { return element && element->is_simplex; }
-  int order() const { return element ? element->order : 1; }
+  int order() const { return element ? element->order : default_order; }
 
   /// The mesh's node spacing over the one that is asked for; at most 1 if it is fine enough.
   double coarseness(const Mesh &mesh) const;

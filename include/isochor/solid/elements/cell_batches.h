@@ -29,7 +29,24 @@ public:
   /// Adds −∫ P ∇φ dX.
   void add_forces(int batch, const Gradient *stresses, Vec<dim> *force) const;
 
+  /// For an index within a batch: sets ∇φ of each node, and returns the point's weight.
+  simd::Pack shape_gradients(int batch, int index, Tensor<cell_dim, 1> *gradients) const;
+  simd::Pack weight(int batch, int index) const { return -*geometry_of(batch, index); }
+
+  int n_nodes() const { return n_nodes_; }
+  int n_points() const { return n_points_; }
+
+  /// Node a of the cell in one lane of a batch's pack.
+  int node(int batch, int pack, int a, int lane) const
+  {
+    return nodes_[((std::size_t(batch) * packs_per_batch_ + pack) * n_nodes_ + a) * simd::width +
+                  lane] /
+           dim;
+  }
+
 private:
+  const simd::Pack *geometry_of(int batch, int index) const;
+
   void add_point(const ShapeTable &table, int q, const int *nodes, const Point *reference,
                  bool has_weight, int lane, simd::Pack *geometry) const;
 

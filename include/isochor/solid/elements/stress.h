@@ -53,6 +53,15 @@ public:
   /// The largest norm of P in this rank's filled cells, at the last add_force().
   virtual double peak() const = 0;
 
+  /// This rank's, by their numbers in the partition.
+  virtual const std::vector<int> &cells() const = 0;
+
+  /// For each of those, the material's mean stiffness in shear at rest; 0 without a material.
+  virtual std::vector<double> shear_moduli() const = 0;
+
+  /// See Material::is_compressible().
+  virtual bool is_compressible() const = 0;
+
   /// Sets the values of its own cells.
   virtual void visualize(const NodalState<dim> &state, const std::vector<Point> &reference,
                          CellStresses &values) const = 0;

@@ -40,6 +40,9 @@ public:
   /// At small strain. It sets the scale of the volumetric penalty.
   virtual double shear_modulus(const double * /*stored*/) const { return 0; }
 
+  /// Whether the law has a bulk modulus of its own. The others need a constraint on their volume.
+  virtual bool is_compressible() const { return false; }
+
   /// If so, compute_stress() never sees an inverted element.
   virtual bool needs_positive_jacobian() const { return cell_dim == dim; }
 

@@ -14,6 +14,9 @@ struct Surroundings {
   std::array<bool, static_cast<std::size_t>(dim)> periodic{};
 };
 
+/// From its entry `Coupling`.
+bool has_surface_coupling(const Section &structure);
+
 /// Collective. Makes a structure's mesh and finds where it starts: at its `Initial position`, which
 /// must lie in the domain and turn no cell inside out.
 template <int dim>

@@ -18,6 +18,7 @@ struct SetUp {
   const Partition &partition;
   const std::vector<Point> &local_reference; ///< of the partition's nodes
   Fields *fields = nullptr;
+  bool has_surface_coupling = false;
 };
 
 } // namespace isochor

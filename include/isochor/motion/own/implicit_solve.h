@@ -1,0 +1,92 @@
+#pragma once
+
+#include <isochor/base/error.h>
+#include <isochor/motion/own/node_history.h>
+#include <isochor/solid/structure.h>
+
+namespace isochor {
+
+template <int dim>
+class Incompressibility;
+
+class Factorisation;
+
+/// No balance of a solid's forces was found. A shorter step may have one.
+class SolveFailed : public SimulationError {
+public:
+  using SimulationError::SimulationError;
+};
+
+/// Finds the positions at which the terms' forces vanish, by Newton's method. It keeps a factorised
+/// tangent from step to step, for as long as each iteration gains a factor of three. Everything is
+/// collective.
+template <int dim>
+class ImplicitSolve {
+public:
+  /// `free` is 1 for each component that is unknown, and else 0. Any pressure is among the terms.
+  ImplicitSolve(Structure<dim> &structure, std::vector<Term<dim> *> terms,
+                Incompressibility<dim> *pressure, const NodalVectors<dim> &free, double dx);
+  ~ImplicitSolve();
+
+  struct Step {
+    double time;
+    double dt;
+    const NodalVectors<dim> &last;
+    const typename NodeHistory<dim>::Derivative &velocity;
+    double travel; ///< of the fastest fluid, which sets the tolerance while the solid is slower
+  };
+
+  /// `position` comes with a guess, and with the values of the components that are not free. Throws
+  /// SolveFailed.
+  void solve(const Step &step, NodalVectors<dim> &position);
+
+  /// The sum of the forces at the solution, which only supports still bear.
+  const NodalVectors<dim> &unbalanced_force(const Step &step, const NodalVectors<dim> &position);
+
+  /// The one that this last gave the terms.
+  const NodalVectors<dim> &velocity() const { return velocity_; }
+
+  void forget_tangent() { tangent_dt_ = 0; }
+
+  /// "1204 unknowns, by KLU"
+  std::string description() const;
+
+private:
+  /// A point of the iteration, and the change that would end it if the tangent were exact.
+  struct Iterate {
+    NodalVectors<dim> position;
+    NodalVectors<dim> pressure;
+    std::vector<double> residual;
+    std::vector<double> update;
+    double size = 0; ///< of the update, in any position
+  };
+
+  std::vector<int> number_unknowns(const NodalVectors<dim> &free);
+  NodalState<dim> state_at(const Step &step, const Iterate &point);
+  bool evaluate(const Step &step, Iterate &point);
+  void renew_tangent(const Step &step, Iterate &point);
+  void find_update(Iterate &point);
+  void move(const Iterate &from, double share, Iterate &to) const;
+  double tolerance(const Step &step, const Iterate &point) const;
+  void iterate(const Step &step);
+  [[noreturn]] void fail(const std::string &reason) const;
+
+  Structure<dim> *structure_;
+  DistributedMesh<dim> *mesh_;
+  std::vector<Term<dim> *> terms_;
+  Incompressibility<dim> *pressure_;
+  double dx_;
+  std::vector<std::pair<int, int>> unknowns_; ///< this rank's nodes and components
+  std::int64_t n_unknowns_ = 0;
+  std::unique_ptr<NodalMatrix> matrix_;
+  std::unique_ptr<Factorisation> factors_;
+  double tangent_dt_ = 0; ///< the step that the factors were made for; 0 for none
+
+  Iterate now_;
+  Iterate trial_;
+  std::string trouble_; ///< why the last evaluation in this solve failed
+  NodalVectors<dim> velocity_;
+  NodalVectors<dim> force_;
+};
+
+} // namespace isochor

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <isochor/solid/mesh/distributed_mesh.h>
+#include <isochor/solid/mesh/material_points.h>
+
+namespace isochor {
+
+/// Where a filled solid is tied to the fluid. The places depend on the mesh and the width of a
+/// cell, and not on the number of ranks.
+template <int dim>
+struct TieLayout {
+  /// In cells: the distance between ties on the surface, at t = 0.
+  static constexpr double spacing = dim == 2 ? 1.0 / 3 : 0.5;
+
+  TieLayout(const PlacedMesh &whole, const Partition &partition, double dx);
+
+  /// Each face of the boundary is divided evenly, and a tie lies in the middle of each piece.
+  MaterialPoints<dim> surface;
+  std::vector<std::int64_t> ids;
+  std::int64_t n_ids = 0;
+
+  /// By tie, the corners of its piece. One that is a vertex has that node's number, and the others
+  /// follow the partition's nodes.
+  std::vector<int> corners;
+  int corners_per_tie = 0;
+  int n_corners = 0;
+
+  /// By tie: the connected part of the solid, and of its boundary.
+  std::vector<int> part_of;
+  std::vector<int> shell_of;
+  std::vector<int> part_of_cell; ///< of the partition
+  int n_parts = 0;
+  int n_shells = 0;
+
+  /// About one in each cell of the fluid, beyond the kernels of the ties.
+  MaterialPoints<dim> deep;
+  std::vector<double> deep_volumes;
+
+private:
+  void cover_surface(const PlacedMesh &whole, const Partition &partition, const Cells &faces,
+                     const std::vector<int> &cells_of_faces, double dx);
+  void fill_inside(const PlacedMesh &whole, const Partition &partition, const Cells &faces,
+                   double dx);
+};
+
+} // namespace isochor

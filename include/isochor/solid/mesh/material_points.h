@@ -1,0 +1,66 @@
+#pragma once
+
+#include <isochor/geometry/shape_table.h>
+#include <isochor/solid/elements/nodal_matrix.h>
+
+namespace isochor {
+
+/// Points with fixed places in some cells or faces of this rank. Nodal arrays have their ghosts.
+template <int dim>
+struct MaterialPoints {
+  /// A matrix of dim × dim, by rows.
+  using Block = std::array<double, static_cast<std::size_t>(dim) * dim>;
+
+  int size() const { return static_cast<int>(cell_of.size()); }
+  const int *nodes(int point) const { return cells[cell_of[point]]; }
+
+  Vec<dim> value(int point, const Vec<dim> *nodal) const
+  {
+    const int *cell = nodes(point);
+    const double *shapes = &table.values[std::size_t(row_of[point]) * table.n_nodes];
+    Vec<dim> sum{};
+    for (int a = 0; a < table.n_nodes; ++a)
+      for (int d = 0; d < dim; ++d)
+        sum[d] += shapes[a] * nodal[cell[a]][d];
+    return sum;
+  }
+
+  /// The transpose of value(), times a factor.
+  void add(int point, double factor, const Vec<dim> &force, Vec<dim> *nodal) const
+  {
+    const int *cell = nodes(point);
+    const double *shapes = &table.values[std::size_t(row_of[point]) * table.n_nodes];
+    for (int a = 0; a < table.n_nodes; ++a)
+      for (int d = 0; d < dim; ++d)
+        nodal[cell[a]][d] += factor * shapes[a] * force[d];
+  }
+
+  /// Adds φ_a φ_b times a point's own matrix to the blocks of its nodes.
+  void add(int point, const Block &own, NodalMatrix &matrix) const
+  {
+    for (int a = 0; a < table.n_nodes; ++a)
+      for (int b = 0; b < table.n_nodes; ++b) {
+        double *block = matrix.block(nodes(point)[a], nodes(point)[b]);
+        const double share = table.value(row_of[point], a) * table.value(row_of[point], b);
+        for (int entry = 0; entry < dim * dim; ++entry)
+          block[entry / dim * matrix.width() + entry % dim] += share * own[entry];
+      }
+  }
+
+  /// along n ⊗ n + across (1 − n ⊗ n)
+  static Block block(const Vec<dim> &n, double along, double across)
+  {
+    Block block{};
+    for (int i = 0; i < dim; ++i)
+      for (int j = 0; j < dim; ++j)
+        block[i * dim + j] = (along - across) * n[i] * n[j] + (i == j ? across : 0);
+    return block;
+  }
+
+  Cells cells;
+  ShapeTable table; ///< whose weights are the points' shares of the unit cell
+  std::vector<int> cell_of;
+  std::vector<int> row_of; ///< in the table
+};
+
+} // namespace isochor

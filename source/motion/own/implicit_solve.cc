@@ -1,0 +1,301 @@
+#include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
+#include <isochor/motion/own/factorisation.h>
+#include <isochor/motion/own/implicit_solve.h>
+#include <isochor/motion/own/incompressibility.h>
+
+#include <cmath>
+#include <numeric>
+
+namespace isochor {
+namespace {
+
+/// An update must fall below this share of the step's motion, and the fluid's counts by the second.
+constexpr double accuracy = 1e-3;
+constexpr double share_of_fluid = 0.01;
+
+/// In cells. An update of the first size is round-off. One of the second may be too, in a very
+/// stiff solid, and one of the third may come from a jump in a fibre's stress.
+constexpr double negligible = 1e-11;
+constexpr double stiff_round_off = 1e-7;
+constexpr double jump = 1e-3;
+
+/// Of the tolerance. A first update that is so small needs no second to show that it converges.
+constexpr double trusted_share = 0.01;
+
+constexpr double least_gain = 3;
+
+/// A tangent serves while the step has changed by less than this factor.
+constexpr double most_step_change = 1.15;
+
+/// An update with a new tangent may exceed the last by this factor, as it does on first contact.
+constexpr double most_growth = 2;
+
+constexpr int most_iterations = 60;
+constexpr int iterations_before_jump = 20;
+constexpr double least_share = 1.0 / 1024;
+
+/// In cells.
+constexpr double nudge = 1e-5;
+
+} // namespace
+
+template <int dim>
+ImplicitSolve<dim>::ImplicitSolve(Structure<dim> &structure, std::vector<Term<dim> *> terms,
+                                  Incompressibility<dim> *pressure, const NodalVectors<dim> &free,
+                                  double dx)
+    : structure_(&structure), mesh_(&structure.mesh()), terms_(std::move(terms)),
+      pressure_(pressure), dx_(dx),
+      matrix_(std::make_unique<NodalMatrix>(mesh_->partition().cells(),
+                                            mesh_->local_reference().size(), free.size(),
+                                            pressure ? dim + 1 : dim)),
+      velocity_(free.size())
+{
+  std::vector<int> numbers = number_unknowns(free);
+  if (n_unknowns_ > 0)
+    factors_ = std::make_unique<Factorisation>(*matrix_, std::move(numbers), unknowns_.size(),
+                                               mesh_->comm());
+}
+
+template <int dim>
+ImplicitSolve<dim>::~ImplicitSolve() = default;
+
+template <int dim>
+std::string ImplicitSolve<dim>::description() const
+{
+  return factors_ ? concat(n_unknowns_, " unknowns, by ", factors_->name()) : "held throughout";
+}
+
+/// The rows follow the order in which deal.II has numbered the nodes.
+template <int dim>
+std::vector<int> ImplicitSolve<dim>::number_unknowns(const NodalVectors<dim> &free)
+{
+  const int width = matrix_->width();
+  for (int i = 0; i < matrix_->n_owned(); ++i)
+    for (int k = 0; k < width; ++k)
+      if (k < dim ? free[i][k] > 0 : pressure_->has_pressure(i))
+        unknowns_.emplace_back(i, k);
+  const std::vector<int> counts =
+      mpi::all_gather(std::vector{static_cast<int>(unknowns_.size())}, mesh_->comm());
+  const int first = std::accumulate(counts.begin(), counts.begin() + mpi::rank(mesh_->comm()), 0);
+  n_unknowns_ = std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
+
+  std::vector<int> numbers(std::size_t(matrix_->n_nodes()) * width);
+  for (int k = 0; k < width; ++k) {
+    NodalVectors<dim> owned(free.size(), {-1});
+    for (std::size_t row = 0; row < unknowns_.size(); ++row)
+      if (unknowns_[row].second == k)
+        owned[unknowns_[row].first][0] = first + static_cast<double>(row);
+    const Vec<dim> *all = mesh_->with_ghosts(owned);
+    for (int i = 0; i < matrix_->n_nodes(); ++i)
+      numbers[i * width + k] = static_cast<int>(all[i][0]);
+  }
+  return numbers;
+}
+
+template <int dim>
+NodalState<dim> ImplicitSolve<dim>::state_at(const Step &step, const Iterate &point)
+{
+  if (pressure_) {
+    pressure_->pressure() = point.pressure;
+    pressure_->share_pressure();
+  }
+  for (std::size_t i = 0; i < velocity_.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      velocity_[i][d] = step.velocity.rate * (point.position[i][d] - step.last[i][d]) +
+                        step.velocity.offset[i][d];
+  return {mesh_->with_ghosts(point.position), velocity_.data(), step.time, step.dt};
+}
+
+/// Sets the residual. Returns false if an element is inverted or a force is not finite.
+template <int dim>
+bool ImplicitSolve<dim>::evaluate(const Step &step, Iterate &point)
+{
+  const NodalState<dim> state = state_at(step, point);
+  force_.assign(matrix_->n_nodes(), {});
+  for (Term<dim> *term : terms_)
+    term->add_force(state, force_.data());
+  mesh_->add_ghosts_to_owners(force_);
+  const NodalVectors<dim> &excess = pressure_ ? pressure_->gather_excess() : force_;
+  point.residual.resize(unknowns_.size());
+  for (std::size_t row = 0; row < unknowns_.size(); ++row) {
+    const auto [i, k] = unknowns_[row];
+    point.residual[row] = k < dim ? force_[i][k] : excess[i][0];
+    if (!std::isfinite(point.residual[row]))
+      defer_error(SimulationError(concat("Its force is not finite near ", point.position[i], ".")));
+  }
+  try {
+    raise_deferred_error(mesh_->comm());
+  } catch (const SimulationError &error) {
+    trouble_ = error.what();
+    return false;
+  }
+  return true;
+}
+
+template <int dim>
+void ImplicitSolve<dim>::renew_tangent(const Step &step, Iterate &point)
+{
+  const NodalState<dim> state = state_at(step, point);
+  matrix_->clear();
+  for (Term<dim> *term : terms_)
+    term->add_tangent(state, {*matrix_, step.velocity.rate, nudge * dx_});
+  tangent_dt_ = 0;
+  if (!factors_->renew(*matrix_))
+    fail("Its stiffness is singular.");
+  tangent_dt_ = step.dt;
+  if (getenv("NEWTON") && mpi::rank(mesh_->comm()) == 0)
+    printf("F");
+  find_update(point);
+}
+
+template <int dim>
+void ImplicitSolve<dim>::find_update(Iterate &point)
+{
+  point.update = point.residual;
+  factors_->solve(point.update);
+  double size = 0;
+  for (std::size_t row = 0; row < unknowns_.size(); ++row)
+    if (!std::isfinite(point.update[row]))
+      size = HUGE_VAL;
+    else if (unknowns_[row].second < dim)
+      size = std::max(size, std::abs(point.update[row]));
+  point.size = mpi::max(size, mesh_->comm());
+  if (getenv("NEWTON") && mpi::rank(mesh_->comm()) == 0)
+    printf(" %.1e", point.size / dx_);
+}
+
+template <int dim>
+void ImplicitSolve<dim>::move(const Iterate &from, double share, Iterate &to) const
+{
+  to.position = from.position;
+  to.pressure = from.pressure;
+  for (std::size_t row = 0; row < unknowns_.size(); ++row) {
+    const auto [i, k] = unknowns_[row];
+    (k < dim ? to.position[i][k] : to.pressure[i][0]) += share * from.update[row];
+  }
+}
+
+template <int dim>
+double ImplicitSolve<dim>::tolerance(const Step &step, const Iterate &point) const
+{
+  double motion = share_of_fluid * step.travel;
+  for (std::size_t i = 0; i < velocity_.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      motion = std::max(motion, std::abs(point.position[i][d] - step.last[i][d]));
+  return accuracy * mpi::max(motion, mesh_->comm());
+}
+
+/// The size of an update measures the residual, since that of the forces would hide all but the
+/// stiffest of them. The line search halves an update that inverts an element, or that a new
+/// tangent shows to have gone too far.
+template <int dim>
+void ImplicitSolve<dim>::iterate(const Step &step)
+{
+  bool is_new = std::max(step.dt, tangent_dt_) > most_step_change * std::min(step.dt, tangent_dt_);
+  is_new ? renew_tangent(step, now_) : find_update(now_);
+  if (now_.size <= std::max(trusted_share * tolerance(step, now_), negligible * dx_))
+    return;
+
+  double share = 1;
+  for (int iteration = 0; iteration < most_iterations && share >= least_share; ++iteration) {
+    move(now_, share, trial_);
+    const bool is_valid = std::isfinite(now_.size) && evaluate(step, trial_);
+    if (is_valid)
+      find_update(trial_);
+    const bool has_gained =
+        is_valid && share == 1 && trial_.size <= std::max(now_.size / least_gain, negligible * dx_);
+    if (has_gained) {
+      std::swap(now_, trial_);
+      is_new = false;
+      if (now_.size <= std::max(tolerance(step, now_), negligible * dx_))
+        return;
+    } else if (is_new &&
+               now_.size < (iteration < iterations_before_jump ? stiff_round_off : jump) * dx_ &&
+               is_valid) {
+      return;
+    } else if (!is_new && !(is_valid && trial_.size < now_.size)) {
+      renew_tangent(step, now_);
+      is_new = true;
+    } else if (!is_valid) {
+      share /= 2;
+    } else {
+      renew_tangent(step, trial_);
+      if (is_new && trial_.size > most_growth * now_.size) {
+        share /= 2;
+      } else {
+        std::swap(now_, trial_);
+        share = std::min(2 * share, 1.0);
+      }
+      is_new = true;
+    }
+  }
+  fail(trouble_);
+}
+
+template <int dim>
+void ImplicitSolve<dim>::solve(const Step &step, NodalVectors<dim> &position)
+{
+  if (!factors_)
+    return;
+  raise_deferred_error(mesh_->comm()); // Those of others are not this solve's to handle.
+  if (getenv("NEWTON") && mpi::rank(mesh_->comm()) == 0)
+    printf("\nN t=%.5g dt=%.3g:", step.time, step.dt);
+  trouble_.clear();
+  now_.position = position;
+  now_.update.clear();
+  if (pressure_) {
+    pressure_->start_step();
+    now_.pressure = pressure_->pressure();
+  }
+  if (!evaluate(step, now_)) {
+    for (const auto &[i, k] : unknowns_)
+      if (k < dim)
+        now_.position[i][k] = step.last[i][k];
+    if (!evaluate(step, now_))
+      fail(trouble_);
+  }
+  iterate(step);
+  move(now_, 1, now_);
+  position = now_.position;
+  if (pressure_)
+    pressure_->pressure() = now_.pressure;
+}
+
+template <int dim>
+const NodalVectors<dim> &ImplicitSolve<dim>::unbalanced_force(const Step &step,
+                                                              const NodalVectors<dim> &position)
+{
+  now_.position = position;
+  if (!evaluate(step, now_))
+    fail(trouble_);
+  return force_;
+}
+
+/// Names the node that is furthest from its balance, unless the reason has a place.
+template <int dim>
+void ImplicitSolve<dim>::fail(const std::string &reason) const
+{
+  std::pair<double, Vec<dim>> worst{-1, {}};
+  for (std::size_t row = 0; row < now_.residual.size(); ++row)
+    if (const auto [i, k] = unknowns_[row]; k < dim)
+      worst = std::max(worst, {std::abs((now_.update.empty() ? now_.residual : now_.update)[row]),
+                               now_.position[i]});
+  for (const std::array<double, 4> &other :
+       mpi::all_gather(std::vector<std::array<double, 4>>{{worst.first, worst.second[0],
+                                                           worst.second[1], worst.second[dim - 1]}},
+                       mesh_->comm()))
+    if (other[0] >= worst.first) {
+      worst.first = other[0];
+      std::copy_n(other.begin() + 1, dim, worst.second.begin());
+    }
+  const bool has_place = reason.find(" near ") != std::string::npos;
+  throw SolveFailed(concat("The forces on structure '", structure_->name(), "' find no balance",
+                           has_place ? "" : concat(" near ", worst.second), ".",
+                           reason.empty() ? "" : " " + reason));
+}
+
+template class ImplicitSolve<2>;
+template class ImplicitSolve<3>;
+
+} // namespace isochor

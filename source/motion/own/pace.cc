@@ -1,0 +1,83 @@
+#include <isochor/base/mpi.h>
+#include <isochor/motion/own/pace.h>
+
+namespace isochor {
+namespace {
+
+/// In cells, for the worst tie and for a free body's springs. Both grow with the step squared.
+constexpr double allowed_give = 0.2;
+constexpr double allowed_stretch = 0.02;
+
+/// Of the fluid in a cavity.
+constexpr double allowed_loss = 0.002;
+
+/// ω dt. Houbolt's rule has the damping ratio (ω dt)³/2, so ten periods lose 3 % of their
+/// amplitude.
+constexpr double most_phase = 0.1;
+
+/// In cells. A smaller vibration may be damped away, so that a stiff solid keeps the fluid's step.
+constexpr double least_amplitude = 0.003;
+
+/// In steps: a third of the shortest period.
+constexpr double memory = 25;
+
+} // namespace
+
+void Pace::keep_state(StateList &state)
+{
+  state.keep("step_for_give", for_give);
+  state.keep("step_for_vibration", for_vibration);
+  state.keep("crossing_rate", crossing_rate);
+  state.keep("tie_slip", slip);
+  state.keep("mean_weight", means_[0]);
+  state.keep("mean_squared_speed", means_[1]);
+  state.keep("mean_squared_acceleration", means_[2]);
+}
+
+template <int dim>
+void Pace::watch_ties(const typename Ties<dim>::Strain &strain, double stretch_in_cells, double dt)
+{
+  const double share = std::max({strain.give / allowed_give, strain.lost_volume / allowed_loss,
+                                 stretch_in_cells / allowed_stretch});
+  for_give = share > 0 ? dt / std::sqrt(share) : HUGE_VAL;
+  slip = strain.slip;
+}
+
+/// A vibration has ω = acceleration / speed, and the amplitude acceleration / ω².
+template <int dim>
+void Pace::watch_nodes(const NodeHistory<dim> &history, const std::vector<double> &measure,
+                       double dx, MPI_Comm comm)
+{
+  std::array<double, 3> sums{};
+  double fastest = 0;
+  for (std::size_t i = 0; i < measure.size(); ++i) {
+    double speeds = 0;
+    sums[0] += measure[i];
+    for (int d = 0; d < dim; ++d) {
+      const auto [velocity, acceleration] = history.last_differences(i, d);
+      speeds += std::abs(velocity);
+      sums[1] += measure[i] * velocity * velocity;
+      sums[2] += measure[i] * acceleration * acceleration;
+    }
+    fastest = std::max(fastest, speeds);
+  }
+  mpi::reduce(sums, MPI_SUM, comm);
+  crossing_rate = mpi::max(fastest, comm) / dx;
+  for (int k = 0; k < 3; ++k)
+    means_[k] += (sums[k] / sums[0] - means_[k]) / memory;
+  const double speed = std::sqrt(means_[1] / means_[0]);
+  const double acceleration = std::sqrt(means_[2] / means_[0]);
+  for_vibration = acceleration > 0
+                      ? most_phase * std::max(speed / acceleration,
+                                              std::sqrt(least_amplitude * dx / acceleration))
+                      : HUGE_VAL;
+}
+
+template void Pace::watch_ties<2>(const Ties<2>::Strain &, double, double);
+template void Pace::watch_nodes(const NodeHistory<2> &, const std::vector<double> &, double,
+                                MPI_Comm);
+template void Pace::watch_ties<3>(const Ties<3>::Strain &, double, double);
+template void Pace::watch_nodes(const NodeHistory<3> &, const std::vector<double> &, double,
+                                MPI_Comm);
+
+} // namespace isochor

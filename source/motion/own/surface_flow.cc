@@ -1,0 +1,128 @@
+#include <isochor/base/mpi.h>
+#include <isochor/fluid/diagnostics/diagnostics.h>
+#include <isochor/geometry/points.h>
+#include <isochor/geometry/visual_cells.h>
+#include <isochor/grid/sampling.h>
+#include <isochor/motion/own/surface_flow.h>
+
+namespace isochor {
+namespace {
+
+constexpr std::int64_t samples_per_part = 200;
+
+/// In cells. The kernel smears the jump in the pressure over less than the first. The pressure on
+/// the surface is extrapolated from both.
+constexpr std::array<double, 2> distances{2, 3};
+
+template <int dim>
+struct Sample {
+  Vec<dim> place;
+  double area;
+  std::int64_t part;
+};
+
+} // namespace
+
+template <int dim>
+std::vector<double> ambient_pressures(const Ties<dim> &ties, const NodalVectors<dim> &places,
+                                      const Fluid<dim> &fluid)
+{
+  const TieLayout<dim> &layout = ties.layout();
+  const Grid<dim> &grid = fluid.grid();
+  const std::int64_t stride = layout.n_ids / (samples_per_part * layout.n_parts) | 1;
+  std::vector<Sample<dim>> samples;
+  for (int i = 0; i < ties.n_ties(); ++i)
+    if (layout.ids[i] % stride == 0 && ties.areas()[i] > 0)
+      samples.push_back({grid.domain().within(places[i]), ties.areas()[i], layout.part_of[i]});
+
+  // The cell's own value needs no ghosts, and its error averages out.
+  std::vector<double> sums(2 * std::size_t(layout.n_parts));
+  for (const auto &[place, area, part] : mpi::all_gather(samples, grid.comm()))
+    if (const Patch<dim> *leaf = local_leaf_at<dim>(grid, place)) {
+      Index<dim> cell{};
+      for (int d = 0; d < dim; ++d)
+        cell[d] = std::clamp(
+            static_cast<int>((place[d] - grid.domain().lower[d]) / grid.spacing(*leaf) + 1e-6),
+            leaf->cells.lo[d], leaf->cells.hi[d] - 1);
+      sums[2 * part] += area * fluid.state().pressure[leaf->layout(cell)];
+      sums[2 * part + 1] += area;
+    }
+  mpi::reduce(sums, MPI_SUM, grid.comm());
+  const double level = pressure_level(fluid);
+  std::vector<double> pressures(layout.n_parts);
+  for (std::size_t p = 0; p < pressures.size(); ++p)
+    pressures[p] = sums[2 * p + 1] > 0 ? sums[2 * p] / sums[2 * p + 1] - level : 0;
+  return pressures;
+}
+
+template <int dim>
+void draw_surface_flow(const Ties<dim> &ties, const NodalVectors<dim> &places,
+                       DistributedMesh<dim> &mesh, Fluid<dim> &fluid, VisualMesh &picture)
+{
+  const Grid<dim> &grid = fluid.grid();
+  std::vector<Vec<dim>> outside;
+  for (int i = 0; i < ties.n_ties(); ++i)
+    for (const double cells : distances)
+      outside.push_back(grid.domain().within(
+          to_vec<dim>(to_point(places[i]) +
+                      cells * grid.domain().finest_spacing() * to_point(ties.normals()[i]))));
+  const std::vector<std::size_t> counts = mpi::all_gather(std::vector{outside.size()}, grid.comm());
+  outside = mpi::all_gather(outside, grid.comm());
+  const double level = pressure_level(fluid);
+  const Field &field = fluid.pressure_with_ghosts();
+  std::vector<double> found(outside.size());
+  for (std::size_t k = 0; k < outside.size(); ++k)
+    if (const Patch<dim> *leaf = local_leaf_at<dim>(grid, outside[k]))
+      found[k] = sample<dim>(grid, *leaf, field, cell_centers, outside[k]) - level;
+  mpi::reduce(found, MPI_SUM, grid.comm());
+  const double *own =
+      found.data() +
+      std::accumulate(counts.begin(), counts.begin() + mpi::rank(grid.comm()), std::size_t{0});
+
+  const MaterialPoints<dim> &surface = ties.layout().surface;
+  NodalVectors<dim> sums(mesh.local_reference().size()); // of the weights, and of the pressures
+  NodalVectors<dim> shears(sums.size());
+  for (int i = 0; i < ties.n_ties(); ++i, own += 2)
+    for (int a = 0; a < surface.table.n_nodes; ++a) {
+      const int node = surface.nodes(i)[a];
+      const double weight =
+          ties.areas()[i] * (std::pow(surface.table.value(surface.row_of[i], a), 2) + 1e-6);
+      sums[node][0] += weight;
+      sums[node][1] +=
+          weight * (own[0] + (own[0] - own[1]) * distances[0] / (distances[1] - distances[0]));
+      for (int d = 0; d < dim; ++d)
+        shears[node][d] += weight * ties.shear(i)[d];
+    }
+  for (NodalVectors<dim> *values : {&sums, &shears}) {
+    NodalVectors<dim> owned = *values;
+    mesh.add_ghosts_to_owners(owned);
+    std::copy_n(mesh.with_ghosts(owned), values->size(), values->begin());
+  }
+  std::vector<float> pressures(sums.size());
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    if (sums[i][0] > 0) {
+      pressures[i] = static_cast<float>(sums[i][1] / sums[i][0]);
+      shears[i] = to_vec<dim>(1 / sums[i][0] * to_point(shears[i]));
+    }
+  for (VisualMesh::Array array : {VisualMesh::Array{"pressure", 1, pressures},
+                                  visual_vectors<dim>("wall_shear_stress", shears)}) {
+    // A user's field keeps its name.
+    const auto is_namesake = [&](const VisualMesh::Array &other) {
+      return other.name == array.name;
+    };
+    if (std::any_of(picture.point_data.begin(), picture.point_data.end(), is_namesake))
+      array.name = "fluid_" + array.name;
+    picture.point_data.push_back(std::move(array));
+  }
+}
+
+template std::vector<double> ambient_pressures(const Ties<2> &, const NodalVectors<2> &,
+                                               const Fluid<2> &);
+template void draw_surface_flow(const Ties<2> &, const NodalVectors<2> &, DistributedMesh<2> &,
+                                Fluid<2> &, VisualMesh &);
+template std::vector<double> ambient_pressures(const Ties<3> &, const NodalVectors<3> &,
+                                               const Fluid<3> &);
+template void draw_surface_flow(const Ties<3> &, const NodalVectors<3> &, DistributedMesh<3> &,
+                                Fluid<3> &, VisualMesh &);
+
+} // namespace isochor

@@ -1,0 +1,199 @@
+#include <isochor/geometry/surface/facet_tree.h>
+#include <isochor/motion/own/tie_layout.h>
+
+#include <numeric>
+
+namespace isochor {
+namespace {
+
+/// In cells. The ties on the surface reach so deep.
+constexpr double shallow = 1.5;
+
+/// The pieces of a triangle may have longer sides, for the same area.
+constexpr double simplex_allowance = 1.4;
+
+/// The number of pieces along each axis of the unit cell.
+using Division = std::array<int, 3>;
+
+Division divide(const CellType &type, const int *cell, const std::vector<Point> &nodes,
+                double spacing)
+{
+  Division division{1, 1, 1};
+  for (const std::vector<int> &ends :
+       type.dimension() == 1 ? std::vector<std::vector<int>>{{0, 1}} : type.edges()) {
+    const double length = distance(nodes[cell[ends[0]]], nodes[cell[ends[1]]]) /
+                          (type.is_simplex() ? simplex_allowance : 1);
+    for (int k = 0; k < type.dimension(); ++k)
+      if (type.is_simplex() || type.unit_point(ends[0])[k] != type.unit_point(ends[1])[k])
+        division[k] = std::max(division[k], static_cast<int>(std::ceil(length / spacing - 1e-6)));
+  }
+  return division;
+}
+
+/// The pieces of a unit cell, as the places of their corners in the lattice of a division. A
+/// tetrahedron has only those that are upright.
+std::vector<std::vector<Division>> pieces_of(const CellType &type, const Division &n)
+{
+  std::vector<std::vector<Division>> pieces;
+  for (int place = 0; place < n[0] * n[1] * n[2]; ++place) {
+    const Division low{place % n[0], place / n[0] % n[1], place / (n[0] * n[1])};
+    const int sum = low[0] + low[1] + low[2];
+    if (type.is_simplex() && sum >= n[0])
+      continue;
+    std::vector<Division> &corners = pieces.emplace_back(type.n_vertices(), low);
+    for (int v = 0; v < type.n_vertices(); ++v)
+      for (int k = 0; k < 3; ++k)
+        corners[v][k] += static_cast<int>(type.unit_point(v)[k]);
+    if (type.shape == Shape::triangle && sum < n[0] - 1)
+      pieces.push_back(
+          {{low[0] + 1, low[1], 0}, {low[0] + 1, low[1] + 1, 0}, {low[0], low[1] + 1, 0}});
+  }
+  return pieces;
+}
+
+/// The rows of a table for the middles of one division's pieces.
+struct Pattern {
+  Pattern(const CellType &type, const Division &n, ShapeTable &table)
+      : first_row(table.size()), pieces(pieces_of(type, n))
+  {
+    std::vector<Point> middles(pieces.size());
+    for (std::size_t p = 0; p < pieces.size(); ++p)
+      for (const Division &corner : pieces[p])
+        for (int k = 0; k < 3; ++k)
+          middles[p][k] += corner[k] / static_cast<double>(n[k] * type.n_vertices());
+    ShapeTable own = tabulate(type, middles);
+    own.weights.assign(pieces.size(), tabulate(type, Rule::center).weights[0] /
+                                          static_cast<double>(pieces.size()));
+    table.append(own);
+  }
+
+  int first_row;
+  std::vector<std::vector<Division>> pieces;
+};
+
+/// Numbers the connected parts of some cells from 0, by node. Returns how many there are.
+int number_parts(const Cells &cells, std::vector<int> &parts)
+{
+  std::vector<int> leader(parts.size());
+  std::iota(leader.begin(), leader.end(), 0);
+  const auto find = [&](int node) {
+    while (leader[node] != node)
+      node = leader[node] = leader[leader[node]];
+    return node;
+  };
+  for (int c = 0; c < cells.size(); ++c)
+    for (int a = 1; a < cells.type().n_nodes(); ++a) {
+      const int first = find(cells[c][0]);
+      leader[find(cells[c][a])] = first;
+    }
+  std::map<int, int> numbers;
+  for (const int node : cells.nodes)
+    parts[node] = numbers.try_emplace(find(node), numbers.size()).first->second;
+  return static_cast<int>(numbers.size());
+}
+
+} // namespace
+
+template <int dim>
+TieLayout<dim>::TieLayout(const PlacedMesh &whole, const Partition &partition, double dx)
+{
+  const Cells &cells = whole.mesh.cells();
+  const std::vector<std::vector<int>> face_nodes = cells.type().faces();
+  Cells faces(cells.type().face_type());
+  std::vector<int> cells_of_faces;
+  for (const FaceUse &use : face_uses(cells))
+    if (use.n_uses == 1) {
+      faces.push_back(cells[use.cell], face_nodes[use.face]);
+      cells_of_faces.push_back(use.cell);
+    }
+  cover_surface(whole, partition, faces, cells_of_faces, dx);
+  fill_inside(whole, partition, faces, dx);
+}
+
+template <int dim>
+void TieLayout<dim>::cover_surface(const PlacedMesh &whole, const Partition &partition,
+                                   const Cells &faces, const std::vector<int> &cells_of_faces,
+                                   double dx)
+{
+  std::vector<int> parts(whole.start.size());
+  std::vector<int> shells(whole.start.size());
+  n_parts = number_parts(whole.mesh.cells(), parts);
+  n_shells = number_parts(faces, shells);
+  for (int c = 0; c < partition.cells().size(); ++c)
+    part_of_cell.push_back(parts[partition.nodes()[partition.cells()[c][0]]]);
+
+  const CellType &type = faces.type();
+  surface.cells = Cells(type);
+  surface.table = tabulate(type, std::vector<Point>());
+  corners_per_tie = type.n_vertices();
+  n_corners = static_cast<int>(partition.nodes().size());
+  std::map<Division, Pattern> patterns;
+  for (int f = 0; f < faces.size(); ++f) {
+    const Division n = divide(type, faces[f], whole.start, spacing * dx);
+    const Pattern &pattern = patterns.try_emplace(n, type, n, surface.table).first->second;
+    const std::int64_t first_id = n_ids;
+    n_ids += static_cast<std::int64_t>(pattern.pieces.size());
+    if (!partition.owns_cell(cells_of_faces[f]))
+      continue;
+
+    std::map<Division, int> numbers;
+    for (int v = 0; v < type.n_vertices(); ++v) {
+      Division corner{};
+      for (int k = 0; k < 3; ++k)
+        corner[k] = n[k] * static_cast<int>(type.unit_point(v)[k]);
+      numbers[corner] = partition.local_number(faces[f][v]);
+    }
+    for (int p = 0; p < static_cast<int>(pattern.pieces.size()); ++p) {
+      surface.cell_of.push_back(surface.cells.size());
+      surface.row_of.push_back(pattern.first_row + p);
+      ids.push_back(first_id + p);
+      part_of.push_back(parts[faces[f][0]]);
+      shell_of.push_back(shells[faces[f][0]]);
+      for (const Division &corner : pattern.pieces[p]) {
+        const auto [number, is_new] = numbers.try_emplace(corner, n_corners);
+        corners.push_back(number->second);
+        n_corners += is_new ? 1 : 0;
+      }
+    }
+    surface.cells.push_back(faces[f]);
+  }
+  surface.cells = partition.to_local(std::move(surface.cells));
+}
+
+template <int dim>
+void TieLayout<dim>::fill_inside(const PlacedMesh &whole, const Partition &partition,
+                                 const Cells &faces, double dx)
+{
+  std::vector<FlatFacet> facets;
+  for (int f = 0; f < faces.size(); ++f)
+    for (int v = dim - 1; v < faces.type().n_vertices(); ++v)
+      facets.push_back({{whole.start[faces[f][0]], whole.start[faces[f][dim == 2 ? 1 : v - 1]],
+                         whole.start[faces[f][v]]}});
+  const FacetTree boundary(std::move(facets), dim);
+
+  deep.cells = partition.cells();
+  const CellType &type = deep.cells.type();
+  deep.table = tabulate(type, std::vector<Point>());
+  std::map<Division, Pattern> patterns;
+  for (int c = 0; c < deep.cells.size(); ++c) {
+    const int *cell = whole.mesh.cells()[partition.mesh_cell(c)];
+    const Division n = divide(type, cell, whole.start, dx);
+    const Pattern &pattern = patterns.try_emplace(n, type, n, deep.table).first->second;
+    for (int p = 0; p < static_cast<int>(pattern.pieces.size()); ++p) {
+      const int row = pattern.first_row + p;
+      const Frame frame(deep.table, row, cell, whole.start.data());
+      // The points fade in over half a cell, so that round-off spoils no symmetry.
+      const double depth = boundary.distance(frame.position, (shallow + 1) * dx) / dx;
+      if (const double share = std::min(2 * (depth - shallow), 1.0); share > 0) {
+        deep.cell_of.push_back(c);
+        deep.row_of.push_back(row);
+        deep_volumes.push_back(share * deep.table.weights[row] * frame.measure(dim));
+      }
+    }
+  }
+}
+
+template struct TieLayout<2>;
+template struct TieLayout<3>;
+
+} // namespace isochor

@@ -1,0 +1,303 @@
+#include <isochor/base/mpi.h>
+#include <isochor/geometry/points.h>
+#include <isochor/motion/own/ties.h>
+
+namespace isochor {
+namespace {
+
+/// k and c in z = (k + c) ρ h/dt: the spring, and the damper.
+constexpr double spring = 2;
+constexpr double damper = 0.5;
+
+/// The fluid's acceleration under a unit traction, times ρ h, is about 0.5 for one surface. The
+/// ties are stable while that times k + 2c is below 4, and they soften from here.
+constexpr double most_crowding = 0.9;
+
+/// Of the way from s_n to the mean round a tie, in a step. Patterns that the grid cannot see would
+/// otherwise grow for ever.
+constexpr double smoothing = 0.4;
+
+/// The slip ends within this many cells of a wall, so that a gap can seal, and returns over the
+/// next cell. The share that stays does for s_t what smoothing does for s_n.
+constexpr double sealing_distance = 0.5;
+constexpr double least_slip_share = 0.02;
+
+/// In cells squared, of the kernel across a velocity component.
+double variance_of(const std::string &kernel)
+{
+  if (kernel.rfind("IB", 0) == 0)
+    return std::array{0.31, 0.53, 0.495, 0.714}.at(kernel.back() - '3');
+  return (kernel.back() - '0') / 12.0;
+}
+
+template <std::size_t n>
+double inner(const std::array<double, n> &a, const std::array<double, n> &b)
+{
+  double sum = 0;
+  for (std::size_t d = 0; d < n; ++d)
+    sum += a[d] * b[d];
+  return sum;
+}
+
+} // namespace
+
+template <int dim>
+Ties<dim>::Ties(TieLayout<dim> layout, DistributedMesh<dim> &mesh, const NodeHistory<dim> &history)
+    : layout_(std::move(layout)), mesh_(&mesh), history_(&history), is_active_(n_ties(), 1),
+      cavities_(layout_.n_shells), pressures_(n_ties()), shears_(n_ties()), softening_(n_ties(), 1),
+      normals_(n_points()), areas_(n_ties()), offsets_(n_points()), along_(n_points()),
+      across_(n_points())
+{
+  const Vec<dim> *start = mesh.with_ghosts(mesh.initial_position());
+  measure(start);
+  for (int i = 0; i < n_ties(); ++i)
+    cavities_[layout_.shell_of[i]] -=
+        areas_[i] * inner(normals_[i], layout_.surface.value(i, start)) / dim;
+  mpi::reduce(cavities_, MPI_SUM, mesh.comm());
+  for (double &volume : cavities_)
+    volume = std::max(volume, 0.0);
+}
+
+template <int dim>
+void Ties<dim>::enter(const Fluid &fluid, const std::vector<bool> &is_covered)
+{
+  fluid_ = fluid;
+  kernel_variance_ = variance_of(fluid.kernel);
+  for (int i = 0; i < n_points(); ++i)
+    if (is_covered[i])
+      (i < n_ties() ? is_active_[i] : layout_.deep_volumes[i - n_ties()]) = 0;
+}
+
+template <int dim>
+void Ties<dim>::keep_state(StateList &state)
+{
+  state.keep("tie_pressure", pressures_, layout_.ids);
+  state.keep("tie_shear", shears_, layout_.ids);
+  state.keep("tie_softening", softening_, layout_.ids);
+}
+
+template <int dim>
+void Ties<dim>::evaluate(const Vec<dim> *nodal, NodalVectors<dim> &values) const
+{
+  values.resize(n_points());
+  for (int i = 0; i < n_points(); ++i)
+    values[i] = set_of(i).value(index_of(i), nodal);
+}
+
+template <int dim>
+void Ties<dim>::measure(const Vec<dim> *position)
+{
+  const MaterialPoints<dim> &surface = layout_.surface;
+  for (int i = 0; i < n_ties(); ++i) {
+    const int *nodes = surface.nodes(i);
+    std::array<Point, 2> tangents{Point{}, Point{0, 0, dim == 2 ? 1 : 0}};
+    for (int a = 1; a < surface.table.n_nodes; ++a)
+      for (int k = 0; k < dim - 1; ++k)
+        for (int d = 0; d < dim; ++d)
+          tangents[k][d] += surface.table.gradient(surface.row_of[i], a)[k] *
+                            (position[nodes[a]][d] - position[nodes[0]][d]);
+    const Point normal = cross(tangents[0], tangents[1]);
+    const double size = norm(normal);
+    normals_[i] = to_vec<dim>((size > 0 ? 1 / size : 0) * normal);
+    areas_[i] = is_active_[i] * surface.table.weights[surface.row_of[i]] * size;
+  }
+}
+
+template <int dim>
+void Ties<dim>::set_crowding(const NodalVectors<dim> &response)
+{
+  for (int i = 0; i < n_ties(); ++i) {
+    const double crowding =
+        fluid_.density * fluid_.dx * *std::max_element(response[i].begin(), response[i].end());
+    softening_[i] = most_crowding / std::max(crowding, most_crowding);
+  }
+}
+
+/// √(σ²/2π), with σ² the variance along the normal of the kernel applied twice, less the grid's
+/// own.
+template <int dim>
+double Ties<dim>::slip_length(const Vec<dim> &n, double clearance) const
+{
+  double fourth_powers = 0;
+  for (int d = 0; d < dim; ++d)
+    fourth_powers += n[d] * n[d] * n[d] * n[d];
+  const double variance = std::max(2 * kernel_variance_ - 1.0 / 6, 0.01) + (1 - fourth_powers) / 3;
+  return fluid_.dx * std::sqrt(variance / (2 * M_PI)) *
+         std::clamp(clearance - sealing_distance, least_slip_share, 1.0);
+}
+
+template <int dim>
+void Ties<dim>::start_step(double dt, const NodalVectors<dim> &fluid_velocity,
+                           const std::vector<double> &clearances)
+{
+  const auto &[density, viscosity, h, kernel] = fluid_;
+  const Vec<dim> *last = mesh_->with_ghosts(history_->last());
+  last_.assign(last, last + mesh_->local_reference().size());
+  dt_ = dt;
+  // Viscosity spreads a push over more fluid within the step.
+  impedance_ =
+      (spring + damper) * density * h / dt * std::sqrt(1 + 4 * viscosity * dt / (density * h * h));
+  const double per_span = 1 / history_->span(dt);
+
+  for (int i = 0; i < n_ties(); ++i) {
+    const Vec<dim> &n = normals_[i];
+    const Vec<dim> &U = fluid_velocity[i];
+    const double z = impedance_ * softening_[i];
+    const double grip = viscosity / (viscosity + z * slip_length(n, clearances[i]));
+    const double turned = inner(shears_[i], n);
+    const double U_n = inner(U, n);
+    for (int d = 0; d < dim; ++d) {
+      shears_[i][d] -= turned * n[d];
+      offsets_[i][d] = areas_[i] * ((pressures_[i] - z * U_n) * n[d] +
+                                    grip * (shears_[i][d] - z * (U[d] - U_n * n[d])));
+    }
+    along_[i] = areas_[i] * z * per_span;
+    across_[i] = grip * along_[i];
+  }
+  for (int i = n_ties(); i < n_points(); ++i) {
+    const double drag = damper * density * deep_volume(i) / dt;
+    along_[i] = across_[i] = drag * per_span;
+    for (int d = 0; d < dim; ++d)
+      offsets_[i][d] = -drag * fluid_velocity[i][d];
+  }
+}
+
+template <int dim>
+void Ties<dim>::find_moves(const Vec<dim> *position)
+{
+  moves_.resize(last_.size());
+  for (std::size_t i = 0; i < last_.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      moves_[i][d] = position[i][d] - last_[i][d];
+}
+
+template <int dim>
+Vec<dim> Ties<dim>::force_at(int point) const
+{
+  const Vec<dim> move = set_of(point).value(index_of(point), moves_.data());
+  const double extra = (along_[point] - across_[point]) * inner(move, normals_[point]);
+  Vec<dim> force = offsets_[point];
+  for (int d = 0; d < dim; ++d)
+    force[d] += across_[point] * move[d] + extra * normals_[point][d];
+  return force;
+}
+
+template <int dim>
+void Ties<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
+{
+  find_moves(state.position);
+  for (int i = 0; i < n_points(); ++i) {
+    Vec<dim> load = force_at(i);
+    for (int d = 0; d < dim && i < n_ties() && !ambient_.empty(); ++d)
+      load[d] += ambient_[layout_.part_of[i]] * areas_[i] * normals_[i][d];
+    set_of(i).add(index_of(i), -1, load, force);
+  }
+}
+
+template <int dim>
+void Ties<dim>::add_tangent(const NodalState<dim> &, const Tangent &tangent)
+{
+  for (int i = 0; i < n_points(); ++i)
+    if (along_[i] > 0)
+      set_of(i).add(index_of(i), MaterialPoints<dim>::block(normals_[i], along_[i], across_[i]),
+                    tangent.matrix);
+}
+
+template <int dim>
+auto Ties<dim>::settle(const Vec<dim> *position, NodalVectors<dim> &forces,
+                       NodalVectors<dim> &nodal) -> Strain
+{
+  constexpr double taken_up = spring / (spring + damper);
+  find_moves(position);
+  forces.resize(n_points());
+  nodal.assign(last_.size(), {});
+  double squared_slip = 0;
+  for (int i = 0; i < n_points(); ++i) {
+    forces[i] = force_at(i);
+    set_of(i).add(index_of(i), 1, forces[i], nodal.data());
+    if (i >= n_ties() || areas_[i] == 0)
+      continue;
+    const double pressure = inner(forces[i], normals_[i]) / areas_[i];
+    const double slip = (pressure - pressures_[i]) / (impedance_ * softening_[i]);
+    squared_slip += areas_[i] * slip * slip;
+    pressures_[i] += taken_up * (pressure - pressures_[i]);
+    for (int d = 0; d < dim; ++d)
+      shears_[i][d] +=
+          taken_up * (forces[i][d] / areas_[i] - pressure * normals_[i][d] - shears_[i][d]);
+  }
+  mesh_->add_ghosts_to_owners(nodal);
+  smooth();
+  return level_and_measure(squared_slip);
+}
+
+/// Each corner has the mean of the ties round it, so Σ A s_n stays.
+template <int dim>
+void Ties<dim>::smooth()
+{
+  const int n = layout_.corners_per_tie;
+  sums_.assign(layout_.n_corners, {});
+  for (int k = 0; k < n * n_ties(); ++k) {
+    sums_[layout_.corners[k]][0] += areas_[k / n] * pressures_[k / n];
+    sums_[layout_.corners[k]][1] += areas_[k / n];
+  }
+  nodal_sums_.assign(sums_.begin(), sums_.begin() + last_.size());
+  mesh_->add_ghosts_to_owners(nodal_sums_);
+  std::copy_n(mesh_->with_ghosts(nodal_sums_), last_.size(), sums_.begin());
+  for (Vec<dim> &sum : sums_)
+    sum[0] = sum[1] > 0 ? sum[0] / sum[1] : 0;
+  for (int i = 0; i < n_ties(); ++i) {
+    double mean = 0;
+    for (int k = 0; k < n; ++k)
+      mean += sums_[layout_.corners[i * n + k]][0];
+    pressures_[i] += is_active_[i] * smoothing * (mean / n - pressures_[i]);
+  }
+}
+
+/// The mean of s_n over a part of the solid only sets the pressure of the fluid within it, which
+/// has no meaning. It is kept at zero. That fluid can then come and go as a compressible solid
+/// swells.
+template <int dim>
+auto Ties<dim>::level_and_measure(double squared_slip) -> Strain
+{
+  // For each part its area and Σ A s_n, for each shell Σ A give, and last the slip.
+  const std::size_t n_parts = layout_.n_parts;
+  std::vector<double> sums(2 * n_parts + cavities_.size() + 1);
+  const double compliance = dt_ * (spring + damper) / (spring * impedance_);
+  for (int i = 0; i < n_ties(); ++i) {
+    double *part = &sums[2 * std::size_t(layout_.part_of[i])];
+    part[0] += areas_[i];
+    part[1] += areas_[i] * pressures_[i];
+    sums[2 * n_parts + layout_.shell_of[i]] +=
+        areas_[i] * pressures_[i] * compliance / softening_[i];
+  }
+  sums.back() = squared_slip;
+  mpi::reduce(sums, MPI_SUM, mesh_->comm());
+
+  Strain strain{};
+  for (int i = 0; i < n_ties(); ++i)
+    if (const double *part = &sums[2 * std::size_t(layout_.part_of[i])]; areas_[i] > 0) {
+      pressures_[i] -= part[1] / part[0];
+      strain.give = std::max(strain.give, std::abs(pressures_[i]) * compliance / softening_[i]);
+    }
+  strain.give = mpi::max(strain.give, mesh_->comm()) / fluid_.dx;
+  for (std::size_t s = 0; s < cavities_.size(); ++s)
+    if (cavities_[s] > 0)
+      strain.lost_volume =
+          std::max(strain.lost_volume, std::abs(sums[2 * n_parts + s]) / cavities_[s]);
+  double area = 0;
+  for (std::size_t p = 0; p < n_parts; ++p)
+    area += sums[2 * p];
+  strain.slip = area > 0 ? std::sqrt(sums.back() / area) : 0;
+  return strain;
+}
+
+template <int dim>
+Vec<dim> Ties<dim>::shear(int tie) const
+{
+  return to_vec<dim>(-1 * to_point(shears_[tie]));
+}
+
+template class Ties<2>;
+template class Ties<3>;
+
+} // namespace isochor

@@ -43,8 +43,7 @@ bool is_at_rest(const Section &structure, const Schema &schema)
   for (const Section &tether : structure.sections("Tether"))
     if (tether.has("Target"))
       return false;
-  return has_only(structure, schema,
-                  {"Coupling", "Kernel", "Damping", "Material", "Tether", "Probe"});
+  return has_only(structure, schema, {"Kernel", "Damping", "Material", "Tether", "Probe"});
 }
 
 /// Whether every given velocity is zero, and all openings have one pressure.

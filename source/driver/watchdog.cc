@@ -32,6 +32,10 @@ constexpr double runaway_courant = 2.5;
 constexpr double flicker_growth = 1.5;
 constexpr double flicker_share = 0.25;
 
+/// Of the fastest flow. A smaller flicker of a solid with surface coupling is the error of its
+/// solve.
+constexpr double least_flicker_of_solve = 1e-3;
+
 /// A stable mode near the limit beats, and grows for a while too, but not exponentially. A false
 /// alarm costs an automatic run little and a fixed one everything, so that waits for more.
 struct Evidence {
@@ -77,8 +81,9 @@ void Watchdog<dim>::check()
   if (clock.step % flicker_period != 0)
     return;
   for (std::size_t b = 0; b < flickers_.size(); ++b)
-    if (simulation_->bodies()[b].structure().exerts_force())
-      check_flicker(simulation_->bodies()[b].motion(), flickers_[b]);
+    if (const ImmersedBody<dim> &body = simulation_->bodies()[b]; body.structure().exerts_force())
+      check_flicker(body.motion(), body.carried() ? 0 : least_flicker_of_solve * last_speed_,
+                    flickers_[b]);
   if (is_due)
     warn_of_slip();
 }
@@ -109,7 +114,7 @@ void Watchdog<dim>::check_speed()
 }
 
 template <int dim>
-void Watchdog<dim>::check_flicker(const Motion<dim> &body, Flicker &flicker) const
+void Watchdog<dim>::check_flicker(const Motion<dim> &body, double noise, Flicker &flicker) const
 {
   const double *now = components(body.velocity());
   const double *before = components(body.previous_velocity());
@@ -123,6 +128,7 @@ void Watchdog<dim>::check_flicker(const Motion<dim> &body, Flicker &flicker) con
   const auto [size, rest] = mpi::sum(std::array{flipping, lasting}, simulation_->comm());
 
   const bool grows =
+      size > noise * noise * static_cast<double>(body.structure().mesh().n_nodes()) &&
       flicker.size > 0 && size > flicker_growth * flicker.size && size > flicker_share * rest;
   flicker =
       grows ? Flicker{size, flicker.size_at_start, flicker.n_looks + 1} : Flicker{size, size, 0};

@@ -112,12 +112,12 @@ void Fluid<dim>::second_pass(const Step &step, double weight)
   solve(step);
 }
 
-/// Damping is worth its cost from nu dt / h^2 = 1. Flows without walls keep plain Crank-Nicolson,
-/// which is the paper's.
+/// Damping is worth its cost from nu dt / h^2 = 1. Flows without walls or ties keep plain
+/// Crank-Nicolson, which is the paper's.
 template <int dim>
 bool Fluid<dim>::may_ring(double dt) const
 {
-  return has_walls() && dt > problem_->viscous_time(grid_->finest().spacing());
+  return (has_walls() || has_ties_) && dt > problem_->viscous_time(grid_->finest().spacing());
 }
 
 template <int dim>

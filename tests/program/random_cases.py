@@ -2,10 +2,12 @@
 
 import math
 import random
+import re
 
 from exact_flows import section, vector
 
 KINDS = ("free", "falling", "obstacle", "shell", "flag", "membrane", "ring", "vessel", "leaflet")
+FILLED_KINDS = tuple(kind for kind in KINDS if kind not in ("shell", "membrane"))
 ELEMENTS = ("Q1", "Q2", "P1", "P2")
 
 # The load on a vessel or a leaflet is steady between these times, in units of T. It then ends.
@@ -172,3 +174,21 @@ def random_case(seed):
         section("Time", {"End": f"{1.5 if dim == 3 else draw.uniform(2, 4)}*T"}),
         section("Fluid", fluid, flow(draw, dim, is_closed)),
         section("Structure body", entries, *parts)])
+
+
+def random_surface_case(seed):
+    """A case of a kind that is filled, with surface coupling, and its kind.
+
+    It may be far stiffer, lighter or heavier, and its mesh is coarser."""
+    draw = random.Random(-1 - seed)
+    kind = FILLED_KINDS[seed % len(FILLED_KINDS)]
+    case = random_case(len(KINDS) * (100 + seed // len(FILLED_KINDS)) + KINDS.index(kind))
+    case = case.replace("Structure body\n", "Structure body\nset Coupling = surface\n")
+    case = re.sub("MFAC = .*", f"MFAC = {draw.uniform(0.8, 1.6)}", case)
+    if kind in ("free", "falling", "flag"):
+        case = re.sub(r"(?m)^(set (Shear modulus|Lame lambda|C1|C2) = )",
+                      rf"\g<1>{10**draw.choice((0, 0, 2, 6))}*", case)
+    if kind in ("free", "flag"):
+        ratio = draw.choice((0.1, 1, 8, 1e4))
+        case = re.sub(r"Density = [\d.]+\*rho", f"Density = {ratio}*rho", case)
+    return case, kind

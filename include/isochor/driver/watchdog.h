@@ -33,7 +33,7 @@ private:
   };
 
   void check_speed();
-  void check_flicker(const Motion<dim> &body, Flicker &flicker) const;
+  void check_flicker(const Motion<dim> &body, double noise, Flicker &flicker) const;
   void warn_of_slip();
   void warn_of_own_motions();
   void warn_of_distortion();

@@ -36,6 +36,9 @@ public:
   /// Lets the next steps extrapolate convection, for up to this time since it was evaluated.
   void set_convection_span(double span) { convection_span_ = span; }
 
+  /// For forces that answer to the velocity within a step; see ExplicitTerms::ringing_damping.
+  void damp_ringing() { has_ties_ = true; }
+
   /// Throws a SimulationError if the velocity stops being finite.
   void advance(const TimeStep &time_step);
 
@@ -116,6 +119,7 @@ private:
   double max_speed_ = 0;
   mutable std::optional<double> convective_rate_; ///< once it has been asked for
   double convection_span_ = 0;
+  bool has_ties_ = false;
   std::optional<WallIteration<dim>> wall_iteration_;
 };
 

@@ -12,7 +12,6 @@
 #include <Teuchos_ParameterList.hpp>
 
 #include <cmath>
-#include <cstdlib>
 #include <optional>
 
 namespace isochor {
@@ -20,7 +19,7 @@ namespace {
 
 /// Of the matrix's entries. KLU works column by column and has no cost for a call, and MUMPS works
 /// on dense fronts, which wins from about here.
-constexpr double most_entries_for_klu = 3e5;
+constexpr double most_entries_for_klu = 1.5e5;
 
 } // namespace
 
@@ -81,8 +80,7 @@ Factorisation::Factorisation(const NodalMatrix &matrix, std::vector<int> numbers
   t.problem.SetRHS(&t.source);
 
   Amesos factory;
-  t.is_distributed = static_cast<double>(t.graph.NumGlobalNonzeros64()) >
-                         (getenv("KLU") ? atof(getenv("KLU")) : most_entries_for_klu) &&
+  t.is_distributed = static_cast<double>(t.graph.NumGlobalNonzeros64()) > most_entries_for_klu &&
                      factory.Query("Amesos_Mumps");
   t.solver.reset(factory.Create(t.is_distributed ? "Amesos_Mumps" : "Amesos_Klu", t.problem));
   Teuchos::ParameterList options;

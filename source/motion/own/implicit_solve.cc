@@ -10,9 +10,11 @@
 namespace isochor {
 namespace {
 
-/// An update must fall below this share of the step's motion, and the fluid's counts by the second.
+/// An update must fall below this share of the way that the nodes' acceleration makes in the step.
+/// A share of their whole way would leave an error that feeds vibrations. That way, and the
+/// fluid's, count by the second number.
 constexpr double accuracy = 1e-3;
-constexpr double share_of_fluid = 0.01;
+constexpr double share_of_travel = 0.03;
 
 /// In cells. An update of the first size is round-off. One of the second may be too, in a very
 /// stiff solid, and one of the third may come from a jump in a fibre's stress.
@@ -23,16 +25,25 @@ constexpr double jump = 1e-3;
 /// Of the tolerance. A first update that is so small needs no second to show that it converges.
 constexpr double trusted_share = 0.01;
 
-constexpr double least_gain = 3;
+/// An iteration that gains this factor never asks for a new tangent.
+constexpr double good_gain = 3;
+
+/// A new tangent costs about this many iterations, times the cube root of the number of unknowns.
+/// An old one serves until it has cost as many more than a new one would.
+constexpr double cost_of_tangent = 1.5;
+
+/// Broyden's method is started anew after so many updates, or if one would grow by more than this.
+constexpr std::size_t most_secants = 12;
+constexpr double most_secant_factor = 10;
 
 /// A tangent serves while the step has changed by less than this factor.
-constexpr double most_step_change = 1.15;
+constexpr double most_step_change = 2;
 
 /// An update with a new tangent may exceed the last by this factor, as it does on first contact.
 constexpr double most_growth = 2;
 
-constexpr int most_iterations = 60;
-constexpr int iterations_before_jump = 20;
+constexpr int most_iterations = 100;
+constexpr int iterations_before_jump = 40;
 constexpr double least_share = 1.0 / 1024;
 
 /// In cells.
@@ -144,8 +155,8 @@ void ImplicitSolve<dim>::renew_tangent(const Step &step, Iterate &point)
   if (!factors_->renew(*matrix_))
     fail("Its stiffness is singular.");
   tangent_dt_ = step.dt;
-  if (getenv("NEWTON") && mpi::rank(mesh_->comm()) == 0)
-    printf("F");
+  n_extra_iterations_ = 0;
+  secants_.clear();
   find_update(point);
 }
 
@@ -154,6 +165,38 @@ void ImplicitSolve<dim>::find_update(Iterate &point)
 {
   point.update = point.residual;
   factors_->solve(point.update);
+  measure_update(point);
+}
+
+/// Broyden's method in Deuflhard's form, which improves the old factors' update from the earlier
+/// ones alone. Only positions count in the products. Returns false if it breaks down.
+template <int dim>
+bool ImplicitSolve<dim>::accelerate(const Iterate &last, Iterate &point)
+{
+  secants_.push_back(last.update);
+  for (std::size_t s = 0; s < secants_.size(); ++s) {
+    std::array<double, 2> products{};
+    for (std::size_t row = 0; row < unknowns_.size(); ++row)
+      if (unknowns_[row].second < dim) {
+        products[0] += secants_[s][row] * point.update[row];
+        products[1] += secants_[s][row] * secants_[s][row];
+      }
+    mpi::reduce(products, MPI_SUM, mesh_->comm());
+    const double share = products[0] / products[1];
+    const bool is_last = s + 1 == secants_.size();
+    if (is_last && !(1 - share > 1 / most_secant_factor))
+      return false;
+    for (std::size_t row = 0; row < unknowns_.size(); ++row)
+      point.update[row] = is_last ? point.update[row] / (1 - share)
+                                  : point.update[row] + share * secants_[s + 1][row];
+  }
+  measure_update(point);
+  return true;
+}
+
+template <int dim>
+void ImplicitSolve<dim>::measure_update(Iterate &point) const
+{
   double size = 0;
   for (std::size_t row = 0; row < unknowns_.size(); ++row)
     if (!std::isfinite(point.update[row]))
@@ -161,8 +204,6 @@ void ImplicitSolve<dim>::find_update(Iterate &point)
     else if (unknowns_[row].second < dim)
       size = std::max(size, std::abs(point.update[row]));
   point.size = mpi::max(size, mesh_->comm());
-  if (getenv("NEWTON") && mpi::rank(mesh_->comm()) == 0)
-    printf(" %.1e", point.size / dx_);
 }
 
 template <int dim>
@@ -179,11 +220,14 @@ void ImplicitSolve<dim>::move(const Iterate &from, double share, Iterate &to) co
 template <int dim>
 double ImplicitSolve<dim>::tolerance(const Step &step, const Iterate &point) const
 {
-  double motion = share_of_fluid * step.travel;
+  double way = share_of_travel * step.travel;
   for (std::size_t i = 0; i < velocity_.size(); ++i)
-    for (int d = 0; d < dim; ++d)
-      motion = std::max(motion, std::abs(point.position[i][d] - step.last[i][d]));
-  return accuracy * mpi::max(motion, mesh_->comm());
+    for (int d = 0; d < dim; ++d) {
+      const double x = point.position[i][d];
+      way = std::max(
+          {way, share_of_travel * std::abs(x - step.last[i][d]), std::abs(x - step.coasted[i][d])});
+    }
+  return accuracy * mpi::max(way, mesh_->comm());
 }
 
 /// The size of an update measures the residual, since that of the forces would hide all but the
@@ -192,7 +236,10 @@ double ImplicitSolve<dim>::tolerance(const Step &step, const Iterate &point) con
 template <int dim>
 void ImplicitSolve<dim>::iterate(const Step &step)
 {
-  bool is_new = std::max(step.dt, tangent_dt_) > most_step_change * std::min(step.dt, tangent_dt_);
+  const double patience = cost_of_tangent * std::cbrt(static_cast<double>(n_unknowns_));
+  bool is_new = n_extra_iterations_ > patience ||
+                std::max(step.dt, tangent_dt_) > most_step_change * std::min(step.dt, tangent_dt_);
+  secants_.clear();
   is_new ? renew_tangent(step, now_) : find_update(now_);
   if (now_.size <= std::max(trusted_share * tolerance(step, now_), negligible * dx_))
     return;
@@ -203,18 +250,23 @@ void ImplicitSolve<dim>::iterate(const Step &step)
     const bool is_valid = std::isfinite(now_.size) && evaluate(step, trial_);
     if (is_valid)
       find_update(trial_);
-    const bool has_gained =
-        is_valid && share == 1 && trial_.size <= std::max(now_.size / least_gain, negligible * dx_);
-    if (has_gained) {
+    const double gain =
+        is_valid ? now_.size / std::max(trial_.size, negligible * dx_ / good_gain) : 0;
+    const bool is_worth_it = gain >= good_gain || (gain > 1 && n_extra_iterations_ <= patience);
+    if (is_valid && trial_.size <= negligible * dx_) {
+      std::swap(now_, trial_);
+      return;
+    }
+    if (share == 1 && is_worth_it && secants_.size() < most_secants && accelerate(now_, trial_)) {
       std::swap(now_, trial_);
       is_new = false;
-      if (now_.size <= std::max(tolerance(step, now_), negligible * dx_))
+      if (now_.size <= tolerance(step, now_))
         return;
-    } else if (is_new &&
-               now_.size < (iteration < iterations_before_jump ? stiff_round_off : jump) * dx_ &&
-               is_valid) {
+      ++n_extra_iterations_;
+    } else if (is_new && is_valid &&
+               now_.size < (iteration < iterations_before_jump ? stiff_round_off : jump) * dx_) {
       return;
-    } else if (!is_new && !(is_valid && trial_.size < now_.size)) {
+    } else if (!is_new && gain <= 1) {
       renew_tangent(step, now_);
       is_new = true;
     } else if (!is_valid) {
@@ -239,16 +291,16 @@ void ImplicitSolve<dim>::solve(const Step &step, NodalVectors<dim> &position)
   if (!factors_)
     return;
   raise_deferred_error(mesh_->comm()); // Those of others are not this solve's to handle.
-  if (getenv("NEWTON") && mpi::rank(mesh_->comm()) == 0)
-    printf("\nN t=%.5g dt=%.3g:", step.time, step.dt);
   trouble_.clear();
   now_.position = position;
   now_.update.clear();
-  if (pressure_) {
-    pressure_->start_step();
+  if (pressure_)
     now_.pressure = pressure_->pressure();
-  }
+  before_ = now_.pressure;
+  for (Vec<dim> &pressure : now_.pressure)
+    pressure[0] += step.span * pressure[1];
   if (!evaluate(step, now_)) {
+    now_.pressure = before_;
     for (const auto &[i, k] : unknowns_)
       if (k < dim)
         now_.position[i][k] = step.last[i][k];
@@ -258,6 +310,8 @@ void ImplicitSolve<dim>::solve(const Step &step, NodalVectors<dim> &position)
   iterate(step);
   move(now_, 1, now_);
   position = now_.position;
+  for (std::size_t i = 0; i < before_.size(); ++i)
+    now_.pressure[i][1] = (now_.pressure[i][0] - before_[i][0]) / step.span;
   if (pressure_)
     pressure_->pressure() = now_.pressure;
 }

@@ -5,9 +5,9 @@
 namespace isochor {
 namespace {
 
-/// Over the shear modulus. A step's change of the pressure may change the volume as this bulk
-/// modulus would, which lets the matrix be factorised in any order. The next step takes that back.
-constexpr double bulk_ratio = 1e4;
+/// The bulk modulus over the shear modulus. It is finite so that the matrix can be factorised in
+/// any order, and so that a solid which is held all round still has one pressure.
+constexpr double bulk_ratio = 1e5;
 
 template <int dim>
 std::vector<int> incompressible_cells(const Structure<dim> &structure)
@@ -115,13 +115,6 @@ void Incompressibility<dim>::share_pressure()
 }
 
 template <int dim>
-void Incompressibility<dim>::start_step()
-{
-  share_pressure();
-  at_start_ = ghosted_;
-}
-
-template <int dim>
 void Incompressibility<dim>::find_point_pressures(int batch)
 {
   const int n_packs = batches_.packs_per_batch();
@@ -159,7 +152,7 @@ void Incompressibility<dim>::add_force(const NodalState<dim> &state, Vec<dim> *f
 {
   excess_.resize(ghosted_.size());
   for (std::size_t i = 0; i < excess_.size(); ++i)
-    excess_[i] = {compliances_[i] * (ghosted_[i] - at_start_[i])};
+    excess_[i] = {compliances_[i] * ghosted_[i]};
   for_each_stabiliser(
       [&](int row, int column, double entry) { excess_[row][0] += entry * ghosted_[column]; });
 

@@ -112,8 +112,10 @@ void OwnMotion<dim>::before_forces()
 template <int dim>
 void OwnMotion<dim>::spread_force(FaceField<dim> &density)
 {
-  const typename ImplicitSolve<dim>::Step step{clock_.time + dt_ / 2, dt_, history_.last(), rate_,
-                                               tied_->fluid().max_speed() * dt_};
+  history_.evaluate(dt_ / 2, 1, 0, nodal_);
+  const typename ImplicitSolve<dim>::Step step{
+      clock_.time + dt_ / 2,           dt_, history_.span(dt_), history_.last(), nodal_, rate_,
+      tied_->fluid().max_speed() * dt_};
   solve_->solve(step, midpoint_);
   double stretch = 0;
   if (supports_->has_walls()) {

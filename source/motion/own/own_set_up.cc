@@ -134,6 +134,10 @@ void OwnMotion<dim>::make_terms(const FluidProblem<dim> &problem, RigidSystem<di
   std::vector<double> masses = read_excess_masses(section_, structure_, problem.density, densities);
   const bool is_light =
       mpi::any(std::any_of(masses.begin(), masses.end(), [](double m) { return m < 0; }), comm_);
+  const auto total = [&](const std::vector<double> &values) {
+    return mpi::sum(std::accumulate(values.begin(), values.end(), 0.0), comm_);
+  };
+  pace_.heaviness = std::max(total(masses), 0.0) / (problem.density * dx_ * total(ties_.areas()));
   inertia_ = std::make_unique<NodalInertia<dim>>(std::move(masses), problem.gravity, history_,
                                                  mesh.node_ids(), is_light);
 

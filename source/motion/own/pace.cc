@@ -18,6 +18,12 @@ constexpr double most_phase = 0.1;
 /// In cells. A smaller vibration may be damped away, so that a stiff solid keeps the fluid's step.
 constexpr double least_amplitude = 0.003;
 
+/// The ties are a spring in series with the solid. This share of its motion may be their give,
+/// which slows a wave by half as much. Some slip does not fall with the step, so the phase has a
+/// floor.
+constexpr double allowed_compliance = 0.03;
+constexpr double least_phase = 0.01;
+
 /// In steps: a third of the shortest period.
 constexpr double memory = 25;
 
@@ -29,9 +35,8 @@ void Pace::keep_state(StateList &state)
   state.keep("step_for_vibration", for_vibration);
   state.keep("crossing_rate", crossing_rate);
   state.keep("tie_slip", slip);
-  state.keep("mean_weight", means_[0]);
-  state.keep("mean_squared_speed", means_[1]);
-  state.keep("mean_squared_acceleration", means_[2]);
+  for (std::size_t k = 0; k < means_.size(); ++k)
+    state.keep("running_mean_" + std::to_string(k), means_[k]);
 }
 
 template <int dim>
@@ -41,6 +46,8 @@ void Pace::watch_ties(const typename Ties<dim>::Strain &strain, double stretch_i
                                  stretch_in_cells / allowed_stretch});
   for_give = share > 0 ? dt / std::sqrt(share) : HUGE_VAL;
   slip = strain.slip;
+  means_[4] += (slip * slip - means_[4]) / memory;
+  means_[5] += (std::pow(strain.speed * dt * dt, 2) - means_[5]) / memory;
 }
 
 /// A vibration has ω = acceleration / speed, and the amplitude acceleration / ω².
@@ -63,14 +70,24 @@ void Pace::watch_nodes(const NodeHistory<dim> &history, const std::vector<double
   }
   mpi::reduce(sums, MPI_SUM, comm);
   crossing_rate = mpi::max(fastest, comm) / dx;
+  means_[3] += (std::pow(crossing_rate * dx, 2) - means_[3]) / memory;
   for (int k = 0; k < 3; ++k)
     means_[k] += (sums[k] / sums[0] - means_[k]) / memory;
   const double speed = std::sqrt(means_[1] / means_[0]);
   const double acceleration = std::sqrt(means_[2] / means_[0]);
-  for_vibration = acceleration > 0
-                      ? most_phase * std::max(speed / acceleration,
-                                              std::sqrt(least_amplitude * dx / acceleration))
-                      : HUGE_VAL;
+  if (acceleration == 0) {
+    for_vibration = HUGE_VAL;
+    return;
+  }
+  const double per_radian = speed / acceleration;
+  for_vibration = most_phase * std::max(per_radian, std::sqrt(least_amplitude * dx / acceleration));
+  // A heavy solid's frequency depends the less on the fluid.
+  const double compliance =
+      allowed_compliance + most_phase * std::sqrt(allowed_compliance * heaviness / 2);
+  if (std::sqrt(means_[3] / means_[0]) * per_radian > least_amplitude * dx && means_[4] > 0)
+    for_vibration =
+        std::min(for_vibration, std::max(std::sqrt(compliance * std::sqrt(means_[5] / means_[4])),
+                                         least_phase * per_radian));
 }
 
 template void Pace::watch_ties<2>(const Ties<2>::Strain &, double, double);

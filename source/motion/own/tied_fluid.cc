@@ -6,10 +6,10 @@ namespace isochor {
 namespace {
 
 /// Of conjugate gradients. The ties take up what is left in the first steps.
-constexpr int n_iterations = 24;
+constexpr int n_iterations = 40;
 
 /// Of the mobility of a point's own fluid. It keeps the forces that the grid cannot see small.
-constexpr double regularisation = 0.02;
+constexpr double regularisation = 1e-4;
 
 } // namespace
 
@@ -18,6 +18,7 @@ TiedFluid<dim>::TiedFluid(Fluid<dim> &fluid, const DeltaFunction<dim> &kernel,
                           const NodalVectors<dim> &points)
     : fluid_(&fluid), coupling_(fluid.grid(), kernel, points), mirrors_(fluid)
 {
+  fluid.damp_ringing();
 }
 
 template <int dim>

@@ -13,6 +13,10 @@ constexpr double damper = 0.5;
 /// ties are stable while that times k + 2c is below 4, and they soften from here.
 constexpr double most_crowding = 0.9;
 
+/// Ties go unstable by a flip from step to step, which Crank-Nicolson hides from viscosity. Only
+/// the fluid's damping of such ringing spreads it over more fluid, by √(1 + this ν dt/h²).
+constexpr double viscous_gain = 0.16;
+
 /// Of the way from s_n to the mean round a tie, in a step. Patterns that the grid cannot see would
 /// otherwise grow for ever.
 constexpr double smoothing = 0.4;
@@ -134,9 +138,8 @@ void Ties<dim>::start_step(double dt, const NodalVectors<dim> &fluid_velocity,
   const Vec<dim> *last = mesh_->with_ghosts(history_->last());
   last_.assign(last, last + mesh_->local_reference().size());
   dt_ = dt;
-  // Viscosity spreads a push over more fluid within the step.
-  impedance_ =
-      (spring + damper) * density * h / dt * std::sqrt(1 + 4 * viscosity * dt / (density * h * h));
+  const double viscous_number = std::max(viscosity * dt / (density * h * h) - 1, 0.0);
+  impedance_ = (spring + damper) * density * h / dt * std::sqrt(1 + viscous_gain * viscous_number);
   const double per_span = 1 / history_->span(dt);
 
   for (int i = 0; i < n_ties(); ++i) {
@@ -211,7 +214,7 @@ auto Ties<dim>::settle(const Vec<dim> *position, NodalVectors<dim> &forces,
   find_moves(position);
   forces.resize(n_points());
   nodal.assign(last_.size(), {});
-  double squared_slip = 0;
+  std::array<double, 2> squares{}; // of the slip and of the speed
   for (int i = 0; i < n_points(); ++i) {
     forces[i] = force_at(i);
     set_of(i).add(index_of(i), 1, forces[i], nodal.data());
@@ -219,7 +222,10 @@ auto Ties<dim>::settle(const Vec<dim> *position, NodalVectors<dim> &forces,
       continue;
     const double pressure = inner(forces[i], normals_[i]) / areas_[i];
     const double slip = (pressure - pressures_[i]) / (impedance_ * softening_[i]);
-    squared_slip += areas_[i] * slip * slip;
+    const double speed =
+        inner(layout_.surface.value(i, moves_.data()), normals_[i]) / history_->span(dt_);
+    squares[0] += areas_[i] * slip * slip;
+    squares[1] += areas_[i] * speed * speed;
     pressures_[i] += taken_up * (pressure - pressures_[i]);
     for (int d = 0; d < dim; ++d)
       shears_[i][d] +=
@@ -227,7 +233,7 @@ auto Ties<dim>::settle(const Vec<dim> *position, NodalVectors<dim> &forces,
   }
   mesh_->add_ghosts_to_owners(nodal);
   smooth();
-  return level_and_measure(squared_slip);
+  return level_and_measure(squares);
 }
 
 /// Each corner has the mean of the ties round it, so Σ A s_n stays.
@@ -257,11 +263,11 @@ void Ties<dim>::smooth()
 /// has no meaning. It is kept at zero. That fluid can then come and go as a compressible solid
 /// swells.
 template <int dim>
-auto Ties<dim>::level_and_measure(double squared_slip) -> Strain
+auto Ties<dim>::level_and_measure(const std::array<double, 2> &squares) -> Strain
 {
-  // For each part its area and Σ A s_n, for each shell Σ A give, and last the slip.
+  // For each part its area and Σ A s_n, for each shell Σ A give, and last the squares.
   const std::size_t n_parts = layout_.n_parts;
-  std::vector<double> sums(2 * n_parts + cavities_.size() + 1);
+  std::vector<double> sums(2 * n_parts + cavities_.size());
   const double compliance = dt_ * (spring + damper) / (spring * impedance_);
   for (int i = 0; i < n_ties(); ++i) {
     double *part = &sums[2 * std::size_t(layout_.part_of[i])];
@@ -270,7 +276,7 @@ auto Ties<dim>::level_and_measure(double squared_slip) -> Strain
     sums[2 * n_parts + layout_.shell_of[i]] +=
         areas_[i] * pressures_[i] * compliance / softening_[i];
   }
-  sums.back() = squared_slip;
+  sums.insert(sums.end(), squares.begin(), squares.end());
   mpi::reduce(sums, MPI_SUM, mesh_->comm());
 
   Strain strain{};
@@ -287,7 +293,8 @@ auto Ties<dim>::level_and_measure(double squared_slip) -> Strain
   double area = 0;
   for (std::size_t p = 0; p < n_parts; ++p)
     area += sums[2 * p];
-  strain.slip = area > 0 ? std::sqrt(sums.back() / area) : 0;
+  strain.slip = area > 0 ? std::sqrt(sums[sums.size() - 2] / area) : 0;
+  strain.speed = area > 0 ? std::sqrt(sums.back() / area) : 0;
   return strain;
 }
 

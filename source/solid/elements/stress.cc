@@ -21,7 +21,7 @@ constexpr std::size_t n_load_samples = 12;
 constexpr std::size_t n_modulus_samples = 64;
 
 /// With surface coupling a pressure keeps the volume, but only in the mean round each vertex. This
-/// κ/G steadies the rest, and is too small to lock.
+/// κ/G steadies the rest, and is too small to lock any but a linear simplex, which has none.
 constexpr double penalty_beside_pressure = 2;
 
 /// The centres of at most n cells of a region. They spread over it, since cells are sorted by
@@ -265,7 +265,9 @@ private:
     const bool is_nodal = region.material && region.material->choice("Quadrature") == "nodal" &&
                           !set_up.has_surface_coupling;
     if (set_up.has_surface_coupling && region.material)
-      penalty_ratio_ = laws_[0].law->is_compressible() ? 0 : penalty_beside_pressure;
+      penalty_ratio_ = laws_[0].law->is_compressible() || cells_.type().n_nodes() == dim + 1
+                           ? 0
+                           : penalty_beside_pressure;
     const ShapeTable law_table = tabulate(cells_.type(), is_nodal ? Rule::nodal : Rule::stress);
     const ShapeTable penalty_table =
         tabulate(cells_.type(), is_nodal ? Rule::nodal : Rule::reduced);

@@ -18,7 +18,7 @@ public:
 };
 
 /// Finds the positions at which the terms' forces vanish, by Newton's method. It keeps a factorised
-/// tangent from step to step, for as long as each iteration gains a factor of three. Everything is
+/// tangent from step to step, for as long as that is cheaper. Everything is
 /// collective.
 template <int dim>
 class ImplicitSolve {
@@ -31,7 +31,9 @@ public:
   struct Step {
     double time;
     double dt;
+    double span; ///< since the last solve
     const NodalVectors<dim> &last;
+    const NodalVectors<dim> &coasted; ///< where the nodes would be without acceleration
     const typename NodeHistory<dim>::Derivative &velocity;
     double travel; ///< of the fastest fluid, which sets the tolerance while the solid is slower
   };
@@ -66,6 +68,8 @@ private:
   bool evaluate(const Step &step, Iterate &point);
   void renew_tangent(const Step &step, Iterate &point);
   void find_update(Iterate &point);
+  bool accelerate(const Iterate &last, Iterate &point);
+  void measure_update(Iterate &point) const;
   void move(const Iterate &from, double share, Iterate &to) const;
   double tolerance(const Step &step, const Iterate &point) const;
   void iterate(const Step &step);
@@ -80,11 +84,14 @@ private:
   std::int64_t n_unknowns_ = 0;
   std::unique_ptr<NodalMatrix> matrix_;
   std::unique_ptr<Factorisation> factors_;
-  double tangent_dt_ = 0; ///< the step that the factors were made for; 0 for none
+  double tangent_dt_ = 0;      ///< the step that the factors were made for; 0 for none
+  int n_extra_iterations_ = 0; ///< since they were made
+  std::vector<std::vector<double>> secants_; ///< the last updates with them in this solve
 
   Iterate now_;
   Iterate trial_;
-  std::string trouble_; ///< why the last evaluation in this solve failed
+  NodalVectors<dim> before_; ///< the pressure of the last solve
+  std::string trouble_;      ///< why the last evaluation in this solve failed
   NodalVectors<dim> velocity_;
   NodalVectors<dim> force_;
 };

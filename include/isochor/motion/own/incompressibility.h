@@ -23,11 +23,10 @@ public:
   /// Of an owned node.
   bool has_pressure(int node) const { return has_pressure_[node][0] > 0; }
 
-  /// The first component of each owned node's vector is its pressure.
+  /// By owned node: its pressure, and as a second component the rate at which that last changed.
   NodalVectors<dim> &pressure() { return pressure_; }
 
-  /// Collective. One comes before a solve, and the other after each change of pressure().
-  void start_step();
+  /// Collective. Comes after each change of pressure().
   void share_pressure();
 
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
@@ -66,7 +65,6 @@ private:
   NodalVectors<dim> has_pressure_;
   NodalVectors<dim> pressure_;
   std::vector<double> ghosted_;
-  std::vector<double> at_start_; ///< of the step
   NodalVectors<dim> excess_;
   std::vector<Pack> point_pressures_;
   std::vector<Tensor<dim>> gradients_;

@@ -11,11 +11,14 @@ struct Pace {
   /// The longest step at which the ties, and a free body's springs, give little enough.
   double for_give = HUGE_VAL;
 
-  /// The same for Houbolt's rule to leave the solid's vibrations undamped.
+  /// The same for the solid's vibrations to be neither damped nor slowed.
   double for_vibration = HUGE_VAL;
 
   double crossing_rate = 0; ///< the cells that its fastest node crosses in unit time
   double slip = 0;          ///< of the fluid through its surface; see Ties::Strain
+
+  /// The mass of the solid beyond the fluid's, over that of one layer of cells on its surface.
+  double heaviness = 0;
 
   void keep_state(StateList &state);
 
@@ -28,8 +31,9 @@ struct Pace {
                    MPI_Comm comm);
 
 private:
-  /// Running means over some steps: of 1, and of the nodes' squared speed and acceleration.
-  std::array<double, 3> means_{};
+  /// Running means over some steps: of 1, and of the squares of the nodes' speed, of their
+  /// acceleration, of the fastest one's speed, of the slip, and of the surface's speed times dt².
+  std::array<double, 6> means_{};
 };
 
 } // namespace isochor

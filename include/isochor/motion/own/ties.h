@@ -63,6 +63,7 @@ public:
     double give;        ///< the largest way that the fluid has gone through the surface, in cells
     double lost_volume; ///< the largest share of a cavity's fluid that has gone so
     double slip;        ///< the root mean square of (V − U)_n
+    double speed;       ///< the same of V_n
   };
 
   /// Collective. Ends a step at the solved positions, with their ghosts: sets the forces on the
@@ -83,7 +84,7 @@ private:
   Vec<dim> force_at(int point) const;
   double slip_length(const Vec<dim> &normal, double clearance) const;
   void smooth();
-  Strain level_and_measure(double squared_slip);
+  Strain level_and_measure(const std::array<double, 2> &squares);
 
   TieLayout<dim> layout_;
   DistributedMesh<dim> *mesh_;

@@ -19,6 +19,9 @@ constexpr std::int64_t late_slip_period = 128;
 /// In multiples of the allowed slip. A rising load overshoots that by less.
 constexpr double slip_to_warn_of = 5;
 
+/// Of the step that a solid with surface coupling would choose.
+constexpr double too_long_for_solid = 3;
+
 /// A step leaks if the walls' iteration leaves a slip of this share of the largest speed. A pocket
 /// that seals for a moment does that in fewer steps than are warned of.
 constexpr double leak_to_warn_of = 0.01;
@@ -169,6 +172,13 @@ void Watchdog<dim>::warn_of_own_motions()
         slip > slip_to_warn_of * settings_.allowed_slip && have_slipped_.insert(solid).second)
       log_->warn(concat("At t = ", time, " a tether of structure '", solid->name(), "' slips by ",
                         slip, " cells. If it should hold exactly, remove its Stiffness."));
+    if (const double needed = std::min(solid->pace().for_give, solid->pace().for_vibration);
+        settings_.step && *settings_.step > too_long_for_solid * needed &&
+        are_hurried_.insert(solid).second)
+      log_->warn(concat("At t = ", time, " structure '", solid->name(), "' needs a step of about ",
+                        needed,
+                        ". With this one the fluid gives way at its surface, or its vibrations are "
+                        "damped. Lower Time/Step, or remove it."));
     if (const double spacing = solid->tie_spacing();
         spacing > 1 && are_stretched_.insert(solid).second)
       log_->warn(concat("At t = ", time, " the surface of structure '", solid->name(),

@@ -79,6 +79,13 @@ class Sanitized(ProgramTest):
                                   ranks=ranks)
             self.assertIn(f"Resuming from step {n},", run.stdout)
 
+    def test_surface_coupling_and_resume(self):
+        for dim, n, ranks in ((2, 10, 3), (3, 1, 2)):
+            case = (crowd(dim), "Structure block/Coupling=surface", "Structure block/Mesh/MFAC=1.5")
+            self.take_steps(case[0], n, *case[1:], output=f"run{dim}")
+            self.take_steps(case[0], n + 1, *case[1:], output=f"run{dim}", flags=["--resume"],
+                            ranks=ranks)
+
     def test_bad_input_and_an_unstable_run(self):
         self.assert_error(self.run_case(CASES / "no-material.prm", status=2, ranks=2), "Material")
         self.assert_error(self.run_case(small_case("solid-2d"), "Time/Step=0.5", status=3),

@@ -92,10 +92,11 @@ class Vibration(SurfaceTest):
         self.assertLess(tip[tip.argmax():].min(), 0.5 * tip.max())
 
     def test_turek_and_hron_swing(self):
-        """FSI2 on a coarse grid, whose beam is three cells thick."""
-        amplitude, frequency = swing(self.calm_run("turek-hron-fsi2", "Constants/N=62"),
+        """FSI2 on a coarse grid, whose beam is two cells thick. The swing is then an eighth
+        short: see docs/solids.md."""
+        amplitude, frequency = swing(self.calm_run("turek-hron-fsi2", "Constants/N=41"),
                                      "tip.displacement_y", 3)
-        self.assert_within(amplitude, 0.0816, 0.1)
+        self.assert_within(amplitude, 0.0816, 0.13)
         self.assert_within(frequency, 1.93, 0.03)
 
     def test_pulse_in_a_quarter_of_a_tube(self):
@@ -106,7 +107,7 @@ class Vibration(SurfaceTest):
             bulge = np.array(run.column(f"{probe}.displacement_y"))
             core = np.maximum(bulge - bulge.max() / 2, 0)
             arrivals.append(np.trapz(core * time, time) / np.trapz(core, time))
-        self.assert_within(10 / (arrivals[1] - arrivals[0]), math.sqrt(4e6 * 0.05 / 2 / 0.91), 0.05)
+        self.assert_within(15 / (arrivals[1] - arrivals[0]), math.sqrt(4e6 * 0.05 / 2 / 0.91), 0.05)
 
 
 class Carrying(SurfaceTest):

@@ -103,6 +103,13 @@ class Messages(SurfaceTest):
             self.assert_error(run, "'solid' find no balance", "near (", "checkpoint")
             self.assertTrue(list(run.directory.glob("checkpoints/*.h5")))
 
+    def test_fixed_step_that_damps_a_vibration_is_warned_of(self):
+        swinging = block(section("Tether a", On="xmin"), material=rubber(1e5), Density=1000,
+                         Initial_velocity="0, X - 0.3")
+        for step, is_warned in (0.05, True), (0.002, False):
+            run = self.run_case(swinging, f"Time/Step={step}")
+            self.assertEqual("needs a step of about" in run.stdout + run.stderr, is_warned)
+
     def test_log_recommends_it_once_for_a_stiff_carried_solid(self):
         for modulus, times in (1e4, 1), (1, 0):
             run = self.run_case(block(section("Traction a", On="xmax", Value="0, 0.1"),

@@ -90,9 +90,9 @@ class Benchmarks(SurfaceTest):
         self.assertIn("too stiff in bending", run.stdout + run.stderr)
 
     def test_turek_and_hron_at_rest_on_a_grid_that_is_not_symmetric(self):
-        last = self.calm_run("turek-hron-fsi1", "Constants/N=62", "Time/End=9").last
-        self.assert_within(last["cylinder.force_x"] + last["beam.force_x"], 14.294, 0.015)
-        self.assert_within(last["tip.displacement_y"], 0.8209e-3, 0.1)
+        last = self.calm_run("turek-hron-fsi1").last
+        self.assert_within(last["cylinder.force_x"] + last["beam.force_x"], 14.294, 0.01)
+        self.assert_within(last["tip.displacement_y"], 0.8209e-3, 0.05)
 
 
 class Walls(SurfaceTest):

@@ -48,6 +48,7 @@ private:
   double last_speed_ = 0;
   std::vector<Flicker> flickers_;
   std::set<const Motion<dim> *> have_slipped_;
+  std::set<const Motion<dim> *> are_hurried_;
   std::set<const Motion<dim> *> are_stretched_;
   std::set<const ImmersedBody<dim> *> are_distorted_;
   std::set<const ImmersedBody<dim> *> are_uneven_;

@@ -1,7 +1,6 @@
+#include <isochor/geometry/disjoint_sets.h>
 #include <isochor/geometry/surface/facet_tree.h>
 #include <isochor/motion/own/tie_layout.h>
-
-#include <numeric>
 
 namespace isochor {
 namespace {
@@ -74,21 +73,13 @@ struct Pattern {
 /// Numbers the connected parts of some cells from 0, by node. Returns how many there are.
 int number_parts(const Cells &cells, std::vector<int> &parts)
 {
-  std::vector<int> leader(parts.size());
-  std::iota(leader.begin(), leader.end(), 0);
-  const auto find = [&](int node) {
-    while (leader[node] != node)
-      node = leader[node] = leader[leader[node]];
-    return node;
-  };
+  DisjointSets sets(parts.size());
   for (int c = 0; c < cells.size(); ++c)
-    for (int a = 1; a < cells.type().n_nodes(); ++a) {
-      const int first = find(cells[c][0]);
-      leader[find(cells[c][a])] = first;
-    }
+    for (int a = 1; a < cells.type().n_nodes(); ++a)
+      sets.join(cells[c][a], cells[c][0]);
   std::map<int, int> numbers;
   for (const int node : cells.nodes)
-    parts[node] = numbers.try_emplace(find(node), numbers.size()).first->second;
+    parts[node] = numbers.try_emplace(sets.find(node), numbers.size()).first->second;
   return static_cast<int>(numbers.size());
 }
 

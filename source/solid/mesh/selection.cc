@@ -67,11 +67,11 @@ std::vector<const MeshSet *> sets_meant(const std::string &word, const Section &
   return fitting.empty() ? sets : fitting;
 }
 
-Cells named_cells(const Section &section, const std::string &entry, const Mesh &mesh,
-                  Selection::Whole whole)
+Cells named_cells(const std::vector<std::string> &words, const Section &section,
+                  const std::string &entry, const Mesh &mesh, Selection::Whole whole)
 {
   Cells cells;
-  for (const std::string &word : section.words(entry)) {
+  for (const std::string &word : words) {
     const std::vector<const MeshSet *> sets = sets_meant(word, section, entry, mesh, whole);
     if (sets.empty())
       section.fail(entry, concat("The mesh has no set '", word, "'. ", list_sets(mesh)));
@@ -224,7 +224,7 @@ void Selection::declare_parameters(Schema &section)
 Selection::Selection(const Section &section, const Mesh &mesh, Whole whole)
 {
   if (section.has("On")) {
-    resolve(named_cells(section, "On", mesh, whole), mesh, whole, *this);
+    resolve(named_cells(section.words("On"), section, "On", mesh, whole), mesh, whole, *this);
     if (cells.size() == 0)
       section.fail("On", "This selects no part of the mesh. " + list_sets(mesh));
     if (whole == Whole::surface && dimension() == mesh.dim - 1 && is_region)
@@ -243,7 +243,12 @@ Selection::Selection(const Section &section, const Mesh &mesh, Whole whole)
 std::vector<int> named_nodes(const Section &section, const std::string &entry, const Mesh &mesh)
 {
   section.text(entry); // This refuses an absent entry, which words() would not.
-  return named_cells(section, entry, mesh, Selection::Whole::surface).nodes;
+  std::vector<int> nodes;
+  for (const std::string &word : section.words(entry)) {
+    const Cells cells = named_cells({word}, section, entry, mesh, Selection::Whole::surface);
+    nodes.insert(nodes.end(), cells.nodes.begin(), cells.nodes.end());
+  }
+  return nodes;
 }
 
 WeightedNodes::WeightedNodes(const Cells &cells, const SetUp &set_up, Weights kind)

@@ -33,7 +33,8 @@ TEST(Dynamics, IntegratesAGivenCubicVelocityExactly)
 
 TEST(Dynamics, AThrownBodyFollowsAParabolaUnderItsBuoyantWeight)
 {
-  const Scene<2> scene(section("Fluid", "Gravity = 0, -10") + body("a", disc + ";Free = all;Density = 4;Velocity = 1, 2"));
+  const Scene<2> scene(section("Fluid", "Gravity = 0, -10") +
+                       body("a", disc + ";Free = all;Density = 4;Velocity = 1, 2"));
   const double g = 10 * (4.0 - 1) / 4;
   const RigidState state = fly(scene, 2, 7);
   EXPECT_LT(distance(state.velocity.linear, Point{1, 2 - 2 * g, 0}), 1e-12);
@@ -42,7 +43,10 @@ TEST(Dynamics, AThrownBodyFollowsAParabolaUnderItsBuoyantWeight)
 
 TEST(Dynamics, ADampedSpringConvergesAtSecondOrder)
 {
-  const Scene<2> scene(body("a", disc + ";Free = x;Density = 4;Velocity = 1, 0;Force = -20*displacement_x - 0.5*velocity_x, 0"));
+  const Scene<2> scene(body(
+      "a",
+      disc +
+          ";Free = x;Density = 4;Velocity = 1, 0;Force = -20*displacement_x - 0.5*velocity_x, 0"));
   const double mass = 4 * scene.first().moments().zeroth;
   const double decay = 0.5 / (2 * mass);
   const double omega = std::sqrt(20 / mass - decay * decay);
@@ -52,13 +56,15 @@ TEST(Dynamics, ADampedSpringConvergesAtSecondOrder)
   EXPECT_NEAR(std::log2(error(100) / error(200)), 2, 0.1);
 
   // The limit on the step counts half the displaced mass as added.
-  EXPECT_NEAR(scene.rigid.dynamics(0).spring_frequency(scene.rigid.states()[0], 0, {}), std::sqrt(20 / (mass * 4.5 / 4)), 1e-9);
+  EXPECT_NEAR(scene.rigid.dynamics(0).spring_frequency(scene.rigid.states()[0], 0, {}),
+              std::sqrt(20 / (mass * 4.5 / 4)), 1e-9);
 }
 
 TEST(Dynamics, APendulumHasItsPeriod)
 {
-  const Scene<2> scene(section("Fluid", "Gravity = 0, -10") +
-                       body("a", disc + ";Center = 0.5, 0.8;Free = rz;Density = 4;Angular velocity = 1e-3"));
+  const Scene<2> scene(
+      section("Fluid", "Gravity = 0, -10") +
+      body("a", disc + ";Center = 0.5, 0.8;Free = rz;Density = 4;Angular velocity = 1e-3"));
   // omega^2 = (buoyant weight) l / I, with I = m (l^2 + R^2 / 2). In a quarter of a period the
   // angle peaks, and in a half it is back at zero.
   const double omega = std::sqrt(7.5 * 0.3 / (0.3 * 0.3 + 0.2 * 0.2 / 2));
@@ -69,10 +75,12 @@ TEST(Dynamics, APendulumHasItsPeriod)
 /// The fluid's share of Euler's gyroscopic torque is the grid's, so the body is far heavier.
 TEST(Dynamics, ATumblingBrickKeepsItsAngularMomentum)
 {
-  const Scene<3> scene(body("a", "Inside = abs(X - 0.5) < 0.3 && abs(Y - 0.5) < 0.2 && abs(Z - 0.5) < 0.1;"
-                                 "Free = all;Density = 1e9;Angular velocity = 1, 2, 0.5"));
+  const Scene<3> scene(
+      body("a", "Inside = abs(X - 0.5) < 0.3 && abs(Y - 0.5) < 0.2 && abs(Z - 0.5) < 0.1;"
+                "Free = all;Density = 1e9;Angular velocity = 1, 2, 0.5"));
   const auto momentum = [&](const RigidState &state) {
-    return (Inertia::of(scene.first().moments().turned(state.pose)).matrix() * state.velocity).angular;
+    return (Inertia::of(scene.first().moments().turned(state.pose)).matrix() * state.velocity)
+        .angular;
   };
   const Point start = momentum(scene.rigid.states()[0]);
   const auto error = [&](int n_steps) { return distance(momentum(fly(scene, 2, n_steps)), start); };
@@ -95,14 +103,18 @@ std::vector<Dynamics::Response> collide(const Scene<2> &scene, double dt)
 
 TEST(Contact, KeepsMomentumAndAngularMomentumAndLosesEnergy)
 {
-  const Scene<2> scene(body("a", "Inside = abs(X - 0.3) < 0.1 && abs(Y - 0.5) < 0.3;Free = all;Density = 3;Velocity = 1, 0.2") +
-                       body("b", "Inside = (X - 0.51)^2 + (Y - 0.7)^2 < 0.1^2;Free = all;Density = 7;Velocity = -2, 0"));
+  const Scene<2> scene(
+      body("a", "Inside = abs(X - 0.3) < 0.1 && abs(Y - 0.5) < 0.3;Free = all;Density = 3;Velocity "
+                "= 1, 0.2") +
+      body("b",
+           "Inside = (X - 0.51)^2 + (Y - 0.7)^2 < 0.1^2;Free = all;Density = 7;Velocity = -2, 0"));
   const auto responses = collide(scene, 0.01);
   Screw gained; // about the origin
   double energy_gained = 0;
   for (const int b : {0, 1}) {
     const RigidBody &body = scene.rigid.bodies()[b];
-    const Screw impulse = body.density() * (Inertia::of(body.moments()).matrix() * (responses[b].velocity - body.velocity()));
+    const Screw impulse = body.density() * (Inertia::of(body.moments()).matrix() *
+                                            (responses[b].velocity - body.velocity()));
     gained += Screw::of_force(impulse.linear, body.center()) + Screw{{}, impulse.angular};
     energy_gained += dot(impulse, 0.5 * (responses[b].velocity + body.velocity()));
   }
@@ -126,7 +138,8 @@ TEST(Contact, LetsABodyCloseHalfOfItsGapAndSlide)
 TEST(Contact, NeverPullsAndLetsABodyLeaveThroughAnOpening)
 {
   EXPECT_EQ(collide(Scene<2>(body("a", block + "Velocity = 0, 5")), 0.01)[0].velocity[1], 5);
-  const Scene<2> open(section("Fluid", "Convection = none", section("Boundary out", "Side = ymin;Type = pressure;Pressure = 0")) +
+  const Scene<2> open(section("Fluid", "Convection = none",
+                              section("Boundary out", "Side = ymin;Type = pressure;Pressure = 0")) +
                       body("a", block + "Velocity = 0, -5"));
   EXPECT_EQ(collide(open, 0.01)[0].velocity[1], -5);
 }

@@ -34,7 +34,8 @@ struct Scene {
 
   /// `text` may add to the section Fluid.
   explicit Scene(const std::string &text, const std::array<bool, dim> &periodic = {})
-      : file(parse(text)), domain(unit_box(periodic)), problem(file.root().section("Fluid"), domain),
+      : file(parse(text)), domain(unit_box(periodic)),
+        problem(file.root().section("Fluid"), domain),
         rigid(file.root(), domain, problem, meshes, MPI_COMM_WORLD),
         grid(std::make_shared<Grid<dim>>(domain, MPI_COMM_WORLD))
   {
@@ -47,7 +48,8 @@ struct Scene {
     FluidProblem<dim>::declare_parameters(schema.section("Fluid", "The fluid."));
     RigidSystem<dim>::declare_parameters(schema);
     schema.named_sections("Structure");
-    ParameterFile file = ParameterFile::parse(section("Fluid", "Density = 1;Viscosity = 0.1") + text, schema);
+    ParameterFile file =
+        ParameterFile::parse(section("Fluid", "Density = 1;Viscosity = 0.1") + text, schema);
     file.define_dx(h);
     return file;
   }

@@ -47,9 +47,11 @@ TEST(Screw, GivesThePowerOfAForceAndTheMotionOfAPoint)
   const Point force{2, -3, 0.5};
   const Point arm{0.3, 0.8, -1};
   EXPECT_EQ((Screw{{1, 0, 0}, {0, 0, 2}}.at({3, 0, 0})), (Point{1, 6, 0}));
-  EXPECT_NEAR(dot(Screw::of_force(force, arm), some_motion), dot(force, some_motion.at(arm)), round_off);
+  EXPECT_NEAR(dot(Screw::of_force(force, arm), some_motion), dot(force, some_motion.at(arm)),
+              round_off);
   for (int c = 0; c < 3; ++c)
-    EXPECT_NEAR(some_motion.linear[c] + dot(some_motion.slope(c), arm), some_motion.at(arm)[c], round_off);
+    EXPECT_NEAR(some_motion.linear[c] + dot(some_motion.slope(c), arm), some_motion.at(arm)[c],
+                round_off);
 }
 
 /// The integral of x^a y^b z^c over the unit simplex is a! b! c! / (a + b + c + 3)!.
@@ -63,8 +65,10 @@ TEST(Moments, OfTheUnitTetrahedronAboutAnyPoint)
   Moments exact{1.0 / 6, Point{1.0 / 24, 1.0 / 24, 1.0 / 24} - 1.0 / 6 * center, {}};
   for (int i = 0; i < 3; ++i)
     for (int j = 0; j < 3; ++j)
-      exact.second[i][j] = (i == j ? 2 : 1) / 120.0 - (center[i] + center[j]) / 24 + center[i] * center[j] / 6;
-  expect_equal(Moments::within({{{o, y, x}}, {{o, x, z}}, {{o, z, y}}, {{x, y, z}}}, center, 3), exact);
+      exact.second[i][j] =
+          (i == j ? 2 : 1) / 120.0 - (center[i] + center[j]) / 24 + center[i] * center[j] / 6;
+  expect_equal(Moments::within({{{o, y, x}}, {{o, x, z}}, {{o, z, y}}, {{x, y, z}}}, center, 3),
+               exact);
 }
 
 TEST(Moments, OfARectangleAboutItsCorner)

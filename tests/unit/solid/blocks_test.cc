@@ -1,5 +1,5 @@
-#include <isochor/geometry/frame.h>
 #include <isochor/geometry/orientation.h>
+#include <isochor/geometry/points.h>
 #include <isochor/geometry/sources/sources.h>
 #include <isochor/geometry/subdivision.h>
 #include <isochor/solid/measures/picture.h>
@@ -97,9 +97,14 @@ void check_sum_of_forces(const Mesh &mesh, const std::string &together,
   Specimen<dim> whole = specimen_of<dim>(mesh, together);
   whole.ripple(0.05);
   const NodalVectors<dim> force = whole.force();
-  for (std::size_t i = 0; i < force.size(); ++i)
+  // The middle node of a cord may lie on one of the solid, so forces are summed by place.
+  const NodalVectors<dim> places = mpi::all_gather(whole.X, whole.comm);
+  const NodalVectors<dim> forces = mpi::all_gather(force, whole.comm);
+  for (std::size_t i = 0; i < forces.size(); ++i)
     for (int d = 0; d < dim; ++d)
-      EXPECT_NEAR(force[i][d], expected.at(whole.X[i])[d], 1e-12) << mesh.blocks.description();
+      expected.at(places[i])[d] -= forces[i][d];
+  for (const auto &[place, difference] : expected)
+    EXPECT_LT(norm(to_point(difference)), 1e-12) << mesh.blocks.description();
 
   std::vector<std::int64_t> ids = mpi::all_gather(whole.structure.mesh().node_ids(), whole.comm);
   std::sort(ids.begin(), ids.end());

@@ -59,7 +59,8 @@ std::string generate(int dim, const std::string &shape, std::string arguments)
   try {
     GeometryMeshes known;
     const auto anywhere = [](const std::vector<Point> &) {};
-    return std::to_string(make_mesh(section, dim, 1, anywhere, known, MPI_COMM_SELF).cells.size());
+    return std::to_string(
+        make_mesh(section, dim, 1, anywhere, known, MPI_COMM_SELF).cells().size());
   } catch (const InputError &error) {
     return error.what();
   }

@@ -14,14 +14,28 @@ struct MaterialPoints {
   int size() const { return static_cast<int>(cell_of.size()); }
   const int *nodes(int point) const { return cells[cell_of[point]]; }
 
+  /// The loop is unrolled for a quadratic face, which most points are on.
+  template <class Work>
+  void for_each_node(const Work &work) const
+  {
+    constexpr int usual = dim == 2 ? 3 : 9;
+    if (table.n_nodes == usual)
+      for (int a = 0; a < usual; ++a)
+        work(a);
+    else
+      for (int a = 0; a < table.n_nodes; ++a)
+        work(a);
+  }
+
   Vec<dim> value(int point, const Vec<dim> *nodal) const
   {
     const int *cell = nodes(point);
     const double *shapes = &table.values[std::size_t(row_of[point]) * table.n_nodes];
     Vec<dim> sum{};
-    for (int a = 0; a < table.n_nodes; ++a)
+    for_each_node([&](int a) {
       for (int d = 0; d < dim; ++d)
         sum[d] += shapes[a] * nodal[cell[a]][d];
+    });
     return sum;
   }
 
@@ -30,9 +44,10 @@ struct MaterialPoints {
   {
     const int *cell = nodes(point);
     const double *shapes = &table.values[std::size_t(row_of[point]) * table.n_nodes];
-    for (int a = 0; a < table.n_nodes; ++a)
+    for_each_node([&, force](int a) {
       for (int d = 0; d < dim; ++d)
         nodal[cell[a]][d] += factor * shapes[a] * force[d];
+    });
   }
 
   /// Adds φ_a φ_b times a point's own matrix to the blocks of its nodes.

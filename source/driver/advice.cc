@@ -187,7 +187,7 @@ std::string recommend_coupling(Simulation<dim> &simulation, const TimeSettings &
     return "";
   return concat("Elasticity makes the step ", std::round(of_fluid / simulation.clock().dt),
                 " times shorter than the flow would. A solid with Coupling = surface has no such "
-                "limit: see docs/solids.md.");
+                "limit: see docs/surface-coupling.md.");
 }
 
 template <int dim>

@@ -49,7 +49,9 @@ class Falling(SurfaceTest):
                 fluid(Gravity=", ".join(["0", "-5", "0"][:dim])),
                 solid(round_mesh(centre, 0.2, MFAC=2), rubber(100), centre, Density=0.1),
                 periodic="y"))
-            self.assert_within(-run.last["solid.force_y"], 4.5 * run.last["solid.volume"], 0.02)
+            drag = -np.array(run.column("solid.force_y")[-20:]) / (4.5 * run.last["solid.volume"])
+            self.assert_within(drag.mean(), 1, 0.005)
+            self.assertLess(np.ptp(drag), 0.2)  # Its radius is 3 cells in 3D.
 
     def test_initial_velocity_is_that_of_its_whole_mass(self):
         for density in (1, 10):
@@ -92,12 +94,11 @@ class Vibration(SurfaceTest):
         self.assertLess(tip[tip.argmax():].min(), 0.5 * tip.max())
 
     def test_turek_and_hron_swing(self):
-        """FSI2 on a coarse grid, whose beam is two cells thick. The swing is then an eighth
-        short: see docs/solids.md."""
+        """FSI2 on a coarse grid, whose beam is two cells thick."""
         amplitude, frequency = swing(self.calm_run("turek-hron-fsi2", "Constants/N=41"),
                                      "tip.displacement_y", 3)
-        self.assert_within(amplitude, 0.0816, 0.13)
-        self.assert_within(frequency, 1.93, 0.03)
+        self.assert_within(amplitude, 0.0816, 0.04)
+        self.assert_within(frequency, 1.93, 0.02)
 
     def test_pulse_in_a_quarter_of_a_tube(self):
         run = self.calm_run("surface/pulse", "Output/Statistics interval=0")
@@ -120,15 +121,27 @@ class Carrying(SurfaceTest):
             self.assertLess(abs(change), 0.005)
 
     def test_held_slab_has_a_sharp_surface(self):
-        """Couette's flow over it, wherever its surface lies in a cell. Its file shows the shear."""
+        """Couette's flow over it, wherever its surface lies, to a tenth of one of the gap's 8 cells.
+        Its file shows the shear."""
         for top in (0.5, 0.52, 0.53125):
             run = self.calm_run(box(
                 (0, 0), (1, 1), (16, 16), 8, 0.2, side("ymax", "velocity", Velocity="1, 0"),
                 solid(brick((0, 0.2), (1, top)), "", None, section("Tether all")),
                 periodic="x"), FIELDS)
-            self.assert_within(run.last["solid.force_x"], 0.2 / (1 - top), 0.01)
+            self.assert_within(run.last["solid.force_x"], 0.2 / (1 - top), 0.1 / 8)
             shear = point_values(last_data(run, "solid"), "wall_shear_stress")
-            self.assert_within(np.median(shear[shear[:, 0] > 0.1, 0]), 0.2 / (1 - top), 0.06)
+            self.assert_within(np.median(shear[shear[:, 0] > 0.1, 0]), 0.2 / (1 - top), 0.03)
+
+    def test_spinning_disc_has_its_true_radius(self):
+        """Couette's torque in a round vessel is 4 pi mu Omega / (1/r^2 - 1/R^2)."""
+        turning = ("0.5 + (X - 0.5)*cos(t) - (Y - 0.5)*sin(t), "
+                   "0.5 + (X - 0.5)*sin(t) + (Y - 0.5)*cos(t)")
+        run = self.calm_run(box(
+            (0, 0), (1, 1), (48, 48), 3, 0.2, body("vessel", "(X - 0.5)^2 + (Y - 0.5)^2 > 0.45^2"),
+            solid(round_mesh((0.5, 0.5), 4 / 48), "", None, section("Tether a", Target=turning))))
+        torque = -np.mean(run.column("solid.torque_z")[-50:])
+        radius = (4 * math.pi * 0.2 / torque + 1 / 0.45**2)**-0.5
+        self.assertAlmostEqual(48 * radius, 4, delta=0.05)
 
     def test_flap_moves_with_the_body_that_clamps_it(self):
         """A stiff flap on a free disc falls as the rigid body of both shapes."""

@@ -34,7 +34,7 @@ class Bars(SurfaceTest):
                     last = self.run_case(bar(dim, rubber(20), load, Element=element),
                                          ranks=1 + ranks % 3 if dim == 2 else 1).last
                     self.assert_within(last["mark.displacement_x"], 0.3, 1e-3)
-                    self.assertLess(abs(last["solid.volume_error"]), 1e-6)
+                    self.assertLess(abs(last["solid.volume_error"]), 1e-5)  # p / 1e5 G
 
     def test_poisson_ratio_although_the_fluid_within_keeps_its_volume(self):
         """S = E (s^2 - 1)/2 along the bar, and the strain across it is -nu times that along."""

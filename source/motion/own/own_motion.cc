@@ -4,6 +4,7 @@
 #include <isochor/contact/surface_contact.h>
 #include <isochor/motion/own/incompressibility.h>
 #include <isochor/motion/own/inertia.h>
+#include <isochor/motion/own/missing_mass.h>
 #include <isochor/motion/own/own_motion.h>
 #include <isochor/motion/own/supports.h>
 #include <isochor/motion/own/surface_flow.h>
@@ -20,8 +21,8 @@ void OwnMotion<dim>::place(Fluid<dim> &fluid)
 {
   ties_.evaluate(structure_.mesh().with_ghosts(position_), points_);
   tied_ = std::make_unique<TiedFluid<dim>>(fluid, this->kernel_, points_);
-  if (inertia_->is_light())
-    at_nodes_.emplace(fluid.grid(), this->kernel_, position_);
+  if (missing_)
+    missing_->place(fluid.grid(), this->kernel_, structure_.mesh().with_ghosts(position_));
   arrive(0);
 }
 
@@ -46,14 +47,12 @@ void OwnMotion<dim>::arrive(double dt)
 {
   const Vec<dim> *nodes = structure_.mesh().with_ghosts(position_);
   ties_.evaluate(nodes, points_);
+  ties_.evaluate_on_surface(nodes, surface_);
   ties_.measure(nodes);
   this->locate(tied_->coupling(), points_);
   tied_->interpolate_velocity(points_, fluid_velocity_);
-  if (at_nodes_) {
-    this->locate(*at_nodes_, position_);
-    at_nodes_->interpolate(tied_->fluid().velocity(), nodal_);
-    inertia_->see_fluid(nodal_, dt);
-  }
+  if (missing_)
+    missing_->see_flow(nodes, tied_->fluid().velocity(), dt);
 }
 
 template <int dim>
@@ -101,10 +100,10 @@ NodalState<dim> OwnMotion<dim>::at_midpoint() const
 template <int dim>
 void OwnMotion<dim>::before_forces()
 {
-  contact_->search(points_.data(), ties_.areas(), clock_.time, dt_);
+  contact_->search(surface_.data(), ties_.areas(), clock_.time, dt_);
   ties_.start_step(dt_, fluid_velocity_, contact_->clearances());
   if (!pressure_ && !supports_->hold_all())
-    ties_.set_ambient_pressures(ambient_pressures(ties_, points_, tied_->fluid()));
+    ties_.set_ambient_pressures(ambient_pressures(ties_, surface_, tied_->fluid()));
   for (Term<dim> *term : terms_)
     term->before_forces(at_midpoint());
 }
@@ -130,6 +129,11 @@ void OwnMotion<dim>::spread_force(FaceField<dim> &density)
   pace_.watch_ties<dim>(ties_.settle(nodes, point_forces_, force_), stretch / dx_, dt_);
   this->locate(tied_->coupling(), points_);
   tied_->spread(points_, point_forces_, density);
+  if (!missing_)
+    return;
+  force_.resize(structure_.mesh().local_reference().size());
+  missing_->spread(structure_.mesh().with_ghosts(midpoint_), density, force_.data());
+  structure_.mesh().add_ghosts_to_owners(force_);
 }
 
 template <int dim>
@@ -182,7 +186,7 @@ VisualMesh OwnMotion<dim>::picture()
 {
   VisualMesh mesh = Motion<dim>::picture();
   if (pressure_) {
-    const std::vector<double> ambient = ambient_pressures(ties_, points_, tied_->fluid());
+    const std::vector<double> ambient = ambient_pressures(ties_, surface_, tied_->fluid());
     const auto stress = std::find_if(mesh.cell_data.begin(), mesh.cell_data.end(),
                                      [](const auto &array) { return array.name == "stress"; });
     std::vector<double> by_cell;
@@ -190,7 +194,7 @@ VisualMesh OwnMotion<dim>::picture()
       by_cell.push_back(ambient[part]);
     pressure_->add_to_stresses(by_cell, stress->values);
   }
-  draw_surface_flow(ties_, points_, structure_.mesh(), tied_->fluid(), mesh);
+  draw_surface_flow(ties_, position_, velocity_, structure_.mesh(), tied_->fluid(), mesh);
   return mesh;
 }
 

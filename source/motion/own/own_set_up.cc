@@ -4,6 +4,7 @@
 #include <isochor/motion/density.h>
 #include <isochor/motion/own/incompressibility.h>
 #include <isochor/motion/own/inertia.h>
+#include <isochor/motion/own/missing_mass.h>
 #include <isochor/motion/own/own_motion.h>
 #include <isochor/motion/own/supports.h>
 #include <isochor/motion/own/tied_fluid.h>
@@ -58,13 +59,17 @@ void OwnMotion<dim>::declare_parameters(Schema &structure)
 template <int dim>
 OwnMotion<dim>::OwnMotion(const typename Motion<dim>::Setting &setting, const PlacedMesh &whole)
     : Motion<dim>(setting), dx_(domain_.finest_spacing()), history_(position_),
-      ties_({checked(section_, structure_, whole), structure_.mesh().partition(), dx_},
+      ties_({checked(section_, structure_, whole), structure_.mesh().partition(), dx_,
+             Ties<dim>::depth_for(setting.kernel.name)},
             structure_.mesh(), history_)
 {
   // Its nodes do not drift. The entry may stay, so that one line changes a case's coupling.
   if (!section_.is_auto("Drift correction"))
     section_.flag("Drift correction");
   ties_.evaluate(structure_.mesh().with_ghosts(position_), points_);
+  ties_.evaluate_on_surface(structure_.mesh().with_ghosts(position_), surface_);
+  if (section_.has("Density"))
+    filling_.emplace(whole, structure_.mesh().partition(), MissingMass<dim>::spacing * dx_);
   previous_velocity_ = velocity_;
 }
 
@@ -128,18 +133,23 @@ void OwnMotion<dim>::make_terms(const FluidProblem<dim> &problem, RigidSystem<di
     for (int a = 0; a < surface.table.n_nodes; ++a)
       at_ties[i] +=
           sums[surface.nodes(i)[a]][0] / (sums[surface.nodes(i)[a]][1] * surface.table.n_nodes);
-  contact_ = std::make_unique<SurfaceContact<dim>>(surface, points_.data(), std::move(at_ties),
+  contact_ = std::make_unique<SurfaceContact<dim>>(surface, surface_.data(), std::move(at_ties),
                                                    domain_, problem.boundaries, rigid, comm_);
 
   std::vector<double> masses = read_excess_masses(section_, structure_, problem.density, densities);
-  const bool is_light =
-      mpi::any(std::any_of(masses.begin(), masses.end(), [](double m) { return m < 0; }), comm_);
+  if (mpi::any(std::any_of(masses.begin(), masses.end(), [](double m) { return m < 0; }), comm_)) {
+    NodalVectors<dim> excess(masses.size());
+    for (std::size_t i = 0; i < masses.size(); ++i)
+      excess[i][0] = masses[i] / structure_.nodal_measure()[i];
+    missing_ = std::make_unique<MissingMass<dim>>(std::move(*filling_), mesh.with_ghosts(excess));
+    missing_->keep_state(state_);
+  }
+  filling_.reset();
   const auto total = [&](const std::vector<double> &values) {
     return mpi::sum(std::accumulate(values.begin(), values.end(), 0.0), comm_);
   };
   pace_.heaviness = std::max(total(masses), 0.0) / (problem.density * dx_ * total(ties_.areas()));
-  inertia_ = std::make_unique<NodalInertia<dim>>(std::move(masses), problem.gravity, history_,
-                                                 mesh.node_ids(), is_light);
+  inertia_ = std::make_unique<NodalInertia<dim>>(std::move(masses), problem.gravity, history_);
 
   terms_ = {&ties_, inertia_.get(), contact_.get(), supports_.get()};
   if (Incompressibility<dim>::is_needed(structure_) && !supports_->hold_all()) {
@@ -162,7 +172,7 @@ std::vector<bool> OwnMotion<dim>::find_covered_points(const RigidSystem<dim> &ri
   collectively(comm_, [&] {
     for (int i = 0; i < ties_.n_points(); ++i) {
       const bool is_tie = i < ties_.n_ties();
-      const Point x = to_point(domain_.within(points_[i]));
+      const Point x = to_point(domain_.within(is_tie ? surface_[i] : points_[i]));
       const Point normal = to_point(ties_.normals()[i]);
       const auto n_held =
           is_tie ? std::count_if(surface.nodes(i), surface.nodes(i) + surface.table.n_nodes,

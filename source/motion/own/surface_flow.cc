@@ -10,9 +10,10 @@ namespace {
 
 constexpr std::int64_t samples_per_part = 200;
 
-/// In cells. The kernel smears the jump in the pressure over less than the first. The pressure on
-/// the surface is extrapolated from both.
-constexpr std::array<double, 2> distances{2, 3};
+/// In cells from the surface, where the flow is sampled. The kernel smears it over less than the
+/// first.
+constexpr double near = 2;
+constexpr double far = 3;
 
 template <int dim>
 struct Sample {
@@ -20,6 +21,51 @@ struct Sample {
   double area;
   std::int64_t part;
 };
+
+struct Flow {
+  Point velocity;
+  double pressure;
+};
+
+/// Collective. At this rank's points, wherever they are.
+template <int dim>
+std::vector<Flow> sample_flow(Fluid<dim> &fluid, const std::vector<Point> &points)
+{
+  const Grid<dim> &grid = fluid.grid();
+  const std::vector<std::size_t> counts = mpi::all_gather(std::vector{points.size()}, grid.comm());
+  const std::vector<Point> all = mpi::all_gather(points, grid.comm());
+  const double level = pressure_level(fluid);
+  const Field &pressure = fluid.pressure_with_ghosts();
+  std::vector<double> values(4 * all.size());
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    const Vec<dim> x = grid.domain().within(to_vec<dim>(all[k]));
+    if (const Patch<dim> *leaf = local_leaf_at<dim>(grid, x)) {
+      for (int c = 0; c < dim; ++c)
+        values[4 * k + c] = sample<dim>(grid, *leaf, fluid.velocity()[c], c, x);
+      values[4 * k + 3] = sample<dim>(grid, *leaf, pressure, cell_centers, x) - level;
+    }
+  }
+  mpi::reduce(values, MPI_SUM, grid.comm());
+  std::size_t k =
+      4 * std::accumulate(counts.begin(), counts.begin() + mpi::rank(grid.comm()), std::size_t{0});
+  std::vector<Flow> flows;
+  for (; flows.size() < points.size(); k += 4)
+    flows.push_back({{values[k], values[k + 1], values[k + 2]}, values[k + 3]});
+  return flows;
+}
+
+/// ∂u/∂n − dn/dt along the surface, which is twice the rate of shear. The first is the slope of the
+/// parabola through the surface's own velocity and two samples. The second undoes a rotation.
+Point shear_rate(const Frame &place, const Frame &motion, const Flow *flows, double dx)
+{
+  const Point normal = (1 / norm(place.normal())) * place.normal();
+  Point rate = 1 / (dx * (far - near)) *
+               (far / near * (flows[0].velocity - motion.position) -
+                near / far * (flows[1].velocity - motion.position));
+  for (int k = 0; k < place.cell_dim; ++k)
+    rate = rate + dot(motion.tangents[k], normal) * place.dual_basis()[k];
+  return rate - dot(rate, normal) * normal;
+}
 
 } // namespace
 
@@ -56,43 +102,41 @@ std::vector<double> ambient_pressures(const Ties<dim> &ties, const NodalVectors<
 }
 
 template <int dim>
-void draw_surface_flow(const Ties<dim> &ties, const NodalVectors<dim> &places,
-                       DistributedMesh<dim> &mesh, Fluid<dim> &fluid, VisualMesh &picture)
+void draw_surface_flow(const Ties<dim> &ties, const NodalVectors<dim> &position,
+                       const NodalVectors<dim> &velocity, DistributedMesh<dim> &mesh,
+                       Fluid<dim> &fluid, VisualMesh &picture)
 {
-  const Grid<dim> &grid = fluid.grid();
-  std::vector<Vec<dim>> outside;
-  for (int i = 0; i < ties.n_ties(); ++i)
-    for (const double cells : distances)
-      outside.push_back(grid.domain().within(
-          to_vec<dim>(to_point(places[i]) +
-                      cells * grid.domain().finest_spacing() * to_point(ties.normals()[i]))));
-  const std::vector<std::size_t> counts = mpi::all_gather(std::vector{outside.size()}, grid.comm());
-  outside = mpi::all_gather(outside, grid.comm());
-  const double level = pressure_level(fluid);
-  const Field &field = fluid.pressure_with_ghosts();
-  std::vector<double> found(outside.size());
-  for (std::size_t k = 0; k < outside.size(); ++k)
-    if (const Patch<dim> *leaf = local_leaf_at<dim>(grid, outside[k]))
-      found[k] = sample<dim>(grid, *leaf, field, cell_centers, outside[k]) - level;
-  mpi::reduce(found, MPI_SUM, grid.comm());
-  const double *own =
-      found.data() +
-      std::accumulate(counts.begin(), counts.begin() + mpi::rank(grid.comm()), std::size_t{0});
-
+  const double dx = fluid.grid().domain().finest_spacing();
   const MaterialPoints<dim> &surface = ties.layout().surface;
+  const Vec<dim> *ghosted = mesh.with_ghosts(position);
+  std::vector<Frame> places;
+  std::vector<Point> outside;
+  for (int i = 0; i < ties.n_ties(); ++i) {
+    places.emplace_back(surface.table, surface.row_of[i], surface.nodes(i), ghosted);
+    for (const double cells : {near, far})
+      outside.push_back(places[i].position + cells * dx * to_point(ties.normals()[i]));
+  }
+  const std::vector<Flow> flows = sample_flow(fluid, outside);
+
+  ghosted = mesh.with_ghosts(velocity);
   NodalVectors<dim> sums(mesh.local_reference().size()); // of the weights, and of the pressures
   NodalVectors<dim> shears(sums.size());
-  for (int i = 0; i < ties.n_ties(); ++i, own += 2)
+  for (int i = 0; i < ties.n_ties(); ++i) {
+    const Flow *own = &flows[2 * std::size_t(i)];
+    const Point shear =
+        fluid.problem().viscosity *
+        shear_rate(places[i], {surface.table, surface.row_of[i], surface.nodes(i), ghosted}, own,
+                   dx);
     for (int a = 0; a < surface.table.n_nodes; ++a) {
       const int node = surface.nodes(i)[a];
       const double weight =
           ties.areas()[i] * (std::pow(surface.table.value(surface.row_of[i], a), 2) + 1e-6);
       sums[node][0] += weight;
-      sums[node][1] +=
-          weight * (own[0] + (own[0] - own[1]) * distances[0] / (distances[1] - distances[0]));
+      sums[node][1] += weight * (far * own[0].pressure - near * own[1].pressure) / (far - near);
       for (int d = 0; d < dim; ++d)
-        shears[node][d] += weight * ties.shear(i)[d];
+        shears[node][d] += weight * shear[d];
     }
+  }
   for (NodalVectors<dim> *values : {&sums, &shears}) {
     NodalVectors<dim> owned = *values;
     mesh.add_ghosts_to_owners(owned);
@@ -118,11 +162,11 @@ void draw_surface_flow(const Ties<dim> &ties, const NodalVectors<dim> &places,
 
 template std::vector<double> ambient_pressures(const Ties<2> &, const NodalVectors<2> &,
                                                const Fluid<2> &);
-template void draw_surface_flow(const Ties<2> &, const NodalVectors<2> &, DistributedMesh<2> &,
-                                Fluid<2> &, VisualMesh &);
+template void draw_surface_flow(const Ties<2> &, const NodalVectors<2> &, const NodalVectors<2> &,
+                                DistributedMesh<2> &, Fluid<2> &, VisualMesh &);
 template std::vector<double> ambient_pressures(const Ties<3> &, const NodalVectors<3> &,
                                                const Fluid<3> &);
-template void draw_surface_flow(const Ties<3> &, const NodalVectors<3> &, DistributedMesh<3> &,
-                                Fluid<3> &, VisualMesh &);
+template void draw_surface_flow(const Ties<3> &, const NodalVectors<3> &, const NodalVectors<3> &,
+                                DistributedMesh<3> &, Fluid<3> &, VisualMesh &);
 
 } // namespace isochor

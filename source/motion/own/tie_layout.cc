@@ -5,8 +5,8 @@
 namespace isochor {
 namespace {
 
-/// In cells. The ties on the surface reach so deep.
-constexpr double shallow = 1.5;
+/// In cells. The kernels of the ties reach so deep.
+constexpr double shallow = 1.75;
 
 /// The pieces of a triangle may have longer sides, for the same area.
 constexpr double simplex_allowance = 1.4;
@@ -86,25 +86,81 @@ int number_parts(const Cells &cells, std::vector<int> &parts)
 } // namespace
 
 template <int dim>
-TieLayout<dim>::TieLayout(const PlacedMesh &whole, const Partition &partition, double dx)
+FillingPoints<dim>::FillingPoints(const PlacedMesh &whole, const Partition &partition,
+                                  double spacing)
+{
+  const Cells &cells = whole.mesh.cells();
+  points.cells = partition.cells();
+  points.table = tabulate(cells.type(), std::vector<Point>());
+  std::map<Division, Pattern> patterns;
+  std::int64_t n_ids = 0;
+  for (int c = 0; c < cells.size(); ++c) {
+    const Division n = divide(cells.type(), cells[c], whole.start, spacing);
+    const Pattern &pattern = patterns.try_emplace(n, cells.type(), n, points.table).first->second;
+    for (int p = 0; p < static_cast<int>(pattern.pieces.size()) && partition.owns_cell(c); ++p) {
+      const int row = pattern.first_row + p;
+      points.cell_of.push_back(partition.local_cell(c));
+      points.row_of.push_back(row);
+      volumes.push_back(points.table.weights[row] *
+                        Frame(points.table, row, cells[c], whole.start.data()).measure(dim));
+      ids.push_back(n_ids + p);
+    }
+    n_ids += static_cast<std::int64_t>(pattern.pieces.size());
+  }
+}
+
+template <int dim>
+TieLayout<dim>::TieLayout(const PlacedMesh &whole, const Partition &partition, double dx,
+                          double depth)
+    : deep(whole, partition, dx)
 {
   const Cells &cells = whole.mesh.cells();
   const std::vector<std::vector<int>> face_nodes = cells.type().faces();
   Cells faces(cells.type().face_type());
-  std::vector<int> cells_of_faces;
+  std::vector<FaceUse> uses;
   for (const FaceUse &use : face_uses(cells))
     if (use.n_uses == 1) {
       faces.push_back(cells[use.cell], face_nodes[use.face]);
-      cells_of_faces.push_back(use.cell);
+      uses.push_back(use);
     }
-  cover_surface(whole, partition, faces, cells_of_faces, dx);
-  fill_inside(whole, partition, faces, dx);
+  ties.cells = partition.cells();
+  ties.table = tabulate(cells.type(), std::vector<Point>());
+  cover_surface(whole, partition, faces, uses, dx, depth);
+  keep_deep_points(whole, partition, faces, dx);
+}
+
+/// `row` is that of its piece in the table of the surface.
+template <int dim>
+void TieLayout<dim>::add_tie(const CellType &type, const FaceUse &use, int row,
+                             const PlacedMesh &whole, double dx, double depth)
+{
+  const std::vector<int> face = type.faces()[use.face];
+  std::vector<Point> unit_nodes(type.n_nodes());
+  for (int a = 0; a < type.n_nodes(); ++a)
+    unit_nodes[a] = type.unit_point(a);
+  const Frame on_unit_face(surface.table, row, face.data(), unit_nodes.data());
+  const Point outward = on_unit_face.normal();
+  const std::array<Point, 3> duals = Frame(tabulate(type, {on_unit_face.position}), 0,
+                                           whole.mesh.cells()[use.cell], whole.start.data())
+                                         .dual_basis();
+  const Point normal =
+      outward[0] * duals[0] + outward[1] * duals[1] + (dim == 3 ? outward[2] * duals[2] : Point{});
+  Point inward{}; // in the unit cell, for one cell of the fluid
+  for (int k = 0; k < dim; ++k)
+    inward[k] = -dx * dot(duals[k], normal) / norm(normal);
+  depths.push_back(std::min(depth, dot(type.unit_center() - on_unit_face.position, outward) /
+                                       dot(inward, outward)));
+
+  const ShapeTable own = tabulate(type, {on_unit_face.position + depths.back() * inward});
+  ties.row_of.push_back(ties.table.size());
+  ties.table.weights.push_back(1);
+  ties.table.values.insert(ties.table.values.end(), own.values.begin(), own.values.end());
 }
 
 template <int dim>
 void TieLayout<dim>::cover_surface(const PlacedMesh &whole, const Partition &partition,
-                                   const Cells &faces, const std::vector<int> &cells_of_faces,
-                                   double dx)
+                                   const Cells &faces, const std::vector<FaceUse> &uses, double dx,
+                                   double depth)
 {
   std::vector<int> parts(whole.start.size());
   std::vector<int> shells(whole.start.size());
@@ -124,7 +180,7 @@ void TieLayout<dim>::cover_surface(const PlacedMesh &whole, const Partition &par
     const Pattern &pattern = patterns.try_emplace(n, type, n, surface.table).first->second;
     const std::int64_t first_id = n_ids;
     n_ids += static_cast<std::int64_t>(pattern.pieces.size());
-    if (!partition.owns_cell(cells_of_faces[f]))
+    if (!partition.owns_cell(uses[f].cell))
       continue;
 
     std::map<Division, int> numbers;
@@ -137,6 +193,8 @@ void TieLayout<dim>::cover_surface(const PlacedMesh &whole, const Partition &par
     for (int p = 0; p < static_cast<int>(pattern.pieces.size()); ++p) {
       surface.cell_of.push_back(surface.cells.size());
       surface.row_of.push_back(pattern.first_row + p);
+      ties.cell_of.push_back(partition.local_cell(uses[f].cell));
+      add_tie(ties.cells.type(), uses[f], pattern.first_row + p, whole, dx, depth);
       ids.push_back(first_id + p);
       part_of.push_back(parts[faces[f][0]]);
       shell_of.push_back(shells[faces[f][0]]);
@@ -152,8 +210,8 @@ void TieLayout<dim>::cover_surface(const PlacedMesh &whole, const Partition &par
 }
 
 template <int dim>
-void TieLayout<dim>::fill_inside(const PlacedMesh &whole, const Partition &partition,
-                                 const Cells &faces, double dx)
+void TieLayout<dim>::keep_deep_points(const PlacedMesh &whole, const Partition &partition,
+                                      const Cells &faces, double dx)
 {
   std::vector<FlatFacet> facets;
   for (int f = 0; f < faces.size(); ++f)
@@ -162,28 +220,27 @@ void TieLayout<dim>::fill_inside(const PlacedMesh &whole, const Partition &parti
                          whole.start[faces[f][v]]}});
   const FacetTree boundary(std::move(facets), dim);
 
-  deep.cells = partition.cells();
-  const CellType &type = deep.cells.type();
-  deep.table = tabulate(type, std::vector<Point>());
-  std::map<Division, Pattern> patterns;
-  for (int c = 0; c < deep.cells.size(); ++c) {
-    const int *cell = whole.mesh.cells()[partition.mesh_cell(c)];
-    const Division n = divide(type, cell, whole.start, dx);
-    const Pattern &pattern = patterns.try_emplace(n, type, n, deep.table).first->second;
-    for (int p = 0; p < static_cast<int>(pattern.pieces.size()); ++p) {
-      const int row = pattern.first_row + p;
-      const Frame frame(deep.table, row, cell, whole.start.data());
-      // The points fade in over half a cell, so that round-off spoils no symmetry.
-      const double depth = boundary.distance(frame.position, (shallow + 1) * dx) / dx;
-      if (const double share = std::min(2 * (depth - shallow), 1.0); share > 0) {
-        deep.cell_of.push_back(c);
-        deep.row_of.push_back(row);
-        deep_volumes.push_back(share * deep.table.weights[row] * frame.measure(dim));
-      }
-    }
+  MaterialPoints<dim> &points = deep.points;
+  int n_kept = 0;
+  for (int p = 0; p < points.size(); ++p) {
+    const int *cell = whole.mesh.cells()[partition.mesh_cell(points.cell_of[p])];
+    const Point place = Frame(points.table, points.row_of[p], cell, whole.start.data()).position;
+    // The points fade in over half a cell, so that round-off spoils no symmetry.
+    const double share =
+        std::min(2 * (boundary.distance(place, (shallow + 1) * dx) / dx - shallow), 1.0);
+    points.cell_of[n_kept] = points.cell_of[p];
+    points.row_of[n_kept] = points.row_of[p];
+    deep.volumes[n_kept] = share * deep.volumes[p];
+    n_kept += share > 0 ? 1 : 0;
   }
+  points.cell_of.resize(n_kept);
+  points.row_of.resize(n_kept);
+  deep.volumes.resize(n_kept);
+  deep.ids = {}; // They remember nothing.
 }
 
+template struct FillingPoints<2>;
+template struct FillingPoints<3>;
 template struct TieLayout<2>;
 template struct TieLayout<3>;
 

@@ -21,10 +21,13 @@ constexpr double viscous_gain = 0.16;
 /// otherwise grow for ever.
 constexpr double smoothing = 0.4;
 
-/// The slip ends within this many cells of a wall, so that a gap can seal, and returns over the
-/// next cell. The share that stays does for s_t what smoothing does for s_n.
+/// Of the least thickening. The slip that is left does for s_t what smoothing does for s_n.
+constexpr double share_by_depth = 0.8;
+
+/// The slip falls to a share within this many cells of a wall, so that a gap can seal, and returns
+/// over the next cell.
 constexpr double sealing_distance = 0.5;
-constexpr double least_slip_share = 0.02;
+constexpr double sealed_share = 0.05;
 
 /// In cells squared, of the kernel across a velocity component.
 double variance_of(const std::string &kernel)
@@ -32,6 +35,13 @@ double variance_of(const std::string &kernel)
   if (kernel.rfind("IB", 0) == 0)
     return std::array{0.31, 0.53, 0.495, 0.714}.at(kernel.back() - '3');
   return (kernel.back() - '0') / 12.0;
+}
+
+/// In cells: √(σ²/2π), with σ² the variance along the normal of the kernel applied twice, less the
+/// grid's own. `slant` is 1 − Σ n⁴, which is 0 for a wall along the grid.
+double thickening(double kernel_variance, double slant)
+{
+  return std::sqrt((std::max(2 * kernel_variance - 1.0 / 6, 0.01) + slant / 3) / (2 * M_PI));
 }
 
 template <std::size_t n>
@@ -63,13 +73,19 @@ Ties<dim>::Ties(TieLayout<dim> layout, DistributedMesh<dim> &mesh, const NodeHis
 }
 
 template <int dim>
+double Ties<dim>::depth_for(const std::string &kernel)
+{
+  return share_by_depth * thickening(variance_of(kernel), 0);
+}
+
+template <int dim>
 void Ties<dim>::enter(const Fluid &fluid, const std::vector<bool> &is_covered)
 {
   fluid_ = fluid;
   kernel_variance_ = variance_of(fluid.kernel);
   for (int i = 0; i < n_points(); ++i)
     if (is_covered[i])
-      (i < n_ties() ? is_active_[i] : layout_.deep_volumes[i - n_ties()]) = 0;
+      (i < n_ties() ? is_active_[i] : layout_.deep.volumes[i - n_ties()]) = 0;
 }
 
 template <int dim>
@@ -86,6 +102,14 @@ void Ties<dim>::evaluate(const Vec<dim> *nodal, NodalVectors<dim> &values) const
   values.resize(n_points());
   for (int i = 0; i < n_points(); ++i)
     values[i] = set_of(i).value(index_of(i), nodal);
+}
+
+template <int dim>
+void Ties<dim>::evaluate_on_surface(const Vec<dim> *nodal, NodalVectors<dim> &values) const
+{
+  values.resize(n_ties());
+  for (int i = 0; i < n_ties(); ++i)
+    values[i] = layout_.surface.value(i, nodal);
 }
 
 template <int dim>
@@ -117,17 +141,14 @@ void Ties<dim>::set_crowding(const NodalVectors<dim> &response)
   }
 }
 
-/// √(σ²/2π), with σ² the variance along the normal of the kernel applied twice, less the grid's
-/// own.
 template <int dim>
-double Ties<dim>::slip_length(const Vec<dim> &n, double clearance) const
+double Ties<dim>::slip_length(int tie, double clearance) const
 {
-  double fourth_powers = 0;
-  for (int d = 0; d < dim; ++d)
-    fourth_powers += n[d] * n[d] * n[d] * n[d];
-  const double variance = std::max(2 * kernel_variance_ - 1.0 / 6, 0.01) + (1 - fourth_powers) / 3;
-  return fluid_.dx * std::sqrt(variance / (2 * M_PI)) *
-         std::clamp(clearance - sealing_distance, least_slip_share, 1.0);
+  double slant = 1;
+  for (const double n : normals_[tie])
+    slant -= n * n * n * n;
+  return fluid_.dx * (thickening(kernel_variance_, slant) - layout_.depths[tie]) *
+         std::clamp(clearance - sealing_distance, sealed_share, 1.0);
 }
 
 template <int dim>
@@ -146,7 +167,7 @@ void Ties<dim>::start_step(double dt, const NodalVectors<dim> &fluid_velocity,
     const Vec<dim> &n = normals_[i];
     const Vec<dim> &U = fluid_velocity[i];
     const double z = impedance_ * softening_[i];
-    const double grip = viscosity / (viscosity + z * slip_length(n, clearances[i]));
+    const double grip = viscosity / (viscosity + z * slip_length(i, clearances[i]));
     const double turned = inner(shears_[i], n);
     const double U_n = inner(U, n);
     for (int d = 0; d < dim; ++d) {
@@ -189,12 +210,10 @@ template <int dim>
 void Ties<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
 {
   find_moves(state.position);
-  for (int i = 0; i < n_points(); ++i) {
-    Vec<dim> load = force_at(i);
-    for (int d = 0; d < dim && i < n_ties() && !ambient_.empty(); ++d)
-      load[d] += ambient_[layout_.part_of[i]] * areas_[i] * normals_[i][d];
-    set_of(i).add(index_of(i), -1, load, force);
-  }
+  for (int i = 0; i < n_points(); ++i)
+    set_of(i).add(index_of(i), -1, force_at(i), force);
+  for (int i = 0; i < n_ties() && !ambient_.empty(); ++i)
+    layout_.surface.add(i, -ambient_[layout_.part_of[i]] * areas_[i], normals_[i], force);
 }
 
 template <int dim>
@@ -214,18 +233,13 @@ auto Ties<dim>::settle(const Vec<dim> *position, NodalVectors<dim> &forces,
   find_moves(position);
   forces.resize(n_points());
   nodal.assign(last_.size(), {});
-  std::array<double, 2> squares{}; // of the slip and of the speed
+  earlier_pressures_ = pressures_;
   for (int i = 0; i < n_points(); ++i) {
     forces[i] = force_at(i);
     set_of(i).add(index_of(i), 1, forces[i], nodal.data());
     if (i >= n_ties() || areas_[i] == 0)
       continue;
     const double pressure = inner(forces[i], normals_[i]) / areas_[i];
-    const double slip = (pressure - pressures_[i]) / (impedance_ * softening_[i]);
-    const double speed =
-        inner(layout_.surface.value(i, moves_.data()), normals_[i]) / history_->span(dt_);
-    squares[0] += areas_[i] * slip * slip;
-    squares[1] += areas_[i] * speed * speed;
     pressures_[i] += taken_up * (pressure - pressures_[i]);
     for (int d = 0; d < dim; ++d)
       shears_[i][d] +=
@@ -233,7 +247,7 @@ auto Ties<dim>::settle(const Vec<dim> *position, NodalVectors<dim> &forces,
   }
   mesh_->add_ghosts_to_owners(nodal);
   smooth();
-  return level_and_measure(squares);
+  return level_and_measure();
 }
 
 /// Each corner has the mean of the ties round it, so Σ A s_n stays.
@@ -263,9 +277,9 @@ void Ties<dim>::smooth()
 /// has no meaning. It is kept at zero. That fluid can then come and go as a compressible solid
 /// swells.
 template <int dim>
-auto Ties<dim>::level_and_measure(const std::array<double, 2> &squares) -> Strain
+auto Ties<dim>::level_and_measure() -> Strain
 {
-  // For each part its area and Σ A s_n, for each shell Σ A give, and last the squares.
+  // For each part its area and Σ A s_n, and for each shell Σ A give.
   const std::size_t n_parts = layout_.n_parts;
   std::vector<double> sums(2 * n_parts + cavities_.size());
   const double compliance = dt_ * (spring + damper) / (spring * impedance_);
@@ -276,32 +290,29 @@ auto Ties<dim>::level_and_measure(const std::array<double, 2> &squares) -> Strai
     sums[2 * n_parts + layout_.shell_of[i]] +=
         areas_[i] * pressures_[i] * compliance / softening_[i];
   }
-  sums.insert(sums.end(), squares.begin(), squares.end());
   mpi::reduce(sums, MPI_SUM, mesh_->comm());
 
   Strain strain{};
+  std::array<double, 3> squares{}; // the area, and its products with those of two speeds
   for (int i = 0; i < n_ties(); ++i)
     if (const double *part = &sums[2 * std::size_t(layout_.part_of[i])]; areas_[i] > 0) {
       pressures_[i] -= part[1] / part[0];
       strain.give = std::max(strain.give, std::abs(pressures_[i]) * compliance / softening_[i]);
+      const double slip =
+          (pressures_[i] - earlier_pressures_[i]) * compliance / (softening_[i] * dt_);
+      const double speed =
+          inner(layout_.surface.value(i, moves_.data()), normals_[i]) / history_->span(dt_);
+      squares = squares + areas_[i] * Point{1, slip * slip, speed * speed};
     }
   strain.give = mpi::max(strain.give, mesh_->comm()) / fluid_.dx;
+  mpi::reduce(squares, MPI_SUM, mesh_->comm());
+  strain.slip = squares[0] > 0 ? std::sqrt(squares[1] / squares[0]) : 0;
+  strain.speed = squares[0] > 0 ? std::sqrt(squares[2] / squares[0]) : 0;
   for (std::size_t s = 0; s < cavities_.size(); ++s)
     if (cavities_[s] > 0)
       strain.lost_volume =
           std::max(strain.lost_volume, std::abs(sums[2 * n_parts + s]) / cavities_[s]);
-  double area = 0;
-  for (std::size_t p = 0; p < n_parts; ++p)
-    area += sums[2 * p];
-  strain.slip = area > 0 ? std::sqrt(sums[sums.size() - 2] / area) : 0;
-  strain.speed = area > 0 ? std::sqrt(sums.back() / area) : 0;
   return strain;
-}
-
-template <int dim>
-Vec<dim> Ties<dim>::shear(int tie) const
-{
-  return to_vec<dim>(-1 * to_point(shears_[tie]));
 }
 
 template class Ties<2>;

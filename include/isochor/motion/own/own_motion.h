@@ -10,6 +10,9 @@ template <int dim>
 struct FluidProblem;
 
 template <int dim>
+class MissingMass;
+
+template <int dim>
 class NodalInertia;
 
 template <int dim>
@@ -91,13 +94,15 @@ private:
   std::unique_ptr<ImplicitSolve<dim>> solve_;
   std::unique_ptr<Roots<dim>> roots_;
   std::unique_ptr<TiedFluid<dim>> tied_;
-  std::optional<Coupling<dim>> at_nodes_; ///< for a light solid
+  std::unique_ptr<MissingMass<dim>> missing_; ///< null unless it is lighter than the fluid
+  std::optional<FillingPoints<dim>> filling_; ///< for that, until the set-up is complete
   Pace pace_;
 
   double dt_ = 0;
   NodalVectors<dim> midpoint_;
   typename NodeHistory<dim>::Derivative rate_; ///< the velocity there
   NodalVectors<dim> points_;
+  NodalVectors<dim> surface_;        ///< above the ties
   NodalVectors<dim> fluid_velocity_; ///< at the points
   NodalVectors<dim> point_forces_;
   NodalVectors<dim> nodal_;

@@ -13,9 +13,11 @@ std::vector<double> ambient_pressures(const Ties<dim> &ties, const NodalVectors<
                                       const Fluid<dim> &fluid);
 
 /// Collective. Adds the fluid's `pressure` and `wall_shear_stress` to the points of a solid's
-/// picture. Both are zero where it has no fluid beside it.
+/// picture. They are extrapolated from the flow outside, and are zero off the surface and where a
+/// wall covers it.
 template <int dim>
-void draw_surface_flow(const Ties<dim> &ties, const NodalVectors<dim> &places,
-                       DistributedMesh<dim> &mesh, Fluid<dim> &fluid, VisualMesh &picture);
+void draw_surface_flow(const Ties<dim> &ties, const NodalVectors<dim> &position,
+                       const NodalVectors<dim> &velocity, DistributedMesh<dim> &mesh,
+                       Fluid<dim> &fluid, VisualMesh &picture);
 
 } // namespace isochor

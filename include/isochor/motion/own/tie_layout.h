@@ -5,6 +5,16 @@
 
 namespace isochor {
 
+/// Points that fill a solid evenly, at most `spacing` apart at t = 0.
+template <int dim>
+struct FillingPoints {
+  FillingPoints(const PlacedMesh &whole, const Partition &partition, double spacing);
+
+  MaterialPoints<dim> points;
+  std::vector<double> volumes;
+  std::vector<std::int64_t> ids;
+};
+
 /// Where a filled solid is tied to the fluid. The places depend on the mesh and the width of a
 /// cell, and not on the number of ranks.
 template <int dim>
@@ -12,10 +22,16 @@ struct TieLayout {
   /// In cells: the distance between ties on the surface, at t = 0.
   static constexpr double spacing = dim == 2 ? 1.0 / 3 : 0.5;
 
-  TieLayout(const PlacedMesh &whole, const Partition &partition, double dx);
+  /// `depth` is in cells.
+  TieLayout(const PlacedMesh &whole, const Partition &partition, double dx, double depth);
 
-  /// Each face of the boundary is divided evenly, and a tie lies in the middle of each piece.
+  /// Each face of the boundary is divided evenly, and a tie belongs to the middle of each piece.
   MaterialPoints<dim> surface;
+
+  /// The ties themselves lie so far below that, in cells, but not beyond the middle of their
+  /// element.
+  MaterialPoints<dim> ties;
+  std::vector<double> depths;
   std::vector<std::int64_t> ids;
   std::int64_t n_ids = 0;
 
@@ -33,14 +49,15 @@ struct TieLayout {
   int n_shells = 0;
 
   /// About one in each cell of the fluid, beyond the kernels of the ties.
-  MaterialPoints<dim> deep;
-  std::vector<double> deep_volumes;
+  FillingPoints<dim> deep;
 
 private:
   void cover_surface(const PlacedMesh &whole, const Partition &partition, const Cells &faces,
-                     const std::vector<int> &cells_of_faces, double dx);
-  void fill_inside(const PlacedMesh &whole, const Partition &partition, const Cells &faces,
-                   double dx);
+                     const std::vector<FaceUse> &uses, double dx, double depth);
+  void add_tie(const CellType &type, const FaceUse &use, int row, const PlacedMesh &whole,
+               double dx, double depth);
+  void keep_deep_points(const PlacedMesh &whole, const Partition &partition, const Cells &faces,
+                        double dx);
 };
 
 } // namespace isochor

@@ -11,9 +11,12 @@ namespace isochor {
 ///
 ///   λ_n = s_n + z (V − U)_n,   λ_t = [s_t + z (V − U)_t] / (1 + z ℓ/μ).
 ///
-/// After the step s takes up most of λ − s, so a tie is a spring as stiff as the step allows. ℓ is
-/// the slip that undoes the kernel's rounding of the velocity at a wall. Deep points are only
-/// dampers, which take the fluid within along. Arrays by point have the ties first, and then those.
+/// After the step s takes up most of λ − s, so a tie is a spring as stiff as the step allows.
+///
+/// A kernel rounds off the velocity's kink at a wall, which makes a solid act thicker. The ties
+/// undo that by lying below the surface, and where the solid is too thin for that, by the slip ℓ.
+/// Deep points are only dampers, which take the fluid within along. Arrays by point have the ties
+/// first.
 template <int dim>
 class Ties final : public Term<dim> {
 public:
@@ -27,21 +30,27 @@ public:
   /// Collective.
   Ties(TieLayout<dim> layout, DistributedMesh<dim> &mesh, const NodeHistory<dim> &history);
 
+  /// In cells: how far below the surface the ties of a kernel should lie.
+  static double depth_for(const std::string &kernel);
+
   /// Completes the set-up. Points that a wall covers have no force.
   void enter(const Fluid &fluid, const std::vector<bool> &is_covered);
 
   const TieLayout<dim> &layout() const { return layout_; }
   int n_ties() const { return layout_.surface.size(); }
-  int n_points() const { return n_ties() + layout_.deep.size(); }
+  int n_points() const { return n_ties() + layout_.deep.points.size(); }
 
   /// The values at all points, from those at the nodes and their ghosts.
   void evaluate(const Vec<dim> *nodal, NodalVectors<dim> &values) const;
+
+  /// The same on the surface above each tie.
+  void evaluate_on_surface(const Vec<dim> *nodal, NodalVectors<dim> &values) const;
 
   /// Finds the ties' normals and areas at some positions, with their ghosts.
   void measure(const Vec<dim> *position);
   const NodalVectors<dim> &normals() const { return normals_; }
   const std::vector<double> &areas() const { return areas_; }
-  double deep_volume(int point) const { return layout_.deep_volumes[point - n_ties()]; }
+  double deep_volume(int point) const { return layout_.deep.volumes[point - n_ties()]; }
 
   /// Takes the fluid's acceleration at the ties under forces that equal the areas of all solids'
   /// ties. Where surfaces are close they share the fluid, and each must be softer.
@@ -62,7 +71,7 @@ public:
   struct Strain {
     double give;        ///< the largest way that the fluid has gone through the surface, in cells
     double lost_volume; ///< the largest share of a cavity's fluid that has gone so
-    double slip;        ///< the root mean square of (V − U)_n
+    double slip;        ///< the root mean square of the rate at which it goes
     double speed;       ///< the same of V_n
   };
 
@@ -70,21 +79,18 @@ public:
   /// fluid by point, and their shares by owned node.
   Strain settle(const Vec<dim> *position, NodalVectors<dim> &forces, NodalVectors<dim> &nodal);
 
-  /// The fluid's shear stress on each tie.
-  Vec<dim> shear(int tie) const;
-
 private:
   const MaterialPoints<dim> &set_of(int point) const
   {
-    return point < n_ties() ? layout_.surface : layout_.deep;
+    return point < n_ties() ? layout_.ties : layout_.deep.points;
   }
   int index_of(int point) const { return point < n_ties() ? point : point - n_ties(); }
 
   void find_moves(const Vec<dim> *position);
   Vec<dim> force_at(int point) const;
-  double slip_length(const Vec<dim> &normal, double clearance) const;
+  double slip_length(int tie, double clearance) const;
   void smooth();
-  Strain level_and_measure(const std::array<double, 2> &squares);
+  Strain level_and_measure();
 
   TieLayout<dim> layout_;
   DistributedMesh<dim> *mesh_;
@@ -111,6 +117,7 @@ private:
   std::vector<double> across_;
   NodalVectors<dim> last_; ///< with ghosts, like the next
   NodalVectors<dim> moves_;
+  std::vector<double> earlier_pressures_;
   NodalVectors<dim> sums_;
   NodalVectors<dim> nodal_sums_;
 };

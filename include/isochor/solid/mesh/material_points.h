@@ -14,11 +14,11 @@ struct MaterialPoints {
   int size() const { return static_cast<int>(cell_of.size()); }
   const int *nodes(int point) const { return cells[cell_of[point]]; }
 
-  /// The loop is unrolled for a quadratic face, which most points are on.
+  /// The loop is unrolled for a quadratic cube, which most points are in.
   template <class Work>
   void for_each_node(const Work &work) const
   {
-    constexpr int usual = dim == 2 ? 3 : 9;
+    constexpr int usual = dim == 2 ? 9 : 27;
     if (table.n_nodes == usual)
       for (int a = 0; a < usual; ++a)
         work(a);
@@ -53,13 +53,21 @@ struct MaterialPoints {
   /// Adds φ_a φ_b times a point's own matrix to the blocks of its nodes.
   void add(int point, const Block &own, NodalMatrix &matrix) const
   {
-    for (int a = 0; a < table.n_nodes; ++a)
-      for (int b = 0; b < table.n_nodes; ++b) {
-        double *block = matrix.block(nodes(point)[a], nodes(point)[b]);
-        const double share = table.value(row_of[point], a) * table.value(row_of[point], b);
-        for (int entry = 0; entry < dim * dim; ++entry)
-          block[entry / dim * matrix.width() + entry % dim] += share * own[entry];
-      }
+    const int n = table.n_nodes;
+    for (int k = 0; k < n * n && (blocks_cell_ != cell_of[point] || blocks_matrix_ != &matrix);
+         ++k) {
+      blocks_.resize(std::size_t(n) * n);
+      blocks_[k] = matrix.block(nodes(point)[k / n], nodes(point)[k % n]);
+    }
+    blocks_cell_ = cell_of[point];
+    blocks_matrix_ = &matrix;
+    const double *shapes = &table.values[std::size_t(row_of[point]) * n];
+    const int width = matrix.width();
+    for (int a = 0; a < n; ++a)
+      for (int b = 0; b < n; ++b)
+        for (int i = 0; i < dim; ++i)
+          for (int j = 0; j < dim; ++j)
+            blocks_[a * n + b][i * width + j] += shapes[a] * shapes[b] * own[i * dim + j];
   }
 
   /// along n ⊗ n + across (1 − n ⊗ n)
@@ -76,6 +84,12 @@ struct MaterialPoints {
   ShapeTable table; ///< whose weights are the points' shares of the unit cell
   std::vector<int> cell_of;
   std::vector<int> row_of; ///< in the table
+
+private:
+  /// Of the cell that last added to a matrix, since the next point is likely in it too.
+  mutable std::vector<double *> blocks_;
+  mutable int blocks_cell_ = -1;
+  mutable const NodalMatrix *blocks_matrix_ = nullptr;
 };
 
 } // namespace isochor

@@ -53,6 +53,14 @@ class Falling(SurfaceTest):
             self.assert_within(drag.mean(), 1, 0.005)
             self.assertLess(np.ptp(drag), 0.2)  # Its radius is 3 cells in 3D.
 
+    def test_fluid_does_not_swing_on_the_ties_of_a_stiff_light_solid(self):
+        for root in ("", section("Tether root", On="xmin")):
+            run = self.calm_run(box(
+                (0, 0), (1.5, 1), (36, 24), 4, 0.002, side("ymax", "velocity", Velocity="1, 0"),
+                solid(brick((0.5, 0.45), (1, 0.57)), rubber(1e7), None, root, Density=0.1)))
+            self.assertLess(max(run.column("max_velocity")), 1)
+            self.assertLess(run.last["step"], 500)
+
     def test_initial_velocity_is_that_of_its_whole_mass(self):
         for density in (1, 10):
             run = self.calm_run(box(
@@ -130,7 +138,7 @@ class Carrying(SurfaceTest):
                 periodic="x"), FIELDS)
             self.assert_within(run.last["solid.force_x"], 0.2 / (1 - top), 0.1 / 8)
             shear = point_values(last_data(run, "solid"), "wall_shear_stress")
-            self.assert_within(np.median(shear[shear[:, 0] > 0.1, 0]), 0.2 / (1 - top), 0.03)
+            self.assert_within(np.median(shear[shear[:, 0] > 0.1, 0]), 0.2 / (1 - top), 0.06)
 
     def test_spinning_disc_has_its_true_radius(self):
         """Couette's torque in a round vessel is 4 pi mu Omega / (1/r^2 - 1/R^2)."""

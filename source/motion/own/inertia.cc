@@ -17,7 +17,7 @@ void NodalInertia<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
     for (int d = 0; d < dim; ++d) {
       const double acceleration =
           acceleration_.rate * (state.position[i][d] - last[i][d]) + acceleration_.offset[i][d];
-      force[i][d] += masses_[i] * gravity_[d] - std::max(masses_[i], 0.0) * acceleration;
+      force[i][d] += masses_[i] * (gravity_[d] - acceleration);
     }
 }
 
@@ -26,8 +26,7 @@ void NodalInertia<dim>::add_tangent(const NodalState<dim> &, const Tangent &tang
 {
   for (int i = 0; i < static_cast<int>(masses_.size()); ++i)
     for (int d = 0; d < dim; ++d)
-      tangent.matrix.block(i, i)[d * tangent.matrix.width() + d] +=
-          std::max(masses_[i], 0.0) * acceleration_.rate;
+      tangent.matrix.block(i, i)[d * tangent.matrix.width() + d] += masses_[i] * acceleration_.rate;
 }
 
 template class NodalInertia<2>;

@@ -23,7 +23,7 @@ void OwnMotion<dim>::place(Fluid<dim> &fluid)
   tied_ = std::make_unique<TiedFluid<dim>>(fluid, this->kernel_, points_);
   if (missing_)
     missing_->place(fluid.grid(), this->kernel_, structure_.mesh().with_ghosts(position_));
-  arrive(0);
+  arrive();
 }
 
 template <int dim>
@@ -43,7 +43,7 @@ void OwnMotion<dim>::forget_guesses()
 }
 
 template <int dim>
-void OwnMotion<dim>::arrive(double dt)
+void OwnMotion<dim>::arrive()
 {
   const Vec<dim> *nodes = structure_.mesh().with_ghosts(position_);
   ties_.evaluate(nodes, points_);
@@ -51,8 +51,6 @@ void OwnMotion<dim>::arrive(double dt)
   ties_.measure(nodes);
   this->locate(tied_->coupling(), points_);
   tied_->interpolate_velocity(points_, fluid_velocity_);
-  if (missing_)
-    missing_->see_flow(nodes, tied_->fluid().velocity(), dt);
 }
 
 template <int dim>
@@ -61,7 +59,7 @@ void OwnMotion<dim>::move_to_midpoint(const Clock &next)
   dt_ = next.dt;
   if (clock_.step == 0) {
     history_.start(position_, velocity_, dt_);
-    arrive(0); // Any solid may have changed the initial flow.
+    arrive(); // Any solid may have changed the initial flow.
   }
   history_.evaluate(dt_ / 2, 2, 0, midpoint_);
   history_.differentiate(dt_, 1, rate_);
@@ -129,8 +127,19 @@ void OwnMotion<dim>::spread_force(FaceField<dim> &density)
   pace_.watch_ties<dim>(ties_.settle(nodes, point_forces_, force_), stretch / dx_, dt_);
   this->locate(tied_->coupling(), points_);
   tied_->spread(points_, point_forces_, density);
-  if (!missing_)
-    return;
+  if (missing_)
+    spread_missing_mass(density);
+}
+
+template <int dim>
+void OwnMotion<dim>::spread_missing_mass(FaceField<dim> &density)
+{
+  for (std::size_t i = 0; i < nodal_.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      nodal_[i][d] = (midpoint_[i][d] - history_.last()[i][d]) / history_.span(dt_);
+  ties_.evaluate(structure_.mesh().with_ghosts(clock_.step > 0 ? nodal_ : velocity_),
+                 point_velocities_);
+  missing_->follow(points_, point_velocities_, clock_.step > 0 ? clock_.dt : 0, dt_);
   force_.resize(structure_.mesh().local_reference().size());
   missing_->spread(structure_.mesh().with_ghosts(midpoint_), density, force_.data());
   structure_.mesh().add_ghosts_to_owners(force_);
@@ -145,7 +154,7 @@ void OwnMotion<dim>::move_to_end()
   history_.evaluate(0, 2, 1, velocity_);
   history_.evaluate(0, 1, 0, position_);
   structure_.tethers().move_to_targets(clock_.time + dt_, position_);
-  arrive(dt_);
+  arrive();
   for (Term<dim> *term : terms_)
     term->after_step({position_.data(), velocity_.data(), clock_.time + dt_, dt_});
 }

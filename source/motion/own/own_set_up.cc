@@ -69,7 +69,7 @@ OwnMotion<dim>::OwnMotion(const typename Motion<dim>::Setting &setting, const Pl
   ties_.evaluate(structure_.mesh().with_ghosts(position_), points_);
   ties_.evaluate_on_surface(structure_.mesh().with_ghosts(position_), surface_);
   if (section_.has("Density"))
-    filling_.emplace(whole, structure_.mesh().partition(), MissingMass<dim>::spacing * dx_);
+    filling_.emplace(whole, structure_.mesh().partition(), dx_);
   previous_velocity_ = velocity_;
 }
 
@@ -141,14 +141,17 @@ void OwnMotion<dim>::make_terms(const FluidProblem<dim> &problem, RigidSystem<di
     NodalVectors<dim> excess(masses.size());
     for (std::size_t i = 0; i < masses.size(); ++i)
       excess[i][0] = masses[i] / structure_.nodal_measure()[i];
-    missing_ = std::make_unique<MissingMass<dim>>(std::move(*filling_), mesh.with_ghosts(excess));
+    missing_ = std::make_unique<MissingMass<dim>>(std::move(*filling_), mesh.with_ghosts(excess),
+                                                  ties_, problem.gravity, comm_);
     missing_->keep_state(state_);
   }
   filling_.reset();
+  for (double &mass : masses)
+    mass = std::max(mass, 0.0);
   const auto total = [&](const std::vector<double> &values) {
     return mpi::sum(std::accumulate(values.begin(), values.end(), 0.0), comm_);
   };
-  pace_.heaviness = std::max(total(masses), 0.0) / (problem.density * dx_ * total(ties_.areas()));
+  pace_.heaviness = total(masses) / (problem.density * dx_ * total(ties_.areas()));
   inertia_ = std::make_unique<NodalInertia<dim>>(std::move(masses), problem.gravity, history_);
 
   terms_ = {&ties_, inertia_.get(), contact_.get(), supports_.get()};

@@ -2,6 +2,8 @@
 #include <isochor/geometry/surface/facet_tree.h>
 #include <isochor/motion/own/tie_layout.h>
 
+#include <numeric>
+
 namespace isochor {
 namespace {
 
@@ -92,20 +94,26 @@ FillingPoints<dim>::FillingPoints(const PlacedMesh &whole, const Partition &part
   const Cells &cells = whole.mesh.cells();
   points.cells = partition.cells();
   points.table = tabulate(cells.type(), std::vector<Point>());
+  const ShapeTable exact = tabulate(cells.type(), Rule::volume);
   std::map<Division, Pattern> patterns;
-  std::int64_t n_ids = 0;
-  for (int c = 0; c < cells.size(); ++c) {
-    const Division n = divide(cells.type(), cells[c], whole.start, spacing);
+  for (int c = 0; c < points.cells.size(); ++c) {
+    const int *cell = cells[partition.mesh_cell(c)];
+    const Division n = divide(cells.type(), cell, whole.start, spacing);
     const Pattern &pattern = patterns.try_emplace(n, cells.type(), n, points.table).first->second;
-    for (int p = 0; p < static_cast<int>(pattern.pieces.size()) && partition.owns_cell(c); ++p) {
+    for (int p = 0; p < static_cast<int>(pattern.pieces.size()); ++p) {
       const int row = pattern.first_row + p;
-      points.cell_of.push_back(partition.local_cell(c));
+      points.cell_of.push_back(c);
       points.row_of.push_back(row);
       volumes.push_back(points.table.weights[row] *
-                        Frame(points.table, row, cells[c], whole.start.data()).measure(dim));
-      ids.push_back(n_ids + p);
+                        Frame(points.table, row, cell, whole.start.data()).measure(dim));
     }
-    n_ids += static_cast<std::int64_t>(pattern.pieces.size());
+    // The midpoint rule misses a part of a curved cell's volume.
+    const auto first = volumes.end() - pattern.pieces.size();
+    const double sum = std::accumulate(first, volumes.end(), 0.0);
+    double volume = 0;
+    for (int q = 0; q < exact.size(); ++q)
+      volume += exact.weights[q] * Frame(exact, q, cell, whole.start.data()).measure(dim);
+    std::for_each(first, volumes.end(), [&](double &share) { share *= volume / sum; });
   }
 }
 
@@ -236,7 +244,6 @@ void TieLayout<dim>::keep_deep_points(const PlacedMesh &whole, const Partition &
   points.cell_of.resize(n_kept);
   points.row_of.resize(n_kept);
   deep.volumes.resize(n_kept);
-  deep.ids = {}; // They remember nothing.
 }
 
 template struct FillingPoints<2>;

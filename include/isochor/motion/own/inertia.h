@@ -6,7 +6,7 @@
 namespace isochor {
 
 /// m (g − a), for the mass m that each node has beyond the fluid in its place, which comes along.
-/// A mass that a node lacks has only its weight here; see MissingMass.
+/// None is negative; see MissingMass.
 template <int dim>
 class NodalInertia final : public Term<dim> {
 public:

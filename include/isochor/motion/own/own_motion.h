@@ -80,7 +80,8 @@ private:
   void set_initial_velocity();
 
   /// Puts the points at position(), and finds the flow there.
-  void arrive(double dt);
+  void arrive();
+  void spread_missing_mass(FaceField<dim> &density);
   NodalState<dim> at_midpoint() const;
 
   double dx_;
@@ -104,6 +105,7 @@ private:
   NodalVectors<dim> points_;
   NodalVectors<dim> surface_;        ///< above the ties
   NodalVectors<dim> fluid_velocity_; ///< at the points
+  NodalVectors<dim> point_velocities_;
   NodalVectors<dim> point_forces_;
   NodalVectors<dim> nodal_;
 };

@@ -12,7 +12,6 @@ struct FillingPoints {
 
   MaterialPoints<dim> points;
   std::vector<double> volumes;
-  std::vector<std::int64_t> ids;
 };
 
 /// Where a filled solid is tied to the fluid. The places depend on the mesh and the width of a

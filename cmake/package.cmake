@@ -16,7 +16,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3 (>= 3.10), python3-matplotlib")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "gmsh, paraview, python3-paraview, xvfb, xauth, g++, cmake, libdeal.ii-dev, libfftw3-dev, libgmsh-dev, \
+  "libopenblas0-serial, gmsh, paraview, python3-paraview, xvfb, xauth, g++, cmake, libdeal.ii-dev, libfftw3-dev, libgmsh-dev, \
 libnetcdf-dev, libpugixml-dev, liblz4-dev, liblzma-dev")
 
 string(TIMESTAMP today "%a, %d %b %Y %H:%M:%S +0000" UTC)

@@ -69,7 +69,7 @@ class Sanitized(ProgramTest):
 
     def test_regridding_and_resume(self):
         self.take_steps(small_case("refined"), 2, output="run")
-        run = self.take_steps(small_case("refined"), 20, output="run", flags=["--resume"], ranks=2)
+        run = self.take_steps(small_case("refined"), 50, output="run", flags=["--resume"], ranks=2)
         self.assertIn("regrids:", run.stdout.partition("Resuming from step 2")[2])
 
     def test_rigid_bodies_contact_windkessel_and_resume(self):

@@ -38,7 +38,8 @@ class Gallery(ProgramTest):
     text = (SOURCE / "docs" / "gallery.md").read_text("utf-8")
 
     def test_names_every_case(self) -> None:
-        files = [*SOURCE.glob("prm/*.prm"), *SOURCE.glob("prm/tethered/*.prm")]
+        files = [*SOURCE.glob("prm/*.prm"), *SOURCE.glob("prm/tethered/*.prm"),
+                 *SOURCE.glob("prm/surface/*.prm")]
         names = [str(file.relative_to(SOURCE)) for file in files]
         self.assertEqual([name for name in names if name not in self.text], [])
 

@@ -72,7 +72,7 @@ class Falling(SurfaceTest):
 
 class Vibration(SurfaceTest):
     def cantilever(self, density, viscosity, n_periods, modulus):
-        """It is 1 long and 0.05 thick, and starts with a velocity in the shape of its first mode."""
+        """It is 1 long and 0.05 thick, and starts with the velocity of its first mode."""
         period = 2 * math.pi / (1.8751**2 * math.sqrt(4 * modulus * 0.05**2 / 12 / density))
         mode = "0.05*((cosh(k*X) - cos(k*X)) - 0.7341*(sinh(k*X) - sin(k*X)))"
         return self.calm_run(box(
@@ -129,7 +129,7 @@ class Carrying(SurfaceTest):
             self.assertLess(abs(change), 0.005)
 
     def test_held_slab_has_a_sharp_surface(self):
-        """Couette's flow over it, wherever its surface lies, to a tenth of one of the gap's 8 cells.
+        """Couette's flow over it, wherever its surface lies, to a tenth of a cell in 8.
         Its file shows the shear."""
         for top in (0.5, 0.52, 0.53125):
             run = self.calm_run(box(

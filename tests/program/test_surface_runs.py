@@ -74,9 +74,11 @@ class Messages(SurfaceTest):
                     phrases=("Coupling", "Material"), ranks=3)
         self.refuse(block(section("Tether a", Target="X + 0.1, Y")), phrases=("Target",))
         self.refuse(block(Initial_velocity="1, 0"), "Structure solid/Coupling=volume",
-                    "Structure solid/Mesh/MFAC=0.5", phrases=("Initial velocity", "Coupling = surface"))
-        self.refuse(block() + body("pin", ball((0.4, 0.3), 0.07)), "Structure solid/Mesh/Cells=1, 1",
-                    "Structure solid/Mesh/Element=Q1", phrases=("pin", "Refine the mesh"))
+                    "Structure solid/Mesh/MFAC=0.5",
+                    phrases=("Initial velocity", "Coupling = surface"))
+        self.refuse(block() + body("pin", ball((0.4, 0.3), 0.07)),
+                    "Structure solid/Mesh/Cells=1, 1", "Structure solid/Mesh/Element=Q1",
+                    phrases=("pin", "Refine the mesh"))
         for entries, phrase in (({"Poisson_ratio": 0.5}, "neo-Hookean"),
                                 ({"Poisson_ratio": 0.3, "Shear_modulus": 1}, "either")):
             self.refuse(block(material=section("Material", Model="Saint Venant-Kirchhoff",

@@ -73,6 +73,12 @@ class Benchmarks(SurfaceTest):
     def test_block(self):
         self.assert_within(self.calm_run("surface/block").last["top.displacement_y"], -3.921, 0.003)
 
+    def test_ventricle_whose_cells_collapse_at_the_apex(self):
+        run = self.calm_run("land-inflation", "Time/Maximum steps=5", FIELDS)
+        picture = last_data(run, "wall")
+        self.assertTrue(np.isfinite(point_values(picture, "wall_shear_stress")).all())
+        self.assertLess(run.last["inner_apex.displacement_z"], 0)
+
     def test_linear_elements_do_not_lock(self):
         """A locked element stays far off on any mesh. The singular corner allows first order."""
         for element in ("Q1", "P1"):

@@ -15,6 +15,9 @@ constexpr std::int64_t samples_per_part = 200;
 constexpr double near = 2;
 constexpr double far = 3;
 
+/// In cells. A tie with less is covered, or lies on a face that has collapsed.
+constexpr double least_area = 1e-9;
+
 template <int dim>
 struct Sample {
   Vec<dim> place;
@@ -122,6 +125,8 @@ void draw_surface_flow(const Ties<dim> &ties, const NodalVectors<dim> &position,
   NodalVectors<dim> sums(mesh.local_reference().size()); // of the weights, and of the pressures
   NodalVectors<dim> shears(sums.size());
   for (int i = 0; i < ties.n_ties(); ++i) {
+    if (ties.areas()[i] < least_area * std::pow(dx, dim - 1))
+      continue;
     const Flow *own = &flows[2 * std::size_t(i)];
     const Point shear =
         fluid.problem().viscosity *

@@ -156,8 +156,13 @@ void TieLayout<dim>::add_tie(const CellType &type, const FaceUse &use, int row,
   Point inward{}; // in the unit cell, for one cell of the fluid
   for (int k = 0; k < dim; ++k)
     inward[k] = -dx * dot(duals[k], normal) / norm(normal);
-  depths.push_back(std::min(depth, dot(type.unit_center() - on_unit_face.position, outward) /
-                                       dot(inward, outward)));
+  // A face that has collapsed, as at the apex of a mapped shape, has no way in.
+  const bool is_regular = dot(inward, outward) < 0 && std::isfinite(norm(inward));
+  inward = is_regular ? inward : Point{};
+  depths.push_back(is_regular
+                       ? std::min(depth, dot(type.unit_center() - on_unit_face.position, outward) /
+                                             dot(inward, outward))
+                       : 0);
 
   const ShapeTable own = tabulate(type, {on_unit_face.position + depths.back() * inward});
   ties.row_of.push_back(ties.table.size());

@@ -38,11 +38,12 @@ double slope_of_traction(double x)
 
 template <int dim>
 SurfaceContact<dim>::SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start,
-                                    std::vector<double> moduli, const Domain<dim> &domain,
+                                    Firmness firmness, const Domain<dim> &domain,
                                     const Boundaries<dim> &boundaries, RigidSystem<dim> &rigid,
                                     MPI_Comm comm)
-    : points_(&points), moduli_(std::move(moduli)), domain_(domain), dx_(domain.finest_spacing()),
-      boundaries_(&boundaries), rigid_(&rigid), free_ways_(points.size()), looked_at_(points.size())
+    : points_(&points), firmness_(std::move(firmness)), domain_(domain),
+      dx_(domain.finest_spacing()), boundaries_(&boundaries), rigid_(&rigid),
+      free_ways_(points.size()), looked_at_(points.size())
 {
   for (int d = 0; d < dim; ++d)
     for (const int outward : {-1, 1})
@@ -126,10 +127,12 @@ void SurfaceContact<dim>::meet(const Wall &wall, int point, const Vec<dim> &plac
 
   const auto short_gap = wall.short_gaps.find(point);
   const double gap = short_gap == wall.short_gaps.end() ? full_gap * dx_ : short_gap->second;
-  if (gap < least_gap * dx_ || moduli_[point] == 0)
+  const double modulus =
+      firmness_.moduli[point] + full_gap * dx_ * spring_stiffness(1, firmness_.mass_per_area, dt);
+  if (gap < least_gap * dx_ || modulus == 0)
     return;
   Touch touch{point,          &wall, to_point(place), -wall.outward * unit_vector(wall.direction),
-              gap - distance, gap,   moduli_[point]};
+              gap - distance, gap,   modulus};
   if (const RigidBody *body = wall.body) {
     touch.normal = wall.table ? body->normal(in_box, *wall.table) : body->normal(in_box);
     touch.margin +=

@@ -218,8 +218,7 @@ void TimeLoop<dim>::write_checkpoint()
   remember();
   has_older_ = false;
   watchdog_.reset();
-  for (ImmersedBody<dim> &body : simulation_->bodies())
-    body.motion().forget_guesses();
+  simulation_->immersed().forget_guesses();
   recorder_.sync();
   checkpoint_step_ = simulation_->clock().step;
   checkpoints_->write(checkpoint_step_,

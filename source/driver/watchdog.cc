@@ -172,7 +172,8 @@ void Watchdog<dim>::warn_of_own_motions()
         slip > slip_to_warn_of * settings_.allowed_slip && have_slipped_.insert(solid).second)
       log_->warn(concat("At t = ", time, " a tether of structure '", solid->name(), "' slips by ",
                         slip, " cells. If it should hold exactly, remove its Stiffness."));
-    if (const double needed = std::min(solid->pace().for_give, solid->pace().for_vibration);
+    if (const double needed = std::min(
+            {solid->pace().for_give, solid->pace().for_vibration, 2 * solid->pace().for_contact});
         settings_.step && *settings_.step > too_long_for_solid * needed &&
         are_hurried_.insert(solid).second)
       log_->warn(concat("At t = ", time, " structure '", solid->name(), "' needs a step of about ",

@@ -4,27 +4,32 @@
 #include <isochor/motion/density.h>
 
 #include <cmath>
+#include <numeric>
 
 namespace isochor {
 namespace {
 
 constexpr double round_off = 1e-9;
 
-/// The volume of a unit of the mesh's own measure.
+/// A shell's cords are as thick as the shell is in the mean.
 template <int dim>
-double cross_section(const Section &section, const DistributedMesh<dim> &mesh)
+std::vector<double> shell_volumes(Structure<dim> &structure, const std::vector<double> &thicknesses)
 {
-  if (mesh.is_filled()) {
-    if (section.has("Thickness"))
-      section.fail("Thickness", "Only a curve or a surface takes a thickness, and this mesh is "
-                                "filled. Remove the entry.");
-    return 1;
+  DistributedMesh<dim> &mesh = structure.mesh();
+  const Cells &cells = mesh.partition().cells();
+  NodalVectors<dim> sums(mesh.local_reference().size());
+  for (std::size_t k = 0; k < cells.nodes.size(); ++k) {
+    sums[cells.nodes[k]][0] += thicknesses[k / dim];
+    sums[cells.nodes[k]][1] += 1;
   }
-  if (!section.has("Thickness"))
-    section.fail("Density", "A curve or a surface has no volume to hold a mass. Give the "
-                            "structure a Thickness.");
-  const double thickness = section.number("Thickness", Range::positive);
-  return mesh.cell_type().dimension() == dim - 1 ? thickness : M_PI / 4 * thickness * thickness;
+  mesh.add_ghosts_to_owners(sums);
+  const double mean =
+      mpi::sum(std::accumulate(thicknesses.begin(), thicknesses.end(), 0.0), mesh.comm()) /
+      mpi::sum(cells.size(), mesh.comm());
+  std::vector<double> volumes = structure.nodal_measure();
+  for (std::size_t i = 0; i < volumes.size(); ++i)
+    volumes[i] *= sums[i][1] > 0 ? sums[i][0] / sums[i][1] : M_PI / 4 * mean * mean;
+  return volumes;
 }
 
 } // namespace
@@ -33,20 +38,40 @@ void declare_density_parameters(Schema &structure)
 {
   structure.entry("Density", "",
                   "In X, Y, Z, from 0.5 to 1,000 times the fluid's, or from 0.1 times with surface "
-                  "coupling. Without it, the fluid's.");
-  structure.entry("Thickness", "",
-                  "Gives a curve or a surface the volume that its Density fills. In 3D a curve's "
-                  "is its diameter.");
+                  "coupling; a shell may have any. Without it, the fluid's.");
 }
 
 template <int dim>
-std::vector<double> read_excess_masses(const Section &section, const Structure<dim> &structure,
+std::vector<double> nodal_volumes(const Section &section, Structure<dim> &structure)
+{
+  if (const auto &thicknesses = structure.thicknesses())
+    return shell_volumes(structure, *thicknesses);
+  const DistributedMesh<dim> &mesh = structure.mesh();
+  std::vector<double> volumes = structure.nodal_measure();
+  if (mesh.is_filled() && section.has("Thickness"))
+    section.fail("Thickness", "Only a curve or a surface takes a thickness, and this mesh is "
+                              "filled. Remove the entry.");
+  if (mesh.is_filled())
+    return volumes;
+  if (!section.has("Thickness") && section.has("Density"))
+    section.fail("Density", "A curve or a surface has no volume to hold a mass. Give the "
+                            "structure a Thickness.");
+  const double thickness =
+      section.has("Thickness") ? section.number("Thickness", Range::positive) : 0;
+  for (double &volume : volumes)
+    volume *=
+        mesh.cell_type().dimension() == dim - 1 ? thickness : M_PI / 4 * thickness * thickness;
+  return volumes;
+}
+
+template <int dim>
+std::vector<double> read_excess_masses(const Section &section, Structure<dim> &structure,
                                        double fluid_density, const DensityRange &range)
 {
   const auto [lightest, heaviest] = range;
   std::vector<double> masses(structure.nodal_measure().size());
   if (!section.has("Density")) {
-    if (section.has("Thickness"))
+    if (section.has("Thickness") && !structure.thicknesses())
       section.fail("Thickness", "A thickness only gives a mass, with a Density. Add that, or "
                                 "remove the entry.");
     return masses;
@@ -55,7 +80,7 @@ std::vector<double> read_excess_masses(const Section &section, const Structure<d
   const Expression density = section.expression("Density", Variables::reference, dim);
   if (density.depends_on_step())
     section.fail("Density", "A density cannot follow the step. Write it without dt.");
-  const double volume = cross_section(section, mesh);
+  const std::vector<double> volumes = nodal_volumes(section, structure);
 
   double least = HUGE_VAL;
   double most = -HUGE_VAL;
@@ -63,7 +88,7 @@ std::vector<double> read_excess_masses(const Section &section, const Structure<d
     const double value = density(mesh.reference_position()[i]);
     least = std::min(least, value);
     most = std::max(most, value);
-    masses[i] = (value - fluid_density) * volume * structure.nodal_measure()[i];
+    masses[i] = (value - fluid_density) * volumes[i];
   }
   raise_deferred_error(mesh.comm());
   least = mpi::min(least, mesh.comm());
@@ -87,9 +112,11 @@ std::vector<double> read_excess_masses(const Section &section, const Structure<d
   return masses;
 }
 
-template std::vector<double> read_excess_masses(const Section &, const Structure<2> &, double,
+template std::vector<double> nodal_volumes(const Section &, Structure<2> &);
+template std::vector<double> nodal_volumes(const Section &, Structure<3> &);
+template std::vector<double> read_excess_masses(const Section &, Structure<2> &, double,
                                                 const DensityRange &);
-template std::vector<double> read_excess_masses(const Section &, const Structure<3> &, double,
+template std::vector<double> read_excess_masses(const Section &, Structure<3> &, double,
                                                 const DensityRange &);
 
 } // namespace isochor

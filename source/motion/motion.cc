@@ -1,4 +1,5 @@
 #include <isochor/base/mpi.h>
+#include <isochor/contact/skin.h>
 #include <isochor/fluid/fluid.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/motion/motion.h>
@@ -27,6 +28,9 @@ Motion<dim>::Motion(const Setting &setting)
   state_.keep("position", position_, structure_.mesh().node_ids());
   structure_.forces().keep_state(state_);
 }
+
+template <int dim>
+Motion<dim>::~Motion() = default;
 
 template <int dim>
 VisualMesh Motion<dim>::picture()

@@ -21,8 +21,9 @@ void ImmersedBody<dim>::declare_parameters(Schema &root)
   declare_density_parameters(structure);
   CarriedMotion<dim>::declare_parameters(structure);
   OwnMotion<dim>::declare_parameters(structure);
-  structure.entry("Contact", "true",
-                  "Whether an elastic structure is kept off walls and rigid bodies.");
+  structure.entry(
+      "Contact", "true",
+      "Whether an elastic structure is kept off walls, rigid bodies, other structures and itself.");
 }
 
 template <int dim>
@@ -48,7 +49,7 @@ ImmersedBody<dim>::ImmersedBody(const Section &root, const Section &section,
                  "The fluid carries this structure, so it starts with the fluid's velocity. Set "
                  "Coupling = surface, or use Fluid/Initial velocity.");
   else
-    motion_ = std::make_unique<CarriedMotion<dim>>(setting);
+    motion_ = std::make_unique<CarriedMotion<dim>>(setting, whole);
 }
 
 template class ImmersedBody<2>;

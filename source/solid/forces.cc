@@ -1,7 +1,9 @@
+#include <isochor/solid/elements/shell.h>
 #include <isochor/solid/forces.h>
 #include <isochor/solid/loads/damping.h>
 #include <isochor/solid/loads/load.h>
 #include <isochor/solid/materials/active_stress.h>
+#include <isochor/solid/mesh/sheets.h>
 
 #include <algorithm>
 
@@ -21,9 +23,10 @@ void Forces<dim>::declare_parameters(Schema &structure)
 }
 
 template <int dim>
-Forces<dim>::Forces(const Section &structure, const SetUp &set_up, WeightedNodes all_nodes)
+Forces<dim>::Forces(const Section &structure, const SetUp &set_up, WeightedNodes all_nodes,
+                    Directors<dim> *directors)
 {
-  add_stresses(structure, set_up);
+  add_stresses(structure, set_up, directors);
   add_loads(structure, set_up);
   auto damping = std::make_unique<Damping<dim>>(structure, std::move(all_nodes));
   if (damping->depends_on_velocity())
@@ -31,12 +34,17 @@ Forces<dim>::Forces(const Section &structure, const SetUp &set_up, WeightedNodes
 }
 
 template <int dim>
-void Forces<dim>::add_stresses(const Section &structure, const SetUp &set_up)
+void Forces<dim>::add_stresses(const Section &structure, const SetUp &set_up,
+                               Directors<dim> *directors)
 {
   const std::vector<Section> materials = structure.sections("Material");
   const std::vector<Section> active_stresses = structure.sections("Active stress");
   for (const StressRegion &region : stress_regions(materials, active_stresses, set_up.mesh)) {
-    std::unique_ptr<Stress<dim>> stress = Stress<dim>::create(region, set_up);
+    const bool is_of_shell = is_shell(structure) && region.block == 0 &&
+                             (region.material ? is_solid_law(*region.material) : dim == 3);
+    std::unique_ptr<Stress<dim>> stress =
+        is_of_shell ? std::make_unique<Shell<dim>>(structure, region, set_up, directors)
+                    : Stress<dim>::create(region, set_up);
     stresses_.push_back(stress.get());
     terms_.push_back(std::move(stress));
   }

@@ -2,7 +2,9 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/sources/set_file.h>
 #include <isochor/geometry/sources/sources.h>
+#include <isochor/solid/elements/directors.h>
 #include <isochor/solid/fields/fields.h>
+#include <isochor/solid/mesh/sheets.h>
 #include <isochor/solid/structure.h>
 
 #include <cmath>
@@ -26,9 +28,16 @@ bool is_finite(const NodalVectors<dim> &vectors)
 template <int dim>
 void Structure<dim>::declare_parameters(Schema &structure)
 {
-  structure.choice("Coupling", {"volume", "surface"}, "volume",
+  structure.choice("Coupling", {"volume", "surface"}, "",
                    "volume: the fluid carries the nodes. surface: the solid moves by its own "
-                   "equation, and is tied to the fluid at its surface.");
+                   "equation, and is tied to the fluid at its surface. Without it, volume, but "
+                   "surface for a shell.");
+  structure.entry("Thickness", "",
+                  "In X, Y, Z. With a solid's Material it makes a curve in 2D or a surface in 3D a "
+                  "shell. Otherwise it is a number, and gives a curve or a surface the volume that "
+                  "its Density fills; in 3D a curve's is its diameter.");
+  structure.entry("Bending", "true",
+                  "Whether a shell resists bending. Otherwise it is a membrane.");
   declare_mesh_parameters(structure.section("Mesh", "The reference shape and its elements."));
   declare_set_parameters(structure.named_sections("Set", "A set for On, from a file of its own."));
   Fields::declare_parameters(structure.named_sections(
@@ -60,19 +69,49 @@ Structure<dim>::Structure(const Section &section, double dx, const PlacedMesh &w
                      mesh_.local_reference(),
                      fields_.get(),
                      has_surface_coupling(section)};
+  set_up_shell(section, set_up);
   collectively(comm, [&] {
     WeightedNodes all_nodes(set_up);
     nodal_measure_ = all_nodes.weights;
-    forces_ = std::make_unique<Forces<dim>>(section, set_up, std::move(all_nodes));
+    forces_ =
+        std::make_unique<Forces<dim>>(section, set_up, std::move(all_nodes), directors_.get());
   });
   tethers_ = std::make_unique<Tethers<dim>>(forces_->tethers(), nodal_measure_.size(), dx, comm);
   measures_ = std::make_unique<Measures<dim>>(section, set_up, mesh_, *tethers_);
 }
 
 template <int dim>
+void Structure<dim>::set_up_shell(const Section &section, const SetUp &set_up)
+{
+  const bool bends = is_shell(section) && section.flag("Bending");
+  if (section.has("Bending") && !is_shell(section))
+    section.fail("Bending", "Only a shell has this entry. Give the structure a Thickness and a "
+                            "solid's Material, or remove it.");
+  if (bends && !set_up.has_surface_coupling)
+    section.fail("Coupling", "A shell that resists bending solves its own equation. Remove the "
+                             "entry, or set Bending = false.");
+  for (const Section &tether : section.sections("Tether"))
+    if (tether.flag("Clamped") && !bends)
+      tether.fail("Clamped", "Only a shell that resists bending has a slope to hold. Remove the "
+                             "entry; a filled solid is clamped by holding a face.");
+  if (is_shell(section))
+    collectively(mesh_.comm(), [&] {
+      const Thickness thickness(section, set_up.mesh, fields_.get());
+      thicknesses_.emplace();
+      for (int c = 0; c < set_up.partition.cells().size(); ++c)
+        thicknesses_->push_back(thickness(set_up.partition.mesh_cell(c)));
+    });
+  if (bends)
+    directors_ = std::make_shared<Directors<dim>>(section, set_up);
+}
+
+template <int dim>
 std::string Structure<dim>::description() const
 {
   return concat(mesh_.description(), "; ",
+                !thicknesses_ ? ""
+                : directors_  ? "shell, "
+                              : "membrane, ",
                 exerts_force() ? concat(forces_->labels()) : "passive tracer");
 }
 

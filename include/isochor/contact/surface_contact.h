@@ -17,10 +17,16 @@ namespace isochor {
 template <int dim>
 class SurfaceContact final : public Term<dim> {
 public:
-  /// Collective. `start` has the points at t = 0. `moduli` is 0 for a point that is never pushed.
-  SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start,
-                 std::vector<double> moduli, const Domain<dim> &domain,
-                 const Boundaries<dim> &boundaries, RigidSystem<dim> &rigid, MPI_Comm comm);
+  /// G is the sum of two parts. Where both are 0 a point is never pushed.
+  struct Firmness {
+    std::vector<double> moduli; ///< by point
+    double mass_per_area;       ///< of a sheet, whose G follows the step by spring_stiffness()
+  };
+
+  /// Collective. `start` has the points at t = 0.
+  SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start, Firmness firmness,
+                 const Domain<dim> &domain, const Boundaries<dim> &boundaries,
+                 RigidSystem<dim> &rigid, MPI_Comm comm);
 
   /// Finds the walls that the points may meet in a step from where they are.
   void search(const Vec<dim> *places, const std::vector<double> &areas, double time, double dt);
@@ -65,7 +71,7 @@ private:
   double depth(const Touch &touch, const Vec<dim> *position) const;
 
   const MaterialPoints<dim> *points_;
-  std::vector<double> moduli_;
+  Firmness firmness_;
   Domain<dim> domain_;
   double dx_;
   const Boundaries<dim> *boundaries_;

@@ -16,6 +16,9 @@ class Fluid;
 template <int dim>
 class RigidSystem;
 
+template <int dim>
+class Skin;
+
 /// How a structure's nodes move: its phases of a step, and its state. Every call that is not a
 /// plain look is collective. Vectors run over the owned nodes.
 template <int dim>
@@ -33,7 +36,7 @@ public:
   explicit Motion(const Setting &setting);
   Motion(const Motion &) = delete;
   Motion &operator=(const Motion &) = delete;
-  virtual ~Motion() = default;
+  virtual ~Motion();
 
   /// Completes the set-up, on the first grid.
   virtual void enter(Fluid<dim> &fluid, RigidSystem<dim> &rigid) = 0;
@@ -68,6 +71,9 @@ public:
   const NodalVectors<dim> &velocity() const { return velocity_; }
   const NodalVectors<dim> &previous_velocity() const { return previous_velocity_; }
 
+  /// Null if it has no contact.
+  Skin<dim> *skin() const { return skin_.get(); }
+
   /// Where it touches the grid, which must be finest there.
   virtual const NodalVectors<dim> &coupled_points() const { return position_; }
 
@@ -93,6 +99,7 @@ protected:
   const Clock &clock_;
   MPI_Comm comm_;
   StateList state_;
+  std::unique_ptr<Skin<dim>> skin_;
   NodalVectors<dim> position_;
   NodalVectors<dim> velocity_;
   NodalVectors<dim> previous_velocity_;

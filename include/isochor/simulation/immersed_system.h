@@ -8,6 +8,9 @@
 namespace isochor {
 
 template <int dim>
+class MutualContact;
+
+template <int dim>
 class OwnMotion;
 
 /// All bodies in the fluid, and their phases of a step. Everything here is collective.
@@ -22,6 +25,9 @@ public:
   void place(Fluid<dim> &fluid);
   void restore(Fluid<dim> &fluid, const std::vector<BodyState> &states);
   std::vector<BodyState> states() const;
+
+  /// See Motion.
+  void forget_guesses();
 
   /// `next` is the clock at the end of the step.
   void move_to_midpoint(const Clock &next);
@@ -41,10 +47,13 @@ public:
 
 private:
   void use(Fluid<dim> &fluid);
+  void set_up_contact();
 
   std::deque<ImmersedBody<dim>> bodies_;
   std::optional<CarriedSystem<dim>> carried_;
   std::vector<OwnMotion<dim> *> own_;
+  std::vector<Section> sections_;
+  std::shared_ptr<MutualContact<dim>> contact_; ///< null if nothing could give way
   Fluid<dim> *fluid_ = nullptr;
 };
 

@@ -9,14 +9,19 @@
 
 namespace isochor {
 
+template <int dim>
+class Directors;
+
 /// The sum of a structure's materials, active stresses, loads and damping.
 template <int dim>
 class Forces final : public Term<dim> {
 public:
   static void declare_parameters(Schema &structure);
 
-  /// `all_nodes` are the owned ones. It does not communicate, and may throw on some ranks alone.
-  Forces(const Section &structure, const SetUp &set_up, WeightedNodes all_nodes);
+  /// `all_nodes` are the owned ones, and `directors` those of a shell that bends. It does not
+  /// communicate, and may throw on some ranks alone.
+  Forces(const Section &structure, const SetUp &set_up, WeightedNodes all_nodes,
+         Directors<dim> *directors = nullptr);
 
   void before_forces(const NodalState<dim> &state) override;
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
@@ -41,7 +46,7 @@ public:
   const std::vector<Tether<dim> *> &tethers() const { return tethers_; }
 
 private:
-  void add_stresses(const Section &structure, const SetUp &set_up);
+  void add_stresses(const Section &structure, const SetUp &set_up, Directors<dim> *directors);
   void add_loads(const Section &structure, const SetUp &set_up);
   void add(std::unique_ptr<Term<dim>> term, const std::string &label);
 

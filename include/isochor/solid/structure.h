@@ -33,6 +33,12 @@ public:
   const Tethers<dim> &tethers() const { return *tethers_; }
   Measures<dim> &measures() { return *measures_; }
 
+  /// Null unless it is a shell that resists bending.
+  Directors<dim> *directors() { return directors_.get(); }
+
+  /// Of a shell, by cell of the partition's first block. Any other structure has none.
+  const std::optional<std::vector<double>> &thicknesses() const { return thicknesses_; }
+
   /// Null if it has none.
   Fields *fields() { return fields_.get(); }
 
@@ -52,12 +58,15 @@ public:
                      double time, NodalVectors<dim> &force);
 
 private:
+  void set_up_shell(const Section &section, const SetUp &set_up);
   void discard_infinite_forces(double time, NodalVectors<dim> &force) const;
 
   std::string name_;
   std::shared_ptr<Fields> fields_;
   DistributedMesh<dim> mesh_;
   std::vector<double> nodal_measure_;
+  std::optional<std::vector<double>> thicknesses_;
+  std::shared_ptr<Directors<dim>> directors_;
   std::unique_ptr<Forces<dim>> forces_;
   std::unique_ptr<Tethers<dim>> tethers_;
   std::unique_ptr<Measures<dim>> measures_;

@@ -24,6 +24,7 @@ public:
   {
     keep("step_for_give", for_give_);
     keep("step_for_vibration", for_vibration_);
+    keep("step_for_contact", for_contact_);
     keep("step_while_ties_swing", while_swinging_);
   }
 
@@ -32,12 +33,14 @@ public:
     Bound bound{state.step == 0 ? cautious_share * state.nominal_step : HUGE_VAL,
                 "the start of a solid's motion"};
     bool do_ties_swing = false;
-    for (double *step : {&for_give_, &for_vibration_})
+    for (double *step : {&for_give_, &for_vibration_, &for_contact_})
       *step = *step < far * state.nominal_step ? *step * recovery : HUGE_VAL;
     for (const OwnMotion<dim> *solid : simulation_->immersed().own()) {
       const Pace &pace = solid->pace();
       for_give_ = std::min(for_give_, pace.for_give);
       for_vibration_ = std::min(for_vibration_, pace.for_vibration);
+      for_contact_ = std::min(for_contact_, pace.for_contact);
+      bound = least(bound, {std::min(for_contact_, pace.for_approach), "contact"});
       bound = least(bound, {pace.crossing_rate > 0 ? max_cfl_ / pace.crossing_rate : HUGE_VAL,
                             "a solid's speed"});
       const double speed = std::max(simulation_->fluid().max_speed(),
@@ -60,6 +63,7 @@ private:
   double max_cfl_;
   double for_give_ = HUGE_VAL;
   double for_vibration_ = HUGE_VAL;
+  double for_contact_ = HUGE_VAL;
   double while_swinging_ = HUGE_VAL;
 };
 

@@ -1,6 +1,7 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
 #include <isochor/base/timer.h>
+#include <isochor/contact/skin.h>
 #include <isochor/contact/wall_contact.h>
 #include <isochor/motion/carried/carried_motion.h>
 #include <isochor/motion/carried/drift_correction.h>
@@ -76,10 +77,13 @@ void CarriedMotion<dim>::declare_parameters(Schema &structure)
 }
 
 template <int dim>
-CarriedMotion<dim>::CarriedMotion(const typename Motion<dim>::Setting &setting)
+CarriedMotion<dim>::CarriedMotion(const typename Motion<dim>::Setting &setting,
+                                  const PlacedMesh &whole)
     : Motion<dim>(setting), scheme_(BodyScheme::choose(section_, structure_, setting.kernel.name,
                                                        domain_.finest_spacing()))
 {
+  if (section_.flag("Contact") && structure_.exerts_force())
+    this->skin_ = std::make_unique<Skin<dim>>(structure_, whole, domain_.finest_spacing());
   if (scheme_.has_clamps)
     structure_.tethers().make_clamps();
   const StateList::Ids &ids = structure_.mesh().node_ids();
@@ -111,6 +115,10 @@ void CarriedMotion<dim>::enter(Fluid<dim> &fluid, RigidSystem<dim> &rigid)
   if (section_.flag("Contact") && !structure_.forces().stresses().empty()) {
     contact_ = std::make_unique<WallContact<dim>>(structure_, masses, domain_, problem, rigid);
     own_terms_.push_back(contact_.get());
+  }
+  if (this->skin_) {
+    this->skin_->enter_carried(masses, contact_ != nullptr);
+    own_terms_.push_back(this->skin_.get());
   }
   if (mpi::any(std::any_of(excess.begin(), excess.end(), [](double m) { return m != 0; }), comm_)) {
     inertia_ = std::make_unique<ExcessMass<dim>>(section_, structure_.mesh(), excess, masses,
@@ -220,6 +228,8 @@ void CarriedMotion<dim>::move_to_midpoint(const Clock &next)
   roots_->unwind_tethers(clock_.time, position_);
   displace<dim>(position_, velocity_, dt_ / 2, midpoint_);
   locate(midpoint_);
+  if (this->skin_)
+    this->skin_->expect(midpoint_, spring_step_);
 }
 
 template <int dim>

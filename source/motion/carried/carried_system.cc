@@ -1,4 +1,5 @@
 #include <isochor/base/mpi.h>
+#include <isochor/contact/skin.h>
 #include <isochor/contact/wall_contact.h>
 #include <isochor/motion/carried/carried_system.h>
 #include <isochor/motion/carried/excess_mass.h>
@@ -52,7 +53,9 @@ template <int dim>
 double CarriedSystem<dim>::contact_depth() const
 {
   return largest([&](const auto &body) {
-    return body.contact() ? body.contact()->depth(body.position(), clock_->time) : 0;
+    return body.contact() ? std::max(body.contact()->depth(body.position(), clock_->time),
+                                     body.skin()->depth())
+                          : 0;
   });
 }
 

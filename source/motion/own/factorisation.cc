@@ -48,7 +48,7 @@ void Factorisation::for_each_row(const NodalMatrix &matrix, Work work) const
   const int width = matrix.width();
   std::vector<int> columns;
   std::vector<double> values;
-  for (int row = 0; row < matrix.n_nodes() * width; ++row) {
+  for (int row = 0; row < matrix.n_rows() * width; ++row) {
     if (numbers_[row] < 0)
       continue;
     columns.clear();

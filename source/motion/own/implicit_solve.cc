@@ -2,7 +2,6 @@
 #include <isochor/base/text.h>
 #include <isochor/motion/own/factorisation.h>
 #include <isochor/motion/own/implicit_solve.h>
-#include <isochor/motion/own/incompressibility.h>
 
 #include <cmath>
 #include <numeric>
@@ -53,15 +52,16 @@ constexpr double nudge = 1e-5;
 
 template <int dim>
 ImplicitSolve<dim>::ImplicitSolve(Structure<dim> &structure, std::vector<Term<dim> *> terms,
-                                  Incompressibility<dim> *pressure, const NodalVectors<dim> &free,
+                                  FurtherUnknowns<dim> *further, const NodalVectors<dim> &free,
                                   double dx)
-    : structure_(&structure), mesh_(&structure.mesh()), terms_(std::move(terms)),
-      pressure_(pressure), dx_(dx),
-      matrix_(std::make_unique<NodalMatrix>(mesh_->partition().cells(),
-                                            mesh_->local_reference().size(), free.size(),
-                                            pressure ? dim + 1 : dim)),
-      velocity_(free.size())
+    : structure_(&structure), mesh_(&structure.mesh()), terms_(std::move(terms)), further_(further),
+      dx_(dx), velocity_(free.size())
 {
+  MatrixPattern pattern(mesh_->partition().blocks(), mesh_->local_reference().size(), free.size(),
+                        dim);
+  if (further_)
+    further_->extend(pattern);
+  matrix_ = std::make_unique<NodalMatrix>(pattern);
   std::vector<int> numbers = number_unknowns(free);
   if (n_unknowns_ > 0)
     factors_ = std::make_unique<Factorisation>(*matrix_, std::move(numbers), unknowns_.size(),
@@ -81,35 +81,42 @@ std::string ImplicitSolve<dim>::description() const
 template <int dim>
 std::vector<int> ImplicitSolve<dim>::number_unknowns(const NodalVectors<dim> &free)
 {
-  const int width = matrix_->width();
-  for (int i = 0; i < matrix_->n_owned(); ++i)
-    for (int k = 0; k < width; ++k)
-      if (k < dim ? free[i][k] > 0 : pressure_->has_pressure(i))
+  const int n_places = further_ ? static_cast<int>(further_->values().size()) : 0;
+  for (int i = 0; i < std::max(matrix_->n_owned(), n_places); ++i)
+    for (int k = 0; k <= dim; ++k)
+      if (k < dim ? i < matrix_->n_owned() && free[i][k] > 0
+                  : i < n_places && further_->is_unknown(i))
         unknowns_.emplace_back(i, k);
   const std::vector<int> counts =
       mpi::all_gather(std::vector{static_cast<int>(unknowns_.size())}, mesh_->comm());
   const int first = std::accumulate(counts.begin(), counts.begin() + mpi::rank(mesh_->comm()), 0);
   n_unknowns_ = std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
 
-  std::vector<int> numbers(std::size_t(matrix_->n_nodes()) * width);
-  for (int k = 0; k < width; ++k) {
-    NodalVectors<dim> owned(free.size(), {-1});
-    for (std::size_t row = 0; row < unknowns_.size(); ++row)
-      if (unknowns_[row].second == k)
-        owned[unknowns_[row].first][0] = first + static_cast<double>(row);
-    const Vec<dim> *all = mesh_->with_ghosts(owned);
-    for (int i = 0; i < matrix_->n_nodes(); ++i)
-      numbers[i * width + k] = static_cast<int>(all[i][0]);
+  NodalVectors<dim> of_nodes(free.size());
+  NodalVectors<dim> of_places(n_places); // Both count from 1.
+  for (std::size_t row = 0; row < unknowns_.size(); ++row) {
+    const auto [i, k] = unknowns_[row];
+    (k < dim ? of_nodes[i][k] : of_places[i][0]) = first + static_cast<double>(row) + 1;
   }
+  const int width = matrix_->width();
+  std::vector<int> numbers(std::size_t(matrix_->n_rows()) * width, -1);
+  const Vec<dim> *all = mesh_->with_ghosts(of_nodes);
+  for (int i = 0; i < matrix_->n_nodes(); ++i)
+    for (int k = 0; k < dim; ++k)
+      numbers[i * width + k] = static_cast<int>(all[i][k]) - 1;
+  if (further_)
+    further_->add_ghosts(of_places);
+  for (int i = 0; i < static_cast<int>(of_places.size()); ++i)
+    numbers[further_->row_of(i)] = static_cast<int>(of_places[i][0]) - 1;
   return numbers;
 }
 
 template <int dim>
 NodalState<dim> ImplicitSolve<dim>::state_at(const Step &step, const Iterate &point)
 {
-  if (pressure_) {
-    pressure_->pressure() = point.pressure;
-    pressure_->share_pressure();
+  if (further_) {
+    further_->values() = point.further;
+    further_->share();
   }
   for (std::size_t i = 0; i < velocity_.size(); ++i)
     for (int d = 0; d < dim; ++d)
@@ -127,13 +134,15 @@ bool ImplicitSolve<dim>::evaluate(const Step &step, Iterate &point)
   for (Term<dim> *term : terms_)
     term->add_force(state, force_.data());
   mesh_->add_ghosts_to_owners(force_);
-  const NodalVectors<dim> &excess = pressure_ ? pressure_->gather_excess() : force_;
+  const NodalVectors<dim> &excess = further_ ? further_->gather_excess() : force_;
   point.residual.resize(unknowns_.size());
   for (std::size_t row = 0; row < unknowns_.size(); ++row) {
     const auto [i, k] = unknowns_[row];
     point.residual[row] = k < dim ? force_[i][k] : excess[i][0];
     if (!std::isfinite(point.residual[row]))
-      defer_error(SimulationError(concat("Its force is not finite near ", point.position[i], ".")));
+      defer_error(
+          SimulationError(k < dim ? concat("Its force is not finite near ", point.position[i], ".")
+                                  : "Its stress is not finite."));
   }
   try {
     raise_deferred_error(mesh_->comm());
@@ -210,10 +219,10 @@ template <int dim>
 void ImplicitSolve<dim>::move(const Iterate &from, double share, Iterate &to) const
 {
   to.position = from.position;
-  to.pressure = from.pressure;
+  to.further = from.further;
   for (std::size_t row = 0; row < unknowns_.size(); ++row) {
     const auto [i, k] = unknowns_[row];
-    (k < dim ? to.position[i][k] : to.pressure[i][0]) += share * from.update[row];
+    (k < dim ? to.position[i][k] : to.further[i][0]) += share * from.update[row];
   }
 }
 
@@ -294,13 +303,13 @@ void ImplicitSolve<dim>::solve(const Step &step, NodalVectors<dim> &position)
   trouble_.clear();
   now_.position = position;
   now_.update.clear();
-  if (pressure_)
-    now_.pressure = pressure_->pressure();
-  before_ = now_.pressure;
-  for (Vec<dim> &pressure : now_.pressure)
-    pressure[0] += step.span * pressure[1];
+  if (further_)
+    now_.further = further_->values();
+  before_ = now_.further;
+  for (Vec<dim> &value : now_.further)
+    value[0] += step.span * value[1];
   if (!evaluate(step, now_)) {
-    now_.pressure = before_;
+    now_.further = before_;
     for (const auto &[i, k] : unknowns_)
       if (k < dim)
         now_.position[i][k] = step.last[i][k];
@@ -311,9 +320,9 @@ void ImplicitSolve<dim>::solve(const Step &step, NodalVectors<dim> &position)
   move(now_, 1, now_);
   position = now_.position;
   for (std::size_t i = 0; i < before_.size(); ++i)
-    now_.pressure[i][1] = (now_.pressure[i][0] - before_[i][0]) / step.span;
-  if (pressure_)
-    pressure_->pressure() = now_.pressure;
+    now_.further[i][1] = (now_.further[i][0] - before_[i][0]) / step.span;
+  if (further_)
+    further_->values() = now_.further;
 }
 
 template <int dim>

@@ -106,7 +106,14 @@ void Incompressibility<dim>::keep_state(StateList &state)
 }
 
 template <int dim>
-void Incompressibility<dim>::share_pressure()
+void Incompressibility<dim>::add_ghosts(NodalVectors<dim> &values)
+{
+  const Vec<dim> *all = mesh_->with_ghosts(values);
+  values = NodalVectors<dim>(all, all + mesh_->local_reference().size());
+}
+
+template <int dim>
+void Incompressibility<dim>::share()
 {
   const Vec<dim> *all = mesh_->with_ghosts(pressure_);
   ghosted_.resize(compliances_.size());
@@ -239,7 +246,7 @@ template <int dim>
 void Incompressibility<dim>::add_to_stresses(const std::vector<double> &ambient,
                                              std::vector<float> &cauchy)
 {
-  share_pressure();
+  share();
   for (int c = 0; c < cells_.size(); ++c) {
     double pressure = ambient[cell_numbers_[c]];
     for (int v = 0; v < n_vertices_; ++v)

@@ -17,7 +17,7 @@ void NodalInertia<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
     for (int d = 0; d < dim; ++d) {
       const double acceleration =
           acceleration_.rate * (state.position[i][d] - last[i][d]) + acceleration_.offset[i][d];
-      force[i][d] += masses_[i] * (gravity_[d] - acceleration);
+      force[i][d] += excess_masses_[i] * gravity_[d] - masses_[i] * acceleration;
     }
 }
 

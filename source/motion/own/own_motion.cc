@@ -1,6 +1,7 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
 #include <isochor/base/timer.h>
+#include <isochor/contact/skin.h>
 #include <isochor/contact/surface_contact.h>
 #include <isochor/motion/own/incompressibility.h>
 #include <isochor/motion/own/inertia.h>
@@ -10,6 +11,7 @@
 #include <isochor/motion/own/surface_flow.h>
 #include <isochor/motion/own/tied_fluid.h>
 #include <isochor/motion/roots.h>
+#include <isochor/solid/elements/directors.h>
 
 namespace isochor {
 
@@ -64,6 +66,12 @@ void OwnMotion<dim>::move_to_midpoint(const Clock &next)
   history_.evaluate(dt_ / 2, 2, 0, midpoint_);
   history_.differentiate(dt_, 1, rate_);
   supports_->place(clock_.time, dt_, midpoint_);
+  if (Directors<dim> *directors = structure_.directors())
+    directors->start_step(structure_.mesh().with_ghosts(history_.last()), clock_.time + dt_ / 2);
+  if (this->skin_) {
+    history_.evaluate(dt_ / 2, 1, 0, nodal_);
+    this->skin_->expect(nodal_, dt_);
+  }
 }
 
 template <int dim>
@@ -99,8 +107,11 @@ template <int dim>
 void OwnMotion<dim>::before_forces()
 {
   contact_->search(surface_.data(), ties_.areas(), clock_.time, dt_);
-  ties_.start_step(dt_, fluid_velocity_, contact_->clearances());
-  if (!pressure_ && !supports_->hold_all())
+  clearances_ = contact_->clearances();
+  if (this->skin_)
+    this->skin_->lower_clearances(clearances_);
+  ties_.start_step(dt_, fluid_velocity_, clearances_);
+  if (!pressure_ && !ties_.layout().is_sheet && !supports_->hold_all())
     ties_.set_ambient_pressures(ambient_pressures(ties_, surface_, tied_->fluid()));
   for (Term<dim> *term : terms_)
     term->before_forces(at_midpoint());
@@ -125,6 +136,8 @@ void OwnMotion<dim>::spread_force(FaceField<dim> &density)
   contact_->push_back(nodes);
   ties_.evaluate(nodes, points_);
   pace_.watch_ties<dim>(ties_.settle(nodes, point_forces_, force_), stretch / dx_, dt_);
+  if (this->skin_)
+    pace_.watch_contact(this->skin_->depth(), this->skin_->least_clearance(), dt_);
   this->locate(tied_->coupling(), points_);
   tied_->spread(points_, point_forces_, density);
   if (missing_)

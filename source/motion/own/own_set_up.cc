@@ -1,5 +1,6 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
+#include <isochor/contact/skin.h>
 #include <isochor/contact/surface_contact.h>
 #include <isochor/motion/density.h>
 #include <isochor/motion/own/incompressibility.h>
@@ -9,11 +10,13 @@
 #include <isochor/motion/own/supports.h>
 #include <isochor/motion/own/tied_fluid.h>
 #include <isochor/motion/roots.h>
+#include <isochor/solid/elements/directors.h>
 
 namespace isochor {
 namespace {
 
 constexpr DensityRange densities{0.1, HUGE_VAL};
+constexpr DensityRange densities_of_sheet{0, HUGE_VAL};
 
 /// In cells. An exact tether that started further from its target would tear the solid.
 constexpr double on_target = 0.01;
@@ -28,10 +31,9 @@ template <int dim>
 const PlacedMesh &checked(const Section &section, const Structure<dim> &structure,
                           const PlacedMesh &whole)
 {
-  if (!structure.mesh().is_filled() || whole.mesh.blocks.size() > 1)
-    section.fail("Coupling", concat("Surface coupling is for filled solids, and this mesh has ",
-                                    whole.mesh.blocks.description(),
-                                    ". Mesh it with its thickness, or remove the entry."));
+  if (whole.mesh.cell_dim() < dim - 1)
+    section.fail("Coupling", "Surface coupling needs a surface, and this mesh is a curve in 3D. "
+                             "Mesh it with its thickness, or remove the entry.");
   if (!structure.exerts_force())
     section.fail("Coupling", "Nothing holds this structure together, so it is a tracer, which the "
                              "fluid carries. Give it a Material, or remove the entry.");
@@ -68,7 +70,9 @@ OwnMotion<dim>::OwnMotion(const typename Motion<dim>::Setting &setting, const Pl
     section_.flag("Drift correction");
   ties_.evaluate(structure_.mesh().with_ghosts(position_), points_);
   ties_.evaluate_on_surface(structure_.mesh().with_ghosts(position_), surface_);
-  if (section_.has("Density"))
+  if (section_.flag("Contact"))
+    this->skin_ = std::make_unique<Skin<dim>>(structure_, whole, dx_, &ties_.layout().surface);
+  if (section_.has("Density") && whole.mesh.is_filled())
     filling_.emplace(whole, structure_.mesh().partition(), dx_);
   previous_velocity_ = velocity_;
 }
@@ -81,8 +85,10 @@ void OwnMotion<dim>::enter(Fluid<dim> &fluid, RigidSystem<dim> &rigid)
   ties_.enter({problem.density, problem.viscosity, dx_, this->kernel_.name},
               find_covered_points(rigid));
   make_terms(problem, rigid);
-  solve_ = std::make_unique<ImplicitSolve<dim>>(structure_, terms_, pressure_.get(),
-                                                supports_->free(), dx_);
+  FurtherUnknowns<dim> *further =
+      pressure_ ? static_cast<FurtherUnknowns<dim> *>(pressure_.get()) : structure_.directors();
+  solve_ =
+      std::make_unique<ImplicitSolve<dim>>(structure_, terms_, further, supports_->free(), dx_);
   roots_ = std::make_unique<Roots<dim>>(structure_, domain_, problem, rigid);
 
   const StateList::Ids &ids = structure_.mesh().node_ids();
@@ -105,8 +111,9 @@ std::vector<double> OwnMotion<dim>::cell_moduli() const
   return moduli;
 }
 
+/// By tie: the mean modulus round the nodes of its face.
 template <int dim>
-void OwnMotion<dim>::make_terms(const FluidProblem<dim> &problem, RigidSystem<dim> &rigid)
+std::vector<double> OwnMotion<dim>::surface_moduli()
 {
   DistributedMesh<dim> &mesh = structure_.mesh();
   const std::vector<double> moduli = cell_moduli();
@@ -117,7 +124,6 @@ void OwnMotion<dim>::make_terms(const FluidProblem<dim> &problem, RigidSystem<di
                   "With surface coupling every cell needs a Material that resists shear at rest. "
                   "Give it one, or hold all of it by a Tether without a Stiffness.");
 
-  // Contact takes the mean modulus round the nodes of each face.
   NodalVectors<dim> at_nodes(mesh.local_reference().size());
   const Cells &cells = mesh.partition().cells();
   for (std::size_t k = 0; k < cells.nodes.size(); ++k) {
@@ -128,37 +134,71 @@ void OwnMotion<dim>::make_terms(const FluidProblem<dim> &problem, RigidSystem<di
   const Vec<dim> *sums = mesh.with_ghosts(at_nodes);
   const MaterialPoints<dim> &surface = ties_.layout().surface;
   std::vector<double> at_ties(surface.size());
-  const bool has_contact = section_.flag("Contact") && !supports_->hold_all();
-  for (int i = 0; i < surface.size() && has_contact; ++i)
+  for (int i = 0; i < surface.size(); ++i)
     for (int a = 0; a < surface.table.n_nodes; ++a)
       at_ties[i] +=
           sums[surface.nodes(i)[a]][0] / (sums[surface.nodes(i)[a]][1] * surface.table.n_nodes);
-  contact_ = std::make_unique<SurfaceContact<dim>>(surface, surface_.data(), std::move(at_ties),
-                                                   domain_, problem.boundaries, rigid, comm_);
+  return at_ties;
+}
 
-  std::vector<double> masses = read_excess_masses(section_, structure_, problem.density, densities);
-  if (mpi::any(std::any_of(masses.begin(), masses.end(), [](double m) { return m < 0; }), comm_)) {
-    NodalVectors<dim> excess(masses.size());
-    for (std::size_t i = 0; i < masses.size(); ++i)
-      excess[i][0] = masses[i] / structure_.nodal_measure()[i];
-    missing_ = std::make_unique<MissingMass<dim>>(std::move(*filling_), mesh.with_ghosts(excess),
-                                                  ties_, problem.gravity, comm_);
+/// Returns the nodes' masses.
+template <int dim>
+std::vector<double> OwnMotion<dim>::make_inertia(const FluidProblem<dim> &problem)
+{
+  const bool is_sheet = ties_.layout().is_sheet;
+  std::vector<double> excess = read_excess_masses(section_, structure_, problem.density,
+                                                  is_sheet ? densities_of_sheet : densities);
+  std::vector<double> masses = nodal_volumes(section_, structure_);
+  if (!is_sheet &&
+      mpi::any(std::any_of(excess.begin(), excess.end(), [](double m) { return m < 0; }), comm_)) {
+    NodalVectors<dim> per_volume(excess.size());
+    for (std::size_t i = 0; i < excess.size(); ++i) {
+      per_volume[i][0] = excess[i] / masses[i];
+      excess[i] = std::max(excess[i], 0.0);
+    }
+    missing_ = std::make_unique<MissingMass<dim>>(std::move(*filling_),
+                                                  structure_.mesh().with_ghosts(per_volume), ties_,
+                                                  problem.gravity, comm_);
     missing_->keep_state(state_);
   }
   filling_.reset();
-  for (double &mass : masses)
-    mass = std::max(mass, 0.0);
+  for (std::size_t i = 0; i < masses.size(); ++i)
+    masses[i] = excess[i] + (is_sheet ? problem.density * masses[i] : 0);
   const auto total = [&](const std::vector<double> &values) {
     return mpi::sum(std::accumulate(values.begin(), values.end(), 0.0), comm_);
   };
   pace_.heaviness = total(masses) / (problem.density * dx_ * total(ties_.areas()));
-  inertia_ = std::make_unique<NodalInertia<dim>>(std::move(masses), problem.gravity, history_);
+  inertia_ =
+      std::make_unique<NodalInertia<dim>>(masses, std::move(excess), problem.gravity, history_);
+  return masses;
+}
+
+template <int dim>
+void OwnMotion<dim>::make_terms(const FluidProblem<dim> &problem, RigidSystem<dim> &rigid)
+{
+  const std::vector<double> masses = make_inertia(problem);
+  const bool has_contact = section_.flag("Contact") && !supports_->hold_all();
+  typename SurfaceContact<dim>::Firmness firmness{std::vector<double>(ties_.n_ties()), 0};
+  if (ties_.layout().is_sheet)
+    firmness.mass_per_area = has_contact ? problem.density * dx_ * (1 + pace_.heaviness) : 0;
+  else if (std::vector<double> moduli = surface_moduli(); has_contact)
+    firmness.moduli = std::move(moduli);
+  contact_ = std::make_unique<SurfaceContact<dim>>(ties_.layout().surface, surface_.data(),
+                                                   std::move(firmness), domain_, problem.boundaries,
+                                                   rigid, comm_);
 
   terms_ = {&ties_, inertia_.get(), contact_.get(), supports_.get()};
-  if (Incompressibility<dim>::is_needed(structure_) && !supports_->hold_all()) {
+  if (this->skin_) {
+    this->skin_->enter_own(masses, problem.density, !supports_->hold_all());
+    terms_.push_back(this->skin_.get());
+  }
+  if (structure_.mesh().is_filled() && Incompressibility<dim>::is_needed(structure_) &&
+      !supports_->hold_all()) {
     pressure_ = std::make_unique<Incompressibility<dim>>(structure_);
     terms_.push_back(pressure_.get());
   }
+  if (Directors<dim> *directors = structure_.directors())
+    directors->enter(structure_.mesh().with_ghosts(supports_->mirrors()), state_);
   for (Term<dim> *term : terms_)
     term->keep_state(state_);
   terms_.push_back(&structure_.forces());

@@ -1,12 +1,22 @@
 #include <isochor/base/mpi.h>
 #include <isochor/motion/own/pace.h>
 
+#include <utility>
+
 namespace isochor {
 namespace {
 
 /// In cells, for the worst tie and for a free body's springs. Both grow with the step squared.
 constexpr double allowed_give = 0.2;
 constexpr double allowed_stretch = 0.02;
+
+/// Of the gap between two surfaces.
+constexpr double allowed_depth = 0.5;
+
+/// In cells: what a heavy solid may gain on another in a step, once it is within the second of
+/// touching. The fluid between them slows a light one.
+constexpr double most_approach = 0.1;
+constexpr double approach_range = 1;
 
 /// Of the fluid in a cavity.
 constexpr double allowed_loss = 0.002;
@@ -33,6 +43,9 @@ void Pace::keep_state(StateList &state)
 {
   state.keep("step_for_give", for_give);
   state.keep("step_for_vibration", for_vibration);
+  state.keep("step_for_contact", for_contact);
+  state.keep("step_for_approach", for_approach);
+  state.keep("nearness", nearness_);
   state.keep("crossing_rate", crossing_rate);
   state.keep("tie_slip", slip);
   for (std::size_t k = 0; k < means_.size(); ++k)
@@ -48,6 +61,14 @@ void Pace::watch_ties(const typename Ties<dim>::Strain &strain, double stretch_i
   slip = strain.slip;
   means_[4] += (slip * slip - means_[4]) / memory;
   means_[5] += (std::pow(strain.speed * dt * dt, 2) - means_[5]) / memory;
+}
+
+void Pace::watch_contact(double depth, double clearance, double dt)
+{
+  for_contact = depth > 0 ? dt * std::sqrt(allowed_depth / depth) : HUGE_VAL;
+  const double before = std::exchange(nearness_, std::max(approach_range - clearance, 0.0));
+  for_approach =
+      heaviness > 1 && nearness_ > before ? dt * most_approach / (nearness_ - before) : HUGE_VAL;
 }
 
 /// A vibration has ω = acceleration / speed, and the amplitude acceleration / ω².

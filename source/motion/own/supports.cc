@@ -20,7 +20,8 @@ Supports<dim>::Supports(Structure<dim> &structure, const Domain<dim> &domain,
                         const FluidProblem<dim> &problem, RigidSystem<dim> &rigid)
     : structure_(&structure), domain_(domain), rigid_(&rigid),
       tethered_(structure.tethers().weights(WhichTethers::automatic)), on_sides_(tethered_.size()),
-      free_(tethered_.size()), is_root_(tethered_.size()), wall_forces_(tethered_.size())
+      mirrors_(tethered_.size()), free_(tethered_.size()), is_root_(tethered_.size()),
+      wall_forces_(tethered_.size())
 {
   for (Vec<dim> &free : free_)
     free.fill(1);
@@ -89,6 +90,7 @@ void Supports<dim>::find_nodes_on_side(int direction, int outward,
     foot[direction] = side;
     const auto &kind =
         boundaries.parts()[boundaries.part_at(direction, outward, foot)].condition->kind;
+    mirrors_[i][direction] = kind.gives_normal_velocity && !kind.gives_tangential_velocity ? 1 : 0;
     for (int d = 0; d < dim; ++d)
       if (kind.gives_normal_velocity &&
           (d == direction || (kind.gives_tangential_velocity && is_root_[i][0] == 0)))

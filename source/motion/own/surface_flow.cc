@@ -70,6 +70,69 @@ Point shear_rate(const Frame &place, const Frame &motion, const Flow *flows, dou
   return rate - dot(rate, normal) * normal;
 }
 
+/// `side` is 1 where the normal points, and −1 on the back of a sheet.
+template <int dim>
+void draw_side(int side, const Ties<dim> &ties, const NodalVectors<dim> &position,
+               const NodalVectors<dim> &velocity, DistributedMesh<dim> &mesh, Fluid<dim> &fluid,
+               VisualMesh &picture)
+{
+  const double dx = fluid.grid().domain().finest_spacing();
+  const MaterialPoints<dim> &surface = ties.layout().surface;
+  const Vec<dim> *ghosted = mesh.with_ghosts(position);
+  std::vector<Frame> places;
+  std::vector<Point> outside;
+  for (int i = 0; i < ties.n_ties(); ++i) {
+    places.emplace_back(surface.table, surface.row_of[i], surface.nodes(i), ghosted);
+    for (const double cells : {near, far})
+      outside.push_back(places[i].position + side * cells * dx * to_point(ties.normals()[i]));
+  }
+  const std::vector<Flow> flows = sample_flow(fluid, outside);
+
+  ghosted = mesh.with_ghosts(velocity);
+  NodalVectors<dim> sums(mesh.local_reference().size()); // of the weights, and of the pressures
+  NodalVectors<dim> shears(sums.size());
+  for (int i = 0; i < ties.n_ties(); ++i) {
+    if (ties.areas()[i] < least_area * std::pow(dx, dim - 1))
+      continue;
+    const Flow *own = &flows[2 * std::size_t(i)];
+    const Point shear =
+        side * fluid.problem().viscosity *
+        shear_rate(places[i], {surface.table, surface.row_of[i], surface.nodes(i), ghosted}, own,
+                   side * dx);
+    for (int a = 0; a < surface.table.n_nodes; ++a) {
+      const int node = surface.nodes(i)[a];
+      const double weight =
+          ties.areas()[i] * (std::pow(surface.table.value(surface.row_of[i], a), 2) + 1e-6);
+      sums[node][0] += weight;
+      sums[node][1] += weight * (far * own[0].pressure - near * own[1].pressure) / (far - near);
+      for (int d = 0; d < dim; ++d)
+        shears[node][d] += weight * shear[d];
+    }
+  }
+  for (NodalVectors<dim> *values : {&sums, &shears}) {
+    NodalVectors<dim> owned = *values;
+    mesh.add_ghosts_to_owners(owned);
+    std::copy_n(mesh.with_ghosts(owned), values->size(), values->begin());
+  }
+  std::vector<float> pressures(sums.size());
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    if (sums[i][0] > 0) {
+      pressures[i] = static_cast<float>(sums[i][1] / sums[i][0]);
+      shears[i] = to_vec<dim>(1 / sums[i][0] * to_point(shears[i]));
+    }
+  for (VisualMesh::Array array : {VisualMesh::Array{"pressure", 1, pressures},
+                                  visual_vectors<dim>("wall_shear_stress", shears)}) {
+    array.name = (side < 0 ? "back_" : "") + array.name;
+    // A user's field keeps its name.
+    const auto is_namesake = [&](const VisualMesh::Array &other) {
+      return other.name == array.name;
+    };
+    if (std::any_of(picture.point_data.begin(), picture.point_data.end(), is_namesake))
+      array.name = "fluid_" + array.name;
+    picture.point_data.push_back(std::move(array));
+  }
+}
+
 } // namespace
 
 template <int dim>
@@ -109,60 +172,9 @@ void draw_surface_flow(const Ties<dim> &ties, const NodalVectors<dim> &position,
                        const NodalVectors<dim> &velocity, DistributedMesh<dim> &mesh,
                        Fluid<dim> &fluid, VisualMesh &picture)
 {
-  const double dx = fluid.grid().domain().finest_spacing();
-  const MaterialPoints<dim> &surface = ties.layout().surface;
-  const Vec<dim> *ghosted = mesh.with_ghosts(position);
-  std::vector<Frame> places;
-  std::vector<Point> outside;
-  for (int i = 0; i < ties.n_ties(); ++i) {
-    places.emplace_back(surface.table, surface.row_of[i], surface.nodes(i), ghosted);
-    for (const double cells : {near, far})
-      outside.push_back(places[i].position + cells * dx * to_point(ties.normals()[i]));
-  }
-  const std::vector<Flow> flows = sample_flow(fluid, outside);
-
-  ghosted = mesh.with_ghosts(velocity);
-  NodalVectors<dim> sums(mesh.local_reference().size()); // of the weights, and of the pressures
-  NodalVectors<dim> shears(sums.size());
-  for (int i = 0; i < ties.n_ties(); ++i) {
-    if (ties.areas()[i] < least_area * std::pow(dx, dim - 1))
-      continue;
-    const Flow *own = &flows[2 * std::size_t(i)];
-    const Point shear =
-        fluid.problem().viscosity *
-        shear_rate(places[i], {surface.table, surface.row_of[i], surface.nodes(i), ghosted}, own,
-                   dx);
-    for (int a = 0; a < surface.table.n_nodes; ++a) {
-      const int node = surface.nodes(i)[a];
-      const double weight =
-          ties.areas()[i] * (std::pow(surface.table.value(surface.row_of[i], a), 2) + 1e-6);
-      sums[node][0] += weight;
-      sums[node][1] += weight * (far * own[0].pressure - near * own[1].pressure) / (far - near);
-      for (int d = 0; d < dim; ++d)
-        shears[node][d] += weight * shear[d];
-    }
-  }
-  for (NodalVectors<dim> *values : {&sums, &shears}) {
-    NodalVectors<dim> owned = *values;
-    mesh.add_ghosts_to_owners(owned);
-    std::copy_n(mesh.with_ghosts(owned), values->size(), values->begin());
-  }
-  std::vector<float> pressures(sums.size());
-  for (std::size_t i = 0; i < sums.size(); ++i)
-    if (sums[i][0] > 0) {
-      pressures[i] = static_cast<float>(sums[i][1] / sums[i][0]);
-      shears[i] = to_vec<dim>(1 / sums[i][0] * to_point(shears[i]));
-    }
-  for (VisualMesh::Array array : {VisualMesh::Array{"pressure", 1, pressures},
-                                  visual_vectors<dim>("wall_shear_stress", shears)}) {
-    // A user's field keeps its name.
-    const auto is_namesake = [&](const VisualMesh::Array &other) {
-      return other.name == array.name;
-    };
-    if (std::any_of(picture.point_data.begin(), picture.point_data.end(), is_namesake))
-      array.name = "fluid_" + array.name;
-    picture.point_data.push_back(std::move(array));
-  }
+  draw_side(1, ties, position, velocity, mesh, fluid, picture);
+  if (ties.layout().is_sheet)
+    draw_side(-1, ties, position, velocity, mesh, fluid, picture);
 }
 
 template std::vector<double> ambient_pressures(const Ties<2> &, const NodalVectors<2> &,

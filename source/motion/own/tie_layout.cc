@@ -1,4 +1,4 @@
-#include <isochor/geometry/disjoint_sets.h>
+#include <isochor/geometry/pieces.h>
 #include <isochor/geometry/surface/facet_tree.h>
 #include <isochor/motion/own/tie_layout.h>
 
@@ -10,96 +10,26 @@ namespace {
 /// In cells. The kernels of the ties reach so deep.
 constexpr double shallow = 1.75;
 
-/// The pieces of a triangle may have longer sides, for the same area.
-constexpr double simplex_allowance = 1.4;
-
-/// The number of pieces along each axis of the unit cell.
-using Division = std::array<int, 3>;
-
-Division divide(const CellType &type, const int *cell, const std::vector<Point> &nodes,
-                double spacing)
-{
-  Division division{1, 1, 1};
-  for (const std::vector<int> &ends :
-       type.dimension() == 1 ? std::vector<std::vector<int>>{{0, 1}} : type.edges()) {
-    const double length = distance(nodes[cell[ends[0]]], nodes[cell[ends[1]]]) /
-                          (type.is_simplex() ? simplex_allowance : 1);
-    for (int k = 0; k < type.dimension(); ++k)
-      if (type.is_simplex() || type.unit_point(ends[0])[k] != type.unit_point(ends[1])[k])
-        division[k] = std::max(division[k], static_cast<int>(std::ceil(length / spacing - 1e-6)));
-  }
-  return division;
-}
-
-/// The pieces of a unit cell, as the places of their corners in the lattice of a division. A
-/// tetrahedron has only those that are upright.
-std::vector<std::vector<Division>> pieces_of(const CellType &type, const Division &n)
-{
-  std::vector<std::vector<Division>> pieces;
-  for (int place = 0; place < n[0] * n[1] * n[2]; ++place) {
-    const Division low{place % n[0], place / n[0] % n[1], place / (n[0] * n[1])};
-    const int sum = low[0] + low[1] + low[2];
-    if (type.is_simplex() && sum >= n[0])
-      continue;
-    std::vector<Division> &corners = pieces.emplace_back(type.n_vertices(), low);
-    for (int v = 0; v < type.n_vertices(); ++v)
-      for (int k = 0; k < 3; ++k)
-        corners[v][k] += static_cast<int>(type.unit_point(v)[k]);
-    if (type.shape == Shape::triangle && sum < n[0] - 1)
-      pieces.push_back(
-          {{low[0] + 1, low[1], 0}, {low[0] + 1, low[1] + 1, 0}, {low[0], low[1] + 1, 0}});
-  }
-  return pieces;
-}
-
-/// The rows of a table for the middles of one division's pieces.
-struct Pattern {
-  Pattern(const CellType &type, const Division &n, ShapeTable &table)
-      : first_row(table.size()), pieces(pieces_of(type, n))
-  {
-    std::vector<Point> middles(pieces.size());
-    for (std::size_t p = 0; p < pieces.size(); ++p)
-      for (const Division &corner : pieces[p])
-        for (int k = 0; k < 3; ++k)
-          middles[p][k] += corner[k] / static_cast<double>(n[k] * type.n_vertices());
-    ShapeTable own = tabulate(type, middles);
-    own.weights.assign(pieces.size(), tabulate(type, Rule::center).weights[0] /
-                                          static_cast<double>(pieces.size()));
-    table.append(own);
-  }
-
-  int first_row;
-  std::vector<std::vector<Division>> pieces;
-};
-
-/// Numbers the connected parts of some cells from 0, by node. Returns how many there are.
-int number_parts(const Cells &cells, std::vector<int> &parts)
-{
-  DisjointSets sets(parts.size());
-  for (int c = 0; c < cells.size(); ++c)
-    for (int a = 1; a < cells.type().n_nodes(); ++a)
-      sets.join(cells[c][a], cells[c][0]);
-  std::map<int, int> numbers;
-  for (const int node : cells.nodes)
-    parts[node] = numbers.try_emplace(sets.find(node), numbers.size()).first->second;
-  return static_cast<int>(numbers.size());
-}
+/// In cells squared: the cross-section of fluid that drags on a cord.
+constexpr double cord_section = 0.5;
 
 } // namespace
 
 template <int dim>
 FillingPoints<dim>::FillingPoints(const PlacedMesh &whole, const Partition &partition,
-                                  double spacing)
+                                  double spacing, int block)
 {
-  const Cells &cells = whole.mesh.cells();
-  points.cells = partition.cells();
+  const Cells &cells = whole.mesh.blocks[block];
+  points.cells = partition.blocks()[block];
   points.table = tabulate(cells.type(), std::vector<Point>());
-  const ShapeTable exact = tabulate(cells.type(), Rule::volume);
-  std::map<Division, Pattern> patterns;
+  const ShapeTable exact = tabulate(cells.type(), block == 0 ? Rule::volume : Rule::accurate);
+  std::map<Division, PiecePattern> patterns;
   for (int c = 0; c < points.cells.size(); ++c) {
-    const int *cell = cells[partition.mesh_cell(c)];
+    const int *cell =
+        whole.mesh.blocks.nodes_of(partition.mesh_cell(partition.blocks().first_cell(block) + c));
     const Division n = divide(cells.type(), cell, whole.start, spacing);
-    const Pattern &pattern = patterns.try_emplace(n, cells.type(), n, points.table).first->second;
+    const PiecePattern &pattern =
+        patterns.try_emplace(n, cells.type(), n, points.table).first->second;
     for (int p = 0; p < static_cast<int>(pattern.pieces.size()); ++p) {
       const int row = pattern.first_row + p;
       points.cell_of.push_back(c);
@@ -120,21 +50,23 @@ FillingPoints<dim>::FillingPoints(const PlacedMesh &whole, const Partition &part
 template <int dim>
 TieLayout<dim>::TieLayout(const PlacedMesh &whole, const Partition &partition, double dx,
                           double depth)
-    : deep(whole, partition, dx)
+    : is_sheet(!whole.mesh.is_filled())
 {
-  const Cells &cells = whole.mesh.cells();
-  const std::vector<std::vector<int>> face_nodes = cells.type().faces();
-  Cells faces(cells.type().face_type());
-  std::vector<FaceUse> uses;
-  for (const FaceUse &use : face_uses(cells))
-    if (use.n_uses == 1) {
-      faces.push_back(cells[use.cell], face_nodes[use.face]);
-      uses.push_back(use);
-    }
+  const auto [faces, uses] = OuterFaces(whole.mesh);
   ties.cells = partition.cells();
-  ties.table = tabulate(cells.type(), std::vector<Point>());
+  ties.table = tabulate(whole.mesh.cells().type(), std::vector<Point>());
   cover_surface(whole, partition, faces, uses, dx, depth);
-  keep_deep_points(whole, partition, faces, dx);
+  if (!is_sheet) {
+    deep = {whole, partition, dx};
+    keep_deep_points(whole, partition, faces, dx);
+    return;
+  }
+  ties = surface;
+  depths.assign(surface.size(), 0);
+  if (whole.mesh.blocks.size() > 1)
+    deep = {whole, partition, spacing * dx, 1};
+  for (double &volume : deep.volumes)
+    volume *= cord_section * dx * dx;
 }
 
 /// `row` is that of its piece in the table of the surface.
@@ -179,6 +111,9 @@ void TieLayout<dim>::cover_surface(const PlacedMesh &whole, const Partition &par
   std::vector<int> shells(whole.start.size());
   n_parts = number_parts(whole.mesh.cells(), parts);
   n_shells = number_parts(faces, shells);
+  encloses.assign(n_shells, true);
+  for (const int node : is_sheet ? boundary_faces(faces).nodes : std::vector<int>())
+    encloses[shells[node]] = false;
   for (int c = 0; c < partition.cells().size(); ++c)
     part_of_cell.push_back(parts[partition.nodes()[partition.cells()[c][0]]]);
 
@@ -187,10 +122,10 @@ void TieLayout<dim>::cover_surface(const PlacedMesh &whole, const Partition &par
   surface.table = tabulate(type, std::vector<Point>());
   corners_per_tie = type.n_vertices();
   n_corners = static_cast<int>(partition.nodes().size());
-  std::map<Division, Pattern> patterns;
+  std::map<Division, PiecePattern> patterns;
   for (int f = 0; f < faces.size(); ++f) {
     const Division n = divide(type, faces[f], whole.start, spacing * dx);
-    const Pattern &pattern = patterns.try_emplace(n, type, n, surface.table).first->second;
+    const PiecePattern &pattern = patterns.try_emplace(n, type, n, surface.table).first->second;
     const std::int64_t first_id = n_ids;
     n_ids += static_cast<std::int64_t>(pattern.pieces.size());
     if (!partition.owns_cell(uses[f].cell))
@@ -207,7 +142,8 @@ void TieLayout<dim>::cover_surface(const PlacedMesh &whole, const Partition &par
       surface.cell_of.push_back(surface.cells.size());
       surface.row_of.push_back(pattern.first_row + p);
       ties.cell_of.push_back(partition.local_cell(uses[f].cell));
-      add_tie(ties.cells.type(), uses[f], pattern.first_row + p, whole, dx, depth);
+      if (!is_sheet)
+        add_tie(ties.cells.type(), uses[f], pattern.first_row + p, whole, dx, depth);
       ids.push_back(first_id + p);
       part_of.push_back(parts[faces[f][0]]);
       shell_of.push_back(shells[faces[f][0]]);

@@ -65,8 +65,9 @@ Ties<dim>::Ties(TieLayout<dim> layout, DistributedMesh<dim> &mesh, const NodeHis
   const Vec<dim> *start = mesh.with_ghosts(mesh.initial_position());
   measure(start);
   for (int i = 0; i < n_ties(); ++i)
-    cavities_[layout_.shell_of[i]] -=
-        areas_[i] * inner(normals_[i], layout_.surface.value(i, start)) / dim;
+    if (layout_.encloses[layout_.shell_of[i]])
+      cavities_[layout_.shell_of[i]] += (layout_.is_sheet ? 1 : -1) * areas_[i] *
+                                        inner(normals_[i], layout_.surface.value(i, start)) / dim;
   mpi::reduce(cavities_, MPI_SUM, mesh.comm());
   for (double &volume : cavities_)
     volume = std::max(volume, 0.0);
@@ -273,9 +274,9 @@ void Ties<dim>::smooth()
   }
 }
 
-/// The mean of s_n over a part of the solid only sets the pressure of the fluid within it, which
-/// has no meaning. It is kept at zero. That fluid can then come and go as a compressible solid
-/// swells.
+/// The mean of s_n over a part of a filled solid only sets the pressure of the fluid within it,
+/// which has no meaning. It is kept at zero. That fluid can then come and go as a compressible
+/// solid swells.
 template <int dim>
 auto Ties<dim>::level_and_measure() -> Strain
 {
@@ -296,7 +297,7 @@ auto Ties<dim>::level_and_measure() -> Strain
   std::array<double, 3> squares{}; // the area, and its products with those of two speeds
   for (int i = 0; i < n_ties(); ++i)
     if (const double *part = &sums[2 * std::size_t(layout_.part_of[i])]; areas_[i] > 0) {
-      pressures_[i] -= part[1] / part[0];
+      pressures_[i] -= layout_.is_sheet ? 0 : part[1] / part[0];
       strain.give = std::max(strain.give, std::abs(pressures_[i]) * compliance / softening_[i]);
       const double slip =
           (pressures_[i] - earlier_pressures_[i]) * compliance / (softening_[i] * dt_);

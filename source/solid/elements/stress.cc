@@ -1,10 +1,10 @@
 #include <isochor/base/error.h>
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
+#include <isochor/solid/elements/region_laws.h>
 #include <isochor/solid/elements/stiffness.h>
 #include <isochor/solid/elements/stress.h>
 #include <isochor/solid/fields/fields.h>
-#include <isochor/solid/materials/active_stress.h>
 #include <isochor/solid/materials/pack_functions.h>
 #include <isochor/solid/mesh/selection.h>
 
@@ -15,27 +15,9 @@ namespace {
 
 using simd::Pack;
 
-/// The step control samples moduli at this many points: for their rate of change, and their
-/// maximum.
-constexpr std::size_t n_load_samples = 12;
-constexpr std::size_t n_modulus_samples = 64;
-
 /// With surface coupling a pressure keeps the volume, but only in the mean round each vertex. This
 /// κ/G steadies the rest, and is too small to lock any but a linear simplex, which has none.
 constexpr double penalty_beside_pressure = 2;
-
-/// The centres of at most n cells of a region. They spread over it, since cells are sorted by
-/// place.
-std::vector<Point> sample_centers(const StressRegion &region, const Mesh &mesh, std::size_t n)
-{
-  const ShapeTable center = tabulate(mesh.blocks[region.block].type(), Rule::center);
-  std::vector<Point> points(std::min(n, region.cells.size()));
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const int c = region.cells[(2 * i + 1) * region.cells.size() / (2 * points.size())];
-    points[i] = Frame(center, 0, mesh.blocks.nodes_of(c), mesh.nodes.data()).position;
-  }
-  return points;
-}
 
 /// κ/G = 2(1 + ν)/(3(1 − 2ν))
 double penalty_ratio(const Section &section)
@@ -55,20 +37,6 @@ inline Tensor<dim> penalty_stress(const Tensor<dim> &F, Pack modulus)
   return (modulus * simd::log(J) / J) * cofactor(F);
 }
 
-std::vector<int> owned_cells(const std::vector<int> &mesh_cells, const Partition &partition)
-{
-  std::vector<int> cells;
-  for (const int c : mesh_cells)
-    if (partition.owns_cell(c))
-      cells.push_back(partition.local_cell(c));
-  return cells;
-}
-
-float finite_or_zero(double value)
-{
-  return std::isfinite(static_cast<float>(value)) ? static_cast<float>(value) : 0;
-}
-
 template <int dim, int cell_dim>
 class RegionStress : public Stress<dim> {
 public:
@@ -77,16 +45,18 @@ public:
   static constexpr bool is_filled = cell_dim == dim;
 
   RegionStress(const StressRegion &region, const SetUp &set_up)
-      : structure_name_(set_up.name), laws_(make_laws(region)),
+      : structure_name_(set_up.name), region_laws_(region, set_up.mesh), laws_(list_laws()),
         penalty_ratio_(is_filled && region.material ? penalty_ratio(*region.material) : 0),
         has_material_(region.material.has_value()),
         checks_all_points_(laws_[0].law->needs_positive_jacobian() || set_up.has_surface_coupling),
-        cell_numbers_(owned_cells(region.cells, set_up.partition)),
+        cell_numbers_(owned_cells(region, set_up.partition)),
         cells_(set_up.partition.blocks().subset(region.block, cell_numbers_)),
-        load_samples_(sample_centers(region, set_up.mesh, n_load_samples)),
-        modulus_samples_(sample_centers(region, set_up.mesh, n_modulus_samples)),
         batches_(set_up_quadrature(region, set_up))
   {
+    if (laws_[0].law->is_for_shells())
+      region.material.value().fail("Model",
+                                   "This law is for membranes and shells. Give the structure a "
+                                   "curve or a surface for its mesh, and a Thickness.");
     const ShapeTable center = tabulate(cells_.type(), Rule::center);
     const CellBatches<dim, cell_dim> batches(cells_, set_up.local_reference, center);
     for (LawData &data : laws_)
@@ -97,8 +67,7 @@ public:
   {
     const int n_law_packs = n_law_points_ * batches_.packs_per_batch();
     const int first_checked = checks_all_points_ ? 0 : n_law_packs;
-    for (const LawData &data : laws_)
-      data.law->set_time(state.time);
+    region_laws_.set_time(state.time);
 
     Pack peak{};
     for (int batch = 0; batch < batches_.n_batches(); ++batch) {
@@ -117,8 +86,7 @@ public:
 
   void add_tangent(const NodalState<dim> &state, const Tangent &tangent) override
   {
-    for (const LawData &data : laws_)
-      data.law->set_time(state.time);
+    region_laws_.set_time(state.time);
     for (int batch = 0; batch < batches_.n_batches(); ++batch) {
       batches_.compute_gradients(batch, state.position, gradients_.data());
       add_stiffness(
@@ -166,28 +134,14 @@ public:
     return std::sqrt(square);
   }
 
-  /// Each further sample is appended, merged into the first by max(|a|, |b|), and removed.
   void sample_moduli(double time, std::vector<double> &values) const override
   {
-    const std::size_t first = values.size();
-    for (const Point &point : modulus_samples_) {
-      const std::size_t end = values.size();
-      for (const LawData &data : laws_)
-        data.law->sample_moduli(point, time, values);
-      if (values.size() == first)
-        return;
-      for (std::size_t i = end; i < values.size(); ++i)
-        values[first + i - end] = std::max(std::abs(values[first + i - end]), std::abs(values[i]));
-      if (end > first)
-        values.resize(end);
-    }
+    region_laws_.sample_moduli(time, values);
   }
 
   void sample_loads(double time, std::vector<double> &values) const override
   {
-    for (const LawData &data : laws_)
-      for (const Point &point : load_samples_)
-        data.law->sample_moduli(point, time, values);
+    region_laws_.sample_loads(time, values);
   }
 
   void visualize(const NodalState<dim> &state, const std::vector<Point> &reference,
@@ -198,8 +152,7 @@ public:
     const int n_packs = batches.packs_per_batch();
     std::vector<Gradient> F(n_packs);
     std::vector<Gradient> P(n_packs);
-    for (const LawData &data : laws_)
-      data.law->set_time(state.time);
+    region_laws_.set_time(state.time);
     const auto with_fibres = std::find_if(laws_.begin(), laws_.end(),
                                           [](const LawData &data) { return data.law->fibre(); });
     if (with_fibres != laws_.end())
@@ -242,20 +195,16 @@ private:
         return F;
     }
 
-    std::unique_ptr<Law> law;
+    const Law *law;
     std::vector<Pack> stored = {};
     std::vector<Pack> stored_at_centers = {};
   };
 
-  /// The material comes first.
-  static std::vector<LawData> make_laws(const StressRegion &region)
+  std::vector<LawData> list_laws() const
   {
     std::vector<LawData> laws;
-    const auto &kinds = Registry<MaterialKind<dim, cell_dim>>::all();
-    if (const std::optional<Section> &material = region.material)
-      laws.push_back({kinds.at(material->choice("Model")).create(*material)});
-    for (const Section &section : region.active_stresses)
-      laws.push_back({make_active_stress<dim, cell_dim>(section, region.material)});
+    for (const auto &law : region_laws_.all())
+      laws.push_back({law.get()});
     return laws;
   }
 
@@ -409,14 +358,13 @@ private:
   }
 
   std::string structure_name_;
+  RegionLaws<dim, cell_dim> region_laws_;
   std::vector<LawData> laws_;
   double penalty_ratio_;
   bool has_material_;
   bool checks_all_points_;        ///< for inversion, and not only those of the penalty
   std::vector<int> cell_numbers_; ///< in the partition
   Cells cells_;
-  std::vector<Point> load_samples_;
-  std::vector<Point> modulus_samples_;
   int n_law_points_ = 0;
   Pack squared_peaks_{};
   std::vector<Pack> penalties_; ///< κ at the penalty's points
@@ -432,8 +380,9 @@ void check_dimension(const StressRegion &region, const Mesh &mesh)
   const CellType type = mesh.blocks[region.block].type();
   if (!region.material) {
     if (type.dimension() != dim && type.dimension() != 1)
-      region.active_stresses[0].fail("", "An active stress needs a filled mesh or a curve, and "
-                                         "this is a surface. Mesh the wall with its thickness.");
+      region.active_stresses[0].fail(
+          "", "An active stress needs a filled mesh or a curve, and "
+              "this is a surface. Give it a Thickness and a Material, which make it a shell.");
     return;
   }
   const std::string model = region.material->choice("Model");
@@ -447,7 +396,10 @@ void check_dimension(const StressRegion &region, const Mesh &mesh)
         "Model", concat("The model ", model, " is for ",
                         cell_dim == 1 ? "curves" : concat("meshes of dimension ", dim),
                         ", and this mesh of ", type.name(), " has dimension ", type.dimension(),
-                        ". Check Dimension and the mesh; Gmsh saves only what is in a physical "
+                        cell_dim == dim && type.dimension() == dim - 1
+                            ? ". For a shell, give the structure a Thickness. Otherwise check"
+                            : ". Check",
+                        " Dimension and the mesh; Gmsh saves only what is in a physical "
                         "group, once there is one."));
 }
 

@@ -12,6 +12,8 @@ void Tether<dim>::declare_parameters(Schema &tether)
   tether.entry("Stiffness", "auto",
                "Force per displacement and per unit measure of the set; auto is as stiff as the "
                "step allows.");
+  tether.entry("Clamped", "false",
+               "Whether a shell's slope is held too. Otherwise the edge is a hinge.");
   tether.entry("Damping", "0",
                "Force per velocity relative to the target and per unit measure of the set.");
   tether.entry(

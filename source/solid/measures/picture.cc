@@ -32,6 +32,10 @@ VisualMesh picture_of(Structure<dim> &structure, const NodalVectors<dim> &positi
   for (const Stress<dim> *stress : structure.forces().stresses())
     stress->visualize({points.data(), velocity.data(), time}, reference, stresses);
   mesh.cell_data.push_back({"stress", 9, std::move(stresses.cauchy)});
+  if (stresses.on_faces) {
+    mesh.cell_data.push_back({"front_stress", 9, std::move((*stresses.on_faces)[0])});
+    mesh.cell_data.push_back({"back_stress", 9, std::move((*stresses.on_faces)[1])});
+  }
   if (stresses.has_fibres) {
     mesh.cell_data.push_back({"fibre_direction", 3, std::move(stresses.fibre_direction)});
     mesh.cell_data.push_back({"fibre_stretch", 1, std::move(stresses.fibre_stretch)});

@@ -4,6 +4,7 @@
 #include <isochor/geometry/sources/sources.h>
 #include <isochor/solid/fields/fields.h>
 #include <isochor/solid/mesh/placement.h>
+#include <isochor/solid/mesh/sheets.h>
 
 namespace isochor {
 namespace {
@@ -111,7 +112,8 @@ void Placement<dim>::check_orientation(const Mesh &mesh, const std::vector<Point
 
 bool has_surface_coupling(const Section &structure)
 {
-  return structure.choice("Coupling") == "surface";
+  return structure.has("Coupling") ? structure.choice("Coupling") == "surface"
+                                   : is_shell(structure);
 }
 
 template <int dim>
@@ -124,8 +126,9 @@ PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &s
       Placement<dim>(structure, surroundings).initial_position(nodes);
   };
   // A solid that solves its own equation needs no fine mesh, but linear elements lock in bending.
-  const MeshDefaults defaults =
-      has_surface_coupling(structure) ? MeshDefaults{1, 2} : MeshDefaults{};
+  const MeshDefaults defaults = has_surface_coupling(structure)
+                                    ? MeshDefaults{1, is_shell(structure) ? 1 : 2}
+                                    : MeshDefaults{};
   Mesh mesh = make_mesh(structure.section("Mesh"), structure.sections("Set"), dim, surroundings.dx,
                         check_placement, meshes, comm, defaults);
   return place_mesh(structure, surroundings, std::move(mesh), comm);
@@ -136,6 +139,14 @@ PlacedMesh place_mesh(const Section &structure, const Surroundings<dim> &surroun
                       MPI_Comm comm)
 {
   PlacedMesh placed{std::move(mesh), {}};
+  if (is_shell(structure) && placed.mesh.cell_dim() != dim - 1)
+    structure.fail("Thickness",
+                   concat("With a solid's Material this makes a shell, whose mesh is a ",
+                          dim == 2 ? "curve" : "surface", ", and this one has ",
+                          placed.mesh.cells().type().name(),
+                          ". Remove the entry, or mesh the middle surface."));
+  if (placed.mesh.cell_dim() == dim - 1 && (is_shell(structure) || has_surface_coupling(structure)))
+    make_sheets(structure, placed.mesh);
   sort_cells_by_place(placed.mesh);
   placed.fields = Fields::create(structure, structure.sections("Field"), placed.mesh, comm);
   collectively(comm, [&] {

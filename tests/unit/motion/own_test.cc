@@ -57,7 +57,7 @@ double error_of_tangent(Structure<2> &structure, Term<2> &term)
   const NodalVectors<2> ahead = force_at(shift);
   const NodalVectors<2> behind = force_at(-shift);
   force_at(0);
-  NodalMatrix matrix(structure.mesh().partition().cells(), n, n_owned, 3);
+  NodalMatrix matrix({structure.mesh().partition().blocks(), n, n_owned, 3});
   term.add_tangent({x.data(), u.data(), 0}, {matrix, rate, 1e-6});
 
   double error = 0;
@@ -86,9 +86,9 @@ TEST(Tangents, AreTheDerivativesOfTheForces)
                 "Convection = none");
     EXPECT_LT(error_of_tangent(bench.structure(), bench.structure().forces()), 1e-6) << element;
     Incompressibility<2> pressure(bench.structure());
-    for (std::size_t i = 0; i < pressure.pressure().size(); ++i)
-      pressure.pressure()[i][0] = 1 + bench.motion().position()[i][0];
-    pressure.share_pressure();
+    for (std::size_t i = 0; i < pressure.values().size(); ++i)
+      pressure.values()[i][0] = 1 + bench.motion().position()[i][0];
+    pressure.share();
     EXPECT_LT(error_of_tangent(bench.structure(), pressure), 1e-6) << element;
   }
 }

@@ -22,7 +22,7 @@ template <int dim>
 class CarriedMotion final : public Motion<dim> {
 public:
   static void declare_parameters(Schema &structure);
-  explicit CarriedMotion(const typename Motion<dim>::Setting &setting);
+  CarriedMotion(const typename Motion<dim>::Setting &setting, const PlacedMesh &whole);
   ~CarriedMotion() override;
 
   void enter(Fluid<dim> &fluid, RigidSystem<dim> &rigid) override;
@@ -83,7 +83,7 @@ private:
   std::unique_ptr<DriftCorrection<dim>> drift_;
   std::unique_ptr<WallContact<dim>> contact_;
   std::unique_ptr<ExcessMass<dim>> inertia_;
-  std::vector<Term<dim> *> own_terms_; ///< those two, which follow the structure's
+  std::vector<Term<dim> *> own_terms_; ///< those two and the skin, which follow the structure's
   std::unique_ptr<Roots<dim>> roots_;
   double spring_step_ = 0;
 

@@ -2,12 +2,10 @@
 
 #include <isochor/base/error.h>
 #include <isochor/motion/own/node_history.h>
+#include <isochor/solid/elements/further_unknowns.h>
 #include <isochor/solid/structure.h>
 
 namespace isochor {
-
-template <int dim>
-class Incompressibility;
 
 class Factorisation;
 
@@ -23,9 +21,9 @@ public:
 template <int dim>
 class ImplicitSolve {
 public:
-  /// `free` is 1 for each component that is unknown, and else 0. Any pressure is among the terms.
+  /// `free` is 1 for each component that is unknown, and else 0. `further` may be null.
   ImplicitSolve(Structure<dim> &structure, std::vector<Term<dim> *> terms,
-                Incompressibility<dim> *pressure, const NodalVectors<dim> &free, double dx);
+                FurtherUnknowns<dim> *further, const NodalVectors<dim> &free, double dx);
   ~ImplicitSolve();
 
   struct Step {
@@ -57,7 +55,7 @@ private:
   /// A point of the iteration, and the change that would end it if the tangent were exact.
   struct Iterate {
     NodalVectors<dim> position;
-    NodalVectors<dim> pressure;
+    NodalVectors<dim> further;
     std::vector<double> residual;
     std::vector<double> update;
     double size = 0; ///< of the update, in any position
@@ -78,9 +76,9 @@ private:
   Structure<dim> *structure_;
   DistributedMesh<dim> *mesh_;
   std::vector<Term<dim> *> terms_;
-  Incompressibility<dim> *pressure_;
+  FurtherUnknowns<dim> *further_;
   double dx_;
-  std::vector<std::pair<int, int>> unknowns_; ///< this rank's nodes and components
+  std::vector<std::pair<int, int>> unknowns_; ///< this rank's nodes or places, and components
   std::int64_t n_unknowns_ = 0;
   std::unique_ptr<NodalMatrix> matrix_;
   std::unique_ptr<Factorisation> factors_;
@@ -90,7 +88,7 @@ private:
 
   Iterate now_;
   Iterate trial_;
-  NodalVectors<dim> before_; ///< the pressure of the last solve
+  NodalVectors<dim> before_; ///< the further unknowns of the last solve
   std::string trouble_;      ///< why the last evaluation in this solve failed
   NodalVectors<dim> velocity_;
   NodalVectors<dim> force_;

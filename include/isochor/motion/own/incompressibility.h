@@ -1,6 +1,8 @@
 #pragma once
 
 #include <isochor/solid/elements/cell_batches.h>
+#include <isochor/solid/elements/further_unknowns.h>
+#include <isochor/solid/elements/nodal_matrix.h>
 #include <isochor/solid/structure.h>
 
 namespace isochor {
@@ -12,7 +14,7 @@ namespace isochor {
 /// With quadratic elements that is Taylor and Hood's pair. Linear ones would let the pressure
 /// oscillate, so they get Dohrmann and Bochev's term, (1/G) ∫ (ψ − mean) (p − mean) over each cell.
 template <int dim>
-class Incompressibility final : public Term<dim> {
+class Incompressibility final : public Term<dim>, public FurtherUnknowns<dim> {
 public:
   /// Collective.
   explicit Incompressibility(Structure<dim> &structure);
@@ -20,21 +22,17 @@ public:
   /// On any rank.
   static bool is_needed(const Structure<dim> &structure);
 
-  /// Of an owned node.
-  bool has_pressure(int node) const { return has_pressure_[node][0] > 0; }
-
-  /// By owned node: its pressure, and as a second component the rate at which that last changed.
-  NodalVectors<dim> &pressure() { return pressure_; }
-
-  /// Collective. Comes after each change of pressure().
-  void share_pressure();
+  void extend(MatrixPattern &pattern) const override { pattern.width = dim + 1; }
+  int row_of(int node) const override { return node * (dim + 1) + dim; }
+  bool is_unknown(int node) const override { return has_pressure_[node][0] > 0; }
+  NodalVectors<dim> &values() override { return pressure_; }
+  void add_ghosts(NodalVectors<dim> &values) override;
+  void share() override;
+  const NodalVectors<dim> &gather_excess() override;
 
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
   void add_tangent(const NodalState<dim> &state, const Tangent &tangent) override;
   void keep_state(StateList &state) override;
-
-  /// Collective. What the last add_force() left of the pressure's equations, in the form of that.
-  const NodalVectors<dim> &gather_excess();
 
   /// Collective. Takes the mean pressure and an ambient one from the stress of each of its cells.
   void add_to_stresses(const std::vector<double> &ambient, std::vector<float> &cauchy);

@@ -5,13 +5,16 @@
 
 namespace isochor {
 
-/// m (g − a), for the mass m that each node has beyond the fluid in its place, which comes along.
-/// None is negative; see MissingMass.
+/// w − m a. A filled solid's nodes have the mass m beyond that of the fluid in their place, which
+/// comes along, and none is negative; see MissingMass. A shell's have their whole mass. The weight
+/// w is that in the fluid.
 template <int dim>
 class NodalInertia final : public Term<dim> {
 public:
-  NodalInertia(std::vector<double> masses, const Vec<dim> &gravity, const NodeHistory<dim> &history)
-      : masses_(std::move(masses)), gravity_(gravity), history_(&history)
+  NodalInertia(std::vector<double> masses, std::vector<double> excess_masses,
+               const Vec<dim> &gravity, const NodeHistory<dim> &history)
+      : masses_(std::move(masses)), excess_masses_(std::move(excess_masses)), gravity_(gravity),
+        history_(&history)
   {
   }
 
@@ -21,6 +24,7 @@ public:
 
 private:
   std::vector<double> masses_;
+  std::vector<double> excess_masses_;
   Vec<dim> gravity_;
   const NodeHistory<dim> *history_;
   typename NodeHistory<dim>::Derivative acceleration_;

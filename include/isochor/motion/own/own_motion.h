@@ -10,6 +10,9 @@ template <int dim>
 struct FluidProblem;
 
 template <int dim>
+class Incompressibility;
+
+template <int dim>
 class MissingMass;
 
 template <int dim>
@@ -27,8 +30,8 @@ class SurfaceContact;
 template <int dim>
 class TiedFluid;
 
-/// Surface coupling: a filled solid solves its own equation of motion, implicitly, for the middle
-/// of each step. Ties give it the fluid's force, and the fluid the opposite.
+/// Surface coupling: a solid or a shell solves its own equation of motion, implicitly, for the
+/// middle of each step. Ties give it the fluid's force, and the fluid the opposite.
 template <int dim>
 class OwnMotion final : public Motion<dim> {
 public:
@@ -75,6 +78,8 @@ private:
 
   // In own_set_up.cc
   std::vector<double> cell_moduli() const;
+  std::vector<double> surface_moduli();
+  std::vector<double> make_inertia(const FluidProblem<dim> &problem);
   std::vector<bool> find_covered_points(const RigidSystem<dim> &rigid) const;
   void make_terms(const FluidProblem<dim> &problem, RigidSystem<dim> &rigid);
   void set_initial_velocity();
@@ -108,6 +113,7 @@ private:
   NodalVectors<dim> point_velocities_;
   NodalVectors<dim> point_forces_;
   NodalVectors<dim> nodal_;
+  std::vector<double> clearances_;
 };
 
 } // namespace isochor

@@ -27,6 +27,9 @@ public:
   /// Collective. By local node: whether a wall holds it in any way.
   std::vector<bool> nodes_on_walls() const;
 
+  /// By owned node: 1 in the direction across a slip side that it starts on.
+  const NodalVectors<dim> &mirrors() const { return mirrors_; }
+
   /// Each speaks of all ranks.
   bool hold_any() const { return hold_any_; }
   bool hold_all() const { return hold_all_; }
@@ -73,6 +76,7 @@ private:
   std::vector<Holder> holders_;
   NodalVectors<dim> tethered_; ///< positive in the components that tethers give
   NodalVectors<dim> on_sides_; ///< 1 in those that sides of the box give
+  NodalVectors<dim> mirrors_;
   NodalVectors<dim> free_;
   NodalVectors<dim> is_root_; ///< in the first component
   NodalVectors<dim> wall_forces_;

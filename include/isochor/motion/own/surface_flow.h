@@ -14,7 +14,7 @@ std::vector<double> ambient_pressures(const Ties<dim> &ties, const NodalVectors<
 
 /// Collective. Adds the fluid's `pressure` and `wall_shear_stress` to the points of a solid's
 /// picture. They are extrapolated from the flow outside, and are zero off the surface and where a
-/// wall covers it.
+/// wall covers it. A sheet also gets those of its back.
 template <int dim>
 void draw_surface_flow(const Ties<dim> &ties, const NodalVectors<dim> &position,
                        const NodalVectors<dim> &velocity, DistributedMesh<dim> &mesh,

@@ -8,13 +8,14 @@ namespace isochor {
 /// Points that fill a solid evenly, at most `spacing` apart at t = 0.
 template <int dim>
 struct FillingPoints {
-  FillingPoints(const PlacedMesh &whole, const Partition &partition, double spacing);
+  FillingPoints() = default;
+  FillingPoints(const PlacedMesh &whole, const Partition &partition, double spacing, int block = 0);
 
   MaterialPoints<dim> points;
   std::vector<double> volumes;
 };
 
-/// Where a filled solid is tied to the fluid. The places depend on the mesh and the width of a
+/// Where a solid is tied to the fluid. The places depend on the mesh and the width of a
 /// cell, and not on the number of ranks.
 template <int dim>
 struct TieLayout {
@@ -23,6 +24,9 @@ struct TieLayout {
 
   /// `depth` is in cells.
   TieLayout(const PlacedMesh &whole, const Partition &partition, double dx, double depth);
+
+  /// A shell or a membrane has fluid on both sides, and its ties on its middle surface.
+  bool is_sheet;
 
   /// Each face of the boundary is divided evenly, and a tie belongs to the middle of each piece.
   MaterialPoints<dim> surface;
@@ -46,8 +50,10 @@ struct TieLayout {
   std::vector<int> part_of_cell; ///< of the partition
   int n_parts = 0;
   int n_shells = 0;
+  std::vector<bool> encloses; ///< by shell: whether it is closed
 
-  /// About one in each cell of the fluid, beyond the kernels of the ties.
+  /// About one in each cell of the fluid, beyond the kernels of the ties. A sheet has them along
+  /// its cords.
   FillingPoints<dim> deep;
 
 private:

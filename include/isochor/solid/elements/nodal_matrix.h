@@ -6,13 +6,31 @@
 
 namespace isochor {
 
-/// This rank's share of a sparse matrix over a structure's nodes, the ghosts included. It has a
-/// square block for every two nodes of a cell.
+/// Which unknowns of a structure act on each other.
+struct MatrixPattern {
+  /// Groups of one size, such as the cells of a block. Every two of a group's nodes have a block.
+  struct Groups {
+    int size;
+    std::vector<int> nodes;
+  };
+
+  MatrixPattern(const CellBlocks &blocks, int nodes, int owned, int components);
+
+  std::vector<Groups> groups;
+  int n_nodes;
+  int n_owned;
+  int width;
+  int n_rows; ///< of blocks: the nodes, and then any other places that have an unknown
+};
+
+/// This rank's share of a sparse matrix of square blocks over a structure's nodes, the ghosts
+/// included.
 class NodalMatrix {
 public:
-  NodalMatrix(const Cells &cells, int n_nodes, int n_owned, int width);
+  explicit NodalMatrix(const MatrixPattern &pattern);
 
-  int n_nodes() const { return static_cast<int>(first_.size()) - 1; }
+  int n_rows() const { return static_cast<int>(first_.size()) - 1; }
+  int n_nodes() const { return n_nodes_; }
   int n_owned() const { return n_owned_; }
 
   /// The unknowns of a node: the components of its position, and then any others.
@@ -37,6 +55,7 @@ public:
   }
 
 private:
+  int n_nodes_;
   int n_owned_;
   int width_;
   std::vector<std::ptrdiff_t> first_; ///< of each row's blocks

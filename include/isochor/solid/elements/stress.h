@@ -5,6 +5,7 @@
 #include <isochor/solid/mesh/set_up.h>
 #include <isochor/solid/term.h>
 
+#include <cmath>
 #include <memory>
 #include <optional>
 
@@ -38,7 +39,16 @@ struct CellStresses {
   std::vector<float> fibre_direction;
   std::vector<float> fibre_stretch;
   bool has_fibres = false; ///< in any region, on any rank
+
+  /// On the two faces of a shell that bends, where `cauchy` is that of its middle.
+  std::optional<std::array<std::vector<float>, 2>> on_faces;
 };
+
+/// For a file.
+inline float finite_or_zero(double value)
+{
+  return std::isfinite(static_cast<float>(value)) ? static_cast<float>(value) : 0;
+}
 
 /// The force −∫ P ∇φ dX of one region of a structure.
 template <int dim>

@@ -43,6 +43,9 @@ public:
   /// Whether the law has a bulk modulus of its own. The others need a constraint on their volume.
   virtual bool is_compressible() const { return false; }
 
+  /// Whether it needs the form of a shell's gradient, whose last row alone lies across the shell.
+  virtual bool is_for_shells() const { return false; }
+
   /// If so, compute_stress() never sees an inverted element.
   virtual bool needs_positive_jacobian() const { return cell_dim == dim; }
 

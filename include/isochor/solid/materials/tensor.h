@@ -83,6 +83,11 @@ inline simd::Pack norm_square(const Tensor<m, n> &a)
 }
 
 /// det(A) A⁻ᵀ
+inline Tensor<1> cofactor(const Tensor<1> &)
+{
+  return {{simd::broadcast(1)}};
+}
+
 inline Tensor<2> cofactor(const Tensor<2> &a)
 {
   return {{a(1, 1), -a(1, 0), -a(0, 1), a(0, 0)}};
@@ -98,6 +103,11 @@ inline Tensor<3> cofactor(const Tensor<3> &a)
   return result;
 }
 
+inline simd::Pack determinant(const Tensor<1> &a)
+{
+  return a(0, 0);
+}
+
 inline simd::Pack determinant(const Tensor<2> &a)
 {
   return a(0, 0) * a(1, 1) - a(0, 1) * a(1, 0);
@@ -108,6 +118,12 @@ inline simd::Pack determinant(const Tensor<3> &a)
   return a(0, 0) * (a(1, 1) * a(2, 2) - a(1, 2) * a(2, 1)) +
          a(0, 1) * (a(1, 2) * a(2, 0) - a(1, 0) * a(2, 2)) +
          a(0, 2) * (a(1, 0) * a(2, 1) - a(1, 1) * a(2, 0));
+}
+
+template <int m>
+inline Tensor<m> inverse(const Tensor<m> &a)
+{
+  return (1 / determinant(a)) * transpose(cofactor(a));
 }
 
 /// I₁ = tr(FᵀF). In 2D it includes the unit stretch across the plane.

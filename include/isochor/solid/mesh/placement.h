@@ -14,7 +14,7 @@ struct Surroundings {
   std::array<bool, static_cast<std::size_t>(dim)> periodic{};
 };
 
-/// From its entry `Coupling`.
+/// From its entry `Coupling`, without which only a shell has it.
 bool has_surface_coupling(const Section &structure);
 
 /// Collective. Makes a structure's mesh and finds where it starts: at its `Initial position`, which

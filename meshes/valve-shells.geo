@@ -82,5 +82,4 @@ For leaflet In {1:3}
 EndFor
 Physical Curve("attachment") = {attached[]};
 Transfinite Curve{:} = 2;
-Transfinite Surface{:};
-Mesh.TransfiniteTri = 1;
+Mesh.Algorithm = 3; // adds no nodes within a triangle

@@ -37,7 +37,7 @@ double slope_of_traction(double x)
 } // namespace
 
 template <int dim>
-SurfaceContact<dim>::SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start,
+SurfaceContact<dim>::SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start, const NodalVectors<dim> &nodes,
                                     Firmness firmness, const Domain<dim> &domain,
                                     const Boundaries<dim> &boundaries, RigidSystem<dim> &rigid,
                                     MPI_Comm comm)
@@ -61,6 +61,8 @@ SurfaceContact<dim>::SurfaceContact(const MaterialPoints<dim> &points, const Vec
     double least = HUGE_VAL;
     for (int i = 0; i < points.size(); ++i)
       least = std::min(least, distances[i] = distance_to(wall, to_point(domain_.within(start[i]))));
+    for (const Vec<dim> &node : nodes) // The rim of a sheet has no points.
+      least = std::min(least, distance_to(wall, to_point(domain_.within(node))));
     wall.is_attached = mpi::min(least, comm) < touching * dx_;
     for (int i = 0; i < points.size(); ++i)
       if (const double gap = (wall.is_attached ? attached_share : 1) * distances[i];

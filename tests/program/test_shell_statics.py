@@ -127,7 +127,7 @@ class Laws(SurfaceTest):
         thickness = 0.01 * (2 - x)
         moment = 2 * 0.01 * ((1 - x)**2 / 2 + (1 - x)**3 / 6)
         stiffness = 1e6 / (1 - 0.3**2) * thickness**3 / 12
-        run = self.calm_run(strip(2, "0.01*(2 - X)", elastic(1e6, 0.3), cells=32, Density=3)
+        run = self.calm_run(strip(2, "0.01*(2 - X)", elastic(1e6, 0.3), section("Tether root", On="xmin"), cells=32, Density=3)
                             + fluid(Gravity="0, -1"), FIELDS)
         self.assert_within(run.last["mark.displacement_y"], -np.mean(moment * (1 - x) / stiffness), 0.005)
         cells = last_data(run, "shell").GetCellData()

@@ -23,8 +23,8 @@ public:
     double mass_per_area;       ///< of a sheet, whose G follows the step by spring_stiffness()
   };
 
-  /// Collective. `start` has the points at t = 0.
-  SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start, Firmness firmness,
+  /// Collective. `start` has the points at t = 0, and `nodes` the owned nodes.
+  SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start, const NodalVectors<dim> &nodes, Firmness firmness,
                  const Domain<dim> &domain, const Boundaries<dim> &boundaries,
                  RigidSystem<dim> &rigid, MPI_Comm comm);
 

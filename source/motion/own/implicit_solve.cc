@@ -21,6 +21,19 @@ constexpr double negligible = 1e-11;
 constexpr double stiff_round_off = 1e-7;
 constexpr double jump = 1e-3;
 
+/// A fibre or a cord that goes slack has a kink in its stress, and no tangent serves there. After so
+/// many iterations a descent's tolerance doubles in each, up to a factor and up to so many cells.
+constexpr int strict_iterations = 2;
+constexpr double most_slack = 30;
+constexpr double most_at_kink = 1e-3;
+
+/// A descent takes a new tangent after so many iterations, and gives up after so many tangents.
+constexpr int iterations_per_tangent = 20;
+constexpr int most_tangents = 3;
+
+/// Of the energy's slope at the start of a line: the search ends where it rises by less than this.
+constexpr double most_overshoot = 0.5;
+
 /// Of the tolerance. A first update that is so small needs no second to show that it converges.
 constexpr double trusted_share = 0.01;
 
@@ -55,7 +68,7 @@ ImplicitSolve<dim>::ImplicitSolve(Structure<dim> &structure, std::vector<Term<di
                                   FurtherUnknowns<dim> *further, const NodalVectors<dim> &free,
                                   double dx)
     : structure_(&structure), mesh_(&structure.mesh()), terms_(std::move(terms)), further_(further),
-      dx_(dx), velocity_(free.size())
+      dx_(dx), memory_(mesh_->comm()), velocity_(free.size())
 {
   MatrixPattern pattern(mesh_->partition().blocks(), mesh_->local_reference().size(), free.size(),
                         dim);
@@ -239,20 +252,70 @@ double ImplicitSolve<dim>::tolerance(const Step &step, const Iterate &point) con
   return accuracy * mpi::max(way, mesh_->comm());
 }
 
+template <int dim>
+double ImplicitSolve<dim>::patience() const
+{
+  return cost_of_tangent * std::cbrt(static_cast<double>(n_unknowns_));
+}
+
+/// Leaves `trial_` near the least energy along the update. The energy's slope there is the residual
+/// times the update, so no law needs to know its energy. Returns the share of the update, or 0.
+template <int dim>
+double ImplicitSolve<dim>::search_line(const Step &step)
+{
+  const double fall = memory_.inner(now_.residual, now_.update);
+  for (double share = 1; fall > 0 && share >= least_share;) {
+    move(now_, share, trial_);
+    const double rise = evaluate(step, trial_) ? -memory_.inner(trial_.residual, now_.update) : fall;
+    if (rise < most_overshoot * fall)
+      return share;
+    share *= std::max(fall / (fall + rise), 0.1);
+  }
+  return 0;
+}
+
+/// The BFGS method, from the old factors. It needs no smooth stress, but a least energy nearby.
+/// Returns false if it finds none.
+template <int dim>
+bool ImplicitSolve<dim>::descend(const Step &step, bool is_new)
+{
+  double slack = 1;
+  for (int tangent = 0; tangent < most_tangents; ++tangent) {
+    if (tangent > 0)
+      renew_tangent(step, now_);
+    memory_.clear();
+    for (int iteration = 1; iteration <= iterations_per_tangent; ++iteration) {
+      const double share = now_.size > negligible * dx_ ? search_line(step) : 0;
+      if (getenv("DBG")) printf("    share %g size %.2g tol %.2g fall %.3g %s\n", share, now_.size/dx_, tolerance(step,now_)/dx_, memory_.inner(now_.residual, now_.update), trouble_.c_str()); //DBG
+      if (share == 0)
+        break;
+      memory_.add(share, now_.update, now_.residual, trial_.residual);
+      std::swap(now_, trial_);
+      now_.update = now_.residual;
+      memory_.solve(now_.update, *factors_);
+      measure_update(now_);
+      slack = iteration > strict_iterations ? std::min(2 * slack, most_slack) : slack;
+      if (const double strict = tolerance(step, now_); now_.size <= std::max(strict, std::min(slack * strict, most_at_kink * dx_))) {
+        least_iterations_ = is_new || tangent > 0 ? iteration : std::min(least_iterations_, iteration);
+        n_extra_iterations_ += iteration - least_iterations_;
+        if (getenv("DBG")) printf("  it %d tangent %d new %d size %.2g\n", iteration, tangent, is_new, now_.size/dx_); //DBG
+        return true;
+      }
+    }
+    if (now_.size <= negligible * dx_)
+      return true;
+  }
+  if (getenv("DBG")) printf("  gave up %.2g\n", now_.size/dx_); //DBG
+  renew_tangent(step, now_);
+  return false;
+}
+
 /// The size of an update measures the residual, since that of the forces would hide all but the
 /// stiffest of them. The line search halves an update that inverts an element, or that a new
 /// tangent shows to have gone too far.
 template <int dim>
-void ImplicitSolve<dim>::iterate(const Step &step)
+void ImplicitSolve<dim>::iterate(const Step &step, bool is_new)
 {
-  const double patience = cost_of_tangent * std::cbrt(static_cast<double>(n_unknowns_));
-  bool is_new = n_extra_iterations_ > patience ||
-                std::max(step.dt, tangent_dt_) > most_step_change * std::min(step.dt, tangent_dt_);
-  secants_.clear();
-  is_new ? renew_tangent(step, now_) : find_update(now_);
-  if (now_.size <= std::max(trusted_share * tolerance(step, now_), negligible * dx_))
-    return;
-
   double share = 1;
   for (int iteration = 0; iteration < most_iterations && share >= least_share; ++iteration) {
     move(now_, share, trial_);
@@ -261,7 +324,7 @@ void ImplicitSolve<dim>::iterate(const Step &step)
       find_update(trial_);
     const double gain =
         is_valid ? now_.size / std::max(trial_.size, negligible * dx_ / good_gain) : 0;
-    const bool is_worth_it = gain >= good_gain || (gain > 1 && n_extra_iterations_ <= patience);
+    const bool is_worth_it = gain >= good_gain || (gain > 1 && n_extra_iterations_ <= patience());
     if (is_valid && trial_.size <= negligible * dx_) {
       std::swap(now_, trial_);
       return;
@@ -316,7 +379,16 @@ void ImplicitSolve<dim>::solve(const Step &step, NodalVectors<dim> &position)
     if (!evaluate(step, now_))
       fail(trouble_);
   }
-  iterate(step);
+  const bool is_new = n_extra_iterations_ > patience() ||
+                std::max(step.dt, tangent_dt_) > most_step_change * std::min(step.dt, tangent_dt_);
+  secants_.clear();
+  is_new ? renew_tangent(step, now_) : find_update(now_);
+  if (now_.size > std::max(trusted_share * tolerance(step, now_), negligible * dx_)) {
+    if (mesh_->is_filled())
+      iterate(step, is_new);
+    else if (!descend(step, is_new))
+      iterate(step, true);
+  }
   move(now_, 1, now_);
   position = now_.position;
   for (std::size_t i = 0; i < before_.size(); ++i)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/base/error.h>
+#include <isochor/motion/own/limited_memory.h>
 #include <isochor/motion/own/node_history.h>
 #include <isochor/solid/elements/further_unknowns.h>
 #include <isochor/solid/structure.h>
@@ -15,7 +16,7 @@ public:
   using SimulationError::SimulationError;
 };
 
-/// Finds the positions at which the terms' forces vanish, by Newton's method. It keeps a factorised
+/// Finds the positions at which the terms' forces vanish, by Newton's method, or for a sheet by a descent of its energy. It keeps a factorised
 /// tangent from step to step, for as long as that is cheaper. Everything is
 /// collective.
 template <int dim>
@@ -70,7 +71,10 @@ private:
   void measure_update(Iterate &point) const;
   void move(const Iterate &from, double share, Iterate &to) const;
   double tolerance(const Step &step, const Iterate &point) const;
-  void iterate(const Step &step);
+  double patience() const;
+  double search_line(const Step &step);
+  bool descend(const Step &step, bool is_new);
+  void iterate(const Step &step, bool is_new);
   [[noreturn]] void fail(const std::string &reason) const;
 
   Structure<dim> *structure_;
@@ -78,12 +82,14 @@ private:
   std::vector<Term<dim> *> terms_;
   FurtherUnknowns<dim> *further_;
   double dx_;
+  LimitedMemory memory_;
   std::vector<std::pair<int, int>> unknowns_; ///< this rank's nodes or places, and components
   std::int64_t n_unknowns_ = 0;
   std::unique_ptr<NodalMatrix> matrix_;
   std::unique_ptr<Factorisation> factors_;
   double tangent_dt_ = 0;      ///< the step that the factors were made for; 0 for none
   int n_extra_iterations_ = 0; ///< since they were made
+  int least_iterations_ = 0; ///< of a descent with them
   std::vector<std::vector<double>> secants_; ///< the last updates with them in this solve
 
   Iterate now_;

@@ -26,7 +26,8 @@ template <int dim>
 Measures<dim>::Measures(const Section &structure, const SetUp &set_up, DistributedMesh<dim> &mesh,
                         const Tethers<dim> &tethers)
     : name_(set_up.name), mesh_(&mesh), tethers_(&tethers),
-      volume_meter_(set_up, mesh.with_ghosts(mesh.initial_position()))
+      volume_meter_(set_up, mesh.with_ghosts(mesh.initial_position())),
+      shape_meter_(mesh.partition(), volume_meter_.has_volume())
 {
   collectively(mesh.comm(), [&] {
     const std::vector<Section> probes = structure.sections("Probe");
@@ -41,7 +42,9 @@ template <int dim>
 void Measures<dim>::add_statistics(const NodalVectors<dim> &position, double time,
                                    StatisticsRow &row)
 {
-  volume_meter_.add_statistics(name_, mesh_->with_ghosts(position), row);
+  const Vec<dim> *with_ghosts = mesh_->with_ghosts(position);
+  volume_meter_.add_statistics(name_, with_ghosts, row);
+  shape_meter_.add_statistics(name_, with_ghosts, row);
   if (!tethers_->empty())
     tether_slip.add(row, name_, tethers_->slip(position, time, WhichTethers::all));
   for (const DisplacementProbe &probe : probes_)

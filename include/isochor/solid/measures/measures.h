@@ -3,6 +3,7 @@
 #include <isochor/solid/loads/tethers.h>
 #include <isochor/solid/measures/contour.h>
 #include <isochor/solid/measures/probe.h>
+#include <isochor/solid/measures/shape_meter.h>
 #include <isochor/solid/measures/volume_meter.h>
 #include <isochor/solid/mesh/distributed_mesh.h>
 
@@ -21,7 +22,7 @@ public:
 
   const VolumeMeter<dim> &volume_meter() const { return volume_meter_; }
 
-  /// Volume, Jacobian and slip where they apply, then the probes.
+  /// Volume, Jacobian, shape and slip where they apply, then the probes.
   void add_statistics(const NodalVectors<dim> &position, double time, StatisticsRow &row);
 
   /// This rank's share of the loops that bound its shadow along a direction.
@@ -35,6 +36,7 @@ private:
   DistributedMesh<dim> *mesh_;
   const Tethers<dim> *tethers_;
   VolumeMeter<dim> volume_meter_;
+  ShapeMeter<dim> shape_meter_;
   std::vector<DisplacementProbe> probes_;
   std::optional<Contour<dim>> contour_; ///< once it has been asked for
 };

@@ -9,6 +9,9 @@ using Integers = std::vector<std::int64_t>;
 constexpr const char *coordinates_name = "geometries.coordinates";
 constexpr const char *integers_name = "geometries.integers";
 
+/// For each mesh, how many blocks follow its first, and their cells. A checkpoint may lack it.
+constexpr const char *blocks_name = "geometries.further_blocks";
+
 template <class List>
 void append(const List &list, Integers &integers)
 {
@@ -44,6 +47,7 @@ void write_geometry_meshes(const GeometryMeshes &meshes, CheckpointWriter &out)
 {
   std::vector<double> coordinates;
   Integers integers;
+  Integers blocks;
   for (const auto &[recipe, mesh] : meshes) {
     for (const Point &node : mesh.nodes)
       coordinates.insert(coordinates.end(), node.begin(), node.end());
@@ -51,6 +55,9 @@ void write_geometry_meshes(const GeometryMeshes &meshes, CheckpointWriter &out)
     integers.insert(integers.end(), {mesh.dim, static_cast<std::int64_t>(mesh.nodes.size()),
                                      static_cast<std::int64_t>(mesh.sets.size())});
     append(mesh.cells(), integers);
+    blocks.push_back(mesh.blocks.size() - 1);
+    for (int block = 1; block < mesh.blocks.size(); ++block)
+      append(mesh.blocks[block], blocks);
     for (const MeshSet &set : mesh.sets) {
       append(set.name, integers);
       append(set.number, integers);
@@ -59,6 +66,7 @@ void write_geometry_meshes(const GeometryMeshes &meshes, CheckpointWriter &out)
   }
   out.write_parts(coordinates_name, coordinates);
   out.write_parts(integers_name, integers);
+  out.write_parts(blocks_name, blocks);
 }
 
 GeometryMeshes read_geometry_meshes(const CheckpointReader &in)
@@ -68,6 +76,8 @@ GeometryMeshes read_geometry_meshes(const CheckpointReader &in)
     return meshes;
   const auto coordinates = in.read_all<double>(coordinates_name);
   const auto integers = in.read_all<std::int64_t>(integers_name);
+  const Integers blocks = in.has(blocks_name) ? in.read_all<std::int64_t>(blocks_name) : Integers();
+  auto next_block = blocks.begin();
   auto coordinate = coordinates.begin();
   for (auto next = integers.begin(); next != integers.end();) {
     Mesh &mesh = meshes[take<std::string>(next)];
@@ -78,6 +88,8 @@ GeometryMeshes read_geometry_meshes(const CheckpointReader &in)
       for (double &value : node)
         value = *coordinate++;
     mesh.cells() = take_cells(next);
+    for (std::int64_t n = blocks.empty() ? 0 : *next_block++; n > 0; --n)
+      mesh.blocks.add(take_cells(next_block));
     for (MeshSet &set : mesh.sets) {
       set.name = take<std::string>(next);
       set.number = take<std::string>(next);

@@ -17,13 +17,14 @@ void check(const FileMesh &file)
     return std::all_of(cells.nodes.begin(), cells.nodes.end(),
                        [&](int node) { return node >= 0 && node < int(mesh.nodes.size()); });
   };
-  require(mesh.cells().size() > 0 && has_own_nodes(mesh.cells()),
+  require(mesh.cells().size() > 0 &&
+              std::all_of(mesh.blocks.begin(), mesh.blocks.end(), has_own_nodes),
           "cells consist of the mesh's nodes");
   for (const MeshSet &set : mesh.sets)
     require(has_own_nodes(set.cells), "sets consist of the mesh's nodes");
   for (const MeshArray &array : file.arrays)
     require(array.values.size() ==
-                array.n_components * (array.is_nodal ? mesh.nodes.size() : mesh.cells().size()),
+                array.n_components * (array.is_nodal ? mesh.nodes.size() : mesh.blocks.n_cells()),
             "an array has values for every node or cell");
 }
 
@@ -37,7 +38,7 @@ void parse(const std::string &bytes)
   for (const auto &[extension, format] : Registry<MeshFormat>::all())
     try {
       if (tried.insert(format).second)
-        check(assemble_mesh(format(bytes, "mesh" + extension, dim), dim));
+        check(assemble_mesh(format(bytes, "mesh" + extension, dim), dim, {{}, /*takes_all=*/true}));
     } catch (const MeshFileError &) {
     } catch (const InputError &) {
     }

@@ -1,5 +1,6 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
+#include <isochor/geometry/set_names.h>
 #include <isochor/geometry/sources/file_mesh.h>
 #include <isochor/geometry/sources/welding.h>
 
@@ -9,6 +10,7 @@
 #include <iterator>
 #include <map>
 #include <numeric>
+#include <set>
 #include <string_view>
 #include <unordered_map>
 #include <utility>
@@ -135,6 +137,13 @@ public:
     }
   }
 
+  /// Returns the number of a new node halfway between two.
+  int add_midpoint(const std::vector<int> &ends)
+  {
+    add_node({{0, 0.5}, {1, 0.5}}, ends);
+    return static_cast<int>(file_.nodes.size()) - 1;
+  }
+
 private:
   using Weights = std::vector<std::pair<int, double>>;
 
@@ -200,7 +209,7 @@ void add_halves(const std::vector<int> &quadrilateral, const std::vector<Point> 
 
 class Assembly {
 public:
-  Assembly(MeshFile &file, const std::vector<int> &cells, int dim)
+  Assembly(MeshFile &file, const std::vector<int> &cells, const std::vector<int> &cords, int dim)
       : file_(file), n_file_nodes_(file.nodes.size()), pieces_(file.cells.size())
   {
     mesh_.dim = dim;
@@ -221,6 +230,8 @@ public:
       pieces_[c][1] = mesh_.cells().size();
       records_.resize(mesh_.cells().size(), cell.record);
     }
+    if (!cords.empty())
+      add_cords(cords, completion);
     mesh_.nodes = std::move(file.nodes);
   }
 
@@ -233,15 +244,56 @@ public:
     for (MeshArray &array : file_.arrays)
       if (!array.is_nodal) {
         std::vector<double> values;
-        for (const std::size_t record : records_)
-          std::copy_n(&array.values[record * array.n_components], array.n_components,
-                      std::back_inserter(values));
+        const std::size_t n = array.n_components;
+        for (const int record : records_)
+          if (record >= 0 && n * record < array.values.size())
+            std::copy_n(&array.values[n * record], n, std::back_inserter(values));
+          else
+            values.insert(values.end(), n, std::nan(""));
         array.values = std::move(values);
       }
     return {std::move(mesh_), std::move(file_.arrays)};
   }
 
 private:
+  /// The lines take the surface's order. One along an edge shares that edge's middle node.
+  void add_cords(const std::vector<int> &lines, Completion &completion)
+  {
+    Cells cords({Shape::line, mesh_.cells().type().order});
+    const bool has_middles = cords.type().order == 2;
+    std::vector<bool> is_end(file_.nodes.size());
+    for (const int c : lines)
+      is_end[file_.nodes_of(c)[0]] = is_end[file_.nodes_of(c)[1]] = true;
+    const NodesBetween middles = middle_nodes(is_end);
+    for (const int c : lines) {
+      std::vector<int> nodes(file_.nodes_of(c), file_.nodes_of(c) + 2);
+      if (const auto edge = middles.find(vertex_key(nodes.data(), {0, 1})); edge != middles.end())
+        nodes.push_back(edge->second);
+      else if (has_middles && file_.cells[c].n_nodes == 3)
+        nodes.push_back(file_.nodes_of(c)[2]);
+      else if (has_middles)
+        nodes.push_back(completion.add_midpoint(nodes));
+      cords.push_back(nodes.data());
+      records_.push_back(file_.cells[c].record);
+    }
+    mesh_.blocks.add(std::move(cords));
+  }
+
+  /// Those of the mesh's cells that lie between the marked vertices.
+  NodesBetween middle_nodes(const std::vector<bool> &is_marked) const
+  {
+    NodesBetween middles;
+    for (const Cells &cells : mesh_.blocks)
+      for (int a = cells.type().n_vertices(); a < cells.type().n_nodes(); ++a) {
+        const std::vector<int> &around = cells.type().parents(a);
+        for (int c = 0; c < cells.size(); ++c)
+          if (const int *cell = cells[c];
+              std::all_of(around.begin(), around.end(), [&](int v) { return is_marked[cell[v]]; }))
+            middles.emplace(vertex_key(cell, around), cell[a]);
+      }
+    return middles;
+  }
+
   /// One for each dimension of its members. Those below the mesh's have only their vertices so far.
   void add_set(const MeshFile::Set &set)
   {
@@ -316,16 +368,7 @@ private:
       if (const CellType type = set.cells.type(); type.order == 1 && type.dimension() > 0)
         for (const int node : set.cells.nodes)
           is_in_set[node] = true;
-    NodesBetween middles;
-    const CellType cell_type = mesh_.cells().type();
-    for (int a = cell_type.n_vertices(); a < cell_type.n_nodes(); ++a) {
-      const std::vector<int> &around = cell_type.parents(a);
-      for (int c = 0; c < mesh_.cells().size(); ++c)
-        if (const int *cell = mesh_.cells()[c];
-            std::all_of(around.begin(), around.end(), [&](int v) { return is_in_set[cell[v]]; }))
-          middles.emplace(vertex_key(cell, around), cell[a]);
-    }
-
+    const NodesBetween middles = middle_nodes(is_in_set);
     for (MeshSet &set : mesh_.sets)
       if (set.cells.type().order == 1)
         set.cells = raise(set.cells, middles);
@@ -357,6 +400,24 @@ private:
   std::vector<FaceUse> face_uses_;
 };
 
+/// Each chosen line once, in the order of the file.
+std::vector<int> choose_cords(const MeshFile &file, const CordChoice &choice)
+{
+  std::vector<bool> is_chosen(file.cells.size(), choice.takes_all);
+  for (const std::string &name : choice.sets)
+    for (const MeshFile::Set *set : sets_called(name, file.sets))
+      for (const std::vector<int> *members : {&set->cells, &set->backs})
+        for (const int c : *members)
+          is_chosen[c] = true;
+  std::set<VertexKey> known;
+  std::vector<int> lines;
+  for (int c = 0; c < static_cast<int>(file.cells.size()); ++c)
+    if (is_chosen[c] && file.cells[c].shape == Shape::line && !is_collapsed(file, c) &&
+        known.insert(vertex_key(file.nodes_of(c), {0, 1})).second)
+      lines.push_back(c);
+  return lines;
+}
+
 void flatten(Mesh &mesh)
 {
   std::vector<Point> used;
@@ -374,7 +435,7 @@ void flatten(Mesh &mesh)
 
 } // namespace
 
-FileMesh assemble_mesh(MeshFile file, int dim)
+FileMesh assemble_mesh(MeshFile file, int dim, const CordChoice &cords)
 {
   check_nodes(file);
   std::vector<int> cells;
@@ -397,7 +458,9 @@ FileMesh assemble_mesh(MeshFile file, int dim)
   for (const int c : cells)
     resolve_repeated_vertices(file, c, dim);
 
-  FileMesh result = Assembly(file, cells, dim).finish();
+  const std::vector<int> lines =
+      dim == 3 && cell_dim == 2 ? choose_cords(file, cords) : std::vector<int>();
+  FileMesh result = Assembly(file, cells, lines, dim).finish();
   result.is_welded = is_welded;
   if (dim == 2)
     flatten(result.mesh);

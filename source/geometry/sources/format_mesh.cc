@@ -55,6 +55,11 @@ std::vector<MeshSet> span_of(const Cells &points, const Mesh &mesh)
         if (std::all_of(nodes.begin(), nodes.end(), holds))
           span[type.dimension() - 1].cells.push_back(mesh.cells()[c], nodes);
   }
+  for (int c = mesh.cells().size(); c < mesh.blocks.n_cells(); ++c)
+    if (const int *cord = mesh.blocks.nodes_of(c);
+        is_member[cord[0]] && is_member[cord[1]] &&
+        is_member[cord[mesh.blocks.type_of(c).n_nodes() - 1]])
+      span[0].cells.push_back(cord);
   return span;
 }
 
@@ -88,7 +93,7 @@ Mesh adapt_with_node_sets(const MeshRequest &request, Mesh mesh)
 
 } // namespace
 
-FileMesh read_file_mesh(const Section &section, int dim)
+FileMesh read_file_mesh(const Section &section, int dim, const CordChoice &cords)
 {
   const std::string path = section.path("File");
   const MeshFormat format = find_mesh_format(path);
@@ -98,7 +103,7 @@ FileMesh read_file_mesh(const Section &section, int dim)
                                 " does not. Name such a File."));
   try {
     MeshFile file = format(read_mesh_bytes(path, section.locate("File")), path, dim);
-    return assemble_mesh(std::move(file), dim);
+    return assemble_mesh(std::move(file), dim, cords);
   } catch (const MeshFileError &error) {
     section.fail("File", path + ": " + error.what());
   }
@@ -106,7 +111,7 @@ FileMesh read_file_mesh(const Section &section, int dim)
 
 Mesh read_format_mesh(const MeshRequest &request, const std::vector<Section> &sets)
 {
-  FileMesh file = read_file_mesh(request.section, request.dim);
+  FileMesh file = read_file_mesh(request.section, request.dim, request.cords);
   Mesh mesh = std::move(file.mesh);
   file.arrays.clear();
   remove_unused_nodes(mesh);

@@ -24,13 +24,13 @@ Mesh from_own_mesh(const MeshRequest &request, GmshSession &gmsh, long n_refinem
 {
   const std::optional<CellType> own_type = gmsh.cell_type();
   const std::size_t n_own_cells = gmsh.n_cells();
-  const int order =
-      request.element ? request.order() : gmsh.extract(request.dim).cells().type().order;
+  const int order = request.element ? request.order()
+                                    : gmsh.extract(request.dim, request.cords).cells().type().order;
   if (request.element && !request.wants_simplices() && !gmsh.has_only_cubes())
     gmsh.split_into_cubes();
   const auto extract = [&] {
     gmsh.set_order(order);
-    Mesh mesh = gmsh.extract(request.dim);
+    Mesh mesh = gmsh.extract(request.dim, request.cords);
     if (request.wants_simplices())
       split_into_simplices(mesh);
     return mesh;
@@ -82,7 +82,7 @@ Mesh from_geometry(const MeshRequest &request, GmshSession &gmsh, long n_refinem
     ask_for_cubes(gmsh);
   const auto generate = [&](long n) {
     gmsh.generate(static_cast<int>(n), order);
-    Mesh mesh = gmsh.extract(request.dim);
+    Mesh mesh = gmsh.extract(request.dim, request.cords);
     if (request.wants_simplices())
       split_into_simplices(mesh);
     return mesh;
@@ -158,7 +158,11 @@ Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known)
     for (const double value : section.numbers("Parameter values", static_cast<int>(names.size())))
       constants.emplace_back(names[constants.size()], value);
   }
-  const std::string key = recipe(request, n_refinements, constants);
+  std::string key = recipe(request, n_refinements, constants);
+  // Only a surface has cords. A checkpoint may hold a curve of springs under the plain recipe.
+  if (known.count(key) == 0 || known.at(key).cell_dim() == 2)
+    for (const std::string &name : request.cords.sets)
+      key += ", cords " + name;
   if (known.count(key) == 0)
     known.emplace(key, mesh_in_gmsh(request, constants, [&](GmshSession &gmsh) {
                     return from_geometry(request, gmsh, n_refinements);

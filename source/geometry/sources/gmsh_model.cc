@@ -278,7 +278,7 @@ bool GmshSession::has_empty_entity() const
                      [&](int tag) { return element_types(dimension, tag).empty(); });
 }
 
-Mesh GmshSession::extract(int dim) const
+Mesh GmshSession::extract(int dim, const CordChoice &cords) const
 {
   const int cell_dim = top_dimension();
   if (cell_dim == 0)
@@ -308,7 +308,7 @@ Mesh GmshSession::extract(int dim) const
         file.sets.push_back({"", "", std::to_string(number), reader.read(dimension, entities)});
         gmsh::model::getPhysicalName(dimension, number, file.sets.back().name);
       }
-    mesh = assemble_mesh(std::move(file), 3).mesh;
+    mesh = assemble_mesh(std::move(file), 3, cords).mesh;
   } catch (const MeshFileError &error) {
     section_.fail("File", error.what());
   }

@@ -91,7 +91,7 @@ std::string pack(const Mesh &mesh)
   Archive archive;
   archive.put(mesh.dim);
   archive.put(mesh.nodes);
-  archive.put(mesh.cells());
+  archive.put(std::vector<Cells>(mesh.blocks.begin(), mesh.blocks.end()));
   archive.put(mesh.sets);
   archive.put(take_deferred_warnings());
   return std::move(archive.bytes);
@@ -103,7 +103,11 @@ Mesh unpack(std::string bytes)
   Mesh mesh;
   archive.take(mesh.dim);
   archive.take(mesh.nodes);
-  archive.take(mesh.cells());
+  std::vector<Cells> blocks;
+  archive.take(blocks);
+  mesh.cells() = std::move(blocks[0]);
+  for (std::size_t block = 1; block < blocks.size(); ++block)
+    mesh.blocks.add(std::move(blocks[block]));
   archive.take(mesh.sets);
   std::vector<std::string> warnings;
   archive.take(warnings);
@@ -209,7 +213,7 @@ Mesh read_in_gmsh(const MeshRequest &request)
   GmshSession gmsh(request.section);
   const auto read = [&] {
     gmsh.load_mesh();
-    return pack(gmsh.extract(request.dim));
+    return pack(gmsh.extract(request.dim, request.cords));
   };
   const auto give_up = [&]() -> std::string {
     request.section.fail("File", concat("Gmsh gives up on this file. ", cure));

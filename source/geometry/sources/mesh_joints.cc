@@ -41,6 +41,24 @@ std::optional<Point> find_seam(const Mesh &mesh)
   return std::nullopt;
 }
 
+std::optional<Point> find_loose_cord(const Mesh &mesh)
+{
+  if (mesh.blocks.size() == 1)
+    return std::nullopt;
+  const Cells &cords = mesh.blocks[1];
+  const int on_surface = mesh.cells()[0][0];
+  DisjointSets parts(mesh.nodes.size());
+  for (const int node : mesh.cells().nodes)
+    parts.join(node, on_surface);
+  for (int c = 0; c < cords.size(); ++c)
+    for (int a = 1; a < cords.type().n_nodes(); ++a)
+      parts.join(cords[c][a], cords[c][0]);
+  for (const int node : cords.nodes)
+    if (parts.find(node) != parts.find(on_surface))
+      return mesh.nodes[node];
+  return std::nullopt;
+}
+
 /// The long edge and its two halves all seem to be on the boundary. Among cubes no other three
 /// edges form a triangle, so the node may be well off the straight line, on a curved edge.
 std::optional<Point> find_hanging_node(const Mesh &mesh)

@@ -95,7 +95,7 @@ Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck 
 
 Mesh make_mesh(const Section &section, const std::vector<Section> &sets, int dim, double dx,
                const PlacementCheck &check_placement, GeometryMeshes &known, MPI_Comm comm,
-               const MeshDefaults &defaults)
+               const MeshDefaults &defaults, const std::vector<std::string> &cord_sets)
 {
   if (section.has("File") == section.has("Shape"))
     section.fail("",
@@ -111,6 +111,8 @@ Mesh make_mesh(const Section &section, const std::vector<Section> &sets, int dim
       std::nullopt,
       [&](const std::vector<Point> &nodes) { check_placement(place_nodes(section, dim, nodes)); },
       defaults.order};
+  if (dim == 3)
+    request.cords.sets = cord_sets;
   if (section.has("Element")) {
     const std::string element = section.choice("Element");
     request.element = {element[0] == 'P', element[1] - '0'};
@@ -128,6 +130,7 @@ Mesh make_mesh(const Section &section, const std::vector<Section> &sets, int dim
     mesh = read_source(request, sets, known);
     mesh.nodes = place_nodes(section, dim, std::move(mesh.nodes));
     request.orient(mesh);
+    request.warn_of_loose_cords(mesh);
     check_placement(mesh.nodes);
   });
   broadcast(mesh, comm);
@@ -210,6 +213,14 @@ void MeshRequest::warn_of_seam(const Mesh &mesh) const
                          " and share no nodes, so nothing holds them together. If they are one "
                          "body, merge their nodes, as with ParaView's Clean to Grid or Gmsh's "
                          "Coherence Mesh."));
+}
+
+void MeshRequest::warn_of_loose_cords(const Mesh &mesh) const
+{
+  if (const std::optional<Point> place = find_loose_cord(mesh))
+    defer_warning(concat(section.locate("File"), ": The cord at ", format_point(*place, dim),
+                         " shares no node with the surface, so it does not hold it. If it should, "
+                         "merge their nodes, or embed its end with Gmsh's Point In Surface."));
 }
 
 void MeshRequest::orient(Mesh &mesh) const

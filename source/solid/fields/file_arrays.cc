@@ -76,6 +76,19 @@ MeshArray gather(const Section &field, const std::string &path,
   return result;
 }
 
+/// A cord takes the data of the file's line, even where it lies on the surface too.
+void match_cords(const Mesh &mesh, const Mesh &file, std::vector<int> &file_cells)
+{
+  const Mesh lines{file.dim, file.nodes, CellBlocks(file.blocks[1]), {}};
+  const CellLocator locator(lines);
+  const Cells &cords = mesh.blocks[1];
+  const ShapeTable center = tabulate(cords.type(), Rule::center);
+  for (int c = 0; c < cords.size(); ++c)
+    if (const std::optional<CellPoint> found =
+            locator.find(Frame(center, 0, cords[c], mesh.nodes.data()).position))
+      file_cells[mesh.blocks.first_cell(1) + c] = file.blocks.first_cell(1) + found->cell;
+}
+
 } // namespace
 
 FileArrays::FileArrays(Section mesh_section, const Mesh &mesh, MPI_Comm comm)
@@ -88,7 +101,7 @@ const FileArrays::Source &FileArrays::open(const Section &owner)
   const std::string path = owner.path("File");
   if (const auto known = sources_.find(path); known != sources_.end())
     return known->second;
-  FileMesh file = read_file_mesh(owner, mesh_.dim);
+  FileMesh file = read_file_mesh(owner, mesh_.dim, {{}, /*takes_all=*/mesh_.blocks.size() > 1});
   file.mesh.nodes = place_nodes(mesh_section_, mesh_.dim, std::move(file.mesh.nodes));
   Source &source = sources_.try_emplace(path, std::move(file)).first->second;
 
@@ -108,6 +121,8 @@ const FileArrays::Source &FileArrays::open(const Section &owner)
         source.file_cells.push_back(found ? found->cell : -1);
       }
   }
+  if (other.blocks.size() > 1)
+    match_cords(mesh_, other, source.file_cells);
   return source;
 }
 

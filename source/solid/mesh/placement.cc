@@ -3,6 +3,7 @@
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/sources/sources.h>
 #include <isochor/solid/fields/fields.h>
+#include <isochor/solid/mesh/cord_sets.h>
 #include <isochor/solid/mesh/placement.h>
 
 namespace isochor {
@@ -127,7 +128,7 @@ PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &s
   const MeshDefaults defaults =
       has_surface_coupling(structure) ? MeshDefaults{1, 2} : MeshDefaults{};
   Mesh mesh = make_mesh(structure.section("Mesh"), structure.sections("Set"), dim, surroundings.dx,
-                        check_placement, meshes, comm, defaults);
+                        check_placement, meshes, comm, defaults, cord_sets(structure));
   return place_mesh(structure, surroundings, std::move(mesh), comm);
 }
 

@@ -1,6 +1,6 @@
 #include <isochor/base/text.h>
 #include <isochor/geometry/frame.h>
-#include <isochor/input/spelling.h>
+#include <isochor/geometry/set_names.h>
 #include <isochor/solid/mesh/selection.h>
 
 #include <algorithm>
@@ -29,26 +29,12 @@ std::string list_sets(const Mesh &mesh)
                        : concat("Its sets are: ", names, ".");
 }
 
-/// Letter case counts only where it tells two sets apart.
-std::vector<const MeshSet *> sets_called(const std::string &word, const Mesh &mesh)
-{
-  std::vector<const MeshSet *> exact;
-  std::vector<const MeshSet *> similar;
-  for (const MeshSet &set : mesh.sets)
-    if (set.name == word || set.number == word)
-      exact.push_back(&set);
-    else if (spelling::find(word, {set.name, set.number, set.kind + " " + set.name,
-                                   set.kind + " " + set.number}) >= 0)
-      similar.push_back(&set);
-  return exact.empty() ? similar : exact;
-}
-
 /// Where sets of several kinds share a name, as block 1 and side set 1 do, the one that fits.
 std::vector<const MeshSet *> sets_meant(const std::string &word, const Section &section,
                                         const std::string &entry, const Mesh &mesh,
                                         Selection::Whole whole)
 {
-  const std::vector<const MeshSet *> sets = sets_called(word, mesh);
+  const std::vector<const MeshSet *> sets = sets_called(word, mesh.sets);
   if (sets.size() < 2 || sets[0]->kind.empty())
     return sets;
   const int dimension =

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/geometry/mesh.h>
+#include <isochor/geometry/sources/file_mesh.h>
 #include <isochor/input/section.h>
 
 #include <cstddef>
@@ -59,8 +60,8 @@ public:
   /// Whether those are all quadrilaterals or hexahedra.
   bool has_only_cubes() const;
 
-  /// Those cells, with the physical groups as sets.
-  Mesh extract(int dim) const;
+  /// Those cells and the cords, with the physical groups as sets.
+  Mesh extract(int dim, const CordChoice &cords) const;
 
 private:
   void start();

@@ -31,7 +31,7 @@ struct MeshArray {
 };
 
 /// What a mesh file holds, whatever its format: cells of any types, sets and data. The cells of the
-/// highest dimension are the mesh, and the others only members of sets.
+/// highest dimension are the mesh, and the others members of sets, unless they are chosen as cords.
 struct MeshFile {
   struct Cell {
     Shape shape;

@@ -13,4 +13,7 @@ std::optional<Point> find_seam(const Mesh &mesh);
 /// A vertex in the middle of a larger cell's edge, as adaptive refinement leaves it.
 std::optional<Point> find_hanging_node(const Mesh &mesh);
 
+/// A node of the second block that no chain of its cells joins to the first.
+std::optional<Point> find_loose_cord(const Mesh &mesh);
+
 } // namespace isochor

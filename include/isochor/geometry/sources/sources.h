@@ -27,10 +27,11 @@ struct MeshDefaults {
 Mesh make_mesh(const Section &section, int dim, double dx, const PlacementCheck &check_placement,
                GeometryMeshes &known, MPI_Comm comm, std::optional<double> default_mfac = {});
 
-/// The same, with a further set from each `Set` section.
+/// The same, with a further set from each `Set` section. A file's surface in 3D gets the lines of
+/// the `cord_sets` as a second block.
 Mesh make_mesh(const Section &section, const std::vector<Section> &sets, int dim, double dx,
                const PlacementCheck &check_placement, GeometryMeshes &known, MPI_Comm comm,
-               const MeshDefaults &defaults = {});
+               const MeshDefaults &defaults = {}, const std::vector<std::string> &cord_sets = {});
 
 /// Applies the `Scale` and `Offset` of a `Mesh` section.
 std::vector<Point> place_nodes(const Section &section, int dim, std::vector<Point> nodes);
@@ -53,6 +54,7 @@ struct MeshRequest {
   /// For a coarse mesh, so that one in the wrong units is refused before it is refined.
   PlacementCheck check_placement;
   int default_order = 1;
+  CordChoice cords = {};
 
   bool wants_simplices() const { return element && element->is_simplex; }
   int order() const { return element ? element->order : default_order; }
@@ -78,6 +80,9 @@ struct MeshRequest {
   /// Warns of a file's mesh whose parts touch along faces and share no nodes.
   void warn_of_seam(const Mesh &mesh) const;
 
+  /// Warns of cords that share no node with the surface, even through other cords.
+  void warn_of_loose_cords(const Mesh &mesh) const;
+
   /// Refuses a mesh with an inverted cell.
   void orient(Mesh &mesh) const;
 };
@@ -94,7 +99,7 @@ Mesh read_gmsh_mesh(const MeshRequest &request, GeometryMeshes &known);
 Mesh read_stl_mesh(const MeshRequest &request);
 
 /// The `File` of any section, in a registered MeshFormat.
-FileMesh read_file_mesh(const Section &section, int dim);
+FileMesh read_file_mesh(const Section &section, int dim, const CordChoice &cords = {});
 
 /// The same for a `Mesh` section, with all that it asks for.
 Mesh read_format_mesh(const MeshRequest &request, const std::vector<Section> &sets);

@@ -31,6 +31,7 @@ bool has_only(const Section &section, const Schema &schema, const Names &names)
 bool is_at_rest(const Section &structure, const Schema &schema)
 {
   const Names passive_models{"Holzapfel-Gasser-Ogden",
+                             "Lee-Sacks",
                              "Mooney-Rivlin",
                              "Saint Venant-Kirchhoff",
                              "neo-Hookean",

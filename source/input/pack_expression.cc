@@ -258,7 +258,7 @@ const Pack *PackExpression::evaluate(int n_packs, const Pack *stored, int stride
       for (int lane = 0; lane < simd::width; ++lane)
         if (!std::isfinite(values[q][lane])) {
           if (!std::exchange(has_reported_, true))
-            report(stored + q * stride, lane, stretch[q][lane]);
+            report(stored + q * stride, lane, stretch != nullptr ? stretch[q][lane] : 1);
           values[q][lane] = 0;
         }
   return values.data();
@@ -270,9 +270,10 @@ void PackExpression::report(const Pack *stored, int lane, double stretch) const
   Vec<3> point{};
   for (int d = 0; d < 3 && n_stored_ > 0; ++d)
     point[d] = stored[d][lane];
-  expression_.set_argument(0, 1);
-  expression_(point, time_);
   const Expression::Compiled &compiled = Expression::Compiled::of(expression_);
+  if (!compiled.arguments.empty())
+    expression_.set_argument(0, 1);
+  expression_(point, time_);
   defer_error(SimulationError(concat(compiled.where, ": ", spelling::quote(compiled.texts[0]),
                                      " is not finite at stretch = ", stretch, ", t = ", time_,
                                      ". Make it finite at every stretch.")));

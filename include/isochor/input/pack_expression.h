@@ -10,8 +10,8 @@ namespace isochor {
 
 /// A scalar expression at very many fixed points, at every step. Its parts that depend only on the
 /// position are stored with each point, and those that depend only on the time are evaluated once
-/// for all points. What is left runs an operation at a time over packs. Its one argument is a
-/// stretch.
+/// for all points. What is left runs an operation at a time over packs. It may have one
+/// argument, which is a stretch.
 class PackExpression {
 public:
   explicit PackExpression(Expression expression);
@@ -25,7 +25,8 @@ public:
   void set_time(double time);
 
   /// Pack q has its stored values from `stored[q * stride]` on. A value that is not finite comes
-  /// back as 0 and goes to defer_error(). The result lasts until the next call.
+  /// back as 0 and goes to defer_error(). The result lasts until the next call. Without the
+  /// argument, `stretch` may be null.
   const simd::Pack *evaluate(int n_packs, const simd::Pack *stored, int stride,
                              const simd::Pack *stretch);
 

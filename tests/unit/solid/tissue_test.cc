@@ -15,6 +15,7 @@ const Matrix identity{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 const std::string guccione = "Model = Guccione|C = 2|Bf = 8|Bt = 2|Bfs = 4";
 const std::string holzapfel = "Model = Holzapfel-Ogden|A = 0.059|B = 8.023|Af = 18.472|Bf = 16.026|"
                               "As = 2.481|Bs = 11.120|Afs = 0.216|Bfs = 11.436";
+const std::string lee_sacks = "Model = Lee-Sacks|C0 = 2|C1 = 0.7|C2 = 9";
 
 template <int dim>
 void deform_uniformly(Specimen<dim> &specimen, const Matrix &F)
@@ -77,6 +78,13 @@ double holzapfel_energy(const Matrix &C)
          term(0.216, 11.436, C[0][1] * C[0][1]);
 }
 
+double lee_sacks_energy(const Matrix &C, double w)
+{
+  const double I1 = C[0][0] + C[1][1] + C[2][2];
+  return (I1 - 3) + 0.35 * (w * std::exp(9 * std::pow(I1 - 3, 2)) +
+                            (1 - w) * std::exp(5 * std::pow(C[0][0] - 1, 2)) - 1);
+}
+
 template <int dim>
 void check_energy(const std::string &entries, const std::function<double(const Matrix &)> &energy)
 {
@@ -117,6 +125,13 @@ void check_energies()
              (modified ? 0 : 0.059 * std::log(determinant(F)));
     });
   }
+  for (const double w : {0.0, 0.3, 1.0})
+    check_energy<dim>(concat(lee_sacks, "|C3 = 5|Numerical Poisson ratio = 0.25|Weight = ", w),
+                      [&](const Matrix &F) {
+                        // G = 2 gives the penalty κ = 10/3.
+                        return lee_sacks_energy(material_metric(F, true), w) +
+                               5.0 / 3 * std::pow(std::log(determinant(F)), 2);
+                      });
 }
 
 TEST(Tissue, StressIsTheDerivativeOfTheEnergy)
@@ -187,6 +202,31 @@ TEST(Tissue, MatchesClosedFormsInStretch)
   }
 }
 
+TEST(Tissue, IsotropicLeeSacksMatchesItsClosedForm)
+{
+  Specimen<3> cube(unit_box<3>() + section("Material", lee_sacks));
+  EXPECT_LT(cube.largest_force(), 1e-14);
+  for (const double L : {0.85, 1.15}) {
+    const Matrix F{{{L, 0, 0}, {0, L, 0}, {0, 0, 1 / (L * L)}}};
+    const double e = 2 * L * L + std::pow(L, -4) - 3;
+    EXPECT_NEAR(cauchy(cube, F, 0, 0) - cauchy(cube, F, 2, 2),
+                (2 + 2 * 0.7 * 9 * e * std::exp(9 * e * e)) * (L * L - std::pow(L, -4)), 1e-11);
+  }
+}
+
+TEST(Tissue, LeeSacksRefusesIncompleteFibres)
+{
+  const auto refuse = [](const std::string &entries) {
+    return refusal(unit_box<2>() + section("Material", lee_sacks + entries));
+  };
+  const std::string fibres = "|C3 = 1|Fibre direction = 1, 0";
+  EXPECT_THAT(refuse(fibres), AllOf(HasSubstr("Weight:"), HasSubstr("Give all three")));
+  EXPECT_THAT(refuse("|Weight = 0.5"), AllOf(HasSubstr("C3:"), HasSubstr("Give all three")));
+  EXPECT_THAT(refuse("|Fibre direction = 1, 0"), HasSubstr("Fibre direction"));
+  for (const std::string weight : {"|Weight = -0.1", "|Weight = 2*X"})
+    EXPECT_THAT(refuse(fibres + weight), HasSubstr("between 0 and 1"));
+}
+
 TEST(Tissue, ModuliVaryInSpaceAndThePenaltyWithThem)
 {
   const std::string mesh = unit_box<2>("Q2");
@@ -194,7 +234,7 @@ TEST(Tissue, ModuliVaryInSpaceAndThePenaltyWithThem)
        {"neo-Hookean|Shear modulus", "Mooney-Rivlin|C2 = 1|C1",
         "Saint Venant-Kirchhoff|Shear modulus = 1|Lame lambda",
         "Holzapfel-Gasser-Ogden|C10 = 1|K1 = 1|K2 = 1|Fibre direction = 1, 1|C01",
-        "Guccione|C = 1|Bf = 1|Bfs = 1|Fibre direction = 1, 1|Bt",
+        "Lee-Sacks|C1 = 1|C2 = 1|C0", "Guccione|C = 1|Bf = 1|Bfs = 1|Fibre direction = 1, 1|Bt",
         "Holzapfel-Ogden|B = 1|Af = 0|As = 0|Afs = 0|Fibre direction = 1, 1|A"}) {
     const std::string entries = "Numerical Poisson ratio = 0.4|Model = " + law;
     Specimen<2> one(mesh + section("Material", entries + " = if(X < 0.4, 1, 3)"));

@@ -77,6 +77,14 @@ protected:
       register_material<LaterCord>("Later cord");
       for (const char *model : {"Later exact", "later CASE", "Later cord"})
         extension::add_material(model, scaled, Entry<Kind::positive>{"Gain", "", "4"});
+      extension::add_material(
+          "Own leaflet",
+          [](const Matrix &F, double c0, double c1, double c2, double c3, double w) {
+            return scaled(F, w * (c0 + c1 + c2 + c3));
+          },
+          Entry<Kind::positive>{"C0", "", "1"}, Entry<Kind::positive>{"C1", ""},
+          Entry<Kind::positive>{"C2", ""}, Entry<Kind::positive>{"c3", "", "4"},
+          Entry<Kind::positive>{"Weight", "", "7"});
 
       for (const char *kind : {"Lift", "Buoy", "Wind load"})
         register_load<LaterLoad>(kind, "");
@@ -105,6 +113,17 @@ TEST_F(UserLaws, TheirDefaultsDoNotReachALaterModel)
   EXPECT_NEAR(Specimen<2>(unit_box<2>() + section("Material", "Model = Later|Gain = 5"))
                   .stress_integral(0, 0),
               -5, 1e-13);
+}
+
+TEST_F(UserLaws, MayHaveTheEntriesOfLeeSacks)
+{
+  const auto stress = [](const std::string &entries) {
+    return Specimen<2>(unit_box<2>() + section("Material", "C1 = 2|C2 = 3|" + entries))
+        .stress_integral(0, 0);
+  };
+  EXPECT_NEAR(stress("Model = Own leaflet"), 70, 1e-12);
+  EXPECT_NEAR(stress("Model = Own leaflet|C0 = 2|C3 = 1|Weight = 5"), 40, 1e-12);
+  EXPECT_NEAR(stress("Model = Lee-Sacks|C0 = 1"), 0, 1e-12);
 }
 
 TEST_F(UserLaws, ALoadWinsOverALaterOne)

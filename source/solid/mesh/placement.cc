@@ -3,6 +3,7 @@
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/sources/sources.h>
 #include <isochor/solid/fields/fields.h>
+#include <isochor/solid/mesh/cord_sets.h>
 #include <isochor/solid/mesh/placement.h>
 #include <isochor/solid/mesh/sheets.h>
 
@@ -130,7 +131,7 @@ PlacedMesh make_placed_mesh(const Section &structure, const Surroundings<dim> &s
                                     ? MeshDefaults{1, is_shell(structure) ? 1 : 2}
                                     : MeshDefaults{};
   Mesh mesh = make_mesh(structure.section("Mesh"), structure.sections("Set"), dim, surroundings.dx,
-                        check_placement, meshes, comm, defaults);
+                        check_placement, meshes, comm, defaults, cord_sets(structure));
   return place_mesh(structure, surroundings, std::move(mesh), comm);
 }
 

@@ -28,14 +28,15 @@ set(mpi_environment
   OMPI_MCA_pml=ob1)
 
 function(isochor_add_test name)
-  cmake_parse_arguments(PARSE_ARGV 1 test "" "RANKS;TIMEOUT" "COMMAND;ENVIRONMENT")
-  add_test(NAME ${name} COMMAND ${test_COMMAND})
-  set_tests_properties(${name} PROPERTIES PROCESSORS ${test_RANKS} TIMEOUT ${test_TIMEOUT})
+  cmake_parse_arguments(PARSE_ARGV 1 test "" "TIMEOUT" "COMMAND;ENVIRONMENT")
+  add_test(NAME ${name}
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on-own-core ${CMAKE_CURRENT_BINARY_DIR} ${test_COMMAND})
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${test_TIMEOUT})
   set_property(TEST ${name} PROPERTY ENVIRONMENT ${mpi_environment} ${test_ENVIRONMENT})
 endfunction()
 
 foreach(n_ranks 1 2 3)
-  isochor_add_test(unit.mpirun=${n_ranks} RANKS ${n_ranks} TIMEOUT 900
+  isochor_add_test(unit.mpirun=${n_ranks} TIMEOUT 900
     COMMAND ${MPIEXEC_EXECUTABLE} -n ${n_ranks} $<TARGET_FILE:unit_tests> --gtest_brief=1)
 endforeach()
 
@@ -55,13 +56,11 @@ foreach(file IN LISTS regression_files)
 endforeach()
 
 foreach(test IN LISTS regression_tests)
-  set(n_ranks 1)
   set(launcher)
   if(test MATCHES "\\.mpirun=([0-9]+)$")
-    set(n_ranks ${CMAKE_MATCH_1})
-    set(launcher ${MPIEXEC_EXECUTABLE} -n ${n_ranks})
+    set(launcher ${MPIEXEC_EXECUTABLE} -n ${CMAKE_MATCH_1})
   endif()
-  isochor_add_test(regression/${test} RANKS ${n_ranks} TIMEOUT 300
+  isochor_add_test(regression/${test} TIMEOUT 300
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/regression/compare ${test} ${launcher} $<TARGET_FILE:isochor>
     ENVIRONMENT NUMDIFF=${NUMDIFF_EXECUTABLE})
 endforeach()
@@ -69,7 +68,7 @@ endforeach()
 file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
 foreach(file IN LISTS program_tests)
   get_filename_component(module ${file} NAME_WE)
-  isochor_add_test(program/${module} RANKS 3 TIMEOUT 1200
+  isochor_add_test(program/${module} TIMEOUT 1200
     COMMAND ${ISOCHOR_PYTHON} -B -m unittest --verbose ${module}
     ENVIRONMENT ISOCHOR=$<TARGET_FILE:isochor> MPIEXEC=${MPIEXEC_EXECUTABLE}
       ISOCHOR_SOURCE_DIR=${PROJECT_SOURCE_DIR} CMAKE=${CMAKE_COMMAND} CXX=${CMAKE_CXX_COMPILER}

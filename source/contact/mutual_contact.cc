@@ -18,8 +18,8 @@ constexpr double clearance_at_gap = 0.5;
 constexpr double touching = 0.1;
 constexpr double joined_share = 0.5;
 
-/// A part meets itself only where two places have come nearer by this factor, or where their
-/// normals are opposed by this cosine. From the same cosine on a point lies behind a surface.
+/// A part meets itself only where its normals are opposed by this cosine, or where two places of a
+/// sheet have come nearer by this factor. From the same cosine on a point lies behind a surface.
 constexpr double drawn_together = 0.6;
 constexpr double opposed = -0.5;
 
@@ -40,6 +40,9 @@ MutualContact<dim>::MutualContact(std::vector<Skin<dim> *> skins, const Domain<d
     first_parts_.push_back(first_parts_[s] + skins_[s]->kind().n_parts);
     first_facets_.push_back(static_cast<int>(facets_.size()));
   }
+  for (const Skin<dim> *skin : skins_)
+    reach_ = std::max(reach_, 2 * skin->kind().radius +
+                                  (skin->kind().fluid_mass > 0 ? sealing_range * dx_ : 0));
   const std::vector<int> counts = mpi::all_gather(std::vector{first_facets_.back()}, comm_);
   for (int &first : first_facets_)
     first = std::accumulate(counts.begin(), counts.begin() + mpi::rank(comm_), first);
@@ -119,11 +122,7 @@ void MutualContact<dim>::make_list()
     bearings_[f] = {now_[f].center(dim), start_facets_[f].center(dim),
                     (norm(normal) > 0 ? 1 / norm(normal) : 0) * normal};
   }
-  double range = 0;
-  for (const Skin<dim> *skin : skins_)
-    range = std::max(range, 2 * skin->kind().radius +
-                                (skin->kind().fluid_mass > 0 ? sealing_range * dx_ : 0));
-  range += 2 * margin * dx_;
+  const double range = reach_ + 2 * margin * dx_;
 
   FacetSearch<dim> search(now_, range, domain_);
   candidates_.clear();
@@ -147,10 +146,11 @@ void MutualContact<dim>::list_for(int skin, int point, FacetSearch<dim> &search,
     if (const auto &[center, start, facing] = bearings_[f]; facets_[f].part == part) {
       const Point way = shortest_way(domain_, center - place);
       const Point first_way = shortest_way(domain_, start - start_places_[skin][point]);
-      const bool is_folded = dot(normal, facing) < opposed &&
-                             (!skins_[skin]->kind().is_filled || dot(way, normal) > 0);
-      if (!is_folded &&
-          dot(way, way) >= drawn_together * drawn_together * dot(first_way, first_way))
+      const bool is_opposed = dot(normal, facing) < opposed;
+      const bool may_meet = skins_[skin]->kind().is_filled
+                                ? is_opposed && dot(way, normal) > 0
+                                : is_opposed || norm(way) < drawn_together * norm(first_way);
+      if (!may_meet)
         continue;
     }
     const Candidate candidate{skin, point, facets_[f].part, 0, f};
@@ -172,6 +172,18 @@ bool MutualContact<dim>::is_inside(int skin, int point, const Approach &approach
           dot(approach.way, bearings_[approach.facet][2]) < opposed * approach.distance) ||
          (skins_[skin]->kind().is_filled &&
           dot(approach.way, skins_[skin]->normal(point)) > -opposed * approach.distance);
+}
+
+/// In a sheet or a cord that has only shrunk, a point lies beside its neighbours and not over them.
+template <int dim>
+bool MutualContact<dim>::is_beside(const Approach &approach) const
+{
+  const FlatFacet &facet = now_[approach.facet];
+  const Point normal = facet.normal(dim);
+  const Point edge = facet.corners[1] - facet.corners[0];
+  const double across = norm(normal) > 0 ? std::abs(dot(approach.way, normal)) / norm(normal)
+                                         : norm(cross(approach.way, edge)) / norm(edge);
+  return !(across > -opposed * approach.distance);
 }
 
 /// No gap is wider than the two places were apart at the start. 0 means no contact.
@@ -199,7 +211,8 @@ void MutualContact<dim>::push(const Candidate &candidate, const Approach &approa
   const Skin<dim> &other = *skins_[facet.skin];
   const double beyond = (approach.distance - skin.kind().radius - other.kind().radius) / dx_;
   if (beyond > (skin.kind().fluid_mass > 0 || other.kind().fluid_mass > 0 ? sealing_range : 0) ||
-      is_inside(candidate.skin, candidate.point, approach))
+      is_inside(candidate.skin, candidate.point, approach) ||
+      (facet.part == part_of(candidate.skin, candidate.point) && is_beside(approach)))
     return;
   skin.set_clearance(candidate.point, clearance_at_gap + beyond);
   const double gap = gap_of(candidate, approach);
@@ -231,17 +244,16 @@ void MutualContact<dim>::push(const Candidate &candidate, const Approach &approa
 template <int dim>
 void MutualContact<dim>::update()
 {
-  double travel = 0;
+  std::array<double, 2> ways{};
   for (const Skin<dim> *skin : skins_)
-    travel = std::max(travel, skin->travel());
-  travel = mpi::max(travel, comm_);
-  const bool is_stale = !has_list_ || travel > margin * dx_;
+    ways = {std::max(ways[0], skin->travel()), std::max(ways[1], skin->stride())};
+  mpi::reduce(ways, MPI_MAX, comm_);
+  const bool is_stale = !has_list_ || ways[0] > margin * dx_;
+  const double gained = is_stale ? 0 : 2 * ways[1];
   if (is_stale || has_candidates_)
     gather_facets();
-  if (is_stale) {
+  if (is_stale)
     make_list();
-    travel = 0;
-  }
   if (!has_candidates_) {
     for (Skin<dim> *skin : skins_)
       skin->stay_clear();
@@ -252,13 +264,17 @@ void MutualContact<dim>::update()
   extremes_.assign(2 * skins_.size(), -HUGE_VAL);
   for (auto first = candidates_.begin(), next = first; first != candidates_.end(); first = next) {
     const Point place = skins_[first->skin]->place(first->point);
-    Approach nearest{-1, {}, {}, HUGE_VAL};
+    Approach nearest{-1, {}, {}, reach_};
     for (; next != candidates_.end() && std::tie(next->skin, next->point, next->part) ==
                                             std::tie(first->skin, first->point, first->part);
-         ++next)
-      if (next->distance - 2 * travel <= nearest.distance)
-        if (const Approach found = approach(place, next->facet); found.distance < nearest.distance)
-          nearest = found;
+         ++next) {
+      next->distance -= gained;
+      if (next->distance > nearest.distance)
+        continue;
+      const Approach found = approach(place, next->facet);
+      next->distance = found.distance;
+      nearest = found.distance < nearest.distance ? found : nearest;
+    }
     if (nearest.facet >= 0)
       push({first->skin, first->point, first->part, nearest.distance, nearest.facet}, nearest);
   }

@@ -15,11 +15,15 @@ constexpr double radius_of_own = 0.3;
 constexpr double radius_of_carried = 0.4;
 
 /// Stability numbers. Two springs that face each other move little fluid. With surface coupling
-/// they are as stiff as the ties, and use little of a mass, whose rule hardly damps them.
+/// they are twice as stiff as the ties, and use little of a mass, whose rule hardly damps them.
 constexpr double number_of_sheet = 1;
 constexpr double number_of_layer = 2;
-constexpr double number_of_ties = 2;
+constexpr double number_of_ties = 4;
 constexpr double number_of_mass = 0.25;
+
+/// Of the gap. The fluid moves two carried surfaces that are closer than this alike, so stiffer
+/// springs would only stir it, and that would shorten the step and stiffen them again.
+constexpr double hopeless_depth = 0.7;
 
 /// By face, from 0. Returns how many there are.
 int number_sheets(const Cells &faces, std::vector<int> &parts)
@@ -161,24 +165,24 @@ template <int dim>
 void Skin<dim>::keep_state(StateList &state)
 {
   state.keep("contact_depth", depth_);
+  state.keep("contact_spring_step", spring_step_);
 }
 
 template <int dim>
 void Skin<dim>::expect(const NodalVectors<dim> &position, double spring_step)
 {
   expected_ = position;
-  spring_step_ = spring_step;
+  const bool is_hopeless = kind_.fluid_mass == 0 && depth_ == hopeless_depth;
+  spring_step_ = is_hopeless ? std::max(spring_step, spring_step_) : spring_step;
 }
 
 template <int dim>
-double Skin<dim>::travel() const
+double Skin<dim>::way_from(const NodalVectors<dim> &earlier) const
 {
   double largest = 0;
-  for (std::size_t i = 0; i < anchors_.size(); ++i) {
-    double square = 0;
-    for (int d = 0; d < dim; ++d)
-      square += (expected_[i][d] - anchors_[i][d]) * (expected_[i][d] - anchors_[i][d]);
-    largest = std::max(square, largest);
+  for (std::size_t i = 0; i < std::min(earlier.size(), expected_.size()); ++i) {
+    const Point way = to_point(expected_[i]) - to_point(earlier[i]);
+    largest = std::max(dot(way, way), largest);
   }
   return std::sqrt(largest);
 }
@@ -239,7 +243,7 @@ template <int dim>
 void Skin<dim>::finish(double depth, double least_clearance)
 {
   is_near_ = true;
-  depth_ = depth;
+  depth_ = kind_.fluid_mass == 0 ? std::min(depth, hopeless_depth) : depth;
   least_clearance_ = least_clearance;
   if (depth_ > 0 && kind_.fluid_mass == 0) // A carried structure's own terms have no ghosts.
     mesh_->add_ghosts_to_owners(forces_);

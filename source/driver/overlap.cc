@@ -59,8 +59,7 @@ void OverlapWarning<dim>::check()
       log_->warn(concat("At t = ", simulation_->clock().time, " structure '",
                         bodies_[guest]->name(), "' has entered structure '", bodies_[host]->name(),
                         "' by ", depth, " cells, at ", place,
-                        ". Only the fluid keeps structures apart, and it cannot in a gap of less "
-                        "than a cell. Refine the grid, or give them more room."));
+                        ". Contact keeps them apart if both have it, one is elastic, and the step is short enough. Remove Contact = false and Time/Step, or give them more room."));
       return;
     }
   }

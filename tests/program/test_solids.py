@@ -182,7 +182,7 @@ class Density(ProgramTest):
             run = self.run_case(Drift.COLUMN, f"Structure ball/Density={density}", status=2)
             self.assert_error(run, "Structure ball/Density", phrase)
         run = self.run_case(Drift.COLUMN, "Structure ball/Thickness=0.1", status=2, ranks=2)
-        self.assert_error(run, "Thickness", "filled")
+        self.assert_error(run, "Thickness", "shell", "middle surface")
         curve = ("membrane", "Constants/N=32", "Structure membrane/Density=0.5")
         self.assert_error(self.run_case(*curve, status=2), "Density", "Thickness")
         self.assert_error(self.run_case(*curve, "Structure membrane/Thickness=0.2", status=2),

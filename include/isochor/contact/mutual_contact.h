@@ -34,12 +34,12 @@ private:
     double mass;
   };
 
-  /// A facet that a point may meet. Those of a point are sorted by part and distance.
+  /// A facet that a point may meet. Those of a point are sorted by part and first distance.
   struct Candidate {
     int skin;
     int point;
     int part;
-    double distance; ///< when the list was made
+    double distance; ///< It is no nearer.
     int facet;
   };
 
@@ -62,6 +62,7 @@ private:
   void list_for(int skin, int point, FacetSearch<dim> &search, double range);
   Approach approach(const Point &place, int facet) const;
   bool is_inside(int skin, int point, const Approach &approach) const;
+  bool is_beside(const Approach &approach) const;
   double gap_of(const Candidate &candidate, const Approach &approach) const;
   void push(const Candidate &candidate, const Approach &approach);
   int part_of(int skin, int point) const
@@ -72,6 +73,7 @@ private:
   std::vector<Skin<dim> *> skins_;
   Domain<dim> domain_;
   double dx_;
+  double reach_ = 0; ///< beyond which no point feels a facet
   MPI_Comm comm_;
   std::vector<int> first_parts_;  ///< by skin
   std::vector<int> first_facets_; ///< of this rank by skin, and their end

@@ -61,8 +61,9 @@ public:
   const std::vector<Piece> &point_pieces() const { return point_pieces_; }
   const std::vector<Piece> &facet_pieces() const { return facet_pieces_; }
 
-  /// The furthest that an owned node has moved since the last anchor().
-  double travel() const;
+  /// The furthest that an owned node has moved since the last anchor(), and the last lay_out().
+  double travel() const { return way_from(anchors_); }
+  double stride() const { return way_from(laid_out_); }
   void anchor() { anchors_ = expected_; }
 
   /// Collective. Starts a search at the expected positions, with no force.
@@ -93,6 +94,7 @@ public:
 private:
   using Block = typename MaterialPoints<dim>::Block;
 
+  double way_from(const NodalVectors<dim> &earlier) const;
   void cover(const PlacedMesh &whole, double dx);
   void set_masses(const std::vector<double> &masses, double number);
   void add(const MaterialPoints<dim> &points, int point, double share, const Push &push);

@@ -390,7 +390,7 @@ void DriftCorrection<dim>::level_tethers(const Travel &travel, NodalVectors<dim>
   nodal_.resize(force_.size());
   for (std::size_t i = 0; i < force_.size(); ++i)
     for (int d = 0; d < dim; ++d)
-      nodal_[i][d] = held_[i][d] > 0 ? force_[i][d] / valence[i] : 0;
+      nodal_[i][d] = valence[i] > 0 && held_[i][d] > 0 ? force_[i][d] / valence[i] : 0;
   const Vec<dim> *forces = mesh_->with_ghosts(nodal_);
   const int n_cell_nodes = cells_->type().n_nodes();
   const NodalVectors<dim> &levels = patches_.sum([&](int c) {
@@ -405,7 +405,7 @@ void DriftCorrection<dim>::level_tethers(const Travel &travel, NodalVectors<dim>
   const double share = std::min(levelling_per_cell * travel.cells, most_relaxation);
   for (std::size_t i = 0; i < position.size(); ++i)
     for (int d = 0; d < dim; ++d)
-      if (stiffness_[i][d] > 0 && held_[i][d] > 0)
+      if (valence[i] > 0 && stiffness_[i][d] > 0 && held_[i][d] > 0)
         position[i][d] +=
             share * (force_[i][d] - held_[i][d] / valence[i] * levels[i][d]) / stiffness_[i][d];
 }

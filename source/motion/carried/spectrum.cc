@@ -122,7 +122,11 @@ private:
   void compute_force(CarriedMotion<dim> &body, const NodalVectors<dim> &position,
                      const NodalVectors<dim> &velocity, NodalVectors<dim> &force) const
   {
+    for (const Stress<dim> *stress : body.structure().forces().stresses())
+      stress->take_cords_as_taut(true);
     body.structure().compute_force(position, velocity, system_->clock().time, force);
+    for (const Stress<dim> *stress : body.structure().forces().stresses())
+      stress->take_cords_as_taut(false);
     if (variation_.has_contact)
       body.add_trial_contact(position, force);
   }

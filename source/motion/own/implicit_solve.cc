@@ -286,7 +286,6 @@ bool ImplicitSolve<dim>::descend(const Step &step, bool is_new)
     memory_.clear();
     for (int iteration = 1; iteration <= iterations_per_tangent; ++iteration) {
       const double share = now_.size > negligible * dx_ ? search_line(step) : 0;
-      if (getenv("DBG")) printf("    share %g size %.2g tol %.2g fall %.3g %s\n", share, now_.size/dx_, tolerance(step,now_)/dx_, memory_.inner(now_.residual, now_.update), trouble_.c_str()); //DBG
       if (share == 0)
         break;
       memory_.add(share, now_.update, now_.residual, trial_.residual);
@@ -298,14 +297,12 @@ bool ImplicitSolve<dim>::descend(const Step &step, bool is_new)
       if (const double strict = tolerance(step, now_); now_.size <= std::max(strict, std::min(slack * strict, most_at_kink * dx_))) {
         least_iterations_ = is_new || tangent > 0 ? iteration : std::min(least_iterations_, iteration);
         n_extra_iterations_ += iteration - least_iterations_;
-        if (getenv("DBG")) printf("  it %d tangent %d new %d size %.2g\n", iteration, tangent, is_new, now_.size/dx_); //DBG
         return true;
       }
     }
     if (now_.size <= negligible * dx_)
       return true;
   }
-  if (getenv("DBG")) printf("  gave up %.2g\n", now_.size/dx_); //DBG
   renew_tangent(step, now_);
   return false;
 }

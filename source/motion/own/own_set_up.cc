@@ -24,6 +24,10 @@ constexpr double on_target = 0.01;
 /// The cosine between a tie's normal and a wall's, from which the tie faces that wall.
 constexpr double facing = -0.5;
 
+/// In cells. A sheet's ties go on so far into a rigid body, where their kernels still reach the
+/// fluid. Only with them does an even traction balance a jump in pressure, up to the wall.
+constexpr double root_depth = 2;
+
 /// Of the time in which viscosity crosses a cell: a step over which targets move evenly.
 constexpr double instant = 1e-7;
 
@@ -167,6 +171,7 @@ std::vector<double> OwnMotion<dim>::make_inertia(const FluidProblem<dim> &proble
   const auto total = [&](const std::vector<double> &values) {
     return mpi::sum(std::accumulate(values.begin(), values.end(), 0.0), comm_);
   };
+  pace_.is_sheet = is_sheet;
   pace_.heaviness = total(masses) / (problem.density * dx_ * total(ties_.areas()));
   inertia_ =
       std::make_unique<NodalInertia<dim>>(masses, std::move(excess), problem.gravity, history_);
@@ -229,8 +234,10 @@ std::vector<bool> OwnMotion<dim>::find_covered_points(const RigidSystem<dim> &ri
                                                    body.name(), "' near ", points_[i],
                                                    ", but no node there does, so nothing clamps "
                                                    "it. Refine the mesh, or move it clear."));
-        if ((distance < 0 && (n_held > 0 || !is_tie)) ||
-            (is_held && distance < touching && dot(normal, body.normal(x)) < facing))
+        if (is_tie && ties_.layout().is_sheet
+                ? distance < -root_depth * dx_
+                : (distance < 0 && (n_held > 0 || !is_tie)) ||
+                      (is_held && distance < touching && dot(normal, body.normal(x)) < facing))
           is_covered[i] = true;
       }
       for (int d = 0; d < dim && is_held; ++d)

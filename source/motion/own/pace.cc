@@ -10,6 +10,11 @@ namespace {
 constexpr double allowed_give = 0.2;
 constexpr double allowed_stretch = 0.02;
 
+/// The same for a sheet, which has no shape to lose. A few ties at its rim bear several times its
+/// load, so it has a bound for the mean, and a wider one for the worst.
+constexpr double allowed_mean_of_sheet = 0.3;
+constexpr double allowed_give_of_sheet = 1.2;
+
 /// Of the gap between two surfaces.
 constexpr double allowed_depth = 0.5;
 
@@ -55,7 +60,10 @@ void Pace::keep_state(StateList &state)
 template <int dim>
 void Pace::watch_ties(const typename Ties<dim>::Strain &strain, double stretch_in_cells, double dt)
 {
-  const double share = std::max({strain.give / allowed_give, strain.lost_volume / allowed_loss,
+  const double of_give = is_sheet ? std::max(strain.give / allowed_give_of_sheet,
+                                             strain.mean_give / allowed_mean_of_sheet)
+                                  : strain.give / allowed_give;
+  const double share = std::max({of_give, strain.lost_volume / allowed_loss,
                                  stretch_in_cells / allowed_stretch});
   for_give = share > 0 ? dt / std::sqrt(share) : HUGE_VAL;
   slip = strain.slip;
@@ -96,7 +104,8 @@ void Pace::watch_nodes(const NodeHistory<dim> &history, const std::vector<double
     means_[k] += (sums[k] / sums[0] - means_[k]) / memory;
   const double speed = std::sqrt(means_[1] / means_[0]);
   const double acceleration = std::sqrt(means_[2] / means_[0]);
-  if (acceleration == 0) {
+  // Contact's springs are made for the step, so no step could follow their ringing.
+  if (acceleration == 0 || for_contact < HUGE_VAL) {
     for_vibration = HUGE_VAL;
     return;
   }

@@ -8,6 +8,7 @@ namespace {
 /// k and c in z = (k + c) ρ h/dt: the spring, and the damper.
 constexpr double spring = 2;
 constexpr double damper = 0.5;
+constexpr double taken_up = spring / (spring + damper);
 
 /// The fluid's acceleration under a unit traction, times ρ h, is about 0.5 for one surface. The
 /// ties are stable while that times k + 2c is below 4, and they soften from here.
@@ -28,6 +29,13 @@ constexpr double share_by_depth = 0.8;
 /// over the next cell.
 constexpr double sealing_distance = 0.5;
 constexpr double sealed_share = 0.05;
+
+/// The largest z ℓ/μ in a sealed gap. A thin fluid would pour through it with any share of the slip.
+constexpr double sealed_slip = 0.005;
+
+/// An even traction on a closed sheet only raises the pressure within, and moves no fluid. So the
+/// ties can be stiffer by this many times z against what passes all of it together.
+constexpr double closed_gain = 50;
 
 /// In cells squared, of the kernel across a velocity component.
 double variance_of(const std::string &kernel)
@@ -58,8 +66,8 @@ double inner(const std::array<double, n> &a, const std::array<double, n> &b)
 template <int dim>
 Ties<dim>::Ties(TieLayout<dim> layout, DistributedMesh<dim> &mesh, const NodeHistory<dim> &history)
     : layout_(std::move(layout)), mesh_(&mesh), history_(&history), is_active_(n_ties(), 1),
-      cavities_(layout_.n_shells), pressures_(n_ties()), shears_(n_ties()), softening_(n_ties(), 1),
-      normals_(n_points()), areas_(n_ties()), offsets_(n_points()), along_(n_points()),
+      cavities_(layout_.n_shells), loads_(n_ties()), pressures_(n_ties()), shears_(n_ties()), softening_(n_ties(), 1),
+      normals_(n_points()), areas_(n_ties()), offsets_(n_points()), normal_moves_(n_ties()), along_(n_points()),
       across_(n_points())
 {
   const Vec<dim> *start = mesh.with_ghosts(mesh.initial_position());
@@ -87,12 +95,21 @@ void Ties<dim>::enter(const Fluid &fluid, const std::vector<bool> &is_covered)
   for (int i = 0; i < n_points(); ++i)
     if (is_covered[i])
       (i < n_ties() ? is_active_[i] : layout_.deep.volumes[i - n_ties()]) = 0;
+
+  gains_.assign(cavities_.size(), 0);
+  for (std::size_t s = 0; s < gains_.size(); ++s)
+    gains_[s] = layout_.is_sheet && layout_.encloses[s] ? closed_gain : 0;
+  for (int i = 0; i < n_ties(); ++i)
+    gains_[layout_.shell_of[i]] *= is_active_[i];
+  mpi::reduce(gains_, MPI_MIN, mesh_->comm());
+  has_gains_ = std::any_of(gains_.begin(), gains_.end(), [](double gain) { return gain > 0; });
+  even_tractions_.assign(gains_.size(), 0);
 }
 
 template <int dim>
 void Ties<dim>::keep_state(StateList &state)
 {
-  state.keep("tie_pressure", pressures_, layout_.ids);
+  state.keep("tie_load", loads_, layout_.ids);
   state.keep("tie_shear", shears_, layout_.ids);
   state.keep("tie_softening", softening_, layout_.ids);
 }
@@ -143,13 +160,18 @@ void Ties<dim>::set_crowding(const NodalVectors<dim> &response)
 }
 
 template <int dim>
-double Ties<dim>::slip_length(int tie, double clearance) const
+double Ties<dim>::grip(int tie, double clearance) const
 {
   double slant = 1;
   for (const double n : normals_[tie])
     slant -= n * n * n * n;
-  return fluid_.dx * (thickening(kernel_variance_, slant) - layout_.depths[tie]) *
-         std::clamp(clearance - sealing_distance, sealed_share, 1.0);
+  const double length = fluid_.dx * (thickening(kernel_variance_, slant) - layout_.depths[tie]);
+  double drag = impedance_ * softening_[tie] * length; // z ℓ
+  if (const double opening = std::max(clearance - sealing_distance, 0.0); opening < 1) {
+    const double excess = sealed_share * drag / (sealed_slip * fluid_.viscosity);
+    drag *= std::max(opening, sealed_share) / std::pow(std::max(excess, 1.0), 1 - opening * opening);
+  }
+  return fluid_.viscosity / (fluid_.viscosity + drag);
 }
 
 template <int dim>
@@ -168,7 +190,8 @@ void Ties<dim>::start_step(double dt, const NodalVectors<dim> &fluid_velocity,
     const Vec<dim> &n = normals_[i];
     const Vec<dim> &U = fluid_velocity[i];
     const double z = impedance_ * softening_[i];
-    const double grip = viscosity / (viscosity + z * slip_length(i, clearances[i]));
+    const double grip = this->grip(i, clearances[i]);
+    pressures_[i] = areas_[i] > 0 ? loads_[i] / areas_[i] : 0;
     const double turned = inner(shears_[i], n);
     const double U_n = inner(U, n);
     for (int d = 0; d < dim; ++d) {
@@ -176,6 +199,7 @@ void Ties<dim>::start_step(double dt, const NodalVectors<dim> &fluid_velocity,
       offsets_[i][d] = areas_[i] * ((pressures_[i] - z * U_n) * n[d] +
                                     grip * (shears_[i][d] - z * (U[d] - U_n * n[d])));
     }
+    normal_moves_[i] = U_n / per_span;
     along_[i] = areas_[i] * z * per_span;
     across_[i] = grip * along_[i];
   }
@@ -194,13 +218,26 @@ void Ties<dim>::find_moves(const Vec<dim> *position)
   for (std::size_t i = 0; i < last_.size(); ++i)
     for (int d = 0; d < dim; ++d)
       moves_[i][d] = position[i][d] - last_[i][d];
+  if (!has_gains_)
+    return;
+  shell_sums_.assign(2 * gains_.size(), 0);
+  for (int i = 0; i < n_ties(); ++i) {
+    double *sums = &shell_sums_[2 * std::size_t(layout_.shell_of[i])];
+    sums[0] += areas_[i];
+    sums[1] += along_[i] * (inner(layout_.ties.value(i, moves_.data()), normals_[i]) - normal_moves_[i]);
+  }
+  mpi::reduce(shell_sums_, MPI_SUM, mesh_->comm());
+  for (std::size_t s = 0; s < gains_.size(); ++s)
+    even_tractions_[s] = gains_[s] > 0 ? gains_[s] * shell_sums_[2 * s + 1] / shell_sums_[2 * s] : 0;
 }
 
 template <int dim>
 Vec<dim> Ties<dim>::force_at(int point) const
 {
   const Vec<dim> move = set_of(point).value(index_of(point), moves_.data());
-  const double extra = (along_[point] - across_[point]) * inner(move, normals_[point]);
+  double extra = (along_[point] - across_[point]) * inner(move, normals_[point]);
+  if (has_gains_ && point < n_ties())
+    extra += areas_[point] * even_tractions_[layout_.shell_of[point]];
   Vec<dim> force = offsets_[point];
   for (int d = 0; d < dim; ++d)
     force[d] += across_[point] * move[d] + extra * normals_[point][d];
@@ -230,7 +267,6 @@ template <int dim>
 auto Ties<dim>::settle(const Vec<dim> *position, NodalVectors<dim> &forces,
                        NodalVectors<dim> &nodal) -> Strain
 {
-  constexpr double taken_up = spring / (spring + damper);
   find_moves(position);
   forces.resize(n_points());
   nodal.assign(last_.size(), {});
@@ -251,15 +287,17 @@ auto Ties<dim>::settle(const Vec<dim> *position, NodalVectors<dim> &forces,
   return level_and_measure();
 }
 
-/// Each corner has the mean of the ties round it, so Σ A s_n stays.
+/// Each corner has a mean of the ties round it, in which Σ A s_n/z stays. That is the fluid which has
+/// passed, so none leaks.
 template <int dim>
 void Ties<dim>::smooth()
 {
   const int n = layout_.corners_per_tie;
   sums_.assign(layout_.n_corners, {});
   for (int k = 0; k < n * n_ties(); ++k) {
-    sums_[layout_.corners[k]][0] += areas_[k / n] * pressures_[k / n];
-    sums_[layout_.corners[k]][1] += areas_[k / n];
+    const double weight = areas_[k / n] / softening_[k / n];
+    sums_[layout_.corners[k]][0] += weight * pressures_[k / n];
+    sums_[layout_.corners[k]][1] += weight;
   }
   nodal_sums_.assign(sums_.begin(), sums_.begin() + last_.size());
   mesh_->add_ghosts_to_owners(nodal_sums_);
@@ -280,10 +318,10 @@ void Ties<dim>::smooth()
 template <int dim>
 auto Ties<dim>::level_and_measure() -> Strain
 {
-  // For each part its area and Σ A s_n, and for each shell Σ A give.
+  // For each part its area and Σ A s_n, and for each shell Σ A give without its gain.
   const std::size_t n_parts = layout_.n_parts;
   std::vector<double> sums(2 * n_parts + cavities_.size());
-  const double compliance = dt_ * (spring + damper) / (spring * impedance_);
+  const double compliance = dt_ / (taken_up * impedance_);
   for (int i = 0; i < n_ties(); ++i) {
     double *part = &sums[2 * std::size_t(layout_.part_of[i])];
     part[0] += areas_[i];
@@ -294,25 +332,32 @@ auto Ties<dim>::level_and_measure() -> Strain
   mpi::reduce(sums, MPI_SUM, mesh_->comm());
 
   Strain strain{};
-  std::array<double, 3> squares{}; // the area, and its products with those of two speeds
+  std::array<double, 4> squares{}; // the area, and its products with those of two speeds and the give
   for (int i = 0; i < n_ties(); ++i)
     if (const double *part = &sums[2 * std::size_t(layout_.part_of[i])]; areas_[i] > 0) {
       pressures_[i] -= layout_.is_sheet ? 0 : part[1] / part[0];
-      strain.give = std::max(strain.give, std::abs(pressures_[i]) * compliance / softening_[i]);
+      loads_[i] = areas_[i] * pressures_[i];
+      const double gain = gains_[layout_.shell_of[i]];
+      const double give = std::abs(pressures_[i] - gain / (1 + gain) * part[1] / part[0]) *
+                          compliance / softening_[i];
+      strain.give = std::max(strain.give, give);
       const double slip =
-          (pressures_[i] - earlier_pressures_[i]) * compliance / (softening_[i] * dt_);
+          (pressures_[i] - earlier_pressures_[i] - taken_up * even_tractions_[layout_.shell_of[i]]) * compliance / (softening_[i] * dt_);
       const double speed =
           inner(layout_.surface.value(i, moves_.data()), normals_[i]) / history_->span(dt_);
-      squares = squares + areas_[i] * Point{1, slip * slip, speed * speed};
+      const std::array<double, 4> own{1, slip * slip, speed * speed, give * give};
+      for (std::size_t k = 0; k < own.size(); ++k)
+        squares[k] += areas_[i] * own[k];
     }
   strain.give = mpi::max(strain.give, mesh_->comm()) / fluid_.dx;
   mpi::reduce(squares, MPI_SUM, mesh_->comm());
+  strain.mean_give = squares[0] > 0 ? std::sqrt(squares[3] / squares[0]) / fluid_.dx : 0;
   strain.slip = squares[0] > 0 ? std::sqrt(squares[1] / squares[0]) : 0;
   strain.speed = squares[0] > 0 ? std::sqrt(squares[2] / squares[0]) : 0;
   for (std::size_t s = 0; s < cavities_.size(); ++s)
     if (cavities_[s] > 0)
       strain.lost_volume =
-          std::max(strain.lost_volume, std::abs(sums[2 * n_parts + s]) / cavities_[s]);
+          std::max(strain.lost_volume, std::abs(sums[2 * n_parts + s]) / ((1 + gains_[s]) * cavities_[s]));
   return strain;
 }
 

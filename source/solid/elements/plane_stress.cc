@@ -35,7 +35,7 @@ void make_room(std::size_t n, Vectors &...vectors)
 template <int dim>
 PlaneStress<dim>::PlaneStress(const StressRegion &region, const SetUp &set_up,
                               const std::vector<int> &cells, std::vector<Tensor<dim>> axes)
-    : laws_(region, set_up.mesh), axes_(std::move(axes))
+    : laws_(region, set_up), axes_(std::move(axes))
 {
   std::vector<Section> sections = region.active_stresses;
   if (region.material) {

@@ -35,15 +35,17 @@ std::vector<int> owned_cells(const StressRegion &region, const Partition &partit
 }
 
 template <int dim, int cell_dim>
-RegionLaws<dim, cell_dim>::RegionLaws(const StressRegion &region, const Mesh &mesh)
-    : load_samples_(sample_centers(region, mesh, n_load_samples)),
-      modulus_samples_(sample_centers(region, mesh, n_modulus_samples))
+RegionLaws<dim, cell_dim>::RegionLaws(const StressRegion &region, const SetUp &set_up)
+    : load_samples_(sample_centers(region, set_up.mesh, n_load_samples)),
+      modulus_samples_(sample_centers(region, set_up.mesh, n_modulus_samples))
 {
   const auto &kinds = Registry<MaterialKind<dim, cell_dim>>::all();
   if (const std::optional<Section> &material = region.material)
     laws_.push_back(kinds.at(material->choice("Model")).create(*material));
   for (const Section &section : region.active_stresses)
     laws_.push_back(make_active_stress<dim, cell_dim>(section, region.material));
+  if (set_up.has_surface_coupling)
+    laws_[0]->treat_slack(Material<dim, cell_dim>::Slack::continuous);
 }
 
 template <int dim, int cell_dim>

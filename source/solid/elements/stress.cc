@@ -45,7 +45,7 @@ public:
   static constexpr bool is_filled = cell_dim == dim;
 
   RegionStress(const StressRegion &region, const SetUp &set_up)
-      : structure_name_(set_up.name), region_laws_(region, set_up.mesh), laws_(list_laws()),
+      : structure_name_(set_up.name), region_laws_(region, set_up), laws_(list_laws()),
         penalty_ratio_(is_filled && region.material ? penalty_ratio(*region.material) : 0),
         has_material_(region.material.has_value()),
         checks_all_points_(laws_[0].law->needs_positive_jacobian() || set_up.has_surface_coupling),
@@ -92,6 +92,11 @@ public:
       add_stiffness(
           batches_, batch, gradients_, stresses_, [&] { find_stresses(batch); }, tangent.matrix);
     }
+  }
+
+  void take_cords_as_taut(bool is_taut) const override
+  {
+    region_laws_.all()[0]->treat_slack(is_taut ? Law::Slack::taut : Law::Slack::exact);
   }
 
   const std::vector<int> &cells() const override { return cell_numbers_; }

@@ -4,6 +4,10 @@
 namespace isochor {
 namespace {
 
+/// Of Ī₄. The stress of dispersed fibres jumps where they become taut. If it must not, it rises over
+/// at most so much.
+constexpr double widest_ramp = 0.02;
+
 /// One family of dispersed fibres, which bear no compression, in an exponential matrix:
 /// W = C₁₀ {exp[C₀₁(Ī₁ − 3)] − 1} + (k₁/2k₂) {exp(k₂E²) − 1}, E = κĪ₁ + (1 − 3κ) max(Ī₄, 1) − 1.
 template <int dim>
@@ -58,7 +62,12 @@ public:
       // The derivatives of W by E, Ī₁ and Ī₄.
       const Pack W_E = fibre_response(k1_(stored), k2_(stored), E);
       const Pack W_1 = c10_(stored) * c01 * stiffening(c01 * (I1 - 3)) + kappa * W_E;
-      const Pack W_4 = I4 > 1 ? aligned * W_E : Pack{};
+      Pack W_4 = I4 > 1 ? aligned * W_E : Pack{};
+      if (this->slack == Material<dim>::Slack::continuous) {
+        // Over this ramp the jump is as stiff as the fibres are.
+        const Pack ramp = simd::min(kappa * (I1 - 3), widest_ramp * aligned);
+        W_4 = (I4 > 1 && aligned * (I4 - 1) < ramp) ? W_4 * aligned * (I4 - 1) / ramp : W_4;
+      }
 
       stress[q] = (2 * scale * W_1) * F + product((2 * scale * W_4) * stretched, transpose(fibre)) -
                   ((2.0 / 3) * scale * root * (W_1 * I1 + W_4 * I4)) * cofactor(F);

@@ -134,10 +134,10 @@ private:
     for (int q = 0; q < points.n_packs; ++q) {
       const Tensor<dim, 1> &F = points.deformation_gradient[q];
       const Pack stretch = simd::sqrt(norm_square(F));
-      Pack slack = stretch > 0 ? rest_stretch(q) / stretch : Pack{};
-      if (is_cord_)
-        slack = simd::min(slack, simd::broadcast(1));
-      stress[q] = (stiffness_(points.stored_at(q)) * (1 - slack)) * F;
+      Pack rest_share = stretch > 0 ? rest_stretch(q) / stretch : Pack{};
+      if (is_cord_ && this->slack != Material<dim, 1>::Slack::taut)
+        rest_share = simd::min(rest_share, simd::broadcast(1));
+      stress[q] = (stiffness_(points.stored_at(q)) * (1 - rest_share)) * F;
     }
   }
 

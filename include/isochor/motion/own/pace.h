@@ -23,6 +23,7 @@ struct Pace {
 
   /// The mass of the solid beyond the fluid's, over that of one layer of cells on its surface.
   double heaviness = 0;
+  bool is_sheet = false;
 
   void keep_state(StateList &state);
 

@@ -70,6 +70,7 @@ public:
   /// What the ties have found in a step, on all ranks.
   struct Strain {
     double give;        ///< the largest way that the fluid has gone through the surface, in cells
+    double mean_give;   ///< its root mean square
     double lost_volume; ///< the largest share of a cavity's fluid that has gone so
     double slip;        ///< the root mean square of the rate at which it goes
     double speed;       ///< the same of V_n
@@ -88,7 +89,9 @@ private:
 
   void find_moves(const Vec<dim> *position);
   Vec<dim> force_at(int point) const;
-  double slip_length(int tie, double clearance) const;
+
+  /// 1/(1 + z ℓ/μ)
+  double grip(int tie, double clearance) const;
   void smooth();
   Strain level_and_measure();
 
@@ -99,7 +102,12 @@ private:
   double kernel_variance_ = 0;
   std::vector<double> is_active_; ///< by tie: 1 or 0
   std::vector<double> cavities_;  ///< by shell: the volume within, or 0 if the solid is within
+  std::vector<double> gains_;     ///< by shell: of its ties' stiffness in their mean
+  bool has_gains_ = false;
 
+  /// A s_n, which measures the fluid that has passed. It lasts from step to step, since a tie that
+  /// kept s_n would pump as it stretches and shrinks.
+  std::vector<double> loads_;
   std::vector<double> pressures_; ///< s_n
   NodalVectors<dim> shears_;      ///< s_t
   std::vector<double> softening_; ///< of z, by crowding
@@ -113,10 +121,13 @@ private:
   double dt_ = 0;
   double impedance_ = 0; ///< z, before softening
   NodalVectors<dim> offsets_;
+  std::vector<double> normal_moves_; ///< by tie: the move that the fluid makes
   std::vector<double> along_;
   std::vector<double> across_;
   NodalVectors<dim> last_; ///< with ghosts, like the next
   NodalVectors<dim> moves_;
+  std::vector<double> even_tractions_; ///< by shell: what its gain adds to λ_n. No tangent has it.
+  std::vector<double> shell_sums_;
   std::vector<double> earlier_pressures_;
   NodalVectors<dim> sums_;
   NodalVectors<dim> nodal_sums_;

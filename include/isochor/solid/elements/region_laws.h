@@ -9,7 +9,7 @@ namespace isochor {
 template <int dim, int cell_dim>
 class RegionLaws {
 public:
-  RegionLaws(const StressRegion &region, const Mesh &mesh);
+  RegionLaws(const StressRegion &region, const SetUp &set_up);
 
   const std::vector<std::unique_ptr<Material<dim, cell_dim>>> &all() const { return laws_; }
   void set_time(double time) const;

@@ -63,6 +63,9 @@ public:
   /// The largest norm of P in this rank's filled cells, at the last add_force().
   virtual double peak() const = 0;
 
+  /// For the estimate of a carried structure's stable step.
+  virtual void take_cords_as_taut(bool /*is_taut*/) const {}
+
   /// This rank's, by their numbers in the partition.
   virtual const std::vector<int> &cells() const = 0;
 

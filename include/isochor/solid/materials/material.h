@@ -35,6 +35,14 @@ public:
   /// Called before the stresses of a time.
   virtual void set_time(double /*time*/) {}
 
+  /// How a law treats a part that bears no compression.
+  enum class Slack {
+    exact,
+    continuous, ///< with no jump in the stress, across which an implicit solve finds no balance
+    taut        ///< as if it bore some, for a step that stays stable once it snaps taut
+  };
+  void treat_slack(Slack treatment) { slack = treatment; }
+
   virtual void compute_stress(const Points &points, Gradient *stress) const = 0;
 
   /// At small strain. It sets the scale of the volumetric penalty.
@@ -68,6 +76,7 @@ public:
 
 protected:
   Coefficients<dim> coefficients;
+  Slack slack = Slack::exact;
 };
 
 template <int dim, int cell_dim>

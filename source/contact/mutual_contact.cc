@@ -23,8 +23,17 @@ constexpr double joined_share = 0.5;
 constexpr double drawn_together = 0.6;
 constexpr double opposed = -0.5;
 
-/// Of a spring's stiffness. The flip from step to step is stable with any stiffness from here.
-constexpr double steadying = 1.5;
+/// Of the gap: a depth that asks nothing of the step. A carried structure bounds the stiffness of its
+/// springs, so it alone says what step they need.
+constexpr double slight = 1e-6;
+
+/// Two carried surfaces push on the same cells, where their forces all but cancel. What parts them
+/// falls with the square of their distance, so their springs grow by as much, up to this factor.
+constexpr double most_leverage = 25;
+
+/// Of a spring's stiffness. It takes two massless surfaces to their balance in one step. Below 1.5
+/// they would flip from step to step.
+constexpr double steadying = 2;
 
 } // namespace
 
@@ -218,8 +227,12 @@ void MutualContact<dim>::push(const Candidate &candidate, const Approach &approa
   const double gap = gap_of(candidate, approach);
   const double depth =
       gap > approach.distance && approach.distance > 0 ? 1 - approach.distance / gap : 0;
+  const auto is_carried = [](const Skin<dim> &side) {
+    return side.kind().yields && side.kind().fluid_mass == 0;
+  };
   for (const std::size_t s : {candidate.skin, facet.skin}) {
-    extremes_[2 * s] = std::max(extremes_[2 * s], depth);
+    const bool leaves_step = !is_carried(*skins_[s]) && (is_carried(skin) || is_carried(other));
+    extremes_[2 * s] = std::max(extremes_[2 * s], leaves_step ? std::min(depth, slight) : depth);
     extremes_[2 * s + 1] = std::max(extremes_[2 * s + 1], -beyond);
   }
   if (depth == 0)
@@ -230,9 +243,11 @@ void MutualContact<dim>::push(const Candidate &candidate, const Approach &approa
   const double stiffness = std::min(
       spring_stiffness(area, piece.mass, skin.spring_step()),
       other.kind().yields ? spring_stiffness(area, facet.mass, other.spring_step()) : HUGE_VAL);
+  const double leverage =
+      is_carried(skin) && is_carried(other) ? std::min(std::pow(1 - depth, -2), most_leverage) : 1;
   const auto push_on = [&](const Skin<dim> &side, double sign) {
     return typename Skin<dim>::Push{
-        sign / approach.distance * approach.way, stiffness * depth * gap,
+        sign / approach.distance * approach.way, leverage * stiffness * depth * gap,
         steadying * std::min(stiffness,
                              spring_stiffness(area, side.kind().fluid_mass, side.spring_step()))};
   };

@@ -23,7 +23,11 @@ constexpr double number_of_mass = 0.25;
 
 /// Of the gap. The fluid moves two carried surfaces that are closer than this alike, so stiffer
 /// springs would only stir it, and that would shorten the step and stiffen them again.
-constexpr double hopeless_depth = 0.7;
+constexpr double hopeless_depth = 0.8;
+
+/// Of the springs' step, in one step. Springs that stiffened at once would shoot a solid out of
+/// its contact, and a rollback would make matters worse.
+constexpr double fastest_fall = 0.97;
 
 /// By face, from 0. Returns how many there are.
 int number_sheets(const Cells &faces, std::vector<int> &parts)
@@ -172,8 +176,9 @@ template <int dim>
 void Skin<dim>::expect(const NodalVectors<dim> &position, double spring_step)
 {
   expected_ = position;
-  const bool is_hopeless = kind_.fluid_mass == 0 && depth_ == hopeless_depth;
-  spring_step_ = is_hopeless ? std::max(spring_step, spring_step_) : spring_step;
+  const double least_share = kind_.fluid_mass > 0 ? (depth_ > 0 ? fastest_fall : 0)
+                                                  : (depth_ == hopeless_depth ? 1 : 0);
+  spring_step_ = std::max(spring_step, least_share * spring_step_);
 }
 
 template <int dim>

@@ -79,6 +79,8 @@ class Muscle(ProgramTest):
             if time <= 0.5:
                 self.assertEqual(length, 1)
         self.assertLess(lengths[-1], 0.7 + 1e-3)
+        # The step has foreseen its stiffness. Its ends start to move at 0.3, and overshoot.
+        self.assertLess(max(run.column("max_velocity")), 1.5)
 
     def test_a_negative_rest_stretch_is_bad_input(self):
         run, _ = self.contract(self.MATERIAL + "Rest stretch=1 - 2*(t > 0.1)*(X > 0.4)", status=2,
@@ -169,8 +171,7 @@ class CordsOfASurface(ProgramTest):
             probe("end", "0.5, 1, 1.2"), probe("corner", "1, 1, 0"),
             spring={"Stiffness": 100, "Tension only": "true",
                     "Rest stretch": "1 - 0.1*min(4*t, 1)"})
-        sets = ("Structure leaflet/Drift correction=false",)
-        run = self.run_case(text, *sets)
+        run = self.run_case(text)
         length = math.hypot(*(
             gap + run.last[f"end.displacement_{axis}"] - run.last[f"corner.displacement_{axis}"]
             for axis, gap in zip("xyz", (-0.5, 0, 1.2))))
@@ -178,9 +179,9 @@ class CordsOfASurface(ProgramTest):
         self.assertAlmostEqual(length / 1.3, 0.95, delta=1e-3)
         self.assertGreater(run.last["leaflet.centroid_z"], 0)
 
-        self.run_case(text, *sets, "Time/Maximum steps=20", "Output/Checkpoint interval=9",
+        self.run_case(text, "Time/Maximum steps=20", "Output/Checkpoint interval=9",
                       output="parts")
-        resumed = self.run_case(text, *sets, output="parts", flags=["--resume"], ranks=3)
+        resumed = self.run_case(text, output="parts", flags=["--resume"], ranks=3)
         self.assert_agree(resumed.rows[-1:], run.rows[-1:])
 
     def test_without_a_spring_the_mesh_has_no_lines(self):

@@ -137,7 +137,7 @@ void OwnMotion<dim>::spread_force(FaceField<dim> &density)
   ties_.evaluate(nodes, points_);
   pace_.watch_ties<dim>(ties_.settle(nodes, point_forces_, force_), stretch / dx_, dt_);
   if (this->skin_)
-    pace_.watch_contact(this->skin_->depth(), this->skin_->least_clearance(), dt_);
+    pace_.watch_contact(this->skin_->depth(), this->skin_->least_clearance(), this->skin_->spring_step(), dt_);
   this->locate(tied_->coupling(), points_);
   tied_->spread(points_, point_forces_, density);
   if (missing_)

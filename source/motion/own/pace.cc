@@ -71,9 +71,9 @@ void Pace::watch_ties(const typename Ties<dim>::Strain &strain, double stretch_i
   means_[5] += (std::pow(strain.speed * dt * dt, 2) - means_[5]) / memory;
 }
 
-void Pace::watch_contact(double depth, double clearance, double dt)
+void Pace::watch_contact(double depth, double clearance, double spring_step, double dt)
 {
-  for_contact = depth > 0 ? dt * std::sqrt(allowed_depth / depth) : HUGE_VAL;
+  for_contact = depth > 0 ? spring_step * std::sqrt(allowed_depth / depth) : HUGE_VAL;
   const double before = std::exchange(nearness_, std::max(approach_range - clearance, 0.0));
   for_approach =
       heaviness > 1 && nearness_ > before ? dt * most_approach / (nearness_ - before) : HUGE_VAL;

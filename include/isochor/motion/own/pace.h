@@ -31,7 +31,7 @@ struct Pace {
   void watch_ties(const typename Ties<dim>::Strain &strain, double stretch_in_cells, double dt);
 
   /// See Skin.
-  void watch_contact(double depth, double clearance, double dt);
+  void watch_contact(double depth, double clearance, double spring_step, double dt);
 
   /// Collective, once the history has the step.
   template <int dim>

@@ -1,5 +1,6 @@
 #include <isochor/base/mpi.h>
 #include <isochor/contact/mutual_contact.h>
+#include <isochor/contact/sliding.h>
 #include <isochor/geometry/surface/nearest_point.h>
 
 namespace isochor {
@@ -49,9 +50,11 @@ MutualContact<dim>::MutualContact(std::vector<Skin<dim> *> skins, const Domain<d
     first_parts_.push_back(first_parts_[s] + skins_[s]->kind().n_parts);
     first_facets_.push_back(static_cast<int>(facets_.size()));
   }
-  for (const Skin<dim> *skin : skins_)
-    reach_ = std::max(reach_, 2 * skin->kind().radius +
-                                  (skin->kind().fluid_mass > 0 ? sealing_range * dx_ : 0));
+  for (const Skin<dim> *skin : skins_) {
+    has_ties_ = has_ties_ || skin->kind().fluid_mass > 0;
+    reach_ = std::max(reach_, 2 * skin->kind().radius);
+  }
+  reach_ += has_ties_ ? sealing_range * dx_ : 0;
   const std::vector<int> counts = mpi::all_gather(std::vector{first_facets_.back()}, comm_);
   for (int &first : first_facets_)
     first = std::accumulate(counts.begin(), counts.begin() + mpi::rank(comm_), first);
@@ -110,6 +113,12 @@ void MutualContact<dim>::gather_facets()
     skin->append_facets(own_facets_);
   }
   now_ = mpi::all_gather(own_facets_, comm_);
+  if (!has_ties_)
+    return;
+  own_facets_.clear();
+  for (const Skin<dim> *skin : skins_)
+    skin->append_velocities(own_facets_);
+  velocities_ = mpi::all_gather(own_facets_, comm_);
 }
 
 template <int dim>
@@ -223,7 +232,11 @@ void MutualContact<dim>::push(const Candidate &candidate, const Approach &approa
       is_inside(candidate.skin, candidate.point, approach) ||
       (facet.part == part_of(candidate.skin, candidate.point) && is_beside(approach)))
     return;
-  skin.set_clearance(candidate.point, clearance_at_gap + beyond);
+  if (skin.kind().fluid_mass > 0) {
+    const Point relative = skin.velocity(candidate.point) - point_at(velocities_[approach.facet], approach.shares);
+    skin.set_clearance(candidate.point, clearance_at_gap + std::max(beyond, 0.0) +
+                       clearance_of_sliding(relative, bearings_[approach.facet][2], skin.spring_step(), dx_));
+  }
   const double gap = gap_of(candidate, approach);
   const double depth =
       gap > approach.distance && approach.distance > 0 ? 1 - approach.distance / gap : 0;

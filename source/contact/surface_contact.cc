@@ -1,4 +1,5 @@
 #include <isochor/base/mpi.h>
+#include <isochor/contact/sliding.h>
 #include <isochor/contact/surface_contact.h>
 
 namespace isochor {
@@ -80,7 +81,7 @@ double SurfaceContact<dim>::distance_to(const Wall &wall, const Point &place) co
 }
 
 template <int dim>
-void SurfaceContact<dim>::search(const Vec<dim> *places, const std::vector<double> &areas,
+void SurfaceContact<dim>::search(const Vec<dim> *places, const Vec<dim> *nodal_velocity, const std::vector<double> &areas,
                                  double time, double dt)
 {
   touches_.clear();
@@ -100,7 +101,7 @@ void SurfaceContact<dim>::search(const Vec<dim> *places, const std::vector<doubl
       const double distance = distance_to(wall, wall.body ? in_box : to_point(places[i]));
       nearest_fixed = is_fixed ? std::min(nearest_fixed, distance) : nearest_fixed;
       if (distance < range * dx_)
-        meet(wall, i, places[i], distance, areas[i], time, dt);
+        meet(wall, i, places[i], to_point(points_->value(i, nodal_velocity)), distance, areas[i], time, dt);
     }
     if (!is_clear) {
       free_ways_[i] = trusted_share * std::max(nearest_fixed - range * dx_, 0.0);
@@ -110,12 +111,17 @@ void SurfaceContact<dim>::search(const Vec<dim> *places, const std::vector<doubl
 }
 
 template <int dim>
-void SurfaceContact<dim>::meet(const Wall &wall, int point, const Vec<dim> &place, double distance,
+void SurfaceContact<dim>::meet(const Wall &wall, int point, const Vec<dim> &place, const Point &velocity, double distance,
                                double area, double time, double dt)
 {
   Point in_box = to_point(domain_.within(place));
   bool seals = true;
-  if (!wall.body) {
+  Point normal = -wall.outward * unit_vector(wall.direction);
+  Point wall_velocity{};
+  if (const RigidBody *body = wall.body) {
+    normal = wall.table ? body->normal(in_box, *wall.table) : body->normal(in_box);
+    wall_velocity = rigid_->states()[wall.number].velocity.at(body->arm(in_box));
+  } else {
     in_box[wall.direction] = domain_.side(wall.direction, wall.outward);
     const BoundaryCondition &condition =
         *boundaries_->parts()[boundaries_->part_at(wall.direction, wall.outward, in_box)].condition;
@@ -123,9 +129,11 @@ void SurfaceContact<dim>::meet(const Wall &wall, int point, const Vec<dim> &plac
     if (!condition.kind.gives_normal_velocity || condition.value(in_box, time, wall.direction) != 0)
       return;
     seals = condition.kind.gives_tangential_velocity || !wall.is_attached;
+    for (int d = 0; d < dim && condition.kind.gives_tangential_velocity; ++d)
+      wall_velocity[d] = condition.value(in_box, time, d);
   }
   if (seals)
-    clearances_[point] = std::min(clearances_[point], distance / dx_);
+    clearances_[point] = std::min(clearances_[point], std::max(distance / dx_, full_gap) + clearance_of_sliding(velocity - wall_velocity, normal, dt, dx_));
 
   const auto short_gap = wall.short_gaps.find(point);
   const double gap = short_gap == wall.short_gaps.end() ? full_gap * dx_ : short_gap->second;
@@ -133,18 +141,12 @@ void SurfaceContact<dim>::meet(const Wall &wall, int point, const Vec<dim> &plac
       firmness_.moduli[point] + full_gap * dx_ * spring_stiffness(1, firmness_.mass_per_area, dt);
   if (gap < least_gap * dx_ || modulus == 0)
     return;
-  Touch touch{point,          &wall, to_point(place), -wall.outward * unit_vector(wall.direction),
-              gap - distance, gap,   modulus};
-  if (const RigidBody *body = wall.body) {
-    touch.normal = wall.table ? body->normal(in_box, *wall.table) : body->normal(in_box);
-    touch.margin +=
-        dt / 2 * dot(rigid_->states()[wall.number].velocity.at(body->arm(in_box)), touch.normal);
-    if (body->drive().is_free())
-      touch.strength = std::min(
-          touch.strength,
-          gap * spring_stiffness(number_of_free_body,
-                                 body->density() * body->reach() * body->compactness(), dt));
-  }
+  Touch touch{point, &wall, to_point(place), normal, gap - distance + dt / 2 * dot(wall_velocity, normal), gap, modulus};
+  if (const RigidBody *body = wall.body; body && body->drive().is_free())
+    touch.strength = std::min(
+        touch.strength,
+        gap * spring_stiffness(number_of_free_body,
+                               body->density() * body->reach() * body->compactness(), dt));
   touch.strength *= area;
   touches_.push_back(touch);
 }

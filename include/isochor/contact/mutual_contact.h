@@ -73,6 +73,7 @@ private:
   std::vector<Skin<dim> *> skins_;
   Domain<dim> domain_;
   double dx_;
+  bool has_ties_ = false; ///< whether any structure has surface coupling
   double reach_ = 0; ///< beyond which no point feels a facet
   MPI_Comm comm_;
   std::vector<int> first_parts_;  ///< by skin
@@ -85,6 +86,7 @@ private:
 
   std::vector<FlatFacet> own_facets_;
   std::vector<FlatFacet> now_;
+  std::vector<FlatFacet> velocities_; ///< of their corners
   std::vector<std::array<Point, 3>>
       bearings_; ///< by facet: its centre, that at the start, and its normal
   std::vector<Candidate> candidates_;

@@ -40,8 +40,8 @@ public:
   void enter_carried(const std::vector<double> &fluid_masses, bool yields);
   void enter_own(const std::vector<double> &masses, double fluid_density, bool yields);
 
-  /// Before each search: where the owned nodes will be, and the step that springs are made for.
-  void expect(const NodalVectors<dim> &position, double spring_step);
+  /// Before each search: where the owned nodes will be, their velocity, and the step that springs are made for.
+  void expect(const NodalVectors<dim> &position, const NodalVectors<dim> &velocity, double spring_step);
 
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
   void add_tangent(const NodalState<dim> &state, const Tangent &tangent) override;
@@ -68,7 +68,9 @@ public:
 
   /// Collective. Starts a search at the expected positions, with no force.
   void lay_out();
-  void append_facets(std::vector<FlatFacet> &facets) const;
+  void append_facets(std::vector<FlatFacet> &facets) const { append(laid_out_, facets); }
+  void append_velocities(std::vector<FlatFacet> &of_corners) const { append(velocities_, of_corners); }
+  Point velocity(int point) const { return to_point(points_->value(point, velocities_.data())); }
   Point place(int point) const { return to_point(points_->value(point, laid_out_.data())); }
   Point normal(int point) const;
 
@@ -95,6 +97,7 @@ private:
   using Block = typename MaterialPoints<dim>::Block;
 
   double way_from(const NodalVectors<dim> &earlier) const;
+  void append(const NodalVectors<dim> &nodal, std::vector<FlatFacet> &facets) const;
   void cover(const PlacedMesh &whole, double dx);
   void set_masses(const std::vector<double> &masses, double number);
   void add(const MaterialPoints<dim> &points, int point, double share, const Push &push);
@@ -110,10 +113,12 @@ private:
   std::vector<Piece> facet_pieces_;
 
   NodalVectors<dim> expected_;
+  NodalVectors<dim> expected_velocity_;
   NodalVectors<dim> anchors_;
   double spring_step_ = 0;
   bool is_near_ = false;       ///< whether the rest is of this step
-  NodalVectors<dim> laid_out_; ///< with ghosts, like the next two
+  NodalVectors<dim> laid_out_; ///< with ghosts, like the next three
+  NodalVectors<dim> velocities_;
   NodalVectors<dim> forces_;
   std::vector<Block> stiffnesses_;
   std::vector<double> clearances_;

@@ -29,7 +29,7 @@ public:
                  RigidSystem<dim> &rigid, MPI_Comm comm);
 
   /// Finds the walls that the points may meet in a step from where they are.
-  void search(const Vec<dim> *places, const std::vector<double> &areas, double time, double dt);
+  void search(const Vec<dim> *places, const Vec<dim> *nodal_velocity, const std::vector<double> &areas, double time, double dt);
 
   /// By point, in cells: the distance to the nearest wall that the fluid cannot slide along. It
   /// ends at 1.5.
@@ -64,7 +64,7 @@ private:
   };
 
   double distance_to(const Wall &wall, const Point &place) const;
-  void meet(const Wall &wall, int point, const Vec<dim> &place, double distance, double area,
+  void meet(const Wall &wall, int point, const Vec<dim> &place, const Point &velocity, double distance, double area,
             double time, double dt);
 
   /// The share of its gap that a point has lost.

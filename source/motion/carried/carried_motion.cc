@@ -229,7 +229,7 @@ void CarriedMotion<dim>::move_to_midpoint(const Clock &next)
   displace<dim>(position_, velocity_, dt_ / 2, midpoint_);
   locate(midpoint_);
   if (this->skin_)
-    this->skin_->expect(midpoint_, spring_step_);
+    this->skin_->expect(midpoint_, velocity_, spring_step_);
 }
 
 template <int dim>

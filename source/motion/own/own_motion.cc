@@ -70,7 +70,7 @@ void OwnMotion<dim>::move_to_midpoint(const Clock &next)
     directors->start_step(structure_.mesh().with_ghosts(history_.last()), clock_.time + dt_ / 2);
   if (this->skin_) {
     history_.evaluate(dt_ / 2, 1, 0, nodal_);
-    this->skin_->expect(nodal_, dt_);
+    this->skin_->expect(nodal_, velocity_, dt_);
   }
 }
 
@@ -106,7 +106,7 @@ NodalState<dim> OwnMotion<dim>::at_midpoint() const
 template <int dim>
 void OwnMotion<dim>::before_forces()
 {
-  contact_->search(surface_.data(), ties_.areas(), clock_.time, dt_);
+  contact_->search(surface_.data(), structure_.mesh().with_ghosts(velocity_), ties_.areas(), clock_.time, dt_);
   clearances_ = contact_->clearances();
   if (this->skin_)
     this->skin_->lower_clearances(clearances_);

@@ -72,6 +72,17 @@ CASES = (
     Case("land-inflation", (HALF_VENTRICLE, History(APICES, (-9.61, -8.28)))),
     Case("land-contraction", (HALF_VENTRICLE, History(APICES, (4.65, 4.55)))),
 
+    Case("valve-2d", (Section(window=(0.5, 5, 0, 1.61), streamlines=True),
+                      History(("tip.displacement_x", "tip.displacement_y"),
+                              (0.325, 0.583, -0.085, -0.414))), time=2.25),
+    Case("flag", (Section("vorticity", (-6, 6), window=(-0.5, 4.5, -1.5, 1.5)),
+                  History(TIP, (-0.309 - 0.33, -0.309 + 0.33)))),
+    Case("flag-3d", (Body("flag", "displacement", eye=(0.5, 0.6, 1)),
+                     Section(window=(-0.5, 3, -1, 1)), History(TIP, (-0.309 - 0.39, -0.309 + 0.39))),
+         time=18),
+    Case("capsule", (Body("capsule", "velocity", eye=(0.2, 0.2, 1)),
+                     History(("capsule.deformation",), (0.385,)))),
+
     Case("valve-quick", (Section(limits=(0, 140), axes="yz", at=-0.45),
                          Body("leaflets", "displacement", (0, 1), eye=(0.45, 1, 0.25),
                               up=(-1, 0, 0), window=(-1.9, 1.9, -1.9, 1.9))),

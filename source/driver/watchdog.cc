@@ -53,7 +53,7 @@ constexpr Evidence evidence_if_fixed{7, 1e5};
 template <int dim>
 Watchdog<dim>::Watchdog(const TimeSettings &settings, Simulation<dim> &simulation, Log &log)
     : settings_(settings), simulation_(&simulation), log_(&log), thin_layers_(simulation, log),
-      overlap_(simulation, log)
+      overlap_(simulation, log), sheets_(simulation, log)
 {
   reset();
 }
@@ -80,6 +80,7 @@ void Watchdog<dim>::check()
     warn_of_distortion();
     warn_of_own_motions();
     overlap_.check();
+    sheets_.check();
   }
   if (clock.step % flicker_period != 0)
     return;

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from harness import CASES, PROGRAM, TIMEOUT, ProgramTest, small_case
 from rigid_cases import ball, body, box, fluid, section, side
+from shell_cases import curve, elastic, shell, surface
 
 WRITE_ALL = ("Output/Statistics interval=0", "Output/Field interval=100",
              "Output/Checkpoint interval=100")
@@ -85,6 +86,17 @@ class Sanitized(ProgramTest):
             self.take_steps(case[0], n, *case[1:], output=f"run{dim}")
             self.take_steps(case[0], n + 1, *case[1:], output=f"run{dim}", flags=["--resume"],
                             ranks=ranks)
+
+    def test_shells_in_contact_and_resume(self):
+        for dim, n, ranks in ((2, 10, 3), (3, 2, 2)):
+            mesh = curve if dim == 2 else surface
+            sheets = [shell(mesh(", ".join(("0.2 + 0.6*s1", height, "0.3 + 0.4*s2")[:dim])), 0.01,
+                            elastic(1e4), None, section("Tether root", On="xmin", Clamped="true"),
+                            section("Pressure load", Value=pressure), name=name)
+                      for name, height, pressure in (("a", "0.47", 1), ("b", "0.53", -1))]
+            case = box((0,) * dim, (1,) * dim, (8,) * dim, 100, 0.02, *sheets)
+            self.take_steps(case, n, output=f"run{dim}")
+            self.take_steps(case, n + 1, output=f"run{dim}", flags=["--resume"], ranks=ranks)
 
     def test_bad_input_and_an_unstable_run(self):
         self.assert_error(self.run_case(CASES / "no-material.prm", status=2, ranks=2), "Material")

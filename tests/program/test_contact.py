@@ -112,6 +112,20 @@ class Sheets(SurfaceTest):
             self.assertGreater(height, 0)
             self.assertLess(height, 0.125)
 
+    def test_root_that_leaks_and_a_thick_shell_are_warned_of(self):
+        def run(reach, thickness):
+            return self.run_case(box(
+                (0, -0.75), (2, 0.75), (32, 24), 2, 1e-3, body("wall", "abs(Y) > 0.5"),
+                side("xmin", "pressure", Pressure="100*sin(pi/2*min(t, 1))^2"), side("xmax", "pressure"),
+                shell(curve(f"1 + 0.1*s1, {reach}*(2*s1 - 1)"), thickness, elastic(1e7), None)))
+
+        shallow, deep = run(0.5, 0.02), run(0.6, 0.2)
+        self.assertIn("leaks round its root", shallow.stdout)
+        self.assertNotIn("leaks round its root", deep.stdout)
+        self.assertIn("is up to 3.2 cells thick", deep.stdout)
+        self.assertNotIn("cells thick", shallow.stdout)
+        self.assertLess(abs(deep.last["xmax.flow_rate"]), 0.1 * abs(shallow.last["xmax.flow_rate"]))
+
     def test_check_valve_seals_in_a_thin_fluid_and_opens_again(self):
         """By Bernoulli, a flow of 0.17 would pass the gap at which contact holds its leaflets."""
         def leaflet(name, sign):

@@ -126,8 +126,8 @@ class CommandLine(ProgramTest):
             with self.subTest(case.name):
                 coarser = ["Constants/N=12"] if case.stem == "valve" else []  # It needs gigabytes.
                 run = self.run_case(case, *coarser, flags=["--check"])
-                # On those cells, and with the paper's kernel on coarse ones, the leaflets lock.
-                locks = bool(coarser) or case.match("tethered/valve-*")
+                # With the paper's kernel the filled leaflets lock on coarse cells.
+                locks = case.match("tethered/valve*")
                 self.assertEqual(run.stdout.count("Warning"), locks, run.stdout)
                 self.assertEqual("Warning: Structure 'leaflets' is only" in run.stdout, locks)
 

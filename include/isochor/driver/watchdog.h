@@ -3,6 +3,7 @@
 #include <isochor/control/time_settings.h>
 #include <isochor/driver/overlap.h>
 #include <isochor/driver/runaway.h>
+#include <isochor/driver/sheet_warnings.h>
 #include <isochor/driver/thin_layers.h>
 #include <isochor/output/log.h>
 #include <isochor/simulation/simulation.h>
@@ -44,6 +45,7 @@ private:
   Log *log_;
   ThinLayers<dim> thin_layers_;
   OverlapWarning<dim> overlap_;
+  SheetWarnings<dim> sheets_;
   Runaway runaway_;
   double last_speed_ = 0;
   std::vector<Flicker> flickers_;

@@ -63,10 +63,11 @@ void Pace::watch_ties(const typename Ties<dim>::Strain &strain, double stretch_i
   const double of_give = is_sheet ? std::max(strain.give / allowed_give_of_sheet,
                                              strain.mean_give / allowed_mean_of_sheet)
                                   : strain.give / allowed_give;
-  const double share = std::max({of_give, strain.lost_volume / allowed_loss,
-                                 stretch_in_cells / allowed_stretch});
+  const double share =
+      std::max({of_give, strain.lost_volume / allowed_loss, stretch_in_cells / allowed_stretch});
   for_give = share > 0 ? dt / std::sqrt(share) : HUGE_VAL;
   slip = strain.slip;
+  traction = strain.traction;
   means_[4] += (slip * slip - means_[4]) / memory;
   means_[5] += (std::pow(strain.speed * dt * dt, 2) - means_[5]) / memory;
 }

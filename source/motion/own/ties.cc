@@ -30,7 +30,8 @@ constexpr double share_by_depth = 0.8;
 constexpr double sealing_distance = 0.5;
 constexpr double sealed_share = 0.05;
 
-/// The largest z ℓ/μ in a sealed gap. A thin fluid would pour through it with any share of the slip.
+/// The largest z ℓ/μ in a sealed gap. A thin fluid would pour through it with any share of the
+/// slip.
 constexpr double sealed_slip = 0.005;
 
 /// An even traction on a closed sheet only raises the pressure within, and moves no fluid. So the
@@ -66,9 +67,9 @@ double inner(const std::array<double, n> &a, const std::array<double, n> &b)
 template <int dim>
 Ties<dim>::Ties(TieLayout<dim> layout, DistributedMesh<dim> &mesh, const NodeHistory<dim> &history)
     : layout_(std::move(layout)), mesh_(&mesh), history_(&history), is_active_(n_ties(), 1),
-      cavities_(layout_.n_shells), loads_(n_ties()), pressures_(n_ties()), shears_(n_ties()), softening_(n_ties(), 1),
-      normals_(n_points()), areas_(n_ties()), offsets_(n_points()), normal_moves_(n_ties()), along_(n_points()),
-      across_(n_points())
+      cavities_(layout_.n_shells), loads_(n_ties()), pressures_(n_ties()), shears_(n_ties()),
+      softening_(n_ties(), 1), normals_(n_points()), areas_(n_ties()), offsets_(n_points()),
+      normal_moves_(n_ties()), along_(n_points()), across_(n_points())
 {
   const Vec<dim> *start = mesh.with_ghosts(mesh.initial_position());
   measure(start);
@@ -169,7 +170,8 @@ double Ties<dim>::grip(int tie, double clearance) const
   double drag = impedance_ * softening_[tie] * length; // z ℓ
   if (const double opening = std::max(clearance - sealing_distance, 0.0); opening < 1) {
     const double excess = sealed_share * drag / (sealed_slip * fluid_.viscosity);
-    drag *= std::max(opening, sealed_share) / std::pow(std::max(excess, 1.0), 1 - opening * opening);
+    drag *=
+        std::max(opening, sealed_share) / std::pow(std::max(excess, 1.0), 1 - opening * opening);
   }
   return fluid_.viscosity / (fluid_.viscosity + drag);
 }
@@ -224,11 +226,13 @@ void Ties<dim>::find_moves(const Vec<dim> *position)
   for (int i = 0; i < n_ties(); ++i) {
     double *sums = &shell_sums_[2 * std::size_t(layout_.shell_of[i])];
     sums[0] += areas_[i];
-    sums[1] += along_[i] * (inner(layout_.ties.value(i, moves_.data()), normals_[i]) - normal_moves_[i]);
+    sums[1] +=
+        along_[i] * (inner(layout_.ties.value(i, moves_.data()), normals_[i]) - normal_moves_[i]);
   }
   mpi::reduce(shell_sums_, MPI_SUM, mesh_->comm());
   for (std::size_t s = 0; s < gains_.size(); ++s)
-    even_tractions_[s] = gains_[s] > 0 ? gains_[s] * shell_sums_[2 * s + 1] / shell_sums_[2 * s] : 0;
+    even_tractions_[s] =
+        gains_[s] > 0 ? gains_[s] * shell_sums_[2 * s + 1] / shell_sums_[2 * s] : 0;
 }
 
 template <int dim>
@@ -287,8 +291,8 @@ auto Ties<dim>::settle(const Vec<dim> *position, NodalVectors<dim> &forces,
   return level_and_measure();
 }
 
-/// Each corner has a mean of the ties round it, in which Σ A s_n/z stays. That is the fluid which has
-/// passed, so none leaks.
+/// Each corner has a mean of the ties round it, in which Σ A s_n/z stays. That is the fluid which
+/// has passed, so none leaks.
 template <int dim>
 void Ties<dim>::smooth()
 {
@@ -332,7 +336,7 @@ auto Ties<dim>::level_and_measure() -> Strain
   mpi::reduce(sums, MPI_SUM, mesh_->comm());
 
   Strain strain{};
-  std::array<double, 4> squares{}; // the area, and its products with those of two speeds and the give
+  std::array<double, 5> squares{}; // the area, and its products with four squares
   for (int i = 0; i < n_ties(); ++i)
     if (const double *part = &sums[2 * std::size_t(layout_.part_of[i])]; areas_[i] > 0) {
       pressures_[i] -= layout_.is_sheet ? 0 : part[1] / part[0];
@@ -341,23 +345,28 @@ auto Ties<dim>::level_and_measure() -> Strain
       const double give = std::abs(pressures_[i] - gain / (1 + gain) * part[1] / part[0]) *
                           compliance / softening_[i];
       strain.give = std::max(strain.give, give);
-      const double slip =
-          (pressures_[i] - earlier_pressures_[i] - taken_up * even_tractions_[layout_.shell_of[i]]) * compliance / (softening_[i] * dt_);
+      const double slip = (pressures_[i] - earlier_pressures_[i] -
+                           taken_up * even_tractions_[layout_.shell_of[i]]) *
+                          compliance / (softening_[i] * dt_);
       const double speed =
           inner(layout_.surface.value(i, moves_.data()), normals_[i]) / history_->span(dt_);
-      const std::array<double, 4> own{1, slip * slip, speed * speed, give * give};
+      const std::array<double, 5> own{1, slip, speed, give, pressures_[i]};
       for (std::size_t k = 0; k < own.size(); ++k)
-        squares[k] += areas_[i] * own[k];
+        squares[k] += areas_[i] * own[k] * own[k];
     }
   strain.give = mpi::max(strain.give, mesh_->comm()) / fluid_.dx;
   mpi::reduce(squares, MPI_SUM, mesh_->comm());
-  strain.mean_give = squares[0] > 0 ? std::sqrt(squares[3] / squares[0]) / fluid_.dx : 0;
-  strain.slip = squares[0] > 0 ? std::sqrt(squares[1] / squares[0]) : 0;
-  strain.speed = squares[0] > 0 ? std::sqrt(squares[2] / squares[0]) : 0;
+  const auto root_mean = [&](int k) {
+    return squares[0] > 0 ? std::sqrt(squares[k] / squares[0]) : 0;
+  };
+  strain.slip = root_mean(1);
+  strain.speed = root_mean(2);
+  strain.mean_give = root_mean(3) / fluid_.dx;
+  strain.traction = root_mean(4);
   for (std::size_t s = 0; s < cavities_.size(); ++s)
     if (cavities_[s] > 0)
-      strain.lost_volume =
-          std::max(strain.lost_volume, std::abs(sums[2 * n_parts + s]) / ((1 + gains_[s]) * cavities_[s]));
+      strain.lost_volume = std::max(strain.lost_volume, std::abs(sums[2 * n_parts + s]) /
+                                                            ((1 + gains_[s]) * cavities_[s]));
   return strain;
 }
 

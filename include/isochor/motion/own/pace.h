@@ -20,6 +20,7 @@ struct Pace {
 
   double crossing_rate = 0; ///< the cells that its fastest node crosses in unit time
   double slip = 0;          ///< of the fluid through its surface; see Ties::Strain
+  double traction = 0;      ///< the same
 
   /// The mass of the solid beyond the fluid's, over that of one layer of cells on its surface.
   double heaviness = 0;

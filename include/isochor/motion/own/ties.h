@@ -74,6 +74,7 @@ public:
     double lost_volume; ///< the largest share of a cavity's fluid that has gone so
     double slip;        ///< the root mean square of the rate at which it goes
     double speed;       ///< the same of V_n
+    double traction;    ///< the same of s_n
   };
 
   /// Collective. Ends a step at the solved positions, with their ghosts: sets the forces on the

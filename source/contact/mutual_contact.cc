@@ -24,8 +24,8 @@ constexpr double joined_share = 0.5;
 constexpr double drawn_together = 0.6;
 constexpr double opposed = -0.5;
 
-/// Of the gap: a depth that asks nothing of the step. A carried structure bounds the stiffness of its
-/// springs, so it alone says what step they need.
+/// Of the gap: a depth that asks nothing of the step. A carried structure bounds the stiffness of
+/// its springs, so it alone says what step they need.
 constexpr double slight = 1e-6;
 
 /// Two carried surfaces push on the same cells, where their forces all but cancel. What parts them
@@ -233,9 +233,12 @@ void MutualContact<dim>::push(const Candidate &candidate, const Approach &approa
       (facet.part == part_of(candidate.skin, candidate.point) && is_beside(approach)))
     return;
   if (skin.kind().fluid_mass > 0) {
-    const Point relative = skin.velocity(candidate.point) - point_at(velocities_[approach.facet], approach.shares);
-    skin.set_clearance(candidate.point, clearance_at_gap + std::max(beyond, 0.0) +
-                       clearance_of_sliding(relative, bearings_[approach.facet][2], skin.spring_step(), dx_));
+    const Point relative =
+        skin.velocity(candidate.point) - point_at(velocities_[approach.facet], approach.shares);
+    skin.set_clearance(
+        candidate.point,
+        clearance_at_gap + std::max(beyond, 0.0) +
+            clearance_of_sliding(relative, bearings_[approach.facet][2], skin.spring_step(), dx_));
   }
   const double gap = gap_of(candidate, approach);
   const double depth =

@@ -62,7 +62,8 @@ Skin<dim>::Skin(Structure<dim> &structure, const PlacedMesh &whole, double dx,
                 const MaterialPoints<dim> *points)
     : mesh_(&structure.mesh()), dx_(dx), kind_{structure.name(), whole.mesh.is_filled(),
                                                structure.thicknesses().has_value(), 0},
-      points_(points ? points : &own_points_), expected_(mesh_->initial_position()), expected_velocity_(expected_.size())
+      points_(points ? points : &own_points_), expected_(mesh_->initial_position()),
+      expected_velocity_(expected_.size())
 {
   cover(whole, dx);
   if (const auto &thicknesses = structure.thicknesses())
@@ -173,12 +174,13 @@ void Skin<dim>::keep_state(StateList &state)
 }
 
 template <int dim>
-void Skin<dim>::expect(const NodalVectors<dim> &position, const NodalVectors<dim> &velocity, double spring_step)
+void Skin<dim>::expect(const NodalVectors<dim> &position, const NodalVectors<dim> &velocity,
+                       double spring_step)
 {
   expected_ = position;
   expected_velocity_ = velocity;
-  const double least_share = kind_.fluid_mass > 0 ? (depth_ > 0 ? fastest_fall : 0)
-                                                  : (depth_ == hopeless_depth ? 1 : 0);
+  const double least_share =
+      kind_.fluid_mass > 0 ? (depth_ > 0 ? fastest_fall : 0) : (depth_ == hopeless_depth ? 1 : 0);
   spring_step_ = std::max(spring_step, least_share * spring_step_);
 }
 
@@ -211,8 +213,8 @@ void Skin<dim>::append(const NodalVectors<dim> &nodal, std::vector<FlatFacet> &f
   for (int first = 0; first < corners_.size(); first += corners_per_facet_) {
     auto &[corners] = facets.emplace_back();
     for (int k = 0; k < 3; ++k)
-      corners[k] = k < corners_per_facet_ ? to_point(corners_.value(first + k, nodal.data()))
-                                          : corners[1];
+      corners[k] =
+          k < corners_per_facet_ ? to_point(corners_.value(first + k, nodal.data())) : corners[1];
   }
 }
 

@@ -38,10 +38,10 @@ double slope_of_traction(double x)
 } // namespace
 
 template <int dim>
-SurfaceContact<dim>::SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start, const NodalVectors<dim> &nodes,
-                                    Firmness firmness, const Domain<dim> &domain,
-                                    const Boundaries<dim> &boundaries, RigidSystem<dim> &rigid,
-                                    MPI_Comm comm)
+SurfaceContact<dim>::SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start,
+                                    const NodalVectors<dim> &nodes, Firmness firmness,
+                                    const Domain<dim> &domain, const Boundaries<dim> &boundaries,
+                                    RigidSystem<dim> &rigid, MPI_Comm comm)
     : points_(&points), firmness_(std::move(firmness)), domain_(domain),
       dx_(domain.finest_spacing()), boundaries_(&boundaries), rigid_(&rigid),
       free_ways_(points.size()), looked_at_(points.size())
@@ -81,8 +81,8 @@ double SurfaceContact<dim>::distance_to(const Wall &wall, const Point &place) co
 }
 
 template <int dim>
-void SurfaceContact<dim>::search(const Vec<dim> *places, const Vec<dim> *nodal_velocity, const std::vector<double> &areas,
-                                 double time, double dt)
+void SurfaceContact<dim>::search(const Vec<dim> *places, const Vec<dim> *nodal_velocity,
+                                 const std::vector<double> &areas, double time, double dt)
 {
   touches_.clear();
   clearances_.assign(points_->size(), range);
@@ -101,7 +101,8 @@ void SurfaceContact<dim>::search(const Vec<dim> *places, const Vec<dim> *nodal_v
       const double distance = distance_to(wall, wall.body ? in_box : to_point(places[i]));
       nearest_fixed = is_fixed ? std::min(nearest_fixed, distance) : nearest_fixed;
       if (distance < range * dx_)
-        meet(wall, i, places[i], to_point(points_->value(i, nodal_velocity)), distance, areas[i], time, dt);
+        meet(wall, i, places[i], to_point(points_->value(i, nodal_velocity)), distance, areas[i],
+             time, dt);
     }
     if (!is_clear) {
       free_ways_[i] = trusted_share * std::max(nearest_fixed - range * dx_, 0.0);
@@ -111,8 +112,9 @@ void SurfaceContact<dim>::search(const Vec<dim> *places, const Vec<dim> *nodal_v
 }
 
 template <int dim>
-void SurfaceContact<dim>::meet(const Wall &wall, int point, const Vec<dim> &place, const Point &velocity, double distance,
-                               double area, double time, double dt)
+void SurfaceContact<dim>::meet(const Wall &wall, int point, const Vec<dim> &place,
+                               const Point &velocity, double distance, double area, double time,
+                               double dt)
 {
   Point in_box = to_point(domain_.within(place));
   bool seals = true;
@@ -133,7 +135,9 @@ void SurfaceContact<dim>::meet(const Wall &wall, int point, const Vec<dim> &plac
       wall_velocity[d] = condition.value(in_box, time, d);
   }
   if (seals)
-    clearances_[point] = std::min(clearances_[point], std::max(distance / dx_, full_gap) + clearance_of_sliding(velocity - wall_velocity, normal, dt, dx_));
+    clearances_[point] = std::min(
+        clearances_[point], std::max(distance / dx_, full_gap) +
+                                clearance_of_sliding(velocity - wall_velocity, normal, dt, dx_));
 
   const auto short_gap = wall.short_gaps.find(point);
   const double gap = short_gap == wall.short_gaps.end() ? full_gap * dx_ : short_gap->second;
@@ -141,12 +145,14 @@ void SurfaceContact<dim>::meet(const Wall &wall, int point, const Vec<dim> &plac
       firmness_.moduli[point] + full_gap * dx_ * spring_stiffness(1, firmness_.mass_per_area, dt);
   if (gap < least_gap * dx_ || modulus == 0)
     return;
-  Touch touch{point, &wall, to_point(place), normal, gap - distance + dt / 2 * dot(wall_velocity, normal), gap, modulus};
+  Touch touch{
+      point, &wall,  to_point(place), normal, gap - distance + dt / 2 * dot(wall_velocity, normal),
+      gap,   modulus};
   if (const RigidBody *body = wall.body; body && body->drive().is_free())
-    touch.strength = std::min(
-        touch.strength,
-        gap * spring_stiffness(number_of_free_body,
-                               body->density() * body->reach() * body->compactness(), dt));
+    touch.strength =
+        std::min(touch.strength,
+                 gap * spring_stiffness(number_of_free_body,
+                                        body->density() * body->reach() * body->compactness(), dt));
   touch.strength *= area;
   touches_.push_back(touch);
 }

@@ -56,10 +56,11 @@ void OverlapWarning<dim>::check()
         continue;
       }
       has_warned_ = true;
-      log_->warn(concat("At t = ", simulation_->clock().time, " structure '",
-                        bodies_[guest]->name(), "' has entered structure '", bodies_[host]->name(),
-                        "' by ", depth, " cells, at ", place,
-                        ". Contact keeps them apart if both have it, one is elastic, and the step is short enough. Remove Contact = false and Time/Step, or give them more room."));
+      log_->warn(concat(
+          "At t = ", simulation_->clock().time, " structure '", bodies_[guest]->name(),
+          "' has entered structure '", bodies_[host]->name(), "' by ", depth, " cells, at ", place,
+          ". Contact keeps them apart if both have it, one is elastic, and the step is short "
+          "enough. Remove Contact = false and Time/Step, or give them more room."));
       return;
     }
   }

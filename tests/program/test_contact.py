@@ -42,8 +42,9 @@ def pressed_pair(dim, couplings, centre=0.0, **entries):
         def along(x):
             return (x, 0, 0)[:dim]
         push = f"{-40 * sign}*min(2*t, 1)*max(min(6 - 2*t, 1), -0.5)"
+        mesh = round_mesh(along(centre + 0.42 * sign), 0.3, MFAC=0.5 if coupling == "volume" else 1)
         return section(
-            f"Structure {name}", round_mesh(along(centre + 0.42 * sign), 0.3, MFAC=0.5 if coupling == "volume" else 1), rubber(30),
+            f"Structure {name}", mesh, rubber(30),
             section("Body force push", Value=vector(along(push))), Coupling=coupling, **entries)
 
     n = 24 if dim == 2 else 12
@@ -116,7 +117,8 @@ class Sheets(SurfaceTest):
         def run(reach, thickness):
             return self.run_case(box(
                 (0, -0.75), (2, 0.75), (32, 24), 2, 1e-3, body("wall", "abs(Y) > 0.5"),
-                side("xmin", "pressure", Pressure="100*sin(pi/2*min(t, 1))^2"), side("xmax", "pressure"),
+                side("xmin", "pressure", Pressure="100*sin(pi/2*min(t, 1))^2"),
+                side("xmax", "pressure"),
                 shell(curve(f"1 + 0.1*s1, {reach}*(2*s1 - 1)"), thickness, elastic(1e7), None)))
 
         shallow, deep = run(0.5, 0.02), run(0.6, 0.2)

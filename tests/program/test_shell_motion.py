@@ -26,7 +26,8 @@ class Benchmarks(SurfaceTest):
         sphere = (SOURCE / "meshes" / "sphere.geo").read_text().replace("0.1", "0.25")
         (self.temp / "sphere.geo").write_text(sphere)
         run = self.calm_run("capsule", "Constants/N=4", "Constants/Ca=0.02", "Constants/T=0.06",
-                            "Time/End=0.8", "Structure capsule/Bending=true", "Structure capsule/Mesh/MFAC=3",
+                            "Time/End=0.8", "Structure capsule/Bending=true",
+                            "Structure capsule/Mesh/MFAC=3",
                             f"Structure capsule/Mesh/File={self.temp / 'sphere.geo'}", ranks=2)
         self.assert_within(run.last["capsule.deformation"], 1.02 * 25 / 12 * 0.02, 0.06)
         self.assertLess(abs(run.last["capsule.volume_error"]), 1e-4)

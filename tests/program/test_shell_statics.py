@@ -42,7 +42,8 @@ def pinched_cylinder(path, n, jitter):
         return 3 * math.sin(angle), 3 * s2 * (0.3 + 0.7 * s2), 3 * math.cos(angle)
     return box((0, 0, 0), (6, 6, 6), (6, 6, 6), 40, 1, mirrors("xyz"), shell(
         write_sheet(path, shape, n, n, jitter), 0.03, elastic(3e6, 0.3), shape(0, 0),
-        load("Traction", "corner", 0, 0, -0.025), section("Tether end", On="top", Components="x, z")))
+        load("Traction", "corner", 0, 0, -0.025),
+        section("Tether end", On="top", Components="x, z")))
 
 
 def cantilever(mesh, dim, force, root="left", end="right"):
@@ -70,7 +71,8 @@ class Benchmarks(SurfaceTest):
 
     def test_cantilever_that_bends_far(self):
         def strip(n, jitter):
-            return write_sheet(self.temp / "strip.msh", lambda s1, s2: (10 * s1, 0, s2), n, 2, jitter)
+            return write_sheet(self.temp / "strip.msh", lambda s1, s2: (10 * s1, 0, s2), n, 2,
+                               jitter)
         for force, back, up in (1, 0.563, 3.015), (4, 3.286, 6.698):
             for ranks, case in enumerate((
                     lambda: cantilever(curve("10*s1, 0", Cells=16), 2, force, "xmin", "xmax"),
@@ -105,7 +107,8 @@ class Laws(SurfaceTest):
     def test_skalak(self):
         """In plane strain the force is G T s (s^2 - 1)(1 + C)."""
         material = section("Material", Model="Skalak", Shear_modulus=1000, Area_modulus=3)
-        last = self.calm_run(strip(2, 0.02, material, pull(2, 80 * 1.2 * 0.44), Bending="false")).last
+        last = self.calm_run(strip(2, 0.02, material, pull(2, 80 * 1.2 * 0.44),
+                                   Bending="false")).last
         self.assert_within(last["mark.displacement_x"], 0.2, 1e-3)
         # With a free edge, dW/d(lambda_2) = 0 gives lambda_2^2 = (1 + C s^2)/(1 + C s^4).
         across = (1 + 3 * 1.44) / (1 + 3 * 1.44**2)
@@ -127,9 +130,11 @@ class Laws(SurfaceTest):
         thickness = 0.01 * (2 - x)
         moment = 2 * 0.01 * ((1 - x)**2 / 2 + (1 - x)**3 / 6)
         stiffness = 1e6 / (1 - 0.3**2) * thickness**3 / 12
-        run = self.calm_run(strip(2, "0.01*(2 - X)", elastic(1e6, 0.3), section("Tether root", On="xmin"), cells=32, Density=3)
+        run = self.calm_run(strip(2, "0.01*(2 - X)", elastic(1e6, 0.3),
+                                  section("Tether root", On="xmin"), cells=32, Density=3)
                             + fluid(Gravity="0, -1"), FIELDS)
-        self.assert_within(run.last["mark.displacement_y"], -np.mean(moment * (1 - x) / stiffness), 0.005)
+        self.assert_within(run.last["mark.displacement_y"], -np.mean(moment * (1 - x) / stiffness),
+                           0.005)
         cells = last_data(run, "shell").GetCellData()
         for name, sign in ("front_stress", -1), ("back_stress", 1):
             stress = sign * vtk_to_numpy(cells.GetArray(name))[:, 0]
@@ -140,17 +145,21 @@ class Supports(SurfaceTest):
     def test_hinged_and_clamped_plates_under_a_pressure(self):
         """The middle of a square of side 1 sags by 0.00406 and 0.00126 p/D (Timoshenko)."""
         for clamped, sag in ("false", 0.004062), ("true", 0.001265):
-            last = self.calm_run(box((0, 0, -0.5), (1, 1, 0.5), (6, 6, 6), 40, 0.3, mirrors("xy"), shell(
-                surface("s1/2, s2/2, 0", Cells="32, 32"), 0.01, elastic(12e6 * 0.91, 0.3), (0, 0, 0),
-                load("Pressure", "", 0.02), section("Tether rim", On="xmax, ymax", Clamped=clamped)))).last
+            plate = shell(surface("s1/2, s2/2, 0", Cells="32, 32"), 0.01, elastic(12e6 * 0.91, 0.3),
+                          (0, 0, 0), load("Pressure", "", 0.02),
+                          section("Tether rim", On="xmax, ymax", Clamped=clamped))
+            last = self.calm_run(
+                box((0, 0, -0.5), (1, 1, 0.5), (6, 6, 6), 40, 0.3, mirrors("xy"), plate)).last
             self.assert_within(last["mark.displacement_z"], -0.02 * sag, 0.02)
 
     def test_clamp_turns_with_its_target(self):
         angle = f"2*{RAMP}"
         for dim in 2, 3:
-            target = ", ".join([f"X*cos({angle}) - Y*sin({angle})", f"X*sin({angle}) + Y*cos({angle})", "Z"][:dim])
+            target = ", ".join([f"X*cos({angle}) - Y*sin({angle})",
+                                f"X*sin({angle}) + Y*cos({angle})", "Z"][:dim])
             mesh = curve("s1, 0", Cells=4) if dim == 2 else surface("s1, 0, s2/2", Cells="4, 2")
-            last = self.calm_run(box((-2, -2, -1)[:dim], (2, 2, 1.5)[:dim], (8, 8, 5)[:dim], 20, 0.3, shell(
+            last = self.calm_run(box((-2, -2, -1)[:dim], (2, 2, 1.5)[:dim], (8, 8, 5)[:dim], 20,
+                                     0.3, shell(
                 mesh, 0.02, elastic(1e8), (1, 0, 0)[:dim],
                 section("Tether root", On="xmin", Clamped="true", Target=target)))).last
             self.assert_within(last["mark.displacement_y"], math.sin(2), 1e-3)
@@ -161,8 +170,10 @@ class Supports(SurfaceTest):
         stretch = angle / math.sin(angle)
         pressure = 100 * (stretch - stretch**-3) * 2 * math.sin(angle)
         run = self.calm_run(box(
-            (0, 0), (2, 1), (32, 16), 40, 1, side("xmin", "pressure", Pressure=f"{pressure}*{RAMP}"),
-            side("xmax", "pressure"), shell(curve("0.8, s1"), 0.01, rubber(1e4), (0.8, 0.5), Bending="false")), FIELDS)
+            (0, 0), (2, 1), (32, 16), 40, 1,
+            side("xmin", "pressure", Pressure=f"{pressure}*{RAMP}"),
+            side("xmax", "pressure"),
+            shell(curve("0.8, s1"), 0.01, rubber(1e4), (0.8, 0.5), Bending="false")), FIELDS)
         self.assert_within(run.last["mark.displacement_x"], math.tan(angle / 2) / 2, 0.01)
         self.assert_within(run.last["shell.fluid_force_x"], pressure, 0.1)
         self.assertLess(abs(run.last["xmax.flow_rate"]), 1e-4)
@@ -173,34 +184,46 @@ class Supports(SurfaceTest):
 
 class BadInput(SurfaceTest):
     def refusal(self, *structures):
-        return self.run_case(box((-2, -2, -2), (2, 2, 2), (8, 8, 8), 1, 1, *structures), status=2, ranks=2)
+        return self.run_case(box((-2, -2, -2), (2, 2, 2), (8, 8, 8), 1, 1, *structures), status=2,
+                             ranks=2)
 
     def test_meshes_that_are_no_sheet(self):
         def sheet(nodes, triangles):
-            return shell(write_gmsh(self.temp / "bad.msh", nodes, {"all": triangles}), 0.01, rubber(1), None)
+            return shell(write_gmsh(self.temp / "bad.msh", nodes, {"all": triangles}), 0.01,
+                         rubber(1), None)
         fan = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1), (0, -1, 0), (0.5, 0, 0)]
-        self.assert_error(self.refusal(sheet(fan, [(0, 1, 2), (0, 1, 3), (0, 1, 4)])), "3 sheets meet on one edge", "(0.3333")
-        self.assert_error(self.refusal(sheet(fan, [(0, 1, 2), (0, 5, 1)])), "no size", "(0.5, 0, 0)")
+        self.assert_error(self.refusal(sheet(fan, [(0, 1, 2), (0, 1, 3), (0, 1, 4)])),
+                          "3 sheets meet on one edge", "(0.3333")
+        self.assert_error(self.refusal(sheet(fan, [(0, 1, 2), (0, 5, 1)])), "no size",
+                          "(0.5, 0, 0)")
         turns = [2 * math.pi * k / 12 for k in range(12)]
-        band = [((1 + w * math.cos(a / 2)) * math.cos(a), (1 + w * math.cos(a / 2)) * math.sin(a), w * math.sin(a / 2))
+        band = [((1 + w * math.cos(a / 2)) * math.cos(a), (1 + w * math.cos(a / 2)) * math.sin(a),
+                 w * math.sin(a / 2))
                 for a in turns for w in (-0.2, 0.2)]
         ring = [*range(24), 1, 0]
-        self.assert_error(self.refusal(sheet(band, [tuple(ring[k:k + 3]) for k in range(24)])), "cannot be oriented", "Cut it")
+        self.assert_error(self.refusal(sheet(band, [tuple(ring[k:k + 3]) for k in range(24)])),
+                          "cannot be oriented", "Cut it")
 
     def test_entries(self):
         plate = surface("s1, s2, 0", Cells="2, 2")
         clamp = section("Tether rim", On="xmin", Clamped="true")
         for structure, *phrases in (
-                (shell(plate, "0.5 - X", rubber(1), None), "Thickness", "must be positive", " at ("),
-                (shell(plate, 0.1, rubber(1), None, Coupling="volume"), "Coupling", "Bending = false"),
-                (shell(plate, 0.1, rubber(1), None, clamp, Bending="false"), "Clamped", "resists bending"),
-                (section("Structure shell", plate, rubber(1)), "Model", "give the structure a Thickness")):
+                (shell(plate, "0.5 - X", rubber(1), None), "Thickness", "must be positive",
+                 " at ("),
+                (shell(plate, 0.1, rubber(1), None, Coupling="volume"), "Coupling",
+                 "Bending = false"),
+                (shell(plate, 0.1, rubber(1), None, clamp, Bending="false"), "Clamped",
+                 "resists bending"),
+                (section("Structure shell", plate, rubber(1)), "Model",
+                 "give the structure a Thickness")):
             self.assert_error(self.refusal(structure), *phrases)
 
     def test_shells_that_cross_and_shells_that_only_touch(self):
         plate = shell(surface("s1, s2, 0", Cells="4, 4"), 0.01, rubber(1), None)
 
         def upright(lowest):
-            return shell(surface(f"0.5, s1, {lowest} + s2", Cells="4, 4"), 0.01, rubber(1), None, name="fin")
-        self.assert_error(self.refusal(plate, upright(-0.5)), "passes through structure 'shell' near (0.", "Draw them apart")
+            return shell(surface(f"0.5, s1, {lowest} + s2", Cells="4, 4"), 0.01, rubber(1), None,
+                         name="fin")
+        self.assert_error(self.refusal(plate, upright(-0.5)),
+                          "passes through structure 'shell' near (0.", "Draw them apart")
         self.calm_run(box((-2, -2, -2), (2, 2, 2), (8, 8, 8), 1, 1, plate, upright(0)))

@@ -74,7 +74,7 @@ private:
   Domain<dim> domain_;
   double dx_;
   bool has_ties_ = false; ///< whether any structure has surface coupling
-  double reach_ = 0; ///< beyond which no point feels a facet
+  double reach_ = 0;      ///< beyond which no point feels a facet
   MPI_Comm comm_;
   std::vector<int> first_parts_;  ///< by skin
   std::vector<int> first_facets_; ///< of this rank by skin, and their end

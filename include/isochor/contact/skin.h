@@ -40,8 +40,10 @@ public:
   void enter_carried(const std::vector<double> &fluid_masses, bool yields);
   void enter_own(const std::vector<double> &masses, double fluid_density, bool yields);
 
-  /// Before each search: where the owned nodes will be, their velocity, and the step that springs are made for.
-  void expect(const NodalVectors<dim> &position, const NodalVectors<dim> &velocity, double spring_step);
+  /// Before each search: where the owned nodes will be, their velocity, and the step that springs
+  /// are made for.
+  void expect(const NodalVectors<dim> &position, const NodalVectors<dim> &velocity,
+              double spring_step);
 
   void add_force(const NodalState<dim> &state, Vec<dim> *force) override;
   void add_tangent(const NodalState<dim> &state, const Tangent &tangent) override;
@@ -69,7 +71,10 @@ public:
   /// Collective. Starts a search at the expected positions, with no force.
   void lay_out();
   void append_facets(std::vector<FlatFacet> &facets) const { append(laid_out_, facets); }
-  void append_velocities(std::vector<FlatFacet> &of_corners) const { append(velocities_, of_corners); }
+  void append_velocities(std::vector<FlatFacet> &of_corners) const
+  {
+    append(velocities_, of_corners);
+  }
   Point velocity(int point) const { return to_point(points_->value(point, velocities_.data())); }
   Point place(int point) const { return to_point(points_->value(point, laid_out_.data())); }
   Point normal(int point) const;

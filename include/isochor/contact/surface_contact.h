@@ -24,12 +24,13 @@ public:
   };
 
   /// Collective. `start` has the points at t = 0, and `nodes` the owned nodes.
-  SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start, const NodalVectors<dim> &nodes, Firmness firmness,
-                 const Domain<dim> &domain, const Boundaries<dim> &boundaries,
-                 RigidSystem<dim> &rigid, MPI_Comm comm);
+  SurfaceContact(const MaterialPoints<dim> &points, const Vec<dim> *start,
+                 const NodalVectors<dim> &nodes, Firmness firmness, const Domain<dim> &domain,
+                 const Boundaries<dim> &boundaries, RigidSystem<dim> &rigid, MPI_Comm comm);
 
   /// Finds the walls that the points may meet in a step from where they are.
-  void search(const Vec<dim> *places, const Vec<dim> *nodal_velocity, const std::vector<double> &areas, double time, double dt);
+  void search(const Vec<dim> *places, const Vec<dim> *nodal_velocity,
+              const std::vector<double> &areas, double time, double dt);
 
   /// By point, in cells: the distance to the nearest wall that the fluid cannot slide along. It
   /// ends at 1.5.
@@ -64,8 +65,8 @@ private:
   };
 
   double distance_to(const Wall &wall, const Point &place) const;
-  void meet(const Wall &wall, int point, const Vec<dim> &place, const Point &velocity, double distance, double area,
-            double time, double dt);
+  void meet(const Wall &wall, int point, const Vec<dim> &place, const Point &velocity,
+            double distance, double area, double time, double dt);
 
   /// The share of its gap that a point has lost.
   double depth(const Touch &touch, const Vec<dim> *position) const;

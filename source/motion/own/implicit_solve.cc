@@ -21,8 +21,9 @@ constexpr double negligible = 1e-11;
 constexpr double stiff_round_off = 1e-7;
 constexpr double jump = 1e-3;
 
-/// A fibre or a cord that goes slack has a kink in its stress, and no tangent serves there. After so
-/// many iterations a descent's tolerance doubles in each, up to a factor and up to so many cells.
+/// A fibre or a cord that goes slack has a kink in its stress, and no tangent serves there. After
+/// so many iterations a descent's tolerance doubles in each, up to a factor and up to so many
+/// cells.
 constexpr int strict_iterations = 2;
 constexpr double most_slack = 30;
 constexpr double most_at_kink = 1e-3;
@@ -266,7 +267,8 @@ double ImplicitSolve<dim>::search_line(const Step &step)
   const double fall = memory_.inner(now_.residual, now_.update);
   for (double share = 1; fall > 0 && share >= least_share;) {
     move(now_, share, trial_);
-    const double rise = evaluate(step, trial_) ? -memory_.inner(trial_.residual, now_.update) : fall;
+    const double rise =
+        evaluate(step, trial_) ? -memory_.inner(trial_.residual, now_.update) : fall;
     if (rise < most_overshoot * fall)
       return share;
     share *= std::max(fall / (fall + rise), 0.1);
@@ -294,8 +296,10 @@ bool ImplicitSolve<dim>::descend(const Step &step, bool is_new)
       memory_.solve(now_.update, *factors_);
       measure_update(now_);
       slack = iteration > strict_iterations ? std::min(2 * slack, most_slack) : slack;
-      if (const double strict = tolerance(step, now_); now_.size <= std::max(strict, std::min(slack * strict, most_at_kink * dx_))) {
-        least_iterations_ = is_new || tangent > 0 ? iteration : std::min(least_iterations_, iteration);
+      if (const double strict = tolerance(step, now_);
+          now_.size <= std::max(strict, std::min(slack * strict, most_at_kink * dx_))) {
+        least_iterations_ =
+            is_new || tangent > 0 ? iteration : std::min(least_iterations_, iteration);
         n_extra_iterations_ += iteration - least_iterations_;
         return true;
       }
@@ -376,8 +380,9 @@ void ImplicitSolve<dim>::solve(const Step &step, NodalVectors<dim> &position)
     if (!evaluate(step, now_))
       fail(trouble_);
   }
-  const bool is_new = n_extra_iterations_ > patience() ||
-                std::max(step.dt, tangent_dt_) > most_step_change * std::min(step.dt, tangent_dt_);
+  const bool is_new =
+      n_extra_iterations_ > patience() ||
+      std::max(step.dt, tangent_dt_) > most_step_change * std::min(step.dt, tangent_dt_);
   secants_.clear();
   is_new ? renew_tangent(step, now_) : find_update(now_);
   if (now_.size > std::max(trusted_share * tolerance(step, now_), negligible * dx_)) {

@@ -106,7 +106,8 @@ NodalState<dim> OwnMotion<dim>::at_midpoint() const
 template <int dim>
 void OwnMotion<dim>::before_forces()
 {
-  contact_->search(surface_.data(), structure_.mesh().with_ghosts(velocity_), ties_.areas(), clock_.time, dt_);
+  contact_->search(surface_.data(), structure_.mesh().with_ghosts(velocity_), ties_.areas(),
+                   clock_.time, dt_);
   clearances_ = contact_->clearances();
   if (this->skin_)
     this->skin_->lower_clearances(clearances_);
@@ -137,7 +138,8 @@ void OwnMotion<dim>::spread_force(FaceField<dim> &density)
   ties_.evaluate(nodes, points_);
   pace_.watch_ties<dim>(ties_.settle(nodes, point_forces_, force_), stretch / dx_, dt_);
   if (this->skin_)
-    pace_.watch_contact(this->skin_->depth(), this->skin_->least_clearance(), this->skin_->spring_step(), dt_);
+    pace_.watch_contact(this->skin_->depth(), this->skin_->least_clearance(),
+                        this->skin_->spring_step(), dt_);
   this->locate(tied_->coupling(), points_);
   tied_->spread(points_, point_forces_, density);
   if (missing_)

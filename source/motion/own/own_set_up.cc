@@ -188,9 +188,9 @@ void OwnMotion<dim>::make_terms(const FluidProblem<dim> &problem, RigidSystem<di
     firmness.mass_per_area = has_contact ? problem.density * dx_ * (1 + pace_.heaviness) : 0;
   else if (std::vector<double> moduli = surface_moduli(); has_contact)
     firmness.moduli = std::move(moduli);
-  contact_ = std::make_unique<SurfaceContact<dim>>(ties_.layout().surface, surface_.data(), position_,
-                                                   std::move(firmness), domain_, problem.boundaries,
-                                                   rigid, comm_);
+  contact_ = std::make_unique<SurfaceContact<dim>>(ties_.layout().surface, surface_.data(),
+                                                   position_, std::move(firmness), domain_,
+                                                   problem.boundaries, rigid, comm_);
 
   terms_ = {&ties_, inertia_.get(), contact_.get(), supports_.get()};
   if (this->skin_) {

@@ -4,8 +4,8 @@
 namespace isochor {
 namespace {
 
-/// Of Ī₄. The stress of dispersed fibres jumps where they become taut. If it must not, it rises over
-/// at most so much.
+/// Of Ī₄. The stress of dispersed fibres jumps where they become taut. If it must not, it rises
+/// over at most so much.
 constexpr double widest_ramp = 0.02;
 
 /// One family of dispersed fibres, which bear no compression, in an exponential matrix:

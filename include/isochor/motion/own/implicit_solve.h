@@ -16,9 +16,9 @@ public:
   using SimulationError::SimulationError;
 };
 
-/// Finds the positions at which the terms' forces vanish, by Newton's method, or for a sheet by a descent of its energy. It keeps a factorised
-/// tangent from step to step, for as long as that is cheaper. Everything is
-/// collective.
+/// Finds the positions at which the terms' forces vanish, by Newton's method, or for a sheet by a
+/// descent of its energy. It keeps a factorised tangent from step to step, for as long as that is
+/// cheaper. Everything is collective.
 template <int dim>
 class ImplicitSolve {
 public:
@@ -89,7 +89,7 @@ private:
   std::unique_ptr<Factorisation> factors_;
   double tangent_dt_ = 0;      ///< the step that the factors were made for; 0 for none
   int n_extra_iterations_ = 0; ///< since they were made
-  int least_iterations_ = 0; ///< of a descent with them
+  int least_iterations_ = 0;   ///< of a descent with them
   std::vector<std::vector<double>> secants_; ///< the last updates with them in this solve
 
   Iterate now_;

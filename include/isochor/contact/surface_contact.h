@@ -1,10 +1,8 @@
 #pragma once
 
-#include <isochor/rigid/rigid_system.h>
+#include <isochor/contact/wall_search.h>
 #include <isochor/solid/mesh/material_points.h>
 #include <isochor/solid/term.h>
-
-#include <unordered_map>
 
 namespace isochor {
 
@@ -43,46 +41,24 @@ public:
   void push_back(const Vec<dim> *position);
 
 private:
-  /// A side of the box, or else a rigid body.
-  struct Wall {
-    int direction = 0;
-    int outward = 0;
-    const RigidBody *body = nullptr;
-    std::size_t number = 0;                          ///< of that body
-    std::optional<DistanceTable> table = {};         ///< A moving body has one of its own.
-    bool is_attached = false;                        ///< the solid touches it at t = 0
-    std::unordered_map<int, double> short_gaps = {}; ///< of the points that start near it
-  };
+  using Meeting = typename WallSearch<dim>::Meeting;
 
-  struct Touch {
-    int point;
-    const Wall *wall;
-    Point place;
-    Point normal;
-    double margin; ///< from `place` along the normal, to where the push begins
-    double gap;
+  struct Touch : Meeting {
+    Vec<dim> place;
+    double margin;   ///< from `place` along the normal, to where the push begins
     double strength; ///< G times the area
   };
 
-  double distance_to(const Wall &wall, const Point &place) const;
-  void meet(const Wall &wall, int point, const Vec<dim> &place, const Point &velocity,
-            double distance, double area, double time, double dt);
+  /// G at that wall
+  double modulus(const Meeting &meeting, double dt) const;
 
   /// The share of its gap that a point has lost.
   double depth(const Touch &touch, const Vec<dim> *position) const;
 
   const MaterialPoints<dim> *points_;
   Firmness firmness_;
-  Domain<dim> domain_;
   double dx_;
-  const Boundaries<dim> *boundaries_;
-  RigidSystem<dim> *rigid_;
-  std::vector<Wall> walls_;
-
-  /// A point need not look for fixed walls until it is this far from where it last did.
-  std::vector<double> free_ways_;
-  NodalVectors<dim> looked_at_;
-
+  WallSearch<dim> search_;
   std::vector<double> clearances_;
   std::vector<Touch> touches_;
 };

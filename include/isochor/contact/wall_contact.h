@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/rigid/rigid_system.h>
+#include <isochor/contact/wall_search.h>
 #include <isochor/solid/structure.h>
 
 namespace isochor {
@@ -25,45 +25,11 @@ public:
   double depth(const NodalVectors<dim> &position, double time);
 
 private:
-  /// What the nodes know of one rigid body.
-  struct Obstacle {
-    double distance(const Point &point) const
-    {
-      return table ? (*table)(point) : body->distance(point);
-    }
-
-    const RigidBody *body;
-    std::optional<DistanceTable> table; ///< A moving body has one of its own.
-    std::vector<double> lengths;        ///< of the springs
-
-    /// A fixed body need not be looked for again until a node is this far from where it looked.
-    std::vector<double> squared_clearances;
-    NodalVectors<dim> checked_at;
-  };
-
-  /// These call push(node, compression, wall) for each spring that is compressed. The wall is its
-  /// normal, or the number of a rigid body.
-  template <class Push>
-  void for_each_at_sides(const Vec<dim> *position, double time, Push push);
-  template <class Push>
-  void for_each_at_bodies(const Vec<dim> *position, Push push);
-
-  Point in_box(const Vec<dim> &position) const;
-
-  bool is_wall(int direction, int outward, const Vec<dim> &position, double time) const;
-
-  Domain<dim> domain_;
-  const Boundaries<dim> *boundaries_;
-  RigidSystem<dim> *rigid_;
-  std::vector<Obstacle> obstacles_;
-  const NodalVectors<dim> *start_;
-  double range_;
-  double number_;                                     ///< see spring_stiffness()
-  std::vector<double> masses_;                        ///< 0 on a tethered node
-  std::vector<std::pair<std::size_t, Point>> pushes_; ///< on the nodes that touch
-
-  /// By direction, for the lower and upper side: a spring's length over its node's first distance.
-  std::array<std::array<double, 2>, dim> reach_{};
+  WallSearch<dim> search_;
+  double dx_;
+  double number_; ///< see spring_stiffness()
+  std::vector<double> masses_;
+  std::vector<std::pair<int, Point>> pushes_; ///< on the nodes that touch
 };
 
 } // namespace isochor

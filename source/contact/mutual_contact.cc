@@ -9,6 +9,9 @@ namespace {
 /// In cells: how far any node may move before the list is made anew.
 constexpr double margin = 0.3;
 
+/// In cells.
+constexpr double round_off = 1e-9;
+
 /// In cells. Ties lose their slip from this far beyond the gap, and at the gap they have the
 /// clearance at which it is gone.
 constexpr double sealing_range = 1;
@@ -35,6 +38,14 @@ constexpr double most_leverage = 25;
 /// Of a spring's stiffness. It takes two massless surfaces to their balance in one step. Below 1.5
 /// they would flip from step to step.
 constexpr double steadying = 2;
+
+/// A segment in 3D has none.
+Point unit_normal(const FlatFacet &facet, int dim)
+{
+  const Point normal =
+      dim == 3 && facet.corners[1] == facet.corners[2] ? Point{} : facet.normal(dim);
+  return (norm(normal) > 0 ? 1 / norm(normal) : 0) * normal;
+}
 
 } // namespace
 
@@ -135,11 +146,8 @@ template <int dim>
 void MutualContact<dim>::make_list()
 {
   bearings_.resize(now_.size());
-  for (std::size_t f = 0; f < now_.size(); ++f) {
-    const Point normal = now_[f].normal(dim);
-    bearings_[f] = {now_[f].center(dim), start_facets_[f].center(dim),
-                    (norm(normal) > 0 ? 1 / norm(normal) : 0) * normal};
-  }
+  for (std::size_t f = 0; f < now_.size(); ++f)
+    bearings_[f] = {now_[f].center(dim), start_facets_[f].center(dim), unit_normal(now_[f], dim)};
   const double range = reach_ + 2 * margin * dx_;
 
   FacetSearch<dim> search(now_, range, domain_);
@@ -182,6 +190,19 @@ void MutualContact<dim>::list_for(int skin, int point, FacetSearch<dim> &search,
             });
 }
 
+/// Facets that share the nearest place are told apart by how squarely they face the point. If their
+/// order decided, a symmetric case would not stay so.
+template <int dim>
+bool MutualContact<dim>::is_nearer(const Approach &first, const Approach &second) const
+{
+  if (second.facet < 0 || std::abs(first.distance - second.distance) > round_off * dx_)
+    return first.distance < second.distance;
+  const auto height = [&](const Approach &one) {
+    return std::abs(dot(one.way, unit_normal(now_[one.facet], dim)));
+  };
+  return height(first) > height(second);
+}
+
 /// A spring on a point within a filled solid would only push it deeper.
 template <int dim>
 bool MutualContact<dim>::is_inside(int skin, int point, const Approach &approach) const
@@ -197,9 +218,9 @@ template <int dim>
 bool MutualContact<dim>::is_beside(const Approach &approach) const
 {
   const FlatFacet &facet = now_[approach.facet];
-  const Point normal = facet.normal(dim);
+  const Point normal = unit_normal(facet, dim);
   const Point edge = facet.corners[1] - facet.corners[0];
-  const double across = norm(normal) > 0 ? std::abs(dot(approach.way, normal)) / norm(normal)
+  const double across = norm(normal) > 0 ? std::abs(dot(approach.way, normal))
                                          : norm(cross(approach.way, edge)) / norm(edge);
   return !(across > -opposed * approach.distance);
 }
@@ -300,11 +321,11 @@ void MutualContact<dim>::update()
                                             std::tie(first->skin, first->point, first->part);
          ++next) {
       next->distance -= gained;
-      if (next->distance > nearest.distance)
+      if (next->distance > nearest.distance + round_off * dx_)
         continue;
       const Approach found = approach(place, next->facet);
       next->distance = found.distance;
-      nearest = found.distance < nearest.distance ? found : nearest;
+      nearest = is_nearer(found, nearest) ? found : nearest;
     }
     if (nearest.facet >= 0)
       push({first->skin, first->point, first->part, nearest.distance, nearest.facet}, nearest);

@@ -61,6 +61,7 @@ private:
   void make_list();
   void list_for(int skin, int point, FacetSearch<dim> &search, double range);
   Approach approach(const Point &place, int facet) const;
+  bool is_nearer(const Approach &first, const Approach &second) const;
   bool is_inside(int skin, int point, const Approach &approach) const;
   bool is_beside(const Approach &approach) const;
   double gap_of(const Candidate &candidate, const Approach &approach) const;

@@ -13,6 +13,7 @@ namespace {
 /// A share of their whole way would leave an error that feeds vibrations. That way, and the
 /// fluid's, count by the second number.
 constexpr double accuracy = 1e-3;
+constexpr double accuracy_if_jostled = 1e-2;
 constexpr double share_of_travel = 0.03;
 
 /// In cells. An update of the first size is round-off. One of the second may be too, in a very
@@ -250,7 +251,7 @@ double ImplicitSolve<dim>::tolerance(const Step &step, const Iterate &point) con
       way = std::max(
           {way, share_of_travel * std::abs(x - step.last[i][d]), std::abs(x - step.coasted[i][d])});
     }
-  return accuracy * mpi::max(way, mesh_->comm());
+  return (step.is_jostled ? accuracy_if_jostled : accuracy) * mpi::max(way, mesh_->comm());
 }
 
 template <int dim>

@@ -14,6 +14,12 @@
 #include <isochor/solid/elements/directors.h>
 
 namespace isochor {
+namespace {
+
+/// Of the gap.
+constexpr double firm_contact = 0.05;
+
+} // namespace
 
 template <int dim>
 OwnMotion<dim>::~OwnMotion() = default;
@@ -122,9 +128,15 @@ template <int dim>
 void OwnMotion<dim>::spread_force(FaceField<dim> &density)
 {
   history_.evaluate(dt_ / 2, 1, 0, nodal_);
-  const typename ImplicitSolve<dim>::Step step{
-      clock_.time + dt_ / 2,           dt_, history_.span(dt_), history_.last(), nodal_, rate_,
-      tied_->fluid().max_speed() * dt_};
+  const typename ImplicitSolve<dim>::Step step{clock_.time + dt_ / 2,
+                                               dt_,
+                                               history_.span(dt_),
+                                               history_.last(),
+                                               nodal_,
+                                               rate_,
+                                               tied_->fluid().max_speed() * dt_,
+                                               pace_.is_sheet && this->skin_ &&
+                                                   this->skin_->depth() > firm_contact};
   solve_->solve(step, midpoint_);
   double stretch = 0;
   if (supports_->has_walls()) {

@@ -34,6 +34,9 @@ constexpr double sealed_share = 0.05;
 /// slip.
 constexpr double sealed_slip = 0.005;
 
+/// Below this ρ |s_t| h²/μ² viscosity seals the gap, and less slip would only trap a squeezed film.
+constexpr double viscous_seal = 10;
+
 /// An even traction on a closed sheet only raises the pressure within, and moves no fluid. So the
 /// ties can be stiffer by this many times z against what passes all of it together.
 constexpr double closed_gain = 50;
@@ -169,7 +172,10 @@ double Ties<dim>::grip(int tie, double clearance) const
   const double length = fluid_.dx * (thickening(kernel_variance_, slant) - layout_.depths[tie]);
   double drag = impedance_ * softening_[tie] * length; // z ℓ
   if (const double opening = std::max(clearance - sealing_distance, 0.0); opening < 1) {
-    const double excess = sealed_share * drag / (sealed_slip * fluid_.viscosity);
+    const double reynolds_squared = fluid_.density * std::sqrt(inner(shears_[tie], shears_[tie])) *
+                                    std::pow(fluid_.dx / fluid_.viscosity, 2);
+    const double excess = std::min(sealed_share * drag / (sealed_slip * fluid_.viscosity),
+                                   reynolds_squared / viscous_seal);
     drag *=
         std::max(opening, sealed_share) / std::pow(std::max(excess, 1.0), 1 - opening * opening);
   }

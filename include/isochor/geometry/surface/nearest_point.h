@@ -12,7 +12,8 @@ inline Point nearest_shares(const FlatFacet &facet, const Point &point)
 {
   const auto &[a, b, c] = facet.corners;
   const Point normal = cross(b - a, c - a);
-  const double square = dot(normal, normal);
+  // With fused multiply-adds, a vector crossed with itself is not quite zero.
+  const double square = b == c ? 0 : dot(normal, normal);
   Point shares{-1, -1, -1};
   if (square > 0) {
     shares[1] = dot(cross(point - a, c - a), normal) / square;

@@ -34,7 +34,8 @@ public:
     const NodalVectors<dim> &last;
     const NodalVectors<dim> &coasted; ///< where the nodes would be without acceleration
     const typename NodeHistory<dim>::Derivative &velocity;
-    double travel; ///< of the fastest fluid, which sets the tolerance while the solid is slower
+    double travel;   ///< of the fastest fluid, which sets the tolerance while the solid is slower
+    bool is_jostled; ///< by an explicit force, whose own error makes a fine solve needless
   };
 
   /// `position` comes with a guess, and with the values of the components that are not free. Throws

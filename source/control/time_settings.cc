@@ -1,4 +1,5 @@
 #include <isochor/control/time_settings.h>
+#include <isochor/fluid/fluid_problem.h>
 
 #include <cmath>
 #include <limits>
@@ -10,10 +11,10 @@ void TimeSettings::declare_parameters(Schema &root)
   Schema &time = root.section("Time", "The run starts at t = 0.");
   time.entry("End", "", "The time at which the run ends.");
   time.entry("Step", "auto", "A fixed step, or auto for the longest that is stable and accurate.");
-  time.entry(
-      "Maximum CFL", "0.3",
-      "The finest cells that the flow may cross in an automatic step, summed over the "
-      "directions. More than 0.5 is warned of, and so is a fixed step at twice this or at 0.6.");
+  time.entry("Maximum CFL", "auto",
+             "The finest cells that the flow or a solid may cross in an automatic step, summed "
+             "over the directions. auto is 0.3, and 0.5 for a flow with Convection = upwind. More "
+             "than 0.5 is warned of, and so is a fixed step at twice this or at 0.6.");
   time.entry("Allowed slip", "0.01",
              "In cells: how far a tether whose stiffness follows an automatic step may give. Any "
              "tether is warned of at five times this.");
@@ -23,9 +24,13 @@ void TimeSettings::declare_parameters(Schema &root)
 TimeSettings TimeSettings::read(const Section &root)
 {
   const Section time = root.section("Time");
+  const bool is_auto = time.is_auto("Maximum CFL");
+  const double cfl = is_auto ? usual_cfl : time.number("Maximum CFL", Range::positive);
+  const bool is_upwind = read_convection_scheme(root.section("Fluid")) == ConvectionScheme::upwind;
   TimeSettings settings{time.number("End", Range::positive),
                         std::nullopt,
-                        time.number("Maximum CFL", Range::positive),
+                        cfl,
+                        is_auto && is_upwind ? stable_cfl : cfl,
                         time.number("Allowed slip", Range::positive),
                         std::numeric_limits<std::int64_t>::max(),
                         time.locate("Step"),
@@ -50,7 +55,7 @@ double TimeSettings::latest_time() const
 
 double TimeSettings::most_travel() const
 {
-  return step ? HUGE_VAL : static_cast<double>(max_steps) * max_cfl;
+  return step ? HUGE_VAL : static_cast<double>(max_steps) * flow_cfl;
 }
 
 } // namespace isochor

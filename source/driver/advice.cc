@@ -116,7 +116,7 @@ void print_setup(Simulation<dim> &simulation, const StepControl<dim> &control, L
     limits.push_back(concat(stable, " for the structures"));
   if (speed > 0)
     limits.push_back(
-        concat(time.max_cfl * domain.finest_spacing() / speed, " for the initial flow"));
+        concat(time.flow_cfl * domain.finest_spacing() / speed, " for the initial flow"));
   log.print("  Stable step: " +
             (limits.empty() ? "any while the fluid is at rest" : concat(limits)));
   log.print("  Memory: about " + memory_text(simulation.memory()) + " for the grid");
@@ -179,7 +179,7 @@ std::string recommend_coupling(Simulation<dim> &simulation, const TimeSettings &
 {
   const double rate = simulation.fluid().convective_rate();
   const double of_fluid =
-      std::min(settings.longest_automatic_step(), rate > 0 ? settings.max_cfl / rate : HUGE_VAL);
+      std::min(settings.longest_automatic_step(), rate > 0 ? settings.flow_cfl / rate : HUGE_VAL);
   const auto solids = simulation.carried().where([](const auto &body) {
     return body.structure().mesh().is_filled() && !body.structure().forces().stresses().empty();
   });

@@ -138,7 +138,7 @@ void TimeLoop<dim>::recover(const SimulationError &error)
     end_run(flow);
 
   const Failure failure{control_->history(), attempted_time_,
-                        courant / control_->settings().max_cfl, has_collapsed};
+                        courant / control_->settings().flow_cfl, has_collapsed};
   if (has_older_)
     std::swap(newer_, older_);
   has_older_ = false;

@@ -103,7 +103,7 @@ void Watchdog<dim>::check_speed()
   // outrun its margin.
   const bool must_be_slow = simulation_->grid().n_levels() > 1 && !simulation_->bodies().empty();
   const bool is_unstable = settings_.step ? courant > 1 && (has_doubled || must_be_slow)
-                                          : courant > runaway_courant * settings_.max_cfl;
+                                          : courant > runaway_courant * settings_.flow_cfl;
   if (is_unstable)
     throw SimulationError(concat("The flow crossed ", courant, " cells in one step."));
   if (runaway_.is_seen(simulation_->clock().time, speed, courant))

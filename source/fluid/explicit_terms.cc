@@ -7,13 +7,15 @@ template <int dim>
 ExplicitTerms<dim>::ExplicitTerms(const Grid<dim> &grid, const FluidProblem<dim> &problem,
                                   FluidState<dim> &state)
     : grid_(&grid), problem_(&problem), state_(&state),
-      convection_(problem.convection, problem.convection_form), force_(grid.make_face_field())
+      convection_(problem.convection, problem.convection_form)
 {
 }
 
 template <int dim>
 FaceField<dim> &ExplicitTerms<dim>::start_force()
 {
+  if (force_[0].size() != grid_->field_size())
+    force_ = grid_->make_face_field();
   for (Field &component : force_)
     component.fill(0);
   has_force_ = true;
@@ -74,10 +76,10 @@ auto ExplicitTerms<dim>::make_kernel(const Patch<dim> &patch, int c, double dt, 
 }
 
 template <int dim>
-void ExplicitTerms<dim>::evaluate(double dt, double speed, double weight, Keep keep,
+void ExplicitTerms<dim>::evaluate(double dt, const FlowScales &scales, double weight, Keep keep,
                                   FaceField<dim> &change)
 {
-  convection_.compute(*grid_, state_->velocity, speed,
+  convection_.compute(*grid_, state_->velocity, scales,
                       {&state_->convection, &change, has_force_ ? &force_ : &change},
                       [&](const Patch<dim> &patch, int c) {
                         return make_kernel(patch, c, dt, weight, keep, change[c]);
@@ -100,9 +102,9 @@ void ExplicitTerms<dim>::extrapolate(double dt, FaceField<dim> &change)
 }
 
 template <int dim>
-void ExplicitTerms<dim>::store_convection(const FaceField<dim> &velocity, double speed)
+void ExplicitTerms<dim>::store_convection(const FaceField<dim> &velocity, const FlowScales &scales)
 {
-  convection_.store(*grid_, velocity, speed, state_->convection);
+  convection_.store(*grid_, velocity, scales, state_->convection);
 }
 
 template <int dim>

@@ -4,14 +4,6 @@
 namespace isochor {
 namespace {
 
-ConvectionScheme read_scheme(const Section &fluid)
-{
-  const std::string name = fluid.choice("Convection");
-  return name == "xsPPM7"     ? ConvectionScheme::xsppm7
-         : name == "centered" ? ConvectionScheme::centered
-                              : ConvectionScheme::none;
-}
-
 Expression read_optional_vector(const Section &fluid, const std::string &entry, int dim)
 {
   return fluid.has(entry) ? fluid.expression(entry, Variables::space_time, dim, dim) : Expression();
@@ -19,14 +11,27 @@ Expression read_optional_vector(const Section &fluid, const std::string &entry, 
 
 } // namespace
 
+ConvectionScheme read_convection_scheme(const Section &fluid)
+{
+  const std::string name = fluid.choice("Convection");
+  if (name == "auto")
+    return fluid.choice("Convection form") == "advective" ? ConvectionScheme::xsppm7
+                                                          : ConvectionScheme::upwind;
+  return name == "upwind"     ? ConvectionScheme::upwind
+         : name == "xsPPM7"   ? ConvectionScheme::xsppm7
+         : name == "centered" ? ConvectionScheme::centered
+                              : ConvectionScheme::none;
+}
+
 template <int dim>
 void FluidProblem<dim>::declare_parameters(Schema &fluid)
 {
   fluid.entry("Density", "", "Of the fluid, and of every body in it that has none of its own.");
   fluid.entry("Viscosity", "", "The dynamic viscosity. It may be 0.");
-  fluid.choice("Convection", {"xsPPM7", "centered", "none"}, "xsPPM7",
-               "xsPPM7 is upwinded and robust at any Reynolds number, centered is cheaper and has "
-               "no dissipation, and none gives unsteady Stokes flow.");
+  fluid.choice("Convection", {"auto", "upwind", "xsPPM7", "centered", "none"}, "auto",
+               "upwind is of fifth order, and the fastest. xsPPM7 is the paper's, with a limiter "
+               "against overshoots. centered has no dissipation, and none gives unsteady Stokes "
+               "flow. auto is upwind, or xsPPM7 in the advective form.");
   fluid.choice("Convection form", {"conservative", "advective"}, "conservative",
                "The conservative form keeps momentum. The advective one is the paper's, and like "
                "it is evaluated in every step.");
@@ -43,7 +48,7 @@ void FluidProblem<dim>::declare_parameters(Schema &fluid)
 template <int dim>
 FluidProblem<dim>::FluidProblem(const Section &fluid, const Domain<dim> &domain)
     : density(fluid.number("Density", Range::positive)),
-      viscosity(fluid.number("Viscosity", Range::non_negative)), convection(read_scheme(fluid)),
+      viscosity(fluid.number("Viscosity", Range::non_negative)), convection(read_convection_scheme(fluid)),
       convection_form(fluid.choice("Convection form") == "advective"
                           ? ConvectionForm::advective
                           : ConvectionForm::conservative),

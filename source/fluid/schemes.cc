@@ -7,7 +7,7 @@ namespace isochor {
 
 template <int dim>
 struct Fluid<dim>::Step : TimeStep {
-  double old_speed;
+  FlowScales scales;           ///< at its start
   double implicit_share = 0.5; ///< of viscosity
   double diffusivity = 0;      ///< that share of nu dt
   bool is_trial = false;
@@ -55,9 +55,11 @@ template <int dim>
 void Fluid<dim>::heun_step(const Step &step)
 {
   set_boundary_data(step, state_.velocity);
-  explicit_terms_.evaluate(step.length, step.old_speed, 1, Keep::nothing, other_velocity_);
+  explicit_terms_.evaluate(step.length, step.scales, 1, Keep::nothing, other_velocity_);
   solve(step);
-  explicit_terms_.store_convection(other_velocity_, max_speed_);
+  FlowScales predicted = step.scales;
+  predicted.speed = max_speed_;
+  explicit_terms_.store_convection(other_velocity_, predicted);
   second_pass(step, 0.5);
   state_.convection_age = step.length;
 }
@@ -73,7 +75,7 @@ void Fluid<dim>::adams_bashforth_step(const Step &step)
     state_.convection_trend = grid_->make_face_field();
   set_boundary_data(step, state_.velocity);
   explicit_terms_.evaluate(
-      step.length, step.old_speed, 1 + 0.5 * step.length / state_.convection_age,
+      step.length, step.scales, 1 + 0.5 * step.length / state_.convection_age,
       next_may_extrapolate ? Keep::term_and_trend : Keep::term, other_velocity_);
   solve(step);
   state_.convection_age = step.length;
@@ -86,7 +88,7 @@ void Fluid<dim>::two_pass_adams_bashforth_step(const Step &step)
 {
   const double weight = 1 + 0.5 * step.length / state_.convection_age;
   set_boundary_data(step, state_.velocity);
-  explicit_terms_.evaluate(step.length, step.old_speed, weight, Keep::nothing, other_velocity_);
+  explicit_terms_.evaluate(step.length, step.scales, weight, Keep::nothing, other_velocity_);
   solve(step);
   second_pass(step, weight);
   state_.convection_age = step.length;
@@ -108,7 +110,7 @@ void Fluid<dim>::second_pass(const Step &step, double weight)
 {
   boundary_.set_velocity(step.start, state_.velocity);
   set_boundary_data(step, other_velocity_);
-  explicit_terms_.evaluate(step.length, step.old_speed, weight, Keep::term, other_velocity_);
+  explicit_terms_.evaluate(step.length, step.scales, weight, Keep::term, other_velocity_);
   solve(step);
 }
 
@@ -123,7 +125,11 @@ bool Fluid<dim>::may_ring(double dt) const
 template <int dim>
 auto Fluid<dim>::start_step(const TimeStep &time_step) -> Step
 {
-  Step step{time_step, max_speed_};
+  Step step{time_step, {max_speed_}};
+  if (problem_->convection == ConvectionScheme::upwind)
+    step.scales = {max_speed_, convective_rate() * grid_->finest().spacing(),
+                   std::max(step.length, convection_span_),
+                   problem_->viscosity / problem_->density};
   if (!may_ring(step.length))
     state_.diffusion.reset();
   else if (state_.diffusion)
@@ -184,7 +190,7 @@ void Fluid<dim>::solve_with_walls(const Step &step)
   projected.density = problem_->density;
   projected.diffusivity =
       step.implicit_share * problem_->viscosity * step.length / problem_->density;
-  projected.old_speed = step.old_speed;
+  projected.old_speed = step.scales.speed;
   projected.is_trial = step.is_trial;
   projected.has_pressure_impulse = add_pressure_impulse(step);
   max_speed_ = wall_iteration_->run(projected, project(step));

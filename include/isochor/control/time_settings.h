@@ -12,7 +12,8 @@ namespace isochor {
 struct TimeSettings {
   double end;
   std::optional<double> step; ///< none if it is automatic
-  double max_cfl;
+  double max_cfl;             ///< the cells that a solid may cross in an automatic step
+  double flow_cfl;            ///< the same for the flow, which is no less
   double allowed_slip;
   std::int64_t max_steps;
   std::string step_location; ///< in the parameter file
@@ -26,6 +27,9 @@ struct TimeSettings {
   static constexpr int fewest_automatic_steps = 200;
 
   double longest_automatic_step() const { return end / fewest_automatic_steps; }
+
+  /// Beyond this only upwind_scheme() damps the waves that Adams-Bashforth would let grow.
+  static constexpr double usual_cfl = 0.3;
 
   /// Convection by Adams-Bashforth is sound up to this CFL number. At 0.7 a steady jet swings.
   static constexpr double stable_cfl = 0.5;

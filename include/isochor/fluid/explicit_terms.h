@@ -27,14 +27,15 @@ public:
   /// Collective. Completes f with the ghosts' share of that force, and with the body force.
   void gather_force(double time, Ghosts<dim> &ghosts, const BoundaryData<dim> &boundary);
 
-  /// N = weight (u . grad) u + (1 - weight) (the state's convection). `speed` is the largest in u.
-  void evaluate(double dt, double speed, double weight, Keep keep, FaceField<dim> &change);
+  /// N = weight (u . grad) u + (1 - weight) (the state's convection).
+  void evaluate(double dt, const FlowScales &scales, double weight, Keep keep,
+                FaceField<dim> &change);
 
   /// N = (the state's convection) + (its age + dt / 2) (its trend).
   void extrapolate(double dt, FaceField<dim> &change);
 
   /// Replaces the state's convection by that of another velocity.
-  void store_convection(const FaceField<dim> &velocity, double speed);
+  void store_convection(const FaceField<dim> &velocity, const FlowScales &scales);
 
   /// Crank-Nicolson leaves a mode ringing if the step is far longer than its viscous time, and a
   /// moving wall excites such modes in every step. So viscosity may act on the mean of the old and
@@ -54,7 +55,7 @@ private:
   const FluidProblem<dim> *problem_;
   FluidState<dim> *state_;
   Convection<dim> convection_;
-  FaceField<dim> force_;
+  FaceField<dim> force_; ///< made when it is first needed
   bool has_force_ = false;
   FaceField<dim> steady_body_force_;
 };

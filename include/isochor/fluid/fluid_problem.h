@@ -2,10 +2,11 @@
 
 #include <isochor/fluid/boundary/boundaries.h>
 #include <isochor/fluid/convection/convection.h>
-#include <isochor/fluid/convection/convection_tile.h>
 #include <isochor/fluid/elliptic/pressure_solver.h>
 
 namespace isochor {
+
+ConvectionScheme read_convection_scheme(const Section &fluid);
 
 /// What the `Fluid` section says about the equations, whatever the grid.
 template <int dim>

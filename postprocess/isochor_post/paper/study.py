@@ -74,6 +74,6 @@ class Study:
         plain = [f"Structure {SOLIDS[self.case]}/{entry}=false"
                  for entry in ("Drift correction", "Contact") if self.case in SOLIDS]
         return [f"Time/End={self.end}", "Output/Field interval=0", *plain,
-                "Fluid/Convection form=advective",
+                "Fluid/Convection=xsPPM7", "Fluid/Convection form=advective",
                 *([] if self.is_long else ["Output/Checkpoint interval=0"]), *self.settings,
                 *(entry for axis, label in zip(self.axes, point) for entry in axis.settings[label])]

@@ -9,7 +9,7 @@ const bool has_convection =
     register_step_limit("convection", [](const auto &context) -> LimitPointer {
       return std::make_unique<PlainLimit>(
           StepLimit::Role::stability, "convection",
-          [&simulation = context.simulation, cfl = context.settings.max_cfl](const StepState &) {
+          [&simulation = context.simulation, cfl = context.settings.flow_cfl](const StepState &) {
             const double rate = simulation.fluid().convective_rate();
             return rate > 0 ? cfl / rate : HUGE_VAL;
           });

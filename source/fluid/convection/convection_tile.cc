@@ -69,14 +69,9 @@ void ConvectionTile<dim>::find_edges(int c, int d, int layer, const Input &input
   const auto [first, rows] = rows_of(box, layer);
   const std::array<Offset, dim> &stride = patch_->layout.stride;
   double *edges = sheet(c, d, layer);
-  if (input.scheme == ConvectionScheme::centered)
-    rows.for_each_pack([=, q = (*input.velocity)[c].data() + first, step = stride[d]](Offset o) {
-      simd::store(edges + o, 0.5 * (simd::load(q + o) + simd::load(q + o - step)));
-    });
-  else
-    choose_upwind(
-        rows, {(*input.velocity)[d].data() + first, stride[c], input.reconstruction->tolerance()},
-        right_sheet(c, d, layer - 1), edges + (d == last ? 0 : stride[d]), edges);
+  choose_upwind(rows,
+                {(*input.velocity)[d].data() + first, stride[c], input.reconstruction->tolerance()},
+                right_sheet(c, d, layer - 1), edges + (d == last ? 0 : stride[d]), edges);
 }
 
 template <int dim>
@@ -89,12 +84,9 @@ template <int dim>
       work(c, d, spans_layers(c, d) ? layer + 1 : layer);
     });
   };
-  if (input.scheme == ConvectionScheme::xsppm7) {
-    for_each_kind([&](int c, int d, int l) { reconstruct(c, d, l, input); });
-    input.reconstruction->finish();
-  }
-  if (input.scheme != ConvectionScheme::none)
-    for_each_kind([&](int c, int d, int l) { find_edges(c, d, l, input); });
+  for_each_kind([&](int c, int d, int l) { reconstruct(c, d, l, input); });
+  input.reconstruction->finish();
+  for_each_kind([&](int c, int d, int l) { find_edges(c, d, l, input); });
 }
 
 template class ConvectionTile<2>;

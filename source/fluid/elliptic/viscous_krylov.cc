@@ -58,8 +58,9 @@ void ViscousKrylov<dim>::apply(Ghosts<dim> &ghosts, double diffusivity, Field &x
       differences += at(in, -s) - 2 * at(in) + at(in, s);
     return at.store(out, at(flag) * (at(in) - alpha * differences) * (1 / (1 + 2 * dim * alpha)));
   });
-  const double alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
+  const double finest_alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
   for (HeldFace &face : held) {
+    const double alpha = face.scale * finest_alpha;
     const Offset o = face.offset;
     face.diffusion = alpha * (face.sum_of_neighbors<dim>(x.data()) - 2 * dim * x[o]);
     image[o] = is_unknown_[o] * (x[o] - face.freedom * face.diffusion) /
@@ -105,8 +106,8 @@ void ViscousKrylov<dim>::solve(Ghosts<dim> &ghosts, double diffusivity, const Fi
     });
     for (const HeldFace &face : held) {
       const Offset o = face.offset;
-      p[o] = r[o] +=
-          is_unknown_[o] * b[o] * (1 / (1 + face.freedom * (diagonal - 1)) - 1 / diagonal);
+      const double links = face.scale * (diagonal - 1);
+      p[o] = r[o] += is_unknown_[o] * b[o] * (1 / (1 + face.freedom * links) - 1 / (1 + links));
     }
     const double residual = largest(residual_);
     if (std::isinf(residual) && n_iterations == 0)

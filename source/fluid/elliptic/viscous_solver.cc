@@ -10,6 +10,10 @@ namespace {
 /// modes falls with their wavenumber squared, and a steady state has none.
 constexpr double tolerance = 1e-5;
 
+/// Of 4 dim diffusivity / h^2, the largest eigenvalue. An explicit stage is stable up to 1, but
+/// there it no longer damps the roughest mode.
+constexpr double most_for_explicit_stage = 0.6;
+
 /// About what a direct solve costs, in sweeps, with the fast transforms and with FFTW's real ones.
 constexpr int cost_of_periodic_solve = 9;
 constexpr int cost_of_bounded_solve = 24;
@@ -61,6 +65,29 @@ ViscousSolver<dim>::ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirr
     lines_ = DirectSolver<dim>::lines_of(grid, mirror);
 }
 
+/// x = b + diffusivity lap b. With the share of Crank-Nicolson that is Heun's method, which is of
+/// the same order.
+template <int dim>
+void ViscousSolver<dim>::take_explicit_stage(double diffusivity, Field &b, const Field &start,
+                                             Field &scratch, HeldFaces &held)
+{
+  ghosts_.fill(b, Data::zero);
+  for (const Patch<dim> *patch : grid_->leaves())
+    for_each_pack(patch->layout, patch->owned(component_),
+                  [alpha = diffusivity / std::pow(grid_->spacing(*patch), 2), x = b.data(),
+                   u = start.data(), out = scratch.data()](const auto &at) {
+                    at.store(out, at(u) + (at(x) - alpha * at.minus_laplacian(x)));
+                  });
+  const double finest_alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
+  for (HeldFace &face : held) {
+    const Offset o = face.offset;
+    face.diffusion =
+        face.scale * finest_alpha * (face.sum_of_neighbors<dim>(b.data()) - 2 * dim * b[o]);
+    scratch[o] = start[o] + (b[o] + face.freedom * face.diffusion);
+  }
+  std::swap(b, scratch);
+}
+
 template <int dim>
 void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, const Field &start,
                                std::array<Field, 2> &scratch, HeldFaces &held)
@@ -93,15 +120,15 @@ void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, const
       });
     }
     // The sweep took held faces for free ones.
-    const double per_diagonal = 1 / (1 + 2 * dim * finest_alpha);
     for (HeldFace &face : held) {
-      const double around = finest_alpha * face.sum_of_neighbors<dim>(current->data());
+      const double alpha = face.scale * finest_alpha;
+      const double around = alpha * face.sum_of_neighbors<dim>(current->data());
       const double source = b[face.offset];
       const double x = face.freedom == 0 ? source
                                          : (source + face.freedom * around) /
-                                               (1 + face.freedom * 2 * dim * finest_alpha);
-      (*next)[face.offset] += weight * (x - (source + around) * per_diagonal);
-      face.diffusion = around - 2 * dim * finest_alpha * x;
+                                               (1 + face.freedom * 2 * dim * alpha);
+      (*next)[face.offset] += weight * (x - (source + around) / (1 + 2 * dim * alpha));
+      face.diffusion = around - 2 * dim * alpha * x;
     }
     previous = current;
     current = next;
@@ -120,6 +147,10 @@ void ViscousSolver<dim>::solve(double diffusivity, Field &b, const Field &start,
   const double alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
   const int n_sweeps = count_sweeps<dim>(alpha);
   const bool has_fast_transforms = component_ == dim - 1 || grid_->domain().periodic[component_];
+  if (n_sweeps > 0 && 4 * dim * alpha <= most_for_explicit_stage) {
+    take_explicit_stage(diffusivity, b, start, scratch[0], faces);
+    return;
+  }
   const Field *increment = &b;
   if (lines_ && !held &&
       n_sweeps > (has_fast_transforms ? cost_of_periodic_solve : cost_of_bounded_solve)) {

@@ -6,9 +6,7 @@
 
 namespace isochor {
 
-enum class ConvectionScheme { xsppm7, centered, none };
-
-/// The edge values of a column of a patch, which is worked one layer after the other along the last
+/// The xsPPM7 edge values of a column of a patch, which is worked one layer after the other along the last
 /// direction. A sheet holds one layer of one kind, with the fields' stride. Two layers are enough,
 /// so they stay in the cache. The edge with index i lies half a cell below face i of a component,
 /// along a direction.
@@ -19,7 +17,6 @@ public:
 
   struct Input {
     const FaceField<dim> *velocity;
-    ConvectionScheme scheme;
     edge_values::Reconstruction *reconstruction;
 
     /// Fields that will be read or written along with each component's term. They may repeat.

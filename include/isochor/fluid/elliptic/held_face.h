@@ -6,7 +6,7 @@
 
 namespace isochor {
 
-/// A face of the finest level that a wall drags along. Its row of the viscous system is
+/// A face that a wall drags along. Its row of the viscous system is
 ///
 ///   x - freedom diffusivity Laplacian x = b,
 ///
@@ -14,6 +14,7 @@ namespace isochor {
 struct HeldFace {
   Offset offset;
   std::array<int, 2> strides; ///< along y and z
+  double scale = 1;           ///< (the finest h / its own h)^2
   double freedom = 1;
   double diffusion = 0; ///< diffusivity Laplacian x, which the solver returns
 

@@ -12,10 +12,10 @@ namespace isochor {
 /// Solves (1 - diffusivity Laplacian) x = b for the increment x of one velocity component, with
 /// homogeneous boundary data.
 ///
-/// The system is usually close to the identity, and a few Chebyshev sweeps are cheapest. Their
-/// number follows from the diffusivity alone, so they need no global sums and give the same result
-/// on any partition. Where they would be many, the direct solver takes over if it applies, and
-/// BiCGStab if not.
+/// The system is usually so close to the identity that one explicit stage keeps the step's order.
+/// Beyond that a few Chebyshev sweeps are cheapest. Their number follows from the diffusivity alone,
+/// so they need no global sums and give the same result on any partition. Where they would be many,
+/// the direct solver takes over if it applies, and BiCGStab if not.
 template <int dim>
 class ViscousSolver {
 public:
@@ -29,6 +29,8 @@ public:
              HeldFaces *held = nullptr);
 
 private:
+  void take_explicit_stage(double diffusivity, Field &b, const Field &start, Field &scratch,
+                           HeldFaces &held);
   void sweep(int n_sweeps, double diffusivity, Field &b, const Field &start,
              std::array<Field, 2> &scratch, HeldFaces &held);
 

@@ -52,7 +52,7 @@ bool NodeRouting<dim>::is_outdated(const NodalVectors<dim> &positions) const
   return n_inside < n;
 }
 
-/// The unwrapped lattice place of a node's patch, and the box in which the node may move.
+/// The first cell of a node's patch, in the node's period, and the box in which the node may move.
 template <int dim>
 Index<dim> NodeRouting<dim>::place(const Vec<dim> &position, Vec<dim> &lower, Vec<dim> &upper) const
 {
@@ -74,10 +74,10 @@ Index<dim> NodeRouting<dim>::place(const Vec<dim> &position, Vec<dim> &lower, Ve
       cell[d] = std::clamp(cell[d], 0, all_cells.hi[d] - 1);
   }
 
-  const Index<dim> lattice = level.lattice_around(Box<dim>::of_point(cell)).lo;
-  if (!level.find(lattice))
+  const auto image = level.find(cell);
+  if (!image)
     throw OutsideDomain(concat("has outrun the finest level at ", position));
-  const Box<dim> cells = level.cells_at(lattice);
+  const Box<dim> &cells = image->cells;
   for (int d = 0; d < dim; ++d) {
     const auto margin = [&](bool at_end) {
       return at_end && !domain.periodic[d] ? max_overshoot : margin_;
@@ -85,7 +85,7 @@ Index<dim> NodeRouting<dim>::place(const Vec<dim> &position, Vec<dim> &lower, Ve
     lower[d] = domain.lower[d] + h * (cells.lo[d] - margin(cells.lo[d] == 0));
     upper[d] = domain.lower[d] + h * (cells.hi[d] + margin(cells.hi[d] == all_cells.hi[d]));
   }
-  return lattice;
+  return cells.lo;
 }
 
 template <int dim>
@@ -113,7 +113,7 @@ void NodeRouting<dim>::route(const NodalVectors<dim> &positions)
   std::vector<std::vector<Index<dim>>> places_to_send(nodes_to_send.size());
   const int rank = mpi::rank(comm);
   for (int node = 0; node < n_nodes; ++node) {
-    const int owner = level.find(places[node])->owner;
+    const int owner = level.find(places[node]).value().patch->owner;
     if (owner == rank) {
       local[places[node]].push_back(node);
     } else {
@@ -134,17 +134,17 @@ void NodeRouting<dim>::route(const NodalVectors<dim> &positions)
     if (!received_places[r].empty())
       senders_.push_back({r, static_cast<int>(received_places[r].size())});
     sent_nodes_.insert(sent_nodes_.end(), nodes_to_send[r].begin(), nodes_to_send[r].end());
-    for (const Index<dim> &lattice : received_places[r])
-      received[lattice].push_back(static_cast<int>(n_received_++));
+    for (const Index<dim> &first : received_places[r])
+      received[first].push_back(static_cast<int>(n_received_++));
   }
   send_buffer_.resize(sent_nodes_.size());
 
   const auto make_groups = [&](std::map<Index<dim>, std::vector<int>> &by_place) {
     std::vector<NodeGroup<dim>> groups;
-    for (auto &[lattice, nodes] : by_place) {
-      const Patch<dim> &patch = *level.find(lattice);
+    for (auto &[first, nodes] : by_place) {
+      const Patch<dim> &patch = *level.find(first).value().patch;
       Layout<dim> layout = patch.layout;
-      layout.origin -= layout(level.cells_at(lattice).lo) - layout(patch.cells.lo);
+      layout.origin -= layout(first) - layout(patch.cells.lo);
       groups.push_back({layout, grid_->domain().lower, level.spacing(), interleaved(nodes)});
     }
     return groups;

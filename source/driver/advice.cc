@@ -98,8 +98,10 @@ void print_setup(Simulation<dim> &simulation, const StepControl<dim> &control, L
                      body.drive().is_free() ? "free"
                      : body.drive().moves() ? "driven"
                                             : "fixed",
-                     body.shape().is_vessel() ? ", around the fluid" : "", ", with its centre at ",
-                     to_vec<dim>(body.center()), describe_spans(body.shape())));
+                     body.shape().is_vessel() ? ", around the fluid" : "",
+                     body.shape().crosses_levels() ? ", not refined for its own sake" : "",
+                     ", with its centre at ", to_vec<dim>(body.center()),
+                     describe_spans(body.shape())));
   if (const std::optional<Contact> &contact = simulation.rigid().region().contact())
     for (const std::string &joint : contact->describe_joints())
       log.print("  Joint: " + joint);

@@ -25,14 +25,13 @@ TimeLoop<dim>::TimeLoop(Simulation<dim> &simulation, StepControl<dim> &control,
       watchdog_(control.settings(), simulation, log)
 {
   if (resumed) {
-    newer_ = std::move(*resumed);
-    go_back_to(newer_);
+    go_back_to(std::move(*resumed));
     checkpoint_step_ = simulation.clock().step;
   } else {
     recorder_.record(true);
-    remember();
-    has_older_ = false;
   }
+  remember();
+  has_older_ = false;
   Timer::reset();
 }
 
@@ -151,22 +150,36 @@ void TimeLoop<dim>::recover(const SimulationError &error)
                      ceiling, ", from step ", attempted_step_, ": ", error.what()));
 }
 
+/// Returns whether it got as far as that step.
 template <int dim>
-void TimeLoop<dim>::give_up(const std::string &message, bool is_instability)
+bool TimeLoop<dim>::replay(const RestartPoint<dim> &point, std::int64_t last_step)
 {
-  // The steps since a snapshot go the same way again.
-  const double courant = simulation_->courant_number();
-  const std::int64_t last_good = attempted_step_ - (is_instability ? steps_of_warning : 1);
-  const RestartPoint<dim> &point =
-      has_older_ && newer_.snapshot.clock.step > last_good ? older_ : newer_;
   simulation_->restore(point.snapshot);
   control_->restore(point.history);
   simulation_->immersed().update_forces();
-  while (simulation_->clock().step < last_good) {
-    const double landing = schedule_.next_time(simulation_->clock());
-    simulation_->advance(control_->next_step(landing), landing);
-    simulation_->adapt_grid();
+  try {
+    while (simulation_->clock().step < last_step) {
+      const double landing = schedule_.next_time(simulation_->clock());
+      simulation_->advance(control_->next_step(landing), landing);
+      simulation_->adapt_grid();
+    }
+  } catch (const SimulationError &) {
+    discard_deferred_error();
+    return false;
   }
+  return true;
+}
+
+template <int dim>
+void TimeLoop<dim>::give_up(const std::string &message, bool is_instability)
+{
+  const double courant = simulation_->courant_number();
+  const std::int64_t n_bad_steps = is_instability ? steps_of_warning : 1;
+  const RestartPoint<dim> &point =
+      has_older_ && newer_.snapshot.clock.step > attempted_step_ - n_bad_steps ? older_ : newer_;
+  // A snapshot is rounded, so the steps from it may fail a little sooner than they did.
+  for (std::int64_t failure = attempted_step_; !replay(point, failure - n_bad_steps);)
+    failure = std::min(failure - 1, simulation_->clock().step + 1);
   const std::int64_t shown = recorder_.show_present_state();
   const std::string cure =
       is_instability ? ' ' + likely_cure(*simulation_, *control_, courant) : "";
@@ -200,9 +213,9 @@ void TimeLoop<dim>::remember()
 }
 
 template <int dim>
-void TimeLoop<dim>::go_back_to(const RestartPoint<dim> &point)
+void TimeLoop<dim>::go_back_to(RestartPoint<dim> point)
 {
-  simulation_->restore(point.snapshot);
+  simulation_->restore(std::move(point.snapshot));
   control_->restore(point.history);
   watchdog_.reset();
   recorder_.discard_later();

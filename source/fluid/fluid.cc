@@ -99,28 +99,31 @@ void Fluid<dim>::initialize()
 }
 
 template <int dim>
-void Fluid<dim>::restore(const FluidState<dim> &state, double time)
+void Fluid<dim>::restore(FluidState<dim> state, double time)
 {
-  state_ = state;
-  if (!state_.potential && !projection_.is_direct())
+  state_ = std::move(state);
+  if (projection_.is_direct())
+    state_.potential.reset();
+  else if (!state_.potential)
     state_.potential = grid_->make_field();
   openings_.adopt_pressure(state_.pressure, state_.lumped);
   adopt_velocity(time);
 }
 
 template <int dim>
-void Fluid<dim>::take_over(Fluid &old, double time)
+void Fluid<dim>::take_over(const Grid<dim> &old_grid, FluidState<dim> &old, double time)
 {
   const auto copy = [](const char *, Transfer transfer, auto &from, auto &to) {
     if (transfer == Transfer::copied)
       to = from;
   };
-  FluidState<dim>::for_each_item(copy, old.state_, state_);
+  FluidState<dim>::for_each_item(copy, old, state_);
   boundary_.set_velocity(time, state_.velocity);
   boundary_.set_pressure(state_.pressure_time, state_.lumped);
   FluidState<dim>::for_each_item(
-      FieldTransfer<dim>{{*old.grid_, *grid_, ghosts_}, {*old.grid_, *grid_, pressure_ghosts()}},
-      old.state_, state_);
+      FieldTransfer<dim>{{old_grid, *grid_, ghosts_}, {old_grid, *grid_, pressure_ghosts()}}, old,
+      state_);
+  openings_.adopt_pressure(state_.pressure, state_.lumped);
   // A given inflow sums to a slightly different flow on other faces.
   projection_.apply(state_.velocity, state_.pressure, {}, scratch_);
   adopt_velocity(time);

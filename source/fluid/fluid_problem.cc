@@ -48,7 +48,8 @@ void FluidProblem<dim>::declare_parameters(Schema &fluid)
 template <int dim>
 FluidProblem<dim>::FluidProblem(const Section &fluid, const Domain<dim> &domain)
     : density(fluid.number("Density", Range::positive)),
-      viscosity(fluid.number("Viscosity", Range::non_negative)), convection(read_convection_scheme(fluid)),
+      viscosity(fluid.number("Viscosity", Range::non_negative)),
+      convection(read_convection_scheme(fluid)),
       convection_form(fluid.choice("Convection form") == "advective"
                           ? ConvectionForm::advective
                           : ConvectionForm::conservative),

@@ -18,7 +18,7 @@ template <int dim>
 void Fluid<dim>::advance(const TimeStep &time_step)
 {
   const Step step = start_step(time_step);
-  if (state_.last_dt == 0)
+  if (state_.last_dt == 0 || state_.convection_age == 0)
     heun_step(step);
   else if (state_.convection_trend && state_.convection_age + step.length <= convection_span_)
     extrapolated_step(step);
@@ -50,7 +50,8 @@ void Fluid<dim>::find_initial_pressure(double dt)
   adopt_velocity(0);
 }
 
-/// With no step before it, convection is the mean of those at the start and at a predicted end.
+/// With none from the step before, convection is the mean of those at the start and at a predicted
+/// end.
 template <int dim>
 void Fluid<dim>::heun_step(const Step &step)
 {
@@ -74,9 +75,9 @@ void Fluid<dim>::adams_bashforth_step(const Step &step)
   else if (!state_.convection_trend)
     state_.convection_trend = grid_->make_face_field();
   set_boundary_data(step, state_.velocity);
-  explicit_terms_.evaluate(
-      step.length, step.scales, 1 + 0.5 * step.length / state_.convection_age,
-      next_may_extrapolate ? Keep::term_and_trend : Keep::term, other_velocity_);
+  explicit_terms_.evaluate(step.length, step.scales, 1 + 0.5 * step.length / state_.convection_age,
+                           next_may_extrapolate ? Keep::term_and_trend : Keep::term,
+                           other_velocity_);
   solve(step);
   state_.convection_age = step.length;
 }

@@ -36,8 +36,8 @@ void Domain<dim>::declare_parameters(Schema &grid)
   grid.entry("Cells", "", "The base level's cell count in each direction. Cells must be square.");
   grid.entry("Periodic", "", "The directions (x, y, z) in which the box repeats.");
   grid.entry("Patch size", "auto",
-             "About how many cells a patch has along a side. On one level it changes the speed "
-             "alone; on several it is also the grain of the refinement.");
+             "On one level, about how many cells a patch has along a side, which changes the speed "
+             "alone. On several, the grain of the refinement.");
   grid.section("Refinement", "Finer cells around the structures and wherever else they are needed.")
       .entry("Levels", "1", "Each level halves the cell width. 1 is a uniform grid.");
 }

@@ -1,115 +1,106 @@
 #include <isochor/base/mpi.h>
 #include <isochor/grid/forest.h>
 #include <isochor/grid/grid.h>
+#include <isochor/grid/quadrants.h>
 #include <isochor/grid/trees.h>
 
-#include <cmath>
-#include <map>
+#include <numeric>
 
 namespace isochor {
 namespace {
 
-/// Children split their parent on one of its cell faces, so they are unequal if its width is odd.
-std::vector<int> refine_columns(const std::vector<int> &edges, bool splits)
+/// On a refined grid, a rank with fewer cells of a box would spend longer on messages than on them.
+constexpr std::int64_t least_cells_of_a_tree = 512;
+
+template <int dim>
+Index<dim> choose_trees(const Domain<dim> &domain, const Box<dim> &box, int n_ranks)
 {
-  std::vector<int> finer{0};
-  for (std::size_t i = 1; i < edges.size(); ++i) {
-    if (splits)
-      finer.push_back(2 * ((edges[i - 1] + edges[i]) / 2));
-    finer.push_back(2 * edges[i]);
-  }
-  return finer;
+  Index<dim> shape{};
+  for (int d = 0; d < dim; ++d)
+    shape[d] = box.size(d);
+  if (domain.n_levels > 1)
+    n_ranks = static_cast<int>(
+        std::clamp<std::int64_t>(box.n_points() / least_cells_of_a_tree, 1, n_ranks));
+  if (domain.n_levels > 1 || domain.patch_size == 0)
+    return count_trees<dim>(shape, n_ranks);
+  for (int &n : shape)
+    n = std::max(n / domain.patch_size, 1);
+  return shape;
 }
 
-/// The place of what contains a quadrant on the next coarser level.
+/// The levels take their turns in a step, so each is shared out by itself. `loads` are the ranks'
+/// cells of this one. The cuts of a fine box lie on coarse faces.
 template <int dim>
-Index<dim> halved(Index<dim> lattice)
+Brick<dim> share_out(const Domain<dim> &domain, int level, const Box<dim> &box,
+                     std::vector<double> &loads, MPI_Comm comm)
 {
-  for (int &i : lattice)
-    i /= 2;
-  return lattice;
+  const int ratio = level > 0 ? 2 : 1;
+  const Box<dim> coarse = box.coarsened(ratio - 1);
+  const Box<dim> trees{{}, choose_trees(domain, coarse, mpi::size(comm))};
+  Brick<dim> brick;
+  for (int d = 0; d < dim; ++d)
+    for (std::int64_t i = 0; i <= trees.hi[d]; ++i)
+      brick.cuts[d].push_back(box.lo[d] +
+                              ratio * static_cast<int>(i * coarse.size(d) / trees.hi[d]));
+  const auto n_cells = [&](const Index<dim> &tree) {
+    double n = 1;
+    for (int d = 0; d < dim; ++d)
+      n *= brick.cuts[d][tree[d] + 1] - brick.cuts[d][tree[d]];
+    return n;
+  };
+  const auto cost = [&](const Index<dim> &tree) {
+    return static_cast<int>(std::min<double>(n_cells(tree), 1 << 30));
+  };
+
+  const bool is_for_all = trees.n_points() >= mpi::size(comm);
+  if (is_for_all)
+    brick.owners = partition_brick<dim>(trees.hi, cost, comm);
+  std::size_t next = 0;
+  for_each_index(trees, [&](const Index<dim> &tree) {
+    if (!is_for_all)
+      brick.owners.push_back(
+          static_cast<int>(std::min_element(loads.begin(), loads.end()) - loads.begin()));
+    loads[brick.owners[next++]] += n_cells(tree);
+  });
+  return brick;
 }
 
 } // namespace
 
 template <int dim>
-std::vector<Level<dim>> make_empty_levels(const Domain<dim> &domain, int n_ranks)
+Grid<dim>::Grid(const Domain<dim> &domain, MPI_Comm comm, const Boxes &demands)
+    : Grid(domain, comm, demands, nest_boxes(domain, demands))
 {
-  const Index<dim> n_trees = count_trees(domain, n_ranks);
-  std::array<std::vector<int>, dim> edges;
-  for (int d = 0; d < dim; ++d)
-    for (std::int64_t i = 0; i <= n_trees[d]; ++i)
-      edges[d].push_back(static_cast<int>(i * domain.n_cells[d] / n_trees[d]));
-
-  std::vector<Level<dim>> levels;
-  for (int level = 0; level < domain.n_levels; ++level) {
-    if (level > 0)
-      for (std::vector<int> &columns : edges)
-        columns = refine_columns(columns, /*splits=*/level + 1 < domain.n_levels);
-    levels.emplace_back(domain.spacing(level), edges, domain.periodic);
-  }
-  return levels;
+  is_nested_ = true;
 }
 
 template <int dim>
-Grid<dim>::Grid(const Domain<dim> &domain, MPI_Comm comm, std::vector<Demand<dim>> demands)
-    : domain_(domain), comm_(comm), demands_(std::move(demands)),
-      levels_(make_empty_levels(domain, mpi::size(comm)))
+Grid<dim>::Grid(const Domain<dim> &domain, MPI_Comm comm, Boxes demands,
+                const std::vector<Boxes> &boxes)
+    : domain_(domain), comm_(comm), demands_(std::move(demands))
 {
-  // For each level but the finest, the places at or above a demand. Those of the last are the
-  // finest level's too, and hold the extra costs.
-  const int last_coarse = n_levels() - 2;
-  std::vector<std::map<Index<dim>, int>> wanted(levels_.size());
-  for (const Demand<dim> &demand : demands_)
-    for_each_index(finest().lattice_around(demand.cells), [&](const Index<dim> &lattice) {
-      Index<dim> place = finest().wrapped(lattice);
-      for (int level = last_coarse; level >= 0; --level, place = halved<dim>(place))
-        wanted[level][place] += level == last_coarse ? demand.extra_cost : 0;
-    });
-  const auto split = [&](const Quadrant<dim> &quadrant) {
-    return wanted[quadrant.level].count(quadrant.lattice) > 0;
-  };
-  const auto is_in_family = [&](const Quadrant<dim> &leaf) {
-    return leaf.level > 0 && leaf.level > last_coarse;
-  };
-  const auto cost = [&](const Quadrant<dim> &leaf) {
-    const Index<dim> place = is_in_family(leaf) ? halved<dim>(leaf.lattice) : leaf.lattice;
-    std::int64_t total = levels_[leaf.level].cells_at(place).n_points();
-    if (is_in_family(leaf))
-      total = (total + wanted[last_coarse].at(place)) >> dim;
-    return static_cast<int>(std::min<std::int64_t>(total, 1 << 30));
-  };
+  std::vector<Offset> field_sizes(mpi::size(comm));
+  double busiest = 0;
+  double mean = 0;
+  levels_.reserve(n_levels());
+  for (int level = 0; level < n_levels(); ++level) {
+    std::vector<double> loads(field_sizes.size());
+    std::vector<Brick<dim>> bricks;
+    for (const Box<dim> &box : boxes[level])
+      bricks.push_back(share_out(domain, level, box, loads, comm));
+    busiest += *std::max_element(loads.begin(), loads.end());
+    mean += std::accumulate(loads.begin(), loads.end(), 0.0) / mpi::size(comm);
 
-  Index<dim> n_trees{};
-  for (int d = 0; d < dim; ++d)
-    n_trees[d] = static_cast<int>(levels_[0].edges()[d].size()) - 1;
-  std::vector<double> load(mpi::size(comm));
-  for (const Quadrant<dim> &leaf : grow_forest<dim>(n_trees, domain.periodic, split, cost, comm)) {
-    load[leaf.owner] += cost(leaf);
-    // An ancestor goes to the owner of its first leaf.
-    Index<dim> place = leaf.lattice;
-    for (int level = leaf.level; level >= 0; --level, place = halved<dim>(place))
-      levels_[level].add(level,
-                         level == leaf.level && is_in_family(leaf) ? halved<dim>(place) : place,
-                         leaf.owner, level == leaf.level);
+    Boxes covered;
+    for (std::size_t b = 0; level + 1 < n_levels() && b < boxes[level + 1].size(); ++b)
+      covered.push_back(boxes[level + 1][b].coarsened());
+    levels_.emplace_back(domain, level, std::move(bricks), field_sizes);
+    levels_.back().divide(mpi::rank(comm), covered);
+    for (const Patch<dim> &part : levels_.back().local_parts())
+      if (part.is_leaf)
+        leaves_.push_back(&part);
   }
-  imbalance_ = *std::max_element(load.begin(), load.end()) * static_cast<double>(load.size()) /
-               std::accumulate(load.begin(), load.end(), 0.0);
-
-  for (int level = 1; level < n_levels(); ++level)
-    for (const Patch<dim> &patch : levels_[level].patches())
-      for_each_index(Box<dim>::of_point(patch.lattice).grown(1), [&](const Index<dim> &place) {
-        if (levels_[level].is_in_domain(place) && !levels_[level].find(place))
-          levels_[level - 1].mark_under_interface(parent(patch));
-      });
-
-  std::vector<Offset> field_sizes(load.size());
-  for (Level<dim> &level : levels_) {
-    level.finish(mpi::rank(comm), field_sizes);
-    for (const Patch<dim> *patch : level.local_patches())
-      if (patch->is_leaf)
-        leaves_.push_back(patch);
-  }
+  imbalance_ = busiest / mean;
   field_size_ = field_sizes[mpi::rank(comm)];
   while (n_cells(whole_level_) == 0)
     ++whole_level_;
@@ -123,19 +114,10 @@ double Grid<dim>::cell_volume(const Patch<dim> &patch) const
 }
 
 template <int dim>
-const Patch<dim> &Grid<dim>::parent(const Patch<dim> &patch) const
-{
-  return *levels_[patch.level - 1].find(patch.level + 1 == n_levels() ? patch.lattice
-                                                                      : halved<dim>(patch.lattice));
-}
-
-template <int dim>
 std::int64_t Grid<dim>::n_cells(int level) const
 {
-  std::int64_t n = 0;
-  for (const Patch<dim> &patch : levels_[level].patches())
-    n += patch.is_leaf ? patch.cells.n_points() : 0;
-  return n;
+  return levels_[level].n_cells() -
+         (level + 1 < n_levels() ? levels_[level + 1].n_cells() >> dim : 0);
 }
 
 template <int dim>
@@ -158,7 +140,5 @@ FaceField<dim> Grid<dim>::make_face_field() const
 
 template class Grid<2>;
 template class Grid<3>;
-template std::vector<Level<2>> make_empty_levels(const Domain<2> &, int);
-template std::vector<Level<3>> make_empty_levels(const Domain<3> &, int);
 
 } // namespace isochor

@@ -1,3 +1,4 @@
+#include <isochor/base/mpi.h>
 #include <isochor/grid/level_transfer.h>
 
 namespace isochor {
@@ -24,36 +25,46 @@ template <int dim>
 void refine_along(int direction, bool is_normal, const double *from, const Layout<dim> &coarse,
                   double *to, const Layout<dim> &fine, const Box<dim> &box)
 {
+  // The inner loop runs across the direction, and along x unless the rows are short.
+  const int inner = direction != 0 && (dim == 2 || box.size(0) >= simd::width) ? 0
+                    : direction == 1                                           ? 2
+                                                                               : 1;
   const Offset s = coarse.stride[direction];
-  const int n = box.size(0);
-  const auto value = [=](const double *c, bool odd) {
-    if (is_normal)
-      return odd ? (9 * (c[0] + c[s]) - (c[-s] + c[2 * s])) * (1.0 / 16) : c[0];
-    return c[0] + (odd ? 0.125 : -0.125) * (c[s] - c[-s]);
-  };
-  for_each_row(box, [&](const Index<dim> &first) {
-    Index<dim> below = first;
-    below[direction] >>= 1;
-    const double *in = from + coarse(below);
+  const Offset in_step = coarse.stride[inner];
+  const Offset out_step = fine.stride[inner];
+  const Offset n = box.size(inner);
+  for_each_index(box.with_range(inner, box.lo[inner], box.lo[inner] + 1), [&](Index<dim> first) {
     double *out = to + fine(first);
-    const int odd = first[direction] & 1;
-    if (direction == 0) {
-      for (int i = 0; i < n; ++i)
-        out[i] = value(in + ((i + odd) >> 1), (i + odd) & 1);
-    } else {
-      ISOCHOR_INDEPENDENT_ITERATIONS
-      for (int i = 0; i < n; ++i)
-        out[i] = value(in + i, odd);
-    }
+    const bool is_odd = (first[direction] & 1) != 0;
+    first[direction] >>= 1;
+    const double *in = from + coarse(first);
+    const auto fill = [&](auto value) {
+      if (inner == 0) {
+        ISOCHOR_INDEPENDENT_ITERATIONS
+        for (Offset i = 0; i < n; ++i)
+          out[i] = value(in + i);
+      } else {
+        for (Offset i = 0; i < n; ++i)
+          out[i * out_step] = value(in + i * in_step);
+      }
+    };
+    if (!is_normal)
+      fill([s, w = is_odd ? 0.125 : -0.125](const double *c) { return c[0] + w * (c[s] - c[-s]); });
+    else if (is_odd)
+      fill([s](const double *c) { return (9 * (c[0] + c[s]) - (c[-s] + c[2 * s])) * (1.0 / 16); });
+    else
+      fill([](const double *c) { return c[0]; });
   });
 }
 
 template <int dim, Centering centering>
-void average(const double *from, const Layout<dim> &fine, double *to, const Layout<dim> &coarse)
+void average(const double *from, const Layout<dim> &fine, double *to, const Layout<dim> &coarse,
+             double factor)
 {
   const Offset y = fine.stride[1];
   const Offset z = fine.stride[dim - 1];
   const int n = coarse.box.size(0);
+  const double weight = factor / (1 << dim);
   // Along a face's normal a point is paired with itself.
   const auto row = [](const double *f) { return f[0] + f[centering == 0 ? 0 : 1]; };
   const auto plane = [=](const double *f) { return row(f) + row(centering == 1 ? f : f + y); };
@@ -63,12 +74,47 @@ void average(const double *from, const Layout<dim> &fine, double *to, const Layo
     ISOCHOR_INDEPENDENT_ITERATIONS
     for (Offset i = 0; i < n; ++i) {
       const double *f = in + 2 * i;
-      out[i] = dim == 2 ? 0.25 * plane(f) : 0.125 * (plane(f) + plane(centering == 2 ? f : f + z));
+      out[i] = weight * (dim == 2 ? plane(f) : plane(f) + plane(centering == 2 ? f : f + z));
     }
   });
 }
 
+template <int dim>
+std::vector<Piece<dim>> all_cells(const Level<dim> &level)
+{
+  std::vector<Piece<dim>> pieces;
+  for (const Patch<dim> *patch : level.local_patches())
+    pieces.push_back({patch, patch->cells, cell_centers, 0});
+  return pieces;
+}
+
 } // namespace
+
+template <int dim>
+void add_rim_pieces(const Grid<dim> &grid, int level, int depth, Centering centering, int array,
+                    std::vector<Piece<dim>> &pieces)
+{
+  const Level<dim> &fine = grid.level(level);
+  for (const Box<dim> &box : fine.boxes()) {
+    Box<dim> core = box;
+    for (int d = 0; d < dim; ++d) {
+      core.lo[d] += fine.neighbor(box, d, 0) == Neighbor::coarser ? depth : 0;
+      core.hi[d] -= fine.neighbor(box, d, 1) == Neighbor::coarser ? depth : 0;
+    }
+    std::vector<Box<dim>> strips{box};
+    subtract(core, strips);
+    for (const Box<dim> &strip : strips)
+      for (const auto &overlap : fine.overlaps(strip.points(centering), centering))
+        if (overlap.patch->owner == mpi::rank(grid.comm()))
+          pieces.push_back({overlap.patch, overlap.there, centering, array});
+  }
+}
+
+template <int dim>
+Restriction<dim>::Restriction(const Grid<dim> &grid, int level)
+    : Restriction(grid, all_cells(grid.level(level)))
+{
+}
 
 template <int dim>
 Restriction<dim>::Restriction(const Grid<dim> &grid, std::vector<Piece<dim>> pieces)
@@ -90,14 +136,14 @@ Restriction<dim>::Restriction(const Grid<dim> &grid, std::vector<Piece<dim>> pie
 }
 
 template <int dim>
-void Restriction<dim>::apply(Arrays fields)
+void Restriction<dim>::apply(Arrays fields, double factor)
 {
   constexpr std::array averages = {average<dim, cell_centers>, average<dim, 0>, average<dim, 1>,
                                    average<dim, 2>};
   for (std::size_t i = 0; i < pieces_.size(); ++i) {
     const Piece<dim> &piece = pieces_[i];
     averages[piece.centering - cell_centers](fields[piece.array], piece.patch->layout,
-                                             buffer_.data(), layouts_[i]);
+                                             buffer_.data(), layouts_[i], factor);
   }
   plan_.push(buffer_, fields);
 }
@@ -113,9 +159,10 @@ Interpolation<dim>::Interpolation(const Grid<dim> &grid, std::vector<Piece<dim>>
     const Layout<dim> &layout = layouts_.emplace_back(stencil_of(piece.box, piece.centering), size);
     size = layout.end;
     largest = std::max(largest, piece.box.grown(2).n_points());
-    const Patch<dim> &parent = grid.parent(*piece.patch);
-    links.push_back(
-        {Region(layout, layout.box), Region(parent.layout, layout.box, piece.array), parent.owner});
+    for (const auto &[patch, here, there] :
+         grid.level(piece.patch->level - 1).overlaps(layout.box, piece.centering, true))
+      links.push_back(
+          {Region(layout, here), Region(patch->layout, there, piece.array), patch->owner});
   }
   buffer_ = Field(size);
   scratch_ = {Field(largest), Field(largest)};
@@ -142,6 +189,8 @@ void Interpolation<dim>::apply(Arrays fields)
   }
 }
 
+template void add_rim_pieces(const Grid<2> &, int, int, Centering, int, std::vector<Piece<2>> &);
+template void add_rim_pieces(const Grid<3> &, int, int, Centering, int, std::vector<Piece<3>> &);
 template class Restriction<2>;
 template class Restriction<3>;
 template class Interpolation<2>;

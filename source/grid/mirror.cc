@@ -29,7 +29,7 @@ void along_side(const typename Mirror<dim>::Side &side, const Box<dim> &box, Wor
 template <int dim>
 const Box<dim> &reach(const typename Mirror<dim>::Side &side, Halo halo)
 {
-  return is_full(halo, *side.patch) ? side.rim.box : side.owned;
+  return is_full(halo, *side.patch) ? side.with_ghosts : side.owned;
 }
 
 } // namespace
@@ -40,20 +40,30 @@ Mirror<dim>::Mirror(const Grid<dim> &grid, Centering centering)
 {
   for (int level = 0; level < grid.n_levels(); ++level) {
     first_side_.push_back(static_cast<int>(sides_.size()));
-    for (const Patch<dim> *patch : grid.level(level).local_patches())
+    for (const Patch<dim> &part : grid.level(level).local_parts()) {
+      const Box<dim> owned = part.owned(centering);
+      Box<dim> around = part.cells.grown(ghost_width);
+      Box<dim> with_ghosts = part.cells;
+      for (int d = 0; d < dim; ++d) {
+        if (around.lo[d] == part.layout.box.lo[d])
+          with_ghosts.lo[d] = around.lo[d];
+        if (++around.hi[d] == part.layout.box.hi[d])
+          with_ghosts.hi[d] = around.hi[d];
+      }
       for (int d = 0; d < dim; ++d)
         for (const int upper : {0, 1}) {
-          if (patch->neighbors[d][upper] != Neighbor::boundary)
+          if (part.neighbors[d][upper] != Neighbor::boundary)
             continue;
-          const Box<dim> owned = patch->owned(centering);
           const int layer = upper ? owned.hi[d] - 1 : owned.lo[d];
-          const Layout<dim> rim(patch->layout.box.with_range(d, layer, layer + 1));
+          const Layout<dim> rim(around.with_range(d, layer, layer + 1));
           const std::size_t n = rim.end;
           const std::size_t n_faces = d == centering ? n : 0;
-          sides_.push_back({patch, d, 2 * upper - 1, rim, std::vector<float>(n, 1),
+          sides_.push_back({&part, d, 2 * upper - 1, rim, std::vector<float>(n, 1),
                             std::vector<double>(n), std::vector<char>(n_faces),
-                            std::vector<double>(n_faces), owned.with_range(d, layer, layer + 1)});
+                            std::vector<double>(n_faces), owned.with_range(d, layer, layer + 1),
+                            with_ghosts.with_range(d, layer, layer + 1)});
         }
+    }
   }
   first_side_.push_back(static_cast<int>(sides_.size()));
 }
@@ -134,7 +144,7 @@ void Mirror<dim>::fold(double *field, int level) const
         const Offset out = side.outward * side.patch->layout.stride[d];
         const float *parity = side.parity.data();
         const int first_depth = d == centering_ ? 1 : 0;
-        along_side<dim>(side, side.rim.box, [=](Offset o, Offset r) {
+        along_side<dim>(side, side.with_ghosts, [=](Offset o, Offset r) {
           for (int k = ghost_width - 1; k >= 0; --k) {
             field[o - (k + first_depth) * out] += parity[r] * field[o + (k + 1) * out];
             field[o + (k + 1) * out] = 0;

@@ -19,13 +19,12 @@ void hadamard(std::array<double, n> &values)
 /// Changes the faces inside each coarse cell so that its fine cells have the same divergence. This
 /// is a projection on 2^dim cells, whose Laplacian has Hadamard's vectors as its eigenvectors.
 template <int dim>
-void equalize_divergence(const Patch<dim> &patch, Arrays velocity)
+void equalize_divergence(const Layout<dim> &layout, const Box<dim> &box, Arrays velocity)
 {
   constexpr std::size_t n = 1 << dim;
   // Twice the bits set in the index. GCC 12 would count them wrongly with AVX-512.
   constexpr std::array<double, 8> eigenvalues{0, 2, 2, 4, 2, 4, 4, 6};
-  const Layout<dim> &layout = patch.layout;
-  for_each_index(patch.cells.coarsened(), [&](const Index<dim> &coarse) {
+  for_each_index(box.coarsened(), [&](const Index<dim> &coarse) {
     std::array<Offset, n> cells{};
     std::array<double, n> potential{};
     std::size_t i = 0;
@@ -52,7 +51,7 @@ void equalize_divergence(const Patch<dim> &patch, Arrays velocity)
 template <int dim>
 Regridding<dim>::Regridding(const Grid<dim> &old_grid, const Grid<dim> &new_grid,
                             Ghosts<dim> &ghosts)
-    : ghosts_(&ghosts), new_patches_(new_grid.n_levels())
+    : ghosts_(&ghosts), new_cells_(new_grid.n_levels())
 {
   const int n_arrays = static_cast<int>(ghosts.mirrors().size());
   const auto centering = [&](int array) { return ghosts.mirrors()[array]->centering(); };
@@ -69,14 +68,16 @@ Regridding<dim>::Regridding(const Grid<dim> &old_grid, const Grid<dim> &new_grid
     std::vector<Piece<dim>> pieces;
     std::vector<CopyPlan::Link> links;
     for (const Patch<dim> *patch : new_grid.level(level).local_patches()) {
-      const bool is_new = !old_grid.level(level).find(patch->lattice);
-      if (is_new)
-        new_patches_[level].push_back(patch);
+      std::vector<Box<dim>> fresh{patch->cells};
+      for (const auto &overlap : old_grid.level(level).overlaps(patch->cells, cell_centers))
+        subtract(overlap.here, fresh);
+      for (const Box<dim> &cells : fresh)
+        new_cells_[level].push_back({patch, cells, cell_centers, 0});
       for (int a = 0; a < n_arrays; ++a) {
+        for (const Box<dim> &cells : fresh)
+          pieces.push_back({patch, cells.points(centering(a)), centering(a), a});
         const Box<dim> points = patch->cells.points(centering(a));
-        if (is_new)
-          pieces.push_back({patch, points, centering(a), a});
-        // A new patch takes the faces that it shares with an old one, too.
+        // New cells take the faces that they share with old ones, too.
         for (const auto &[old, here, there] : old_grid.level(level).overlaps(points, centering(a)))
           links.push_back(
               {Region(patch->layout, here, a), Region(old->layout, there, a), old->owner});
@@ -96,8 +97,8 @@ void Regridding<dim>::run(Arrays from, Arrays to, Data data, bool keeps_divergen
     interpolations_[level].apply(to);
     copies_[level].pull(to, from);
     if (keeps_divergence)
-      for (const Patch<dim> *patch : new_patches_[level])
-        equalize_divergence(*patch, to);
+      for (const Piece<dim> &piece : new_cells_[level])
+        equalize_divergence(piece.patch->layout, piece.box, to);
     ghosts_->fill_level(static_cast<int>(level), to, data);
   }
 }

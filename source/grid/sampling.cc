@@ -5,21 +5,38 @@
 
 namespace isochor {
 
+namespace {
+
 template <int dim>
-const Patch<dim> *local_leaf_at(const Grid<dim> &grid, const Vec<dim> &point)
+Box<dim> cell_at(const Domain<dim> &domain, int level, const Vec<dim> &point)
 {
-  const Domain<dim> &domain = grid.domain();
-  const int finest = grid.n_levels() - 1;
+  const int finest = domain.n_levels - 1;
   Index<dim> cell{};
   for (int d = 0; d < dim; ++d)
     cell[d] = std::clamp(static_cast<int>((point[d] - domain.lower[d]) / domain.spacing(finest)), 0,
                          domain.cells(finest).hi[d] - 1);
-  for (int l = finest; l >= 0; --l) {
-    const Level<dim> &level = grid.level(l);
-    const Box<dim> place = level.lattice_around(Box<dim>::of_point(cell).coarsened(finest - l));
-    if (const Patch<dim> *patch = level.find(place.lo))
-      return patch->owner == mpi::rank(grid.comm()) ? patch : nullptr;
-  }
+  return Box<dim>::of_point(cell).coarsened(finest - level);
+}
+
+} // namespace
+
+template <int dim>
+int level_at(const Grid<dim> &grid, const Vec<dim> &point)
+{
+  int level = grid.n_levels() - 1;
+  while (level > 0 && !grid.level(level).find(cell_at(grid.domain(), level, point).lo))
+    --level;
+  return level;
+}
+
+template <int dim>
+const Patch<dim> *local_leaf_at(const Grid<dim> &grid, const Vec<dim> &point)
+{
+  const int level = level_at(grid, point);
+  const Box<dim> cell = cell_at(grid.domain(), level, point);
+  for (const Patch<dim> &part : grid.level(level).local_parts())
+    if (!part.cells.intersection(cell).empty())
+      return &part;
   return nullptr;
 }
 
@@ -63,6 +80,8 @@ void add_expression(const Grid<dim> &grid, const Expression &expression, double 
     }
 }
 
+template int level_at(const Grid<2> &, const Vec<2> &);
+template int level_at(const Grid<3> &, const Vec<3> &);
 template const Patch<2> *local_leaf_at(const Grid<2> &, const Vec<2> &);
 template const Patch<3> *local_leaf_at(const Grid<3> &, const Vec<3> &);
 template double sample(const Grid<2> &, const Patch<2> &, const Field &, Centering, const Vec<2> &);

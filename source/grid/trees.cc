@@ -10,7 +10,7 @@ namespace {
 /// trees would cost as much in ghosts.
 constexpr double tolerated_imbalance = 1.15;
 
-/// On one level, ghosts cost least with one tree to each rank. Cuts across the last direction are
+/// Ghosts cost least with one tree to each rank. Cuts across the last direction are
 /// preferred, since they match the direct solver's slabs, and cuts across x shorten the rows.
 template <int dim>
 Index<dim> one_tree_per_rank(const Index<dim> &n_cells, int n_ranks)
@@ -51,10 +51,12 @@ double imbalance(const Index<dim> &n_cells, const Index<dim> &n_trees, int n_ran
   return are_equal || n_all_trees <= n_ranks ? std::ceil(n_all_trees / n_ranks) * share : 1 + share;
 }
 
+} // namespace
+
 /// A large prime factor of the number of ranks may fit no direction. Each rank then gets several
 /// trees, which are made narrower until the shares are even, or as even as they can be.
 template <int dim>
-Index<dim> fewest_even_trees(const Index<dim> &n_cells, int n_ranks)
+Index<dim> count_trees(const Index<dim> &n_cells, int n_ranks)
 {
   const auto is_enough = [&](const Index<dim> &n_trees) {
     return Box<dim>{{}, n_trees}.n_points() >= n_ranks;
@@ -81,25 +83,7 @@ Index<dim> fewest_even_trees(const Index<dim> &n_cells, int n_ranks)
   return best;
 }
 
-} // namespace
-
-template <int dim>
-Index<dim> count_trees(const Domain<dim> &domain, int n_ranks)
-{
-  if (domain.patch_size == 0 && domain.n_levels == 1)
-    return fewest_even_trees<dim>(domain.n_cells, n_ranks);
-
-  // Wide patches are cheaper per cell, but on a small grid they would refine nearly all of it.
-  const int longest = *std::max_element(domain.n_cells.begin(), domain.n_cells.end());
-  const int automatic = (longest << (domain.n_levels - 1)) >= 256 ? 16 : 8;
-  const int size = domain.patch_size > 0 ? domain.patch_size : automatic;
-  Index<dim> n_trees{};
-  for (int d = 0; d < dim; ++d)
-    n_trees[d] = std::max(domain.n_cells[d] / size, 1);
-  return n_trees;
-}
-
-template Index<2> count_trees(const Domain<2> &, int);
-template Index<3> count_trees(const Domain<3> &, int);
+template Index<2> count_trees<2>(const Index<2> &, int);
+template Index<3> count_trees<3>(const Index<3> &, int);
 
 } // namespace isochor

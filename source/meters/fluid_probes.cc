@@ -3,6 +3,7 @@
 #include <isochor/fluid/diagnostics/diagnostics.h>
 #include <isochor/grid/sampling.h>
 #include <isochor/meters/fluid_probes.h>
+#include <isochor/rigid/distance_rows.h>
 #include <isochor/rigid/wall_flow.h>
 
 namespace isochor {
@@ -43,15 +44,17 @@ void FluidProbes<dim>::add_statistics(Simulation<dim> &simulation, StatisticsRow
   Fluid<dim> &fluid = simulation.fluid();
   const Grid<dim> &grid = fluid.grid();
   const double level = pressure_level(fluid);
-  const double dx = grid.domain().finest_spacing();
 
   // A point up to a cell deep in a solid is meant to be on its wall.
   std::vector<WallPoint> at_walls;
   std::vector<int> wall_numbers(probes_.size(), -1);
   for (std::size_t p = 0; p < probes_.size(); ++p) {
     const Point x = to_point(probes_[p].point);
-    if (const NearestWall wall = simulation.rigid().region().nearest_wall(x);
-        wall.distance > -dx && wall.distance < clear_of_wall(dim) * dx) {
+    const NearestWall wall = simulation.rigid().region().nearest_wall(x);
+    if (!wall.body)
+      continue;
+    const double dx = wall_cell_width(*wall.body, grid.domain(), level_at(grid, probes_[p].point));
+    if (wall.distance > -dx && wall.distance < clear_of_wall(dim) * dx) {
       wall_numbers[p] = static_cast<int>(at_walls.size());
       at_walls.emplace_back(*wall.body, x - wall.distance * wall.normal, wall.normal,
                             std::max(wall.distance, 0.0), dim, dx);

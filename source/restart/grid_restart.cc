@@ -1,6 +1,9 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
+#include <isochor/grid/quadrants.h>
 #include <isochor/restart/grid_restart.h>
+
+#include <set>
 
 namespace isochor {
 namespace {
@@ -37,6 +40,24 @@ Box<dim> box_at(const std::int64_t *values)
   return box;
 }
 
+/// By level, the quadrants of stored leaves and those below them.
+template <int dim>
+std::vector<std::vector<Box<dim>>> quadrants_of(const Integers &leaves, const Domain<dim> &domain)
+{
+  const std::vector<Quadrants<dim>> quadrants = Quadrants<dim>::of_levels(domain);
+  std::vector<std::vector<Box<dim>>> boxes(domain.n_levels);
+  for (int level = 0; level < domain.n_levels; ++level) {
+    std::set<Index<dim>> places;
+    for (std::size_t i = 0; i < leaves.size(); i += 1 + 2 * dim)
+      if (const int n_below = static_cast<int>(leaves[i]) - level; n_below >= 0)
+        for_each_index(quadrants[level].around(box_at<dim>(&leaves[i + 1]).coarsened(n_below)),
+                       [&](const Index<dim> &place) { places.insert(place); });
+    for (const Index<dim> &place : places)
+      boxes[level].push_back(quadrants[level].cells_at(place));
+  }
+  return boxes;
+}
+
 } // namespace
 
 template <int dim>
@@ -46,9 +67,9 @@ void write_grid(const Grid<dim> &grid, CheckpointWriter &out)
     out.write_shared("grid." + name, values);
   out.write_integer("grid.Patch size", grid.domain().patch_size);
   Integers demands;
-  for (const Demand<dim> &demand : grid.demands()) {
-    demands.push_back(demand.extra_cost);
-    append(demand.cells, demands);
+  for (const Box<dim> &demand : grid.demands()) {
+    demands.push_back(0); // Formats 1 and 2 have a cost here.
+    append(demand, demands);
   }
   out.write_shared("grid.demands", demands);
 }
@@ -70,11 +91,21 @@ std::shared_ptr<const Grid<dim>> read_grid(const CheckpointReader &in,
     return present;
   Domain<dim> domain = present->domain();
   domain.patch_size = static_cast<int>(in.read_integer("grid.Patch size"));
-  std::vector<Demand<dim>> demands;
+  std::vector<Box<dim>> demands;
   const auto list = in.read_all<std::int64_t>("grid.demands");
   for (std::size_t i = 0; i < list.size(); i += 1 + 2 * dim)
-    demands.push_back({box_at<dim>(&list[i + 1]), static_cast<int>(list[i])});
-  return std::make_shared<Grid<dim>>(domain, present->comm(), std::move(demands));
+    demands.push_back(box_at<dim>(&list[i + 1]));
+  auto grid = std::make_shared<Grid<dim>>(domain, present->comm(), demands);
+
+  const auto leaves = in.read_all<std::int64_t>("fluid.pressure.boxes");
+  std::vector<std::int64_t> n_cells(domain.n_levels);
+  for (std::size_t i = 0; i < leaves.size(); i += 1 + 2 * dim)
+    n_cells.at(leaves[i]) += box_at<dim>(&leaves[i + 1]).n_points();
+  for (int level = 0; level < domain.n_levels; ++level)
+    if (n_cells[level] != grid->n_cells(level))
+      return std::make_shared<Grid<dim>>(domain, present->comm(), std::move(demands),
+                                         quadrants_of<dim>(leaves, domain));
+  return grid;
 }
 
 template <int dim>

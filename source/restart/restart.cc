@@ -73,7 +73,7 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
                   [&](const std::string &name, double value) { out.write_number(name, value); });
   for (const auto &[name, value] : point.history)
     out.write_number("control." + name, value);
-  write_fluid_state(snapshot.fluid, grid, simulation.fluid().problem().boundaries, out);
+  write_fluid_state(simulation.fluid().state(), grid, simulation.fluid().problem().boundaries, out);
 
   write_geometry_meshes(simulation.geometry_meshes(), out);
   write_rigid_states(simulation.rigid().bodies(), snapshot.rigid, out);

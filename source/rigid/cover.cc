@@ -88,7 +88,7 @@ void Cover<dim>::remove_moving_bodies()
   moving_.clear();
 }
 
-/// Walls lie on the finest level, so a coarser patch is deep wherever it is solid.
+/// A level that has none of a body's wall is deep wherever it is solid.
 template <int dim>
 void Cover<dim>::add_faces(const RigidBody &body, const Patch<dim> &patch, int c,
                            const Box<dim> &faces, Footprint &print)
@@ -100,9 +100,9 @@ void Cover<dim>::add_faces(const RigidBody &body, const Patch<dim> &patch, int c
                      std::fill_n(&distances_[layout_(first)], n, distance);
                    });
 
-  const bool is_finest = patch.level == grid_->n_levels() - 1;
-  const double deep_below = is_finest ? -shield_depth<dim> : 0;
-  const double near_below = is_finest ? 1 : 0;
+  const bool has_wall = patch.level == grid_->n_levels() - 1 || body.shape().crosses_levels();
+  const double deep_below = has_wall ? -shield_depth<dim> : 0;
+  const double near_below = has_wall ? 1 : 0;
   for_each_row(faces, [&](Index<dim> face) {
     const double *distance = &distances_[layout_(face)];
     const int begin = face[0];
@@ -166,12 +166,12 @@ void Cover<dim>::add_near_face(const RigidBody &body, const Patch<dim> &patch, i
   const Point arm = body.arm(to_point(domain.position(patch.level, face, c)));
   const int held = hold(patch, c, offset);
   const double weight =
-      volume(patch, c, face[c]) + meet_side(body, patch, c, face, arm, own <= 0, print);
+      volume(patch, c, face) + meet_side(body, patch, c, face, arm, own <= 0, print);
   if (moves ? open_share > least_moving_share
             : own > 0 || (open_share > least_open_share && deepest < own - depth_behind_sliver)) {
     const double advance = dot(normal, body.velocity().at(arm)) / grid_->spacing(patch);
-    print.cut.push_back(
-        {held, own <= 0, weight, arm, open_share, wall_coefficient, n_links, advance / ramp});
+    print.cut.push_back({held, own <= 0, weight, arm, open_share, wall_coefficient, n_links,
+                         advance / ramp, fineness(patch)});
   } else {
     print.closed.push_back({held, weight, arm});
     is_closed_[c][held] = true;
@@ -194,13 +194,16 @@ void Cover<dim>::add_deep_faces(const RigidBody &body, const Patch<dim> &patch, 
     int length = 1;
     if (own_mark < 0 && !(is_rim(face[c]) && (c == 0 || body.drive().is_free()))) {
       const int most = std::min(end, patch.cells.hi[0]) - face[0];
-      length = marks_[c].empty() ? most : 1;
-      while (length < most && marks_[c][offset + length] == own_mark)
-        ++length;
+      const bool has_one_volume = grid_->is_uniform() || (c != 0 && face[c] != patch.cells.lo[c]);
+      const double own_volume = volume(patch, c, face);
+      length = marks_[c].empty() && has_one_volume ? most : 1;
+      for (Index<dim> next = face; length < most && mark(c, offset + length) == own_mark; ++length)
+        if (++next[0]; !has_one_volume && volume(patch, c, next) != own_volume)
+          break;
     }
     if (!is_taken(c, offset)) {
       const Point arm = body.arm(to_point(grid_->domain().position(patch.level, face, c)));
-      double weight = volume(patch, c, face[c]);
+      double weight = volume(patch, c, face);
       Index<dim> next = face;
       for (int i = 0; i < length && is_rim(face[c]); ++i, ++next[0])
         weight += meet_side(body, patch, c, next, arm + Point{i * h, 0, 0}, true, print);
@@ -224,7 +227,9 @@ int Cover<dim>::hold(const Patch<dim> &patch, int c, Offset offset)
     return mark(c, offset);
   const int place = static_cast<int>(held_[c].size());
   const auto &stride = patch.layout.stride;
-  held_[c].push_back({offset, {static_cast<int>(stride[1]), static_cast<int>(stride[dim - 1])}});
+  held_[c].push_back({offset,
+                      {static_cast<int>(stride[1]), static_cast<int>(stride[dim - 1])},
+                      fineness(patch) * fineness(patch)});
   is_closed_[c].push_back(false);
   if (!marks_[c].empty())
     marks_[c][offset] = place;
@@ -238,21 +243,25 @@ bool Cover<dim>::is_taken(int c, Offset offset) const
   return own == deep || (own >= 0 && is_closed_[c][own]);
 }
 
-/// The pressure's pushes on a row of faces must add up to those at its ends. So a face between two
-/// levels counts on the fine side, for the distance between the centres beside it.
+/// The pressure's pushes on a row of faces must add up to those at its ends. A face between two
+/// levels has the gradient from the coarse cell to the mean of two fine ones. So it counts on the
+/// fine side, for two cells, and the next face for the half that is left.
 template <int dim>
-double Cover<dim>::volume(const Patch<dim> &patch, int c, int index) const
+double Cover<dim>::volume(const Patch<dim> &patch, int c, Index<dim> face) const
 {
   const double h = grid_->spacing(patch);
   const double whole = dim == 2 ? h * h : h * h * h;
-  if (index != patch.cells.lo[c] && index != patch.cells.hi[c])
+  const int side = face[c] - patch.cells.lo[c] <= patch.cells.hi[c] - face[c] ? 0 : 1;
+  const int depth = std::abs(face[c] - (side == 0 ? patch.cells.lo : patch.cells.hi)[c]);
+  const Neighbor neighbor = patch.neighbors[c][side];
+  if (depth > 1)
     return whole;
-  const Neighbor neighbor = patch.neighbors[c][index == patch.cells.lo[c] ? 0 : 1];
-  if (neighbor != Neighbor::same_level)
-    return neighbor == Neighbor::coarser ? 1.5 * whole : 0;
-  Index<dim> place = patch.lattice;
-  --place[c];
-  return grid_->level(patch.level).find(place)->is_leaf ? whole : 0;
+  if (neighbor == Neighbor::coarser)
+    return (depth == 0 ? 2 : 0.5) * whole;
+  --face[c];
+  return depth == 0 && (neighbor == Neighbor::boundary || grid_->is_covered(patch.level, face))
+             ? 0
+             : whole;
 }
 
 /// For a face on a side of the box, returns the volume that it counts for. Where a free body passes

@@ -34,6 +34,10 @@ void RigidBody::declare_parameters(Schema &body)
   body.entry("Center", "",
              "The point whose motion is given and reported, and about which the body turns. "
              "Without it, the shape's centroid.");
+  body.choice(
+      "Refine wall", {"auto", "true", "false"}, "auto",
+      "Whether a refined grid has its finest cells all along the wall. auto is true, but for "
+      "a fixed body with Solid side = outside if Grid/Refinement/Where is given.");
   Drive::declare_parameters(body);
   body.entry("Density", "", "Of a free body; the fluid's without it.");
 }

@@ -12,7 +12,9 @@ RigidRegion<dim>::RigidRegion(const Section &root, const Domain<dim> &domain,
     : fluid_box_{dim,
                  {to_point(domain.lower), to_point(domain.upper)},
                  {},
-                 domain.finest_spacing()},
+                 domain.finest_spacing(),
+                 domain.spacing(0),
+                 root.section("Grid").section("Refinement").has("Where")},
       boundaries_(&boundaries)
 {
   std::copy(domain.periodic.begin(), domain.periodic.end(), fluid_box_.periodic.begin());
@@ -124,7 +126,7 @@ NearestWall RigidRegion<dim>::nearest_wall(const Point &point) const
   for (const RigidBody &body : bodies_)
     if (const double distance = body.distance(x); distance < nearest.distance)
       nearest = {distance, {}, {}, &body};
-  if (nearest.body && nearest.distance < FluidBox::exact_band * fluid_box_.dx) {
+  if (nearest.body && nearest.distance < nearest.body->shape().exact_band()) {
     nearest.normal = nearest.body->normal(x);
     nearest.velocity = nearest.body->velocity().at(nearest.body->arm(x));
   }

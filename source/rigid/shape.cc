@@ -54,11 +54,22 @@ void RigidShape::declare_parameters(Schema &body)
       body.section("Mesh", "In place of Inside: a filled mesh, or a closed curve or surface."));
 }
 
+bool RigidShape::may_cross_levels(const Section &body, bool has_refined_region)
+{
+  const std::string refine = body.choice("Refine wall");
+  return refine == "auto" ? has_refined_region && body.choice("Solid side") == "outside"
+                          : refine == "false";
+}
+
 RigidShape::RigidShape(const Section &body, const FluidBox &fluid_box, const Drive &drive,
                        GeometryMeshes &meshes, MPI_Comm comm)
     : fluid_box_(fluid_box), moves_along_(drive.moves_along()), moves_(drive.moves()),
-      is_free_(drive.is_free()), is_vessel_(body.choice("Solid side") == "outside")
+      is_free_(drive.is_free()), is_vessel_(body.choice("Solid side") == "outside"),
+      crosses_levels_(may_cross_levels(body, fluid_box.has_refined_region) && !moves_ &&
+                      fluid_box.base_dx > fluid_box.dx)
 {
+  if (moves_ && body.choice("Refine wall") == "false")
+    body.fail("Refine wall", "A wall that moves needs the finest cells. Remove this entry.");
   const Section mesh = body.section("Mesh");
   if (body.has("Inside") == (mesh.has("File") || mesh.has("Shape")))
     body.fail("", body.has("Inside")
@@ -325,7 +336,7 @@ double RigidShape::measure(Point point) const
   if (repeats_)
     point = fluid_box_.wrapped(point, spans_);
   // A table interpolates, and so needs more than it gives.
-  const double band = (FluidBox::exact_band + (moves_ ? table_margin : 0)) * fluid_box_.dx;
+  const double band = exact_band() + (moves_ ? table_margin : 0) * fluid_box_.dx;
   if (const double beyond = bounds_.distance_squared(point); beyond > band * band)
     return std::sqrt(beyond);
   const double length =

@@ -149,10 +149,11 @@ void find_penalty(Footprint &print, int c, const Screw &velocity, const Screw &g
   for (Footprint::Cut &face : print.cut) {
     const double relative = wall(face.arm) - old_velocity[held[face.held].offset];
     const double a = face.open_share;
-    const double passing =
-        passing_drag * (1 - 2 * a) * std::abs(relative) * step.length * step.per_spacing;
-    const double friction = face.is_sliver ? (slit_drag * step.viscous_number + passing) / (a * a)
-                                           : step.viscous_number * face.wall_coefficient;
+    const double viscous_number = step.viscous_number * face.fineness * face.fineness;
+    const double passing = passing_drag * (1 - 2 * a) * std::abs(relative) * step.length *
+                           step.per_spacing * face.fineness;
+    const double friction = face.is_sliver ? (slit_drag * viscous_number + passing) / (a * a)
+                                           : viscous_number * face.wall_coefficient;
     const double blockage = 1 / a - 1;
     const double old_relative = relative - wall_gain(face.arm);
     face.penalty = friction + blockage;

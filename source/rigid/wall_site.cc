@@ -20,7 +20,11 @@ std::optional<WallSite<dim>> WallSite<dim>::find(const Grid<dim> &grid, const Fi
                                                  const WallPoint &point)
 {
   const Domain<dim> &domain = grid.domain();
-  const Point wanted = point.foot + middle_height * domain.finest_spacing() * point.normal;
+  const auto middle_for = [&](int level) {
+    return point.foot + middle_height * domain.spacing(level) * point.normal;
+  };
+  const Point wanted =
+      middle_for(level_at(grid, domain.within(to_vec<dim>(middle_for(domain.n_levels - 1)))));
   const Vec<dim> middle = domain.within(to_vec<dim>(wanted));
   WallSite site(point);
   site.leaf_ = local_leaf_at(grid, middle);

@@ -43,17 +43,12 @@ double sum_over_machine(double value, MPI_Comm comm)
 /// The fields that every run of this kind holds. Those of the viscous solvers come with a long
 /// step.
 template <int dim>
-double bytes_per_point(bool is_refined, bool regrids, int n_optional_fields)
+double bytes_per_point(bool regrids, int n_optional_fields)
 {
-  // A FluidState: velocity, convection, pressure and, for an iterative solver, the potential.
-  const int n_state = 2 * dim + 1 + (is_refined ? 1 : 0);
-  // The other velocity, the force and two for scratch.
-  const int n_work = 2 * dim + 2;
-  // Conjugate gradients and multigrid, or the direct solver's pencils.
-  const int n_solver = is_refined ? 3 + 2 : 1;
-  const int n_fluid = n_state + n_work + n_solver + n_optional_fields;
-  // There are two snapshots, and two fluids during a regrid.
-  return sizeof(double) * ((regrids ? 2 : 1) * n_fluid + 2 * n_state);
+  // A FluidState, the other velocity, two for scratch and the direct solver's pencils.
+  const int n_fluid = (2 * dim + 1) + dim + 2 + 1 + n_optional_fields;
+  // There are two sketches, and two fluids during a regrid.
+  return sizeof(double) * (regrids ? 2 : 1) * n_fluid + sizeof(float) * 2 * (dim + 1);
 }
 
 /// A harmonic function for each lumped model, and a body force that is evaluated once.
@@ -92,28 +87,27 @@ template <int dim>
 double check_memory(const Grid<dim> &grid, const FluidProblem<dim> &problem,
                     const std::string &location)
 {
-  const double bytes =
-      bytes_per_point<dim>(!grid.is_uniform(), grid.n_levels() > 1, count_optional_fields(problem));
+  const double bytes = bytes_per_point<dim>(grid.n_levels() > 1, count_optional_fields(problem));
   return check(static_cast<double>(grid.field_size()) * bytes, location, grid.comm());
 }
 
 template <int dim>
 void check_memory_for_cells(double n_cells, const std::string &location, MPI_Comm comm)
 {
-  check(n_cells / mpi::size(comm) * bytes_per_point<dim>(false, false, 0), location, comm);
+  check(n_cells / mpi::size(comm) * bytes_per_point<dim>(false, 0), location, comm);
 }
 
 template <int dim>
 void check_memory_for_refined_points(double n_points, const std::string &location, MPI_Comm comm)
 {
-  check(n_points / mpi::size(comm) * bytes_per_point<dim>(true, true, 0), location, comm);
+  check(n_points / mpi::size(comm) * bytes_per_point<dim>(true, 0), location, comm);
 }
 
 template <int dim>
 double refined_points_that_fit(MPI_Comm comm)
 {
   const double mine = std::min(installed_bytes() / sum_over_machine(1, comm), permitted_bytes());
-  return mpi::size(comm) * mpi::min(mine, comm) / bytes_per_point<dim>(true, true, 0);
+  return mpi::size(comm) * mpi::min(mine, comm) / bytes_per_point<dim>(true, 0);
 }
 
 std::string memory_text(double bytes)

@@ -5,7 +5,6 @@
 
 #include <cmath>
 #include <map>
-#include <set>
 
 namespace isochor {
 namespace {
@@ -22,47 +21,43 @@ constexpr int spare_margin = 2;
 /// A grid is rebuilt when less than this part of its finest level is still wanted.
 constexpr double least_use = 0.75;
 
-/// Collects finest cells as one bounding box for each patch that they fall in.
+/// Collects finest cells as one bounding box for each quadrant that they fall in.
 template <int dim>
 class Marks {
 public:
-  explicit Marks(const Level<dim> &finest) : finest_(&finest) {}
+  explicit Marks(const Quadrants<dim> &finest) : finest_(&finest) {}
 
-  void add(const Box<dim> &cells, int cost)
+  void add(const Box<dim> &cells)
   {
-    if (!last_ || last_patch_.intersection(Box<dim>::of_point(cells.lo)).empty()) {
-      const Index<dim> place = finest_->lattice_around(cells).lo;
-      last_patch_ = finest_->cells_at(place);
-      last_ = &marks_.try_emplace(place, Demand<dim>{cells, 0}).first->second;
+    if (!last_ || last_quadrant_.intersection(Box<dim>::of_point(cells.lo)).empty()) {
+      const Index<dim> place = finest_->around(cells).lo;
+      last_quadrant_ = finest_->cells_at(place);
+      last_ = &marks_.try_emplace(place, cells).first->second;
     }
     for (int d = 0; d < dim; ++d) {
-      last_->cells.lo[d] = std::min(last_->cells.lo[d], cells.lo[d]);
-      last_->cells.hi[d] = std::max(last_->cells.hi[d], cells.hi[d]);
+      last_->lo[d] = std::min(last_->lo[d], cells.lo[d]);
+      last_->hi[d] = std::max(last_->hi[d], cells.hi[d]);
     }
-    last_->extra_cost += cost;
   }
 
   /// Collective. Appends the marks of all ranks, in a form that does not depend on their number.
-  void demand(int margin, std::vector<Demand<dim>> &demands, MPI_Comm comm) const
+  void demand(int margin, std::vector<Box<dim>> &demands, MPI_Comm comm) const
   {
-    std::vector<Demand<dim>> mine;
+    std::vector<Box<dim>> mine;
     for (const auto &entry : marks_)
       mine.push_back(entry.second);
     Marks all(*finest_);
-    for (const Demand<dim> &mark : mpi::all_gather(mine, comm))
-      all.add(mark.cells, mark.extra_cost);
-    for (const auto &[place, mark] : all.marks_) {
-      demands.push_back({mark.cells.grown(margin), 0});
-      if (mark.extra_cost > 0)
-        demands.push_back({Box<dim>::of_point(mark.cells.lo), mark.extra_cost});
-    }
+    for (const Box<dim> &mark : mpi::all_gather(mine, comm))
+      all.add(mark);
+    for (const auto &[place, mark] : all.marks_)
+      demands.push_back(mark.grown(margin));
   }
 
 private:
-  const Level<dim> *finest_;
-  std::map<Index<dim>, Demand<dim>> marks_;
-  Demand<dim> *last_ = nullptr;
-  Box<dim> last_patch_;
+  const Quadrants<dim> *finest_;
+  std::map<Index<dim>, Box<dim>> marks_;
+  Box<dim> *last_ = nullptr;
+  Box<dim> last_quadrant_;
 };
 
 } // namespace
@@ -78,7 +73,7 @@ void Refinement<dim>::declare_parameters(Schema &grid)
 template <int dim>
 Refinement<dim>::Refinement(const Section &grid, const Domain<dim> &domain,
                             const Boundaries<dim> &boundaries, bool has_bodies, MPI_Comm comm)
-    : domain_(domain), comm_(comm), lattices_(make_empty_levels(domain, mpi::size(comm)))
+    : domain_(domain), comm_(comm), quadrants_(Quadrants<dim>::of_levels(domain))
 {
   const Section refinement = grid.section("Refinement");
   for (const char *entry : {"Where", "Vorticity threshold"})
@@ -100,7 +95,7 @@ template <int dim>
 void Refinement<dim>::find_rims(const Boundaries<dim> &boundaries)
 {
   const int finest = domain_.n_levels - 1;
-  Marks<dim> marks(lattices_.back());
+  Marks<dim> marks(quadrants_.back());
   for (const auto &part : boundaries.parts()) {
     if (!part.where)
       continue;
@@ -123,14 +118,15 @@ void Refinement<dim>::find_rims(const Boundaries<dim> &boundaries)
         for_each_index(Box<dim>::of_point(cell).grown(1).intersection(side),
                        [&](const Index<dim> &next) {
                          if (!is_in(next))
-                           marks.add(Box<dim>::of_point(cell).refined(finest - level), 0);
+                           marks.add(Box<dim>::of_point(cell).refined(finest - level));
                        });
     });
   }
   marks.demand(1 + spare_margin, region_, comm_);
 }
 
-/// Tests every cell of the finest level that has few enough, and below that only the patches found.
+/// Tests every cell of the finest level that has few enough, and below that only the quadrants
+/// found.
 template <int dim>
 void Refinement<dim>::find_region(const Section &refinement)
 {
@@ -142,10 +138,10 @@ void Refinement<dim>::find_region(const Section &refinement)
     ++level;
   std::vector<Index<dim>> places;
   const auto add = [&](const Index<dim> &place) { places.push_back(place); };
-  for_each_index(lattices_[level].lattice_around(domain_.cells(level)), add);
+  for_each_index(quadrants_[level].around(domain_.cells(level)), add);
 
   for (;; ++level) {
-    const Level<dim> &lattice = lattices_[level];
+    const Quadrants<dim> &lattice = quadrants_[level];
     std::vector<Index<dim>> found;
     for (std::size_t i = mpi::rank(comm_); i < places.size(); i += mpi::size(comm_)) {
       bool holds = false;
@@ -168,27 +164,26 @@ void Refinement<dim>::find_region(const Section &refinement)
     places.clear();
     for (const Index<dim> &place : found)
       if (n_finer == 0)
-        region_.push_back({lattice.cells_at(place), 0});
+        region_.push_back(lattice.cells_at(place));
       else
-        for_each_index(lattices_[level + 1].lattice_around(lattice.cells_at(place).refined()), add);
+        for_each_index(quadrants_[level + 1].around(lattice.cells_at(place).refined()), add);
     if (n_finer == 0)
       return;
   }
 }
 
 template <int dim>
-std::vector<Demand<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<dim>> &bodies,
-                                                  const std::deque<RigidBody> &rigid_bodies,
-                                                  const Fluid<dim> *fluid) const
+std::vector<Box<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<dim>> &bodies,
+                                               const std::deque<RigidBody> &rigid_bodies,
+                                               const Fluid<dim> *fluid) const
 {
   if (domain_.n_levels == 1)
     return {};
-  // A resumed run keeps the patches of its checkpoint, whatever the parameter file says now.
-  const Level<dim> &lattice = fluid ? fluid->grid().finest() : lattices_.back();
+  const Quadrants<dim> &lattice = quadrants_.back();
   const int finest = domain_.n_levels - 1;
   const Box<dim> all_cells = domain_.cells(finest);
   const double per_length = 1 / domain_.finest_spacing();
-  std::vector<Demand<dim>> demands = region_;
+  std::vector<Box<dim>> demands = region_;
 
   const auto cell_at = [&](const Vec<dim> &x) {
     Index<dim> cell{};
@@ -203,7 +198,7 @@ std::vector<Demand<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<
   for (const ImmersedBody<dim> &body : bodies) {
     Marks<dim> marks(lattice);
     for (const Vec<dim> &x : body.motion().coupled_points())
-      marks.add(cell_at(x), 1); // A node costs about as much as a cell.
+      marks.add(cell_at(x));
     marks.demand((body.kernel().width + 1) / 2 + least_margin + spare_margin, demands, comm_);
   }
 
@@ -212,13 +207,15 @@ std::vector<Demand<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<
         wall_reach * domain_.finest_spacing(), dim);
     Marks<dim> marks(lattice);
     for (const RigidBody &body : rigid_bodies) {
+      if (body.shape().crosses_levels())
+        continue;
       const std::vector<Point> &points = body.shape().outline().points;
       const auto start = [&](std::size_t rank) { return points.size() * rank / mpi::size(comm_); };
       for (const Point &image : body.images())
         for (std::size_t p = start(mpi::rank(comm_)), end = start(mpi::rank(comm_) + 1); p < end;
              ++p)
           if (const Point x = body.to_box(points[p]) + image; near.holds(x))
-            marks.add(cell_at(to_vec<dim>(x)), 0);
+            marks.add(cell_at(to_vec<dim>(x)));
     }
     static_assert(wall_margin == wall_reach + least_margin + spare_margin);
     marks.demand(wall_margin, demands, comm_);
@@ -231,7 +228,7 @@ std::vector<Demand<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<
       for_each_index(patch->cells, [&](const Index<dim> &cell) {
         const Vec<3> curl = circulation(fluid->velocity(), patch->layout, patch->layout(cell));
         if (curl[0] * curl[0] + curl[1] * curl[1] + curl[2] * curl[2] > least)
-          marks.add(Box<dim>::of_point(cell).refined(finest - patch->level), 0);
+          marks.add(Box<dim>::of_point(cell).refined(finest - patch->level));
       });
     }
     marks.demand(least_margin + spare_margin, demands, comm_);
@@ -240,20 +237,26 @@ std::vector<Demand<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<
 }
 
 template <int dim>
-bool Refinement<dim>::is_unfit(const Grid<dim> &grid, const std::vector<Demand<dim>> &demands) const
+bool Refinement<dim>::is_unfit(const Grid<dim> &grid, const std::vector<Box<dim>> &demands) const
 {
-  const Level<dim> &finest = grid.finest();
-  bool is_lacking = false;
-  std::set<Index<dim>> wanted;
-  for (const Demand<dim> &demand : demands) {
-    if (const Box<dim> needed = demand.cells.grown(-spare_margin); !needed.empty())
-      for_each_index(finest.lattice_around(needed),
-                     [&](const Index<dim> &place) { is_lacking |= !finest.find(place); });
-    for_each_index(finest.lattice_around(demand.cells),
-                   [&](const Index<dim> &place) { wanted.insert(finest.wrapped(place)); });
+  const Domain<dim> &domain = grid.domain();
+  const Box<dim> all = domain.cells(domain.n_levels - 1);
+  for (const Box<dim> &demand : demands) {
+    Box<dim> needed = demand.grown(-spare_margin);
+    for (int d = 0; d < dim; ++d)
+      if (!domain.periodic[d])
+        needed = needed.intersection(needed.with_range(d, 0, all.hi[d]));
+    std::int64_t n_lacking = needed.n_points();
+    for (const auto &overlap : grid.finest().overlaps(needed, cell_centers))
+      n_lacking -= overlap.here.n_points();
+    if (n_lacking > 0)
+      return true;
   }
-  return is_lacking || static_cast<double>(wanted.size()) <
-                           least_use * static_cast<double>(finest.patches().size());
+  double n_wanted = 0;
+  const auto boxes = nest_boxes(domain, demands);
+  for (const Box<dim> &box : boxes.back())
+    n_wanted += static_cast<double>(box.n_points());
+  return n_wanted < least_use * static_cast<double>(grid.finest().n_cells());
 }
 
 template class Refinement<2>;

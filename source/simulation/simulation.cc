@@ -49,7 +49,10 @@ Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, Geom
       immersed_(root, checked(root, domain, grid_location_, comm), clock_, meshes_, comm),
       rigid_(root, domain, problem_, meshes_, comm, past),
       refinement_(root.section("Grid"), domain, problem_.boundaries,
-                  !bodies().empty() || !rigid_.empty(), comm)
+                  !bodies().empty() ||
+                      std::any_of(rigid_.bodies().begin(), rigid_.bodies().end(),
+                                  [](const auto &body) { return !body.shape().crosses_levels(); }),
+                  comm)
 {
   // Each finer grid may show more of the initial vorticity.
   for (int pass = 0; pass < (refinement_.follows_vorticity() ? domain.n_levels : 1); ++pass) {
@@ -87,11 +90,12 @@ bool Simulation<dim>::adapt_grid()
     return false;
   const Timer timer(Phase::regridding);
   travel_ = 0;
-  std::vector<Demand<dim>> demands = refinement_.demands(bodies(), rigid_.bodies(), fluid_.get());
+  const std::vector<Box<dim>> demands =
+      refinement_.demands(bodies(), rigid_.bodies(), fluid_.get());
   if (!refinement_.is_unfit(grid(), demands))
     return false;
 
-  auto fluid = make_fluid(std::make_shared<Grid<dim>>(domain(), comm_, std::move(demands)));
+  auto fluid = make_fluid(std::make_shared<Grid<dim>>(domain(), comm_, demands));
   fluid->take_over(*fluid_, clock_.time);
   fluid_ = std::move(fluid);
   immersed_.place(*fluid_);
@@ -104,20 +108,31 @@ void Simulation<dim>::save(Snapshot<dim> &snapshot) const
   snapshot.clock = clock_;
   snapshot.travel = travel_;
   snapshot.grid = fluid_->shared_grid();
-  snapshot.fluid = fluid_->state();
+  if (!std::holds_alternative<FluidSketch<dim>>(snapshot.fluid))
+    snapshot.fluid = FluidSketch<dim>();
+  std::get<FluidSketch<dim>>(snapshot.fluid).take(grid(), fluid_->state());
   snapshot.bodies = immersed_.states();
   snapshot.rigid = rigid_.states();
 }
 
 template <int dim>
-void Simulation<dim>::restore(const Snapshot<dim> &snapshot)
+void Simulation<dim>::restore(Snapshot<dim> snapshot)
 {
   clock_ = snapshot.clock;
   travel_ = snapshot.travel;
   fluid_.reset(); // A failed step may have left values that are not finite in any of its arrays.
   rigid_.restore(snapshot.rigid);
-  fluid_ = make_fluid(snapshot.grid);
-  fluid_->restore(snapshot.fluid, clock_.time);
+  const Grid<dim> &stored = *snapshot.grid;
+  const auto *sketch = std::get_if<FluidSketch<dim>>(&snapshot.fluid);
+  FluidState<dim> state =
+      sketch ? sketch->expand(stored) : std::get<FluidState<dim>>(std::move(snapshot.fluid));
+  if (stored.is_nested()) {
+    fluid_ = make_fluid(snapshot.grid);
+    fluid_->restore(std::move(state), clock_.time);
+  } else {
+    fluid_ = make_fluid(std::make_shared<Grid<dim>>(stored.domain(), comm_, stored.demands()));
+    fluid_->take_over(stored, state, clock_.time);
+  }
   immersed_.restore(*fluid_, snapshot.bodies);
 }
 

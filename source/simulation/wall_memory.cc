@@ -4,102 +4,50 @@
 #include <isochor/simulation/refinement.h>
 #include <isochor/simulation/wall_memory.h>
 
-#include <set>
-
 namespace isochor {
 namespace {
 
-/// The count stops at so many times what would fit, which is enough for the message.
-constexpr double most_excess = 4;
-
-/// The patches that some facets call for: the finest along them, and the coarser ones above those.
+/// They may be too many for an integer.
 template <int dim>
-class WallPatches {
-public:
-  WallPatches(const Domain<dim> &domain, int n_ranks)
-      : domain_(domain), levels_(make_empty_levels(domain, n_ranks)), box_{to_point(domain.lower),
-                                                                           to_point(domain.upper)},
-        split_(domain.n_levels - 1)
-  {
-  }
-
-  /// All coarser levels together have fewer points than the finest.
-  double most_points() const
-  {
-    double n = 2 * points_of(domain_.n_levels - 1, {});
-    for (int d = 0; d < dim; ++d)
-      n *= levels_.back().lattice_around(all_cells()).size(d);
-    return n;
-  }
-
-  const Bounds &box() const { return box_; }
-  double n_points() const { return n_points_; }
-
-  /// Halves a facet until its parts are no wider than the band of finest cells round them.
-  void add(const FlatFacet &facet, double enough_points)
-  {
-    if (n_points_ > enough_points || !box_.meets(facet.bounds()))
-      return;
-    const double dx = domain_.finest_spacing();
-    if (const auto halves = facet.halves(2 * Refinement<dim>::wall_margin * dx, dim)) {
-      for (const FlatFacet &half : *halves)
-        add(half, enough_points);
-      return;
-    }
-    Index<dim> cell{};
-    std::copy_n(Lattice{box_.lower, dx, dim}.cube_at(facet.center(dim)).begin(), dim, cell.begin());
-    const Box<dim> band =
-        Box<dim>::of_point(cell).grown(Refinement<dim>::wall_margin).intersection(all_cells());
-    if (!band.empty())
-      for_each_index(levels_.back().lattice_around(band),
-                     [&](const Index<dim> &place) { split(domain_.n_levels - 2, place); });
-  }
-
-private:
-  Box<dim> all_cells() const { return domain_.cells(domain_.n_levels - 1); }
-
-  double points_of(int level, const Index<dim> &place) const
-  {
-    return static_cast<double>(levels_[level].cells_at(place).grown(ghost_width).n_points());
-  }
-
-  /// On the finest level a family of children is one patch.
-  void split(int level, Index<dim> place)
-  {
-    if (level < 0 || !split_[level].insert(place).second)
-      return;
-    const Box<dim> own = Box<dim>::of_point(place);
-    for_each_index(level + 2 == domain_.n_levels ? own : own.refined(),
-                   [&](const Index<dim> &child) { n_points_ += points_of(level + 1, child); });
-    for (int &i : place)
-      i /= 2;
-    split(level - 1, place);
-  }
-
-  Domain<dim> domain_;
-  std::vector<Level<dim>> levels_;
-  Bounds box_;
-  std::vector<std::set<Index<dim>>> split_; ///< by level, the places of patches with children
-  double n_points_ = 0;                     ///< of a field
-};
+double count_cells(const Box<dim> &box)
+{
+  double n = 1;
+  for (int d = 0; d < dim; ++d)
+    n *= box.size(d);
+  return n;
+}
 
 } // namespace
 
 template <int dim>
 void check_memory_for_walls(const Section &root, const Domain<dim> &domain, MPI_Comm comm)
 {
-  if (domain.n_levels == 1)
+  const double dx = domain.finest_spacing();
+  const Bounds box{to_point(domain.lower), to_point(domain.upper)};
+  const double n_finest = count_cells(domain.cells(domain.n_levels - 1));
+  // All coarser levels and the ghosts together have fewer points than the finest.
+  if (domain.n_levels == 1 || 2 * n_finest < refined_points_that_fit<dim>(comm))
     return;
-  WallPatches<dim> patches(domain, mpi::size(comm));
-  const double fitting = refined_points_that_fit<dim>(comm);
-  if (patches.most_points() < fitting)
-    return;
+
+  const Section refinement = root.section("Grid").section("Refinement");
+  std::vector<Box<dim>> demands;
   for (const Section &body : root.sections("Rigid body")) {
-    for (const FlatFacet &facet : find_rough_wall(body, patches.box(), dim, comm))
-      patches.add(facet, most_excess * fitting);
-    check_memory_for_refined_points<dim>(
-        patches.n_points(), root.section("Grid").section("Refinement").locate("Levels"), comm);
+    if (RigidShape::may_cross_levels(body, refinement.has("Where")))
+      continue;
+    for (const FlatFacet &facet : find_rough_wall(body, box, dim, comm))
+      if (const Bounds part = facet.bounds().intersection(box); !part.empty()) {
+        Box<dim> cells;
+        for (int d = 0; d < dim; ++d)
+          cells = cells.with_range(d, static_cast<int>((part.lower[d] - box.lower[d]) / dx),
+                                   static_cast<int>((part.upper[d] - box.lower[d]) / dx) + 1);
+        demands.push_back(cells.grown(Refinement<dim>::wall_margin));
+      }
   }
+  double n_points = 0;
+  for (const std::vector<Box<dim>> &level : nest_boxes(domain, demands))
+    for (const Box<dim> &cells : level)
+      n_points += count_cells(cells.grown(ghost_width));
+  check_memory_for_refined_points<dim>(n_points, refinement.locate("Levels"), comm);
 }
 
 template void check_memory_for_walls(const Section &, const Domain<2> &, MPI_Comm);

@@ -34,10 +34,11 @@ private:
   bool is_finished() const;
   bool try_step();
   void recover(const SimulationError &error);
+  bool replay(const RestartPoint<dim> &point, std::int64_t last_step);
   [[noreturn]] void give_up(const std::string &message, bool is_instability);
   [[noreturn]] void give_up_solve(const std::string &message);
   void remember();
-  void go_back_to(const RestartPoint<dim> &point);
+  void go_back_to(RestartPoint<dim> point);
   void write_checkpoint();
   std::string progress_note() const;
 

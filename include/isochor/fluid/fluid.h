@@ -25,10 +25,11 @@ public:
   /// Finds the pressure that goes with the initial velocity, by a trial step.
   void find_initial_pressure(double dt);
 
-  void restore(const FluidState<dim> &state, double time);
+  void restore(FluidState<dim> state, double time);
 
-  /// Takes over the state of a fluid on another grid, which is overwritten.
-  void take_over(Fluid &old, double time);
+  /// Takes over a state on another grid, which is overwritten.
+  void take_over(const Grid<dim> &old_grid, FluidState<dim> &old, double time);
+  void take_over(Fluid &old, double time) { take_over(*old.grid_, old.state_, time); }
 
   /// The force density for the next step, all zeros. Add to it, ghosts included.
   FaceField<dim> &start_force() { return explicit_terms_.start_force(); }

@@ -25,7 +25,7 @@ struct FluidState {
   Field pressure;                 ///< half a step behind the velocity
   std::optional<Field> potential; ///< of the last projection, to start an iterative one from
   FaceField<dim> convection;      ///< (u . grad) u, when it was last evaluated
-  double convection_age = 0;      ///< the time since then
+  double convection_age = 0;      ///< the time since then; 0 if it is not known
   std::optional<FaceField<dim>> convection_trend; ///< its rate of change, if steps may skip it
   std::optional<FaceField<dim>> diffusion; ///< -h^2 lap u at the last step's start, if it may ring
   double last_dt = 0;                      ///< 0 before the first step

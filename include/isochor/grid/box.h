@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <vector>
 
 namespace isochor {
 
@@ -106,6 +107,28 @@ private:
     return box;
   }
 };
+
+/// Takes a hole out of disjoint boxes. The cuts across x come last, so that rows stay long.
+template <int dim>
+void subtract(const Box<dim> &hole, std::vector<Box<dim>> &boxes)
+{
+  std::vector<Box<dim>> rest;
+  for (Box<dim> box : boxes) {
+    const Box<dim> common = box.intersection(hole);
+    if (common.empty()) {
+      rest.push_back(box);
+      continue;
+    }
+    for (int d = dim - 1; d >= 0; --d) {
+      if (box.lo[d] < common.lo[d])
+        rest.push_back(box.with_range(d, box.lo[d], common.lo[d]));
+      if (common.hi[d] < box.hi[d])
+        rest.push_back(box.with_range(d, common.hi[d], box.hi[d]));
+      box = box.with_range(d, common.lo[d], common.hi[d]);
+    }
+  }
+  boxes = std::move(rest);
+}
 
 /// Calls work(index) for every index of a box, x fastest.
 template <int dim, class Work>

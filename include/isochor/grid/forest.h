@@ -9,21 +9,10 @@
 
 namespace isochor {
 
-/// A quadrant of the forest. On each level the quadrants form a lattice over the whole brick.
+/// Builds a p4est brick, and divides its trees among the ranks by their cost, along the
+/// space-filling curve. Collective. Returns the owner of each tree, x fastest.
 template <int dim>
-struct Quadrant {
-  int level = 0;
-  Index<dim> lattice{};
-  int owner = 0;
-};
-
-/// Builds a p4est brick, splits its quadrants for as long as `split` asks, balances it 2:1 across
-/// faces, edges and corners, and partitions it by `cost`. Collective. Returns the leaves of all
-/// ranks along the space-filling curve.
-template <int dim>
-std::vector<Quadrant<dim>>
-grow_forest(const Index<dim> &n_trees, const std::array<bool, std::size_t{dim}> &periodic,
-            const std::function<bool(const Quadrant<dim> &)> &split,
-            const std::function<int(const Quadrant<dim> &)> &cost, MPI_Comm comm);
+std::vector<int> partition_brick(const Index<dim> &n_trees,
+                                 const std::function<int(const Index<dim> &)> &cost, MPI_Comm comm);
 
 } // namespace isochor

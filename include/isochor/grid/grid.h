@@ -11,26 +11,27 @@
 
 namespace isochor {
 
-/// Cells that the finest level must hold, and the work that they bring beyond their own, in cells.
-template <int dim>
-struct Demand {
-  Box<dim> cells;
-  int extra_cost = 0;
-};
-
-/// A forest of MAC patches. Every rank knows all the patches and stores values for its own. A grid
-/// never changes: to regrid is to build another.
+/// Nested boxes of MAC cells, each cut into patches. Every rank knows all the patches and stores
+/// values for its own. A grid never changes: to regrid is to build another.
 template <int dim>
 class Grid {
 public:
-  /// Collective, with the same demands on every rank.
-  Grid(const Domain<dim> &domain, MPI_Comm comm, std::vector<Demand<dim>> demands = {});
+  using Boxes = std::vector<Box<dim>>;
+
+  /// Collective, with the same demands on every rank: the cells that the finest level must hold.
+  Grid(const Domain<dim> &domain, MPI_Comm comm, const Boxes &demands = {});
+
+  /// With any boxes on each level. A state can only be moved away from such a grid.
+  Grid(const Domain<dim> &domain, MPI_Comm comm, Boxes demands, const std::vector<Boxes> &boxes);
   Grid(const Grid &) = delete;
   Grid &operator=(const Grid &) = delete;
 
   const Domain<dim> &domain() const { return domain_; }
-  const std::vector<Demand<dim>> &demands() const { return demands_; }
+  const Boxes &demands() const { return demands_; }
   MPI_Comm comm() const { return comm_; }
+
+  /// Whether its boxes are those of nest_boxes().
+  bool is_nested() const { return is_nested_; }
 
   int n_levels() const { return domain_.n_levels; }
   const Level<dim> &level(int level) const { return levels_[level]; }
@@ -44,15 +45,20 @@ public:
   double cell_volume(const Patch<dim> &patch) const;
   double face_area(const Patch<dim> &patch) const { return cell_volume(patch) / spacing(patch); }
 
-  /// This rank's patches that no finer one covers. Those of all ranks tile the domain.
+  /// The parts of this rank's patches that no finer one covers. Those of all ranks tile the domain.
   const std::vector<const Patch<dim> *> &leaves() const { return leaves_; }
-  const Patch<dim> &parent(const Patch<dim> &patch) const;
+
+  /// Whether the next level has cells on this one.
+  bool is_covered(int level, const Index<dim> &cell) const
+  {
+    return level + 1 < n_levels() && levels_[level + 1].find(Box<dim>::of_point(cell).refined().lo);
+  }
 
   /// Cells of leaves, on all ranks.
   std::int64_t n_cells() const;
   std::int64_t n_cells(int level) const;
 
-  /// The largest cost of a rank over the mean.
+  /// The most cells of a rank over the mean.
   double imbalance() const { return imbalance_; }
 
   Offset field_size() const { return field_size_; }
@@ -62,9 +68,10 @@ public:
 private:
   Domain<dim> domain_;
   MPI_Comm comm_;
-  std::vector<Demand<dim>> demands_;
+  Boxes demands_;
   std::vector<Level<dim>> levels_;
   std::vector<const Patch<dim> *> leaves_;
+  bool is_nested_ = false;
   int whole_level_ = 0;
   Offset field_size_ = 0;
   double imbalance_ = 1;
@@ -81,9 +88,5 @@ Totals total_of_faces(const Grid<dim> &grid, const FaceField<dim> &field)
                                  [values = field[c].data()](const auto &at) { return at(values); });
   return totals;
 }
-
-/// The levels of a domain, with their lattices and no patches.
-template <int dim>
-std::vector<Level<dim>> make_empty_levels(const Domain<dim> &domain, int n_ranks);
 
 } // namespace isochor

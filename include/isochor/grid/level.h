@@ -1,10 +1,10 @@
 #pragma once
 
+#include <isochor/grid/domain.h>
 #include <isochor/grid/layout.h>
 
 #include <cstdint>
-#include <functional>
-#include <unordered_map>
+#include <optional>
 #include <vector>
 
 namespace isochor {
@@ -12,18 +12,19 @@ namespace isochor {
 /// What lies across one side of a patch. A same-level neighbour may be covered by finer ones.
 enum class Neighbor : std::uint8_t { same_level, coarser, boundary };
 
-/// The cells of one p4est quadrant or of an ancestor of quadrants. On the finest of several levels
-/// a family of quadrants is one patch, which halves its ghosts.
+/// Cells that one rank stores together, with their ghosts. Or else a part of such a patch that
+/// finer cells cover wholly or not at all: it has the same layout, so its ghosts may be the cells
+/// of other parts.
 template <int dim>
 struct Patch {
   int level = 0;
-  Index<dim> lattice{};
+  int box = 0; ///< its number among those of the level
   int owner = 0;
   bool is_leaf = true;
   Box<dim> cells;
   Layout<dim> layout; ///< in its owner's fields, ghosts included
   std::array<std::array<Neighbor, 2>, dim> neighbors{};
-  bool is_under_interface = false; ///< a child interpolates ghosts from it
+  bool is_under_corner = false; ///< a finer box may end on an edge of the domain here
 
   /// The points that this patch computes. A face shared on one level belongs to the patch above.
   Box<dim> owned(Centering centering) const
@@ -34,7 +35,15 @@ struct Patch {
   }
 };
 
-/// The patches of one level on all ranks, with the means to find them by place.
+/// A box of cells, cut along planes into trees that belong to ranks.
+template <int dim>
+struct Brick {
+  std::array<std::vector<int>, dim> cuts; ///< each tree's first cell, and the end
+  std::vector<int> owners;                ///< x fastest
+};
+
+/// The boxes of one level and their patches on all ranks, with the means to find them by place.
+/// Cells and boxes may lie beyond a periodic side here, but those of a patch do not.
 template <int dim>
 class Level {
 public:
@@ -45,47 +54,51 @@ public:
     Box<dim> there; ///< within the patch
   };
 
-  /// Lattice column i of direction d holds the cells edges[d][i] <= index < edges[d][i + 1].
-  Level(double spacing, std::array<std::vector<int>, dim> edges,
-        const std::array<bool, dim> &periodic);
+  /// A patch, with its cells in the period that was asked about.
+  struct Image {
+    const Patch<dim> *patch;
+    Box<dim> cells;
+  };
+
+  /// Each tree becomes a patch, which is placed after what its owner's fields hold so far.
+  Level(const Domain<dim> &domain, int level, std::vector<Brick<dim>> bricks,
+        std::vector<Offset> &field_sizes);
+
+  /// Finds the parts of a rank's patches, given the cells that the next level covers.
+  void divide(int rank, const std::vector<Box<dim>> &covered);
 
   double spacing() const { return spacing_; }
-  const std::array<std::vector<int>, dim> &edges() const { return edges_; }
+  const std::vector<Box<dim>> &boxes() const { return boxes_; }
   const std::vector<Patch<dim>> &patches() const { return patches_; }
   const std::vector<const Patch<dim> *> &local_patches() const { return local_patches_; }
+  const std::vector<Patch<dim>> &local_parts() const { return local_parts_; }
 
-  /// Lattice places may lie beyond a periodic side here; so may cells and boxes.
-  Box<dim> cells_at(const Index<dim> &lattice) const;
-  Box<dim> lattice_around(const Box<dim> &cells) const;
-  bool is_in_domain(const Index<dim> &lattice) const;
-  Index<dim> wrapped(const Index<dim> &lattice) const;
+  /// Covered or not.
+  std::int64_t n_cells() const;
 
-  /// Null where this level has no patch.
-  const Patch<dim> *find(const Index<dim> &lattice) const;
+  /// None where the level has no such cell.
+  std::optional<Image> find(const Index<dim> &cell) const;
 
-  std::vector<Overlap> overlaps(const Box<dim> &box, Centering centering) const;
+  /// With `has_mirrors`, a patch also owns its ghosts beyond the sides of the domain.
+  std::vector<Overlap> overlaps(const Box<dim> &box, Centering centering,
+                                bool has_mirrors = false) const;
 
-  /// Adds a patch unless its place is taken.
-  void add(int level, const Index<dim> &lattice, int owner, bool is_leaf);
-
-  void mark_under_interface(const Patch<dim> &patch)
-  {
-    patches_[&patch - patches_.data()].is_under_interface = true;
-  }
-
-  /// Finds the neighbours, and places each patch after what its owner's fields hold so far.
-  void finish(int rank, std::vector<Offset> &field_sizes);
+  /// What lies across a side of some of the level's cells, at their first corner.
+  Neighbor neighbor(const Box<dim> &cells, int direction, int side) const;
 
 private:
-  int n_columns(int d) const { return static_cast<int>(edges_[d].size()) - 1; }
-  std::int64_t key(const Index<dim> &lattice) const;
+  template <class Work>
+  void for_each_image(const Box<dim> &cells, Work work) const;
 
   double spacing_;
-  std::array<std::vector<int>, dim> edges_;
+  Index<dim> n_cells_; ///< of the whole domain
   std::array<bool, dim> periodic_;
+  std::vector<Box<dim>> boxes_;
+  std::vector<Brick<dim>> bricks_;
+  std::vector<Layout<dim>> numbers_; ///< of each brick's patches
   std::vector<Patch<dim>> patches_;
   std::vector<const Patch<dim> *> local_patches_;
-  std::unordered_map<std::int64_t, int> by_place_;
+  std::vector<Patch<dim>> local_parts_;
 };
 
 } // namespace isochor

@@ -16,6 +16,11 @@ struct Piece {
   int array;
 };
 
+/// Appends this rank's points of a level that lie within an even number of cells of a coarser one.
+template <int dim>
+void add_rim_pieces(const Grid<dim> &grid, int level, int depth, Centering centering, int array,
+                    std::vector<Piece<dim>> &pieces);
+
 /// Gives each coarse point the mean of the fine ones on it: of the cells in a cell, or of the faces
 /// on a face, which conserves the flux.
 template <int dim>
@@ -24,7 +29,10 @@ public:
   /// Collective. The pieces must line up with coarse cells.
   Restriction(const Grid<dim> &grid, std::vector<Piece<dim>> pieces);
 
-  void apply(Arrays fields);
+  /// The same for all cells of a level.
+  Restriction(const Grid<dim> &grid, int level);
+
+  void apply(Arrays fields, double factor = 1);
 
 private:
   std::vector<Piece<dim>> pieces_;
@@ -33,9 +41,9 @@ private:
   CopyPlan plan_;
 };
 
-/// Fills fine points from their patch's parent, whose ghosts must be valid as far as the stencil
-/// reaches: two points along a face's normal and one across. Values count as means over their face
-/// or cell; quadratics are reproduced, and restriction undoes the interpolation.
+/// Fills fine points from the level below, whose ghosts beyond the domain must be valid too. The
+/// stencil reaches two points along a face's normal and one across. Values count as means over
+/// their face or cell; quadratics are reproduced, and restriction undoes the interpolation.
 template <int dim>
 class Interpolation {
 public:

@@ -7,13 +7,14 @@
 namespace isochor {
 
 /// How many ghosts a stencil needs: one across each side, or all of them with edges and corners.
-/// The third is `full` for patches that finer ghosts are interpolated from, and else `sides`.
-enum class Halo { sides, full, sides_and_interfaces };
+/// The third is `full` where finer ghosts are interpolated from those beyond the domain, and else
+/// `sides`.
+enum class Halo { sides, full, sides_and_corners };
 
 template <int dim>
 bool is_full(Halo halo, const Patch<dim> &patch)
 {
-  return halo == Halo::full || (halo == Halo::sides_and_interfaces && patch.is_under_interface);
+  return halo == Halo::full || (halo == Halo::sides_and_corners && patch.is_under_corner);
 }
 
 /// Whether boundary data count, or are taken as zero as for an increment.
@@ -26,7 +27,7 @@ enum class Data { given, zero };
 template <int dim>
 class Mirror {
 public:
-  /// Where a patch meets the boundary. The arrays are indexed by `rim`.
+  /// Where a part of a patch meets the boundary. The arrays are indexed by `rim`.
   struct Side {
     const Patch<dim> *patch;
     int direction;
@@ -41,8 +42,9 @@ public:
     std::vector<char> is_fixed;
     std::vector<double> fixed_value;
 
-    /// The part of the rim that the patch owns.
+    /// What the part owns of the rim, and that with the ghosts that belong to no other part.
     Box<dim> owned;
+    Box<dim> with_ghosts;
 
     /// The offset of the cell next to a face on the boundary.
     Offset cell_inside(const Index<dim> &face) const

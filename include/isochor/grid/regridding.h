@@ -27,7 +27,7 @@ private:
   std::vector<Restriction<dim>> restrictions_; ///< from the finest level down
   std::vector<Interpolation<dim>> interpolations_;
   std::vector<CopyPlan> copies_;
-  std::vector<std::vector<const Patch<dim> *>> new_patches_;
+  std::vector<std::vector<Piece<dim>>> new_cells_;
 };
 
 } // namespace isochor

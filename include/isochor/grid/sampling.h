@@ -5,6 +5,10 @@
 
 namespace isochor {
 
+/// That of the leaf that holds a point of the domain, on whatever rank.
+template <int dim>
+int level_at(const Grid<dim> &grid, const Vec<dim> &point);
+
 /// The leaf that holds a point of the domain, if it is this rank's; otherwise null.
 template <int dim>
 const Patch<dim> *local_leaf_at(const Grid<dim> &grid, const Vec<dim> &point);

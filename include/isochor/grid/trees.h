@@ -4,8 +4,9 @@
 
 namespace isochor {
 
-/// How many trees the forest has along each direction.
+/// Into how many trees to cut a box along each direction, so that the ranks get even shares of it
+/// with few ghosts.
 template <int dim>
-Index<dim> count_trees(const Domain<dim> &domain, int n_ranks);
+Index<dim> count_trees(const Index<dim> &n_cells, int n_ranks);
 
 } // namespace isochor

@@ -15,6 +15,7 @@ template <int dim>
 std::string describe_other_domain(const CheckpointReader &in, const Domain<dim> &domain);
 
 /// Collective. A refined grid is built again as it was; for any other the present one serves.
+/// In formats 1 and 2 its levels need not be nested boxes.
 template <int dim>
 std::shared_ptr<const Grid<dim>> read_grid(const CheckpointReader &in,
                                            std::shared_ptr<const Grid<dim>> present);

@@ -14,7 +14,7 @@ struct RestartPoint {
   StepHistory history;
 };
 
-/// Collective.
+/// Collective. The point must be the present one, since the fluid is the simulation's own.
 template <int dim>
 void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simulation,
                    CheckpointWriter &out);

@@ -27,6 +27,7 @@ struct Footprint {
         wall_coefficient; ///< the sum of 1 / theta - 1 over the lines that meet the wall at theta h
     double n_links;       ///< the number of those lines
     double closing_rate;  ///< at which the wall's motion takes from the open share
+    double fineness = 1;  ///< the finest h over its own
 
     // In the present step the wall adds source - penalty x to its change x.
     double penalty = 0;
@@ -91,7 +92,11 @@ private:
   int mark(int c, Offset offset) const { return marks_[c].empty() ? untouched : marks_[c][offset]; }
   int hold(const Patch<dim> &patch, int c, Offset offset);
   bool is_taken(int c, Offset offset) const;
-  double volume(const Patch<dim> &patch, int c, int index) const;
+  double volume(const Patch<dim> &patch, int c, Index<dim> face) const;
+  double fineness(const Patch<dim> &patch) const
+  {
+    return grid_->finest().spacing() / grid_->spacing(patch);
+  }
   double meet_side(const RigidBody &body, const Patch<dim> &patch, int c, const Index<dim> &face,
                    const Point &arm, bool is_in_solid, Footprint &print) const;
 

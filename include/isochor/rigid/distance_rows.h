@@ -6,20 +6,27 @@
 
 namespace isochor {
 
-/// In finest cells: the distance from a wall beyond which the grid asks only for the side.
+/// In cells: the distance from a wall beyond which the grid asks only for the side.
 inline constexpr double wall_band = 2;
 
-/// In finest cells. A point so near a wall counts as solid, so that round-off does not decide.
+/// In cells. A point so near a wall counts as solid, so that round-off does not decide.
 inline constexpr double on_the_wall = 1e-6;
 
+/// The width of the cells in which a level measures distances from a body's wall.
+template <int dim>
+double wall_cell_width(const RigidBody &body, const Domain<dim> &domain, int level)
+{
+  return body.shape().crosses_levels() ? domain.spacing(level) : domain.finest_spacing();
+}
+
 /// Calls work(index, n, distance) for each stretch of n points along x that share a distance from a
-/// body's wall, in finest cells and cut off at the band. It leaps over what is far from the wall.
+/// body's wall, in those cells and cut off at the band. It leaps over what is far from the wall.
 template <int dim, class Work>
 void for_each_stretch(const RigidBody &body, const Domain<dim> &domain, int level,
                       Centering centering, const Box<dim> &box, Work work)
 {
-  const double per_cell = 1 / domain.finest_spacing();
-  const double points_per_cell = domain.finest_spacing() / domain.spacing(level);
+  const double per_cell = 1 / wall_cell_width(body, domain, level);
+  const double points_per_cell = wall_cell_width(body, domain, level) / domain.spacing(level);
   const double h = domain.spacing(level);
   const double stagger = centering == 0 ? 0 : 0.5;
   for_each_row(box, [&](Index<dim> index) {
@@ -47,7 +54,7 @@ Box<dim> cells_near(const RigidBody &body, const Domain<dim> &domain, int level,
                     const Box<dim> &cells)
 {
   const double h = domain.spacing(level);
-  const double band = wall_band * domain.finest_spacing();
+  const double band = wall_band * wall_cell_width(body, domain, level);
   const Bounds all = Bounds{to_point(domain.position(level, cells.lo, cell_centers)),
                             to_point(domain.position(level, cells.hi, cell_centers))}
                          .grown(h, dim);

@@ -16,7 +16,9 @@ struct FluidBox {
   int dim;
   Bounds box;
   std::array<bool, 3> periodic;
-  double dx; ///< of the finest cells
+  double dx;                       ///< of the finest cells
+  double base_dx = dx;             ///< of the coarsest
+  bool has_refined_region = false; ///< that the user has chosen
 
   /// In cells: how far from a surface its distance is exact.
   static constexpr double exact_band = 2.3;
@@ -26,7 +28,7 @@ struct FluidBox {
   static constexpr double flush_within = 0.25;
 
   /// All that a grid with its ghosts may ask about.
-  Bounds surroundings() const { return box.grown(4 * dx, dim); }
+  Bounds surroundings() const { return box.grown(4 * base_dx, dim); }
 
   /// The image of a point that lies within the box along the chosen directions.
   Point wrapped(Point point, const std::array<bool, 3> &along) const
@@ -50,19 +52,30 @@ class RigidShape {
 public:
   static void declare_parameters(Schema &body);
 
+  /// Whether the grid leaves a body's wall on whatever levels it has there, if that is fixed.
+  static bool may_cross_levels(const Section &body, bool has_refined_region);
+
   RigidShape(const Section &body, const FluidBox &fluid_box, const Drive &drive,
              GeometryMeshes &meshes, MPI_Comm comm);
   RigidShape(const RigidShape &) = delete;
   RigidShape &operator=(const RigidShape &) = delete;
 
-  /// To the surface, negative within the shape. Beyond FluidBox::exact_band it errs towards zero.
+  /// To the surface, negative within the shape. Beyond exact_band() it errs towards zero.
   double distance(const Point &point) const
   {
     return table_ ? (*table_)(repeats_ ? fluid_box_.wrapped(point, spans_) : point)
                   : measure(point);
   }
 
-  /// The same wherever the point is, without trace_in(). It may keep no more than its sign.
+  double exact_band() const
+  {
+    return FluidBox::exact_band * (crosses_levels_ ? fluid_box_.base_dx : fluid_box_.dx);
+  }
+
+  /// If not, its wall lies in the finest cells.
+  bool crosses_levels() const { return crosses_levels_; }
+
+  /// Like distance() wherever the point is, without trace_in(). It may keep no more than its sign.
   double rough_distance(const Point &point) const;
 
   /// Whether the solid is all but the shape, which then holds the fluid.
@@ -117,6 +130,7 @@ private:
   bool moves_;
   bool is_free_;
   bool is_vessel_;
+  bool crosses_levels_;
   Condition condition_; ///< empty for a mesh, unless that spans a period
   Bounds region_;
   double tracing_spacing_ = 0;

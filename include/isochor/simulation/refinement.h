@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/fluid/fluid.h>
+#include <isochor/grid/quadrants.h>
 #include <isochor/rigid/rigid_body.h>
 #include <isochor/simulation/immersed_body.h>
 
@@ -29,12 +30,12 @@ public:
   bool follows_vorticity() const { return vorticity_threshold_.has_value(); }
 
   /// What a new grid should hold. Without a fluid the vorticity does not count.
-  std::vector<Demand<dim>> demands(const std::deque<ImmersedBody<dim>> &bodies,
-                                   const std::deque<RigidBody> &rigid_bodies,
-                                   const Fluid<dim> *fluid) const;
+  std::vector<Box<dim>> demands(const std::deque<ImmersedBody<dim>> &bodies,
+                                const std::deque<RigidBody> &rigid_bodies,
+                                const Fluid<dim> *fluid) const;
 
   /// Whether a grid lacks what is needed until the next review, or holds much more.
-  bool is_unfit(const Grid<dim> &grid, const std::vector<Demand<dim>> &demands) const;
+  bool is_unfit(const Grid<dim> &grid, const std::vector<Box<dim>> &demands) const;
 
 private:
   void find_region(const Section &refinement);
@@ -42,9 +43,9 @@ private:
 
   Domain<dim> domain_;
   MPI_Comm comm_;
-  std::vector<Level<dim>> lattices_;
+  std::vector<Quadrants<dim>> quadrants_;
   std::optional<double> vorticity_threshold_;
-  std::vector<Demand<dim>> region_;
+  std::vector<Box<dim>> region_;
 };
 
 } // namespace isochor

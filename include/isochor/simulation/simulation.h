@@ -1,21 +1,24 @@
 #pragma once
 
+#include <isochor/fluid/fluid_sketch.h>
 #include <isochor/rigid/rigid_system.h>
 #include <isochor/simulation/immersed_system.h>
 #include <isochor/simulation/refinement.h>
 
 #include <deque>
 #include <memory>
+#include <variant>
 
 namespace isochor {
 
-/// A whole state between two steps, from which a simulation goes on bit for bit.
+/// A state between two steps. With the fluid's whole state a simulation goes on from it bit for
+/// bit.
 template <int dim>
 struct Snapshot {
   Clock clock;
   double travel = 0; ///< since the grid was last reviewed
   std::shared_ptr<const Grid<dim>> grid;
-  FluidState<dim> fluid;
+  std::variant<FluidSketch<dim>, FluidState<dim>> fluid;
   std::vector<BodyState> bodies;
   std::vector<RigidState> rigid;
 };
@@ -43,8 +46,9 @@ public:
   /// Moves to another grid if the structures or the flow have moved on. Returns whether it did.
   bool adapt_grid();
 
+  /// With a sketch of the fluid.
   void save(Snapshot<dim> &snapshot) const;
-  void restore(const Snapshot<dim> &snapshot);
+  void restore(Snapshot<dim> snapshot);
 
   MPI_Comm comm() const { return comm_; }
   const Clock &clock() const { return clock_; }

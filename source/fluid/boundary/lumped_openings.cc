@@ -76,8 +76,8 @@ void LumpedOpenings<dim>::prepare(Projection<dim> &projection, FaceField<dim> &w
       component.fill(0);
     push(opening, 1, work);
     opening.harmonic = grid_->make_field();
-    projection.apply(work, opening.harmonic, {1, 0}, scratch, Data::zero);
-    projection.ghosts().fill(opening.harmonic, Data::zero);
+    projection.apply(work, opening.harmonic, {}, scratch, Data::zero);
+    opening.harmonic = scratch[1]; // The potential, with the ghosts that gave its gradient.
     for (Opening &other : openings_) {
       std::vector<double> &response = other.responses.emplace_back();
       for (const Face &face : other.faces)

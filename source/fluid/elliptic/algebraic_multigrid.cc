@@ -53,44 +53,50 @@ struct AlgebraicMultigrid<dim>::System {
 };
 
 template <int dim>
-AlgebraicMultigrid<dim>::AlgebraicMultigrid(const Grid<dim> &grid, const Mirror<dim> &mirror)
+AlgebraicMultigrid<dim>::AlgebraicMultigrid(const LevelBox<dim> &box, const Mirror<dim> &mirror)
     : system_(std::make_unique<System>())
 {
+  const Grid<dim> &grid = *box.grid;
   MPI_Comm comm = grid.comm();
-  const Level<dim> &base = grid.level(grid.whole_level());
+  const Level<dim> &level = grid.level(box.level);
   std::vector<std::int64_t> n_rows(mpi::size(comm));
-  for (const Patch<dim> &patch : base.patches())
-    n_rows[patch.owner] += patch.cells.n_points();
-  check_size(grid.domain().cells(grid.whole_level()).n_points(),
-             *std::max_element(n_rows.begin(), n_rows.end()));
+  std::vector<const Patch<dim> *> patches;
+  for (const Patch<dim> &patch : level.patches())
+    if (box.holds(patch)) {
+      n_rows[patch.owner] += patch.cells.n_points();
+      if (patch.owner == mpi::rank(comm))
+        patches.push_back(&patch);
+    }
+  check_size(box.cells.n_points(), *std::max_element(n_rows.begin(), n_rows.end()));
   const auto first_row = static_cast<Row>(
       std::accumulate(n_rows.begin(), n_rows.begin() + mpi::rank(comm), std::int64_t{0}));
 
   // Each cell holds its row plus one. A ghost then names its cell's row, and beyond the boundary
-  // the sign that the cell has there.
+  // the sign that the cell has there. It is 0 in the level below.
   Field rows = grid.make_field();
   std::vector<Offset> &cells = system_->cells;
-  for (const Patch<dim> *patch : base.local_patches())
+  for (const Patch<dim> *patch : patches)
     for_each_index(patch->cells, [&](const Index<dim> &cell) {
       cells.push_back(patch->layout(cell));
       rows[cells.back()] = static_cast<double>(first_row + cells.size());
     });
-  CopyPlan(link_ghosts(base, cell_centers, Halo::sides), comm).pull(rows, rows);
-  mirror.fill(rows.data(), grid.whole_level(), Halo::sides, Data::zero);
+  CopyPlan(link_ghosts(level, cell_centers, Halo::sides), comm).pull(rows, rows);
+  mirror.fill(rows.data(), box.level, Halo::sides, Data::zero);
 
-  dealii::IndexSet owned(grid.domain().cells(grid.whole_level()).n_points());
+  dealii::IndexSet owned(box.cells.n_points());
   owned.add_range(first_row, first_row + cells.size());
   owned.compress();
   trilinos::SparseMatrix matrix(owned, comm, 2 * dim + 1);
   bool is_open = false;
   Row row = first_row;
-  for (const Patch<dim> *patch : base.local_patches())
+  for (const Patch<dim> *patch : patches)
     for_each_index(patch->cells, [&](const Index<dim> &cell) {
       std::map<Row, double> entries{{row, 2 * dim}};
       for (const Offset stride : patch->layout.stride)
         for (const Offset step : {-stride, stride}) {
           const double neighbor = rows[patch->layout(cell) + step];
-          entries[static_cast<Row>(std::abs(neighbor)) - 1] -= neighbor < 0 ? -1 : 1;
+          entries[neighbor == 0 ? row : static_cast<Row>(std::abs(neighbor)) - 1] -=
+              neighbor < 0 ? -1 : 1;
           is_open |= neighbor < 0;
         }
       for (const auto &[column, value] : entries)

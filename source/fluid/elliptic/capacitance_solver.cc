@@ -40,23 +40,19 @@ std::array<double, 3> half_less_response(const Line &line, double shift)
 } // namespace
 
 template <int dim>
-auto CapacitanceSolver<dim>::create(const Grid<dim> &grid, const Mirror<dim> &mirror)
+auto CapacitanceSolver<dim>::create(const LevelBox<dim> &box, const Mirror<dim> &mirror)
     -> std::unique_ptr<CapacitanceSolver>
 {
   for (int d = 0; d < dim; ++d)
-    if (const auto lines = DirectSolver<dim>::lines_of(grid, mirror, d)) {
-      std::unique_ptr<CapacitanceSolver> solver(new CapacitanceSolver(grid, mirror, *lines, d));
-      // An opening that only finer levels see may leave this one closed.
-      if (std::max(solver->n_walls_[0], solver->n_walls_[1]) < solver->planes_.n_all_cells())
-        return solver;
-    }
+    if (const auto lines = DirectSolver<dim>::lines_of(box, mirror, d))
+      return std::unique_ptr<CapacitanceSolver>(new CapacitanceSolver(box, mirror, *lines, d));
   return nullptr;
 }
 
 template <int dim>
-CapacitanceSolver<dim>::CapacitanceSolver(const Grid<dim> &grid, const Mirror<dim> &mirror,
+CapacitanceSolver<dim>::CapacitanceSolver(const LevelBox<dim> &box, const Mirror<dim> &mirror,
                                           const Lines &lines, int direction)
-    : comm_(grid.comm()), direct_(grid, cell_centers, lines), planes_(grid, lines, direction),
+    : comm_(box.grid->comm()), direct_(box, cell_centers, lines), planes_(box, lines, direction),
       modes_(2 * planes_.n_modes())
 {
   const Offset n = planes_.n_cells();
@@ -66,9 +62,9 @@ CapacitanceSolver<dim>::CapacitanceSolver(const Grid<dim> &grid, const Mirror<di
   for (const int end : {0, 1}) {
     if (lines[direction].ends[end] != Line::End::dirichlet)
       continue;
-    Field marks = grid.make_field();
+    Field marks = box.grid->make_field();
     for (const auto &side : mirror.sides())
-      if (side.direction == direction && side.outward == 2 * end - 1)
+      if (box.holds(*side.patch) && side.direction == direction && side.outward == 2 * end - 1)
         for_each_index(side.owned, [&](const Index<dim> &cell) {
           marks[side.patch->layout(cell)] = side.parity[side.rim(cell)] > 0 ? 1 : 0;
         });

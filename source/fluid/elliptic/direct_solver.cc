@@ -53,17 +53,16 @@ private:
 } // namespace
 
 template <int dim>
-auto DirectSolver<dim>::lines_of(const Grid<dim> &grid, const Mirror<dim> &mirror,
+auto DirectSolver<dim>::lines_of(const LevelBox<dim> &box, const Mirror<dim> &mirror,
                                  int mixed_direction) -> std::optional<Lines>
 {
   const auto slot = [](int d, int upper, bool is_dirichlet) {
     return 4 * d + 2 * upper + (is_dirichlet ? 1 : 0);
   };
   std::array<double, std::size_t{4} * dim> occurs{};
+  const Grid<dim> &grid = *box.grid;
   for (const auto &side : mirror.sides())
-    for_each_index(side.owned, [&](const Index<dim> &index) {
-      if (side.patch->level < grid.whole_level())
-        return;
+    for_each_index(box.holds(*side.patch) ? side.owned : Box<dim>(), [&](const Index<dim> &index) {
       const Offset r = side.rim(index);
       const bool is_dirichlet =
           side.direction == mirror.centering() ? side.is_fixed[r] != 0 : side.parity[r] < 0;
@@ -74,8 +73,8 @@ auto DirectSolver<dim>::lines_of(const Grid<dim> &grid, const Mirror<dim> &mirro
   Lines lines;
   for (int d = 0; d < dim; ++d) {
     Line &line = lines[d];
-    line.n = grid.domain().cells(grid.whole_level()).size(d);
-    if (grid.domain().periodic[d])
+    line.n = box.cells.size(d);
+    if (grid.domain().periodic[d] && line.n == grid.domain().cells(box.level).size(d))
       continue;
     line.on_faces = d == mirror.centering();
     for (const int upper : {0, 1}) {
@@ -94,45 +93,53 @@ auto DirectSolver<dim>::lines_of(const Grid<dim> &grid, const Mirror<dim> &mirro
 }
 
 template <int dim>
-DirectSolver<dim>::DirectSolver(const Grid<dim> &grid, Centering centering, const Lines &lines)
+DirectSolver<dim>::DirectSolver(const LevelBox<dim> &box, Centering centering, const Lines &lines)
     : tridiagonal_(lines[dim - 1])
 {
   Box<dim> unknowns;
   for (int d = 0; d < dim; ++d) {
-    unknowns.lo[d] = lines[d].on_faces && lines[d].ends[0] == Line::End::dirichlet ? 1 : 0;
+    const bool is_fixed = lines[d].on_faces && lines[d].ends[0] == Line::End::dirichlet;
+    unknowns.lo[d] = box.cells.lo[d] + (is_fixed ? 1 : 0);
     unknowns.hi[d] = unknowns.lo[d] + lines[d].n;
     if (d < dim - 1)
       transforms_[d] = LineTransform::create(lines[d]);
   }
   first_unknown_ = unknowns.lo;
 
-  const int n_ranks = mpi::size(grid.comm());
+  // Only the ranks that have patches of the box take part.
+  MPI_Comm comm = box.grid->comm();
+  const Level<dim> &level = box.grid->level(box.level);
+  std::vector<int> ranks;
+  for (const auto &overlap : level.overlaps(box.cells, cell_centers))
+    if (std::find(ranks.begin(), ranks.end(), overlap.patch->owner) == ranks.end())
+      ranks.push_back(overlap.patch->owner);
+  const int n_ranks = static_cast<int>(ranks.size());
+  const int own =
+      static_cast<int>(std::find(ranks.begin(), ranks.end(), mpi::rank(comm)) - ranks.begin());
   const Pencils<dim> pencils(unknowns, n_ranks);
   std::array<Offset, 2> sizes{};
   for (int d = 0; d < dim; ++d) {
     Stage &stage = stages_[d];
-    stage.pencil = pencils.of(mpi::rank(grid.comm()), d);
+    if (own < n_ranks)
+      stage.pencil = pencils.of(own, d);
     std::vector<CopyPlan::Link> links;
-    const auto link = [&](const Layout<dim> &layout, const Box<dim> &box, int rank) {
-      const Box<dim> common = stage.pencil.box.intersection(box);
-      if (!common.empty())
-        links.push_back({Region(stage.pencil, common), Region(layout, common), rank});
-    };
     if (d == 0) {
-      for (const Patch<dim> &patch : grid.level(grid.whole_level()).patches())
-        if (patch.owner == mpi::rank(grid.comm()) &&
-            patch.owned(centering).intersection(stage.pencil.box) == stage.pencil.box)
-          home_ = &patch;
+      for (const auto &[patch, here, there] : level.overlaps(stage.pencil.box, centering))
+        if (patch->owner == mpi::rank(comm) && here == stage.pencil.box && here == there)
+          home_ = patch->layout;
         else
-          link(patch.layout, patch.owned(centering), patch.owner);
-      from_patches_ = CopyPlan(links, grid.comm());
+          links.push_back({Region(stage.pencil, here), Region(patch->layout, there), patch->owner});
+      from_patches_ = CopyPlan(links, comm);
     } else if (pencils.stay(d)) {
       stage.buffer = stages_[d - 1].buffer;
     } else {
       stage.buffer = 1 - stages_[d - 1].buffer;
-      for (int rank = 0; rank < n_ranks; ++rank)
-        link(pencils.of(rank, d - 1), pencils.of(rank, d - 1).box, rank);
-      stage.from_previous.emplace(links, grid.comm());
+      for (int other = 0; other < n_ranks; ++other) {
+        const Layout<dim> before = pencils.of(other, d - 1);
+        if (const Box<dim> common = stage.pencil.box.intersection(before.box); !common.empty())
+          links.push_back({Region(stage.pencil, common), Region(before, common), ranks[other]});
+      }
+      stage.from_previous.emplace(links, comm);
     }
     sizes[stage.buffer] = std::max(sizes[stage.buffer], stage.pencil.end);
   }
@@ -156,7 +163,7 @@ void DirectSolver<dim>::transform(int first_direction, int last_direction, bool 
                                     layout.stride[1 - d]};
       };
       const LineTransform::Batch modes = plane(buffers_[stage.buffer], stage.pencil);
-      const LineTransform::Batch values = d == 0 && home_ ? plane(field, home_->layout) : modes;
+      const LineTransform::Batch values = d == 0 && home_ ? plane(field, *home_) : modes;
       if (forward)
         transforms_[d]->forward(box.size(1 - d), values, modes);
       else
@@ -170,6 +177,8 @@ void DirectSolver<dim>::solve_lines(double shift, double scale)
 {
   const Layout<dim> &pencil = stages_.back().pencil;
   const Box<dim> &box = pencil.box;
+  if (box.empty())
+    return;
   for_each_row(box.with_range(dim - 1, box.lo[dim - 1], box.lo[dim - 1] + 1),
                [&](const Index<dim> &first) {
                  const auto eigenvalues = [&](int d) {

@@ -8,6 +8,16 @@
 #include <cmath>
 
 namespace isochor {
+namespace {
+
+/// Each costs two fields.
+constexpr int most_directions = 5;
+
+/// A step leaves to the next what its sweep got wrong. If that is more than this share, the
+/// pressure would ring, or grow from step to step.
+constexpr double most_left_by_sweep = 0.5;
+
+} // namespace
 
 void PressureSolverSettings::declare_parameters(Schema &fluid)
 {
@@ -37,16 +47,12 @@ PressureSolver<dim>::PressureSolver(const Grid<dim> &grid, const Mirror<dim> &mi
                                     PressureGhosts<dim> &ghosts,
                                     const PressureSolverSettings &settings)
     : grid_(&grid), ghosts_(&ghosts), settings_(settings),
-      multigrid_(grid, mirror, ghosts, settings.base)
+      sweep_(grid, mirror, ghosts, settings.base)
 {
-  if (settings.base == BaseSolverChoice::direct && !multigrid_.has_direct_base())
-    throw InputError(
-        settings.location +
-        ": The direct solver allows partly open sides only opposite each other, and each "
-        "opening must hold a face of the coarsest cells. Use auto.");
-  if (!is_direct())
-    for (Field *field : {&correction_, &direction_, &image_})
-      *field = grid.make_field();
+  if (settings.base == BaseSolverChoice::direct && sweep_.needs_trilinos())
+    throw InputError(settings.location + ": The direct solver allows partly open sides only "
+                                         "opposite each other. Use auto.");
+  is_direct_ = !sweep_.needs_trilinos() && (!sweep_.has_fine_openings() || do_sweeps_converge());
 }
 
 template <int dim>
@@ -63,45 +69,93 @@ Totals PressureSolver<dim>::over_cells(Work work) const
 }
 
 template <int dim>
+double PressureSolver<dim>::dot(const Field &a, const Field &b) const
+{
+  const auto product = [x = a.data(), y = b.data()](const auto &at) { return at(x) * at(y); };
+  return mpi::sum(over_cells(product).sum, grid_->comm());
+}
+
+/// Sweeps again and again over what is left, as the steps would. The source drives a flow out of
+/// all openings, and from one to another.
+template <int dim>
+bool PressureSolver<dim>::do_sweeps_converge()
+{
+  Field residual = grid_->make_field();
+  Field x = grid_->make_field();
+  for (const Patch<dim> *patch : grid_->leaves())
+    for_each_index(patch->cells, [&](const Index<dim> &cell) {
+      double source = 0;
+      for (int d = 0; d < dim; ++d)
+        source += (d + 1) * (cell[d] + 0.5) / grid_->domain().cells(patch->level).hi[d];
+      residual[patch->layout(cell)] = std::ldexp(source, -2 * patch->level);
+    });
+  constexpr int n_sweeps = 4;
+  std::array<double, n_sweeps> squares{};
+  for (double &square : squares) {
+    sweep_.apply(residual, x, true);
+    ghosts_->fill(x, Data::zero);
+    over_cells([r = residual.data(), p = x.data()](const auto &at) {
+      return at.store(r, at(r) - at.minus_laplacian(p));
+    });
+    square = dot(residual, residual);
+  }
+  return squares[3] <= std::pow(most_left_by_sweep, 4) * squares[1];
+}
+
+template <int dim>
+Field &PressureSolver<dim>::new_direction(int number)
+{
+  if (number % most_directions == static_cast<int>(directions_.size()))
+    directions_.push_back({grid_->make_field(), grid_->make_field()});
+  return directions_[number % most_directions].step;
+}
+
+/// Makes a direction's image orthogonal to the earlier ones, and goes to the least residual along
+/// it. Returns the largest of that.
+template <int dim>
+double PressureSolver<dim>::search(int number, Field &residual, Field &x)
+{
+  Direction &direction = directions_[number % most_directions];
+  double *p = direction.step.data();
+  double *q = direction.image.data();
+  ghosts_->fill(direction.step, Data::zero);
+  over_cells([=](const auto &at) { return at.store(q, at.minus_laplacian(p)); });
+  for (int k = std::max(number + 1 - most_directions, 0); k < number; ++k) {
+    const Direction &earlier = directions_[k % most_directions];
+    const double beta =
+        earlier.square > 0 ? dot(direction.image, earlier.image) / earlier.square : 0;
+    over_cells([=, step = earlier.step.data(), image = earlier.image.data()](const auto &at) {
+      at.store(p, at(p) - beta * at(step));
+      return at.store(q, at(q) - beta * at(image));
+    });
+  }
+  direction.square = dot(direction.image, direction.image);
+  const double alpha = direction.square > 0 ? dot(direction.image, residual) / direction.square : 0;
+  const Totals left = over_cells([=, solution = x.data(), r = residual.data()](const auto &at) {
+    at.store(solution, at(solution) + alpha * at(p));
+    return at.store(r, at(r) - alpha * at(q));
+  });
+  return largest_magnitude(left, grid_->comm());
+}
+
+template <int dim>
 int PressureSolver<dim>::solve(Field &b, Field &x, double speed, bool has_guess, double tolerance)
 {
-  if (is_direct()) {
-    multigrid_.apply(b, x);
+  if (is_direct_) {
+    sweep_.apply(b, x, false);
     return 0;
   }
 
-  MPI_Comm comm = grid_->comm();
-  double *solution = x.data();
-  double *r = b.data();
-  double *z = correction_.data();
-  double *p = direction_.data();
-  double *q = image_.data();
-  const Totals source = over_cells([=](const auto &at) {
-    at.store(p, has_guess ? at(solution) : simd::Pack{});
-    at.store(solution, simd::Pack{});
-    return at(r);
-  });
-  double residual = largest_magnitude(source, comm);
+  double residual = largest_magnitude(over_cells([r = b.data()](const auto &at) { return at(r); }),
+                                      grid_->comm());
   if (std::isinf(residual))
-    fail_on_infinite_velocity(comm);
-
-  // Goes to the best point along p, given this rank's share of p . r.
-  double curvature = 0;
-  const auto search = [&](double slope) {
-    ghosts_->fill(direction_, Data::zero);
-    const double bend =
-        over_cells([=](const auto &at) { return at.store(q, at.minus_laplacian(p)) * at(p); }).sum;
-    const std::array<double, 2> sums = mpi::sum(std::array{slope, bend}, comm);
-    curvature = sums[1];
-    const double alpha = curvature > 0 ? sums[0] / curvature : 0;
-    const Totals left = over_cells([=](const auto &at) {
-      at.store(solution, at(solution) + alpha * at(p));
-      return at.store(r, at(r) - alpha * at(q));
-    });
-    residual = largest_magnitude(left, comm);
-  };
+    fail_on_infinite_velocity(grid_->comm());
+  int n_directions = 0;
   if (has_guess)
-    search(over_cells([=](const auto &at) { return at(p) * at(r); }).sum);
+    new_direction(0) = x;
+  x.fill(0);
+  if (has_guess)
+    residual = search(n_directions++, b, x);
 
   tolerance = std::max(tolerance, settings_.tolerance);
   int n_iterations = 0;
@@ -111,17 +165,10 @@ int PressureSolver<dim>::solve(Field &b, Field &x, double speed, bool has_guess,
           concat("The pressure solve has not converged by iteration ", n_iterations,
                  ": its residual is ", residual / speed, " and its tolerance ", tolerance,
                  ". Raise Maximum iterations or Tolerance in Fluid/Pressure solver."));
-
-    multigrid_.apply(b, correction_);
-    // Making the new direction conjugate explicitly allows for a base solve that is not linear.
-    const double beta =
-        n_iterations > 0 && curvature > 0
-            ? -mpi::sum(over_cells([=](const auto &at) { return at(z) * at(q); }).sum, comm) /
-                  curvature
-            : 0;
-    search(
-        over_cells([=](const auto &at) { return at.store(p, at(z) + beta * at(p)) * at(r); }).sum);
+    sweep_.apply(b, new_direction(n_directions), true);
+    residual = search(n_directions++, b, x);
   }
+  ghosts_->fill(x, Data::zero);
   return n_iterations;
 }
 

@@ -83,7 +83,6 @@ Totals Projection<dim>::apply(FaceField<dim> &velocity, Field &pressure, const W
     n_iterations_ =
         solver_.solve(scratch[0], solution, speed, last_potential != nullptr, tolerance);
   }
-  ghosts_.fill(solution, Data::zero);
 
   Totals totals;
   for (const Patch<dim> *patch : grid_->leaves()) {

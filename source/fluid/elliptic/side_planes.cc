@@ -10,7 +10,7 @@ constexpr Offset least_cells_of_a_rank = 256;
 } // namespace
 
 template <int dim>
-SidePlanes<dim>::SidePlanes(const Grid<dim> &grid, const std::array<Line, dim> &lines,
+SidePlanes<dim>::SidePlanes(const LevelBox<dim> &box, const std::array<Line, dim> &lines,
                             int direction)
 {
   std::array<int, 2> along{direction, direction};
@@ -21,7 +21,7 @@ SidePlanes<dim>::SidePlanes(const Grid<dim> &grid, const std::array<Line, dim> &
       transforms_[axis++] = LineTransform::create(lines[d]);
     }
 
-  MPI_Comm comm = grid.comm();
+  MPI_Comm comm = box.grid->comm();
   const Offset n_workers = std::clamp<Offset>(n_all_cells() / least_cells_of_a_rank, 1,
                                               std::min({mpi::size(comm), shape_[0], shape_[1]}));
   const auto share = [&](Offset rank, int axis) {
@@ -35,12 +35,13 @@ SidePlanes<dim>::SidePlanes(const Grid<dim> &grid, const std::array<Line, dim> &
   n_cells_ = rows_.n_points();
   n_modes_ = columns_.n_points();
 
-  const Level<dim> &level = grid.level(grid.whole_level());
+  const Level<dim> &level = box.grid->level(box.level);
   for (const int end : {0, 1}) {
-    Box<dim> cells = grid.domain().cells(grid.whole_level());
-    const int layer = end * (cells.hi[direction] - 1);
-    cells = cells.with_range(along[1], rows_.lo[1], rows_.hi[1])
-                .with_range(direction, layer, layer + 1);
+    const int layer = end == 0 ? box.cells.lo[direction] : box.cells.hi[direction] - 1;
+    const int first_row = box.cells.lo[along[1]];
+    const Box<dim> cells =
+        box.cells.with_range(along[1], first_row + rows_.lo[1], first_row + rows_.hi[1])
+            .with_range(direction, layer, layer + 1);
     std::vector<CopyPlan::Link> links;
     if (n_cells_ > 0)
       for (const auto &[patch, here, there] : level.overlaps(cells, cell_centers))

@@ -22,12 +22,13 @@ ViscousKrylov<dim>::ViscousKrylov(const Grid<dim> &grid, const Mirror<dim> &mirr
        {&is_unknown_, &residual_, &shadow_, &direction_, &image_of_direction_, &image_of_residual_})
     *field = grid.make_field();
   for (const Patch<dim> *patch : grid.leaves()) {
-    Index<dim> place = patch->lattice;
-    --place[component_];
-    const Patch<dim> *below = grid.level(patch->level).find(place);
-    Box<dim> faces = patch->owned(component_);
-    faces.lo[component_] += below && !below->is_leaf ? 1 : 0;
+    const Box<dim> faces = patch->owned(component_);
     for_each_offset(patch->layout, faces, [flag = is_unknown_.data()](Offset o) { flag[o] = 1; });
+    const int lowest = faces.lo[component_];
+    for_each_index(faces.with_range(component_, lowest - 1, lowest), [&](const Index<dim> &below) {
+      if (grid.is_covered(patch->level, below))
+        is_unknown_[patch->layout(below) + patch->layout.stride[component_]] = 0;
+    });
   }
   for (int level = 0; level < grid.n_levels(); ++level)
     mirror.fix_faces(is_unknown_.data(), level, Halo::sides, Data::zero);

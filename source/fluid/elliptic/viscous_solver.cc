@@ -62,7 +62,7 @@ ViscousSolver<dim>::ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirr
     : grid_(&grid), component_(mirror.centering()), ghosts_(grid, {&mirror}, Halo::sides)
 {
   if (grid.is_uniform())
-    lines_ = DirectSolver<dim>::lines_of(grid, mirror);
+    lines_ = DirectSolver<dim>::lines_of(LevelBox<dim>(grid), mirror);
 }
 
 /// x = b + diffusivity lap b. With the share of Crank-Nicolson that is Heun's method, which is of
@@ -155,7 +155,7 @@ void ViscousSolver<dim>::solve(double diffusivity, Field &b, const Field &start,
   if (lines_ && !held &&
       n_sweeps > (has_fast_transforms ? cost_of_periodic_solve : cost_of_bounded_solve)) {
     if (!direct_)
-      direct_.emplace(*grid_, component_, *lines_);
+      direct_.emplace(LevelBox<dim>(*grid_), component_, *lines_);
     direct_->solve(1 / alpha, 1 / alpha, b, b);
   } else if (n_sweeps > max_sweeps) {
     if (!krylov_)

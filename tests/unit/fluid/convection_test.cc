@@ -2,6 +2,8 @@
 
 #include "../grid/fixtures.h"
 
+#include <complex>
+
 namespace isochor::test {
 namespace {
 
@@ -137,7 +139,7 @@ FaceField<dim> convection_of(const FlowGrid<dim> &flow, ConvectionScheme scheme,
         velocity[c][patch->layout(face)] = u(c, patch->level, face);
       });
   FaceField<dim> term = flow.random_face_field(1);
-  Convection<dim>(scheme, ConvectionForm::advective).store(flow.grid, velocity, speed, term);
+  Convection<dim>(scheme, ConvectionForm::advective).store(flow.grid, velocity, {speed}, term);
   return term;
 }
 
@@ -217,9 +219,54 @@ TEST(Convection, VanishesInAFluidAtRest)
             0);
 }
 
+TEST(Convection, UpwindingIsOfFifthOrderInAUniformStream)
+{
+  const auto error = [](int n) {
+    const FlowGrid<2> flow({{n, 4}, "pppp", 0, 1, 2 * M_PI / n});
+    const auto x_of = [&](const Index<2> &face) { return flow.domain.position(0, face, 1)[0]; };
+    const FaceField<2> term = convection_of(
+        flow, ConvectionScheme::upwind,
+        [&](int d, int, const Index<2> &face) { return d == 0 ? -1 : std::sin(x_of(face)); }, 1);
+    Largest largest;
+    flow.for_each_point(1, [&](const auto &, const Index<2> &face, Offset o) {
+      largest.add(term[1][o] + std::cos(x_of(face)));
+    });
+    return largest.get();
+  };
+  EXPECT_NEAR(error(16) / error(32), 32, 1.5);
+}
+
+/// Von Neumann's analysis, with Crank-Nicolson's viscosity.
+TEST(Convection, UpwindingKeepsAdamsBashforthStable)
+{
+  using Complex = std::complex<double>;
+  const auto growth = [](const LinearScheme<3> &scheme, double courant, double reynolds) {
+    double most = 0;
+    for (int i = 1; i <= 200; ++i) {
+      const auto wave = [phase = M_PI * i / 200](int k) { return std::polar(1.0, k * phase); };
+      Complex edge = 0;
+      for (int k = 0; k < 3; ++k)
+        edge += scheme.mean[k] * (wave(k + 1) + wave(-k)) -
+                scheme.damping[k] * (wave(k + 1) - wave(-k));
+      const double viscous = courant / reynolds * (2 - 2 * wave(1).real());
+      const Complex z = -courant * edge * (1.0 - wave(-1)) / (1 + viscous / 2);
+      const Complex b = 1.0 + 1.5 * z - viscous / (1 + viscous / 2);
+      for (const double sign : {-1, 1})
+        most = std::max(most, std::abs(b + sign * std::sqrt(b * b - 2.0 * z)) / 2);
+    }
+    return most - 1;
+  };
+  for (const double courant : {0.05, 0.2, 0.3, 0.4, 0.45, 0.5})
+    for (const double reynolds : {1.0, 10.0, 15.0, 20.0, 40.0, 100.0, 1e3, 1e12})
+      EXPECT_LT(growth(upwind_scheme(courant, 1 / reynolds), courant, reynolds), 1e-12)
+          << courant << ", " << reynolds;
+  EXPECT_GT(growth(upwind_scheme(0, 0), 0.5, 1e12), 0.01) << "without the fourth difference";
+}
+
 TEST(Convection, IsSecondOrder)
 {
-  for (const auto scheme : {ConvectionScheme::xsppm7, ConvectionScheme::centered}) {
+  for (const auto scheme :
+       {ConvectionScheme::upwind, ConvectionScheme::xsppm7, ConvectionScheme::centered}) {
     EXPECT_GT(convection_error<2>(scheme, 32, 2) / convection_error<2>(scheme, 64, 2), 3.7);
     EXPECT_GT(convection_error<3>(scheme, 16, 1) / convection_error<3>(scheme, 32, 1), 3.7);
   }

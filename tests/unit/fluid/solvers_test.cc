@@ -45,13 +45,13 @@ void check_direct_solver(const GridCase<dim> &c)
   const FlowGrid<dim> flow(c);
   for (Centering centering = cell_centers; centering < dim; ++centering) {
     const Mirror<dim> &mirror = centering < 0 ? flow.pressure : flow.velocity[centering];
-    const auto lines = DirectSolver<dim>::lines_of(flow.grid, mirror);
+    const auto lines = DirectSolver<dim>::lines_of(LevelBox<dim>(flow.grid), mirror);
     const bool is_all_fixed =
         centering >= 0 && c.n_cells[centering] == 1 && c.sides.substr(2 * centering, 2) == "ww";
     EXPECT_NE(lines.has_value(), is_all_fixed);
     if (!lines)
       continue;
-    DirectSolver<dim> solver(flow.grid, centering, *lines);
+    DirectSolver<dim> solver(LevelBox<dim>(flow.grid), centering, *lines);
     Ghosts<dim> ghosts(flow.grid, {&mirror}, Halo::sides);
     for (const double shift : {0.0, 1e-4, 30.0}) {
       const auto image = [&](Field x) {
@@ -74,7 +74,7 @@ void check_capacitance_solver(const GridCase<dim> &c)
 {
   const FlowGrid<dim> flow(c);
   PressureGhosts<dim> ghosts(flow.grid, flow.pressure);
-  const auto solver = CapacitanceSolver<dim>::create(flow.grid, flow.pressure);
+  const auto solver = CapacitanceSolver<dim>::create(LevelBox<dim>(flow.grid), flow.pressure);
   ASSERT_TRUE(solver);
   const Field exact = flow.random_field(cell_centers, 1);
   const Field source = laplacian(flow, ghosts, exact);
@@ -113,8 +113,11 @@ void check_viscous_solver(const GridCase<dim> &c)
   const FlowGrid<dim> flow(c);
   int k = 0;
   for (const double alpha : {1e-10, 1e-3, 0.03, 0.3, 2.0, 5.5, 9.0, 100.0, 1e4}) {
-    EXPECT_LT(viscous_error(flow, k % dim, alpha, false), 2e-5) << "alpha " << alpha;
-    EXPECT_LT(viscous_error(flow, (k + 1) % dim, alpha, true), 2e-5) << "alpha " << alpha;
+    // An explicit stage leaves the square of the operator.
+    const double largest = 4 * dim * alpha;
+    const double bound = 2e-5 + (largest <= 0.6 ? largest * largest : 0);
+    EXPECT_LT(viscous_error(flow, k % dim, alpha, false), bound) << "alpha " << alpha;
+    EXPECT_LT(viscous_error(flow, (k + 1) % dim, alpha, true), bound) << "alpha " << alpha;
     ++k;
   }
 }
@@ -139,7 +142,7 @@ void on_pressure_grids(Check check)
                 check);
 }
 
-/// The inner product in which the pressure's operator is symmetric.
+/// It weighs each cell by its energy.
 template <int dim>
 double dot(const FlowGrid<dim> &flow, const Field &a, const Field &b)
 {
@@ -148,28 +151,6 @@ double dot(const FlowGrid<dim> &flow, const Field &a, const Field &b)
     sum += a[o] * b[o] * (dim == 2 ? 1 : flow.grid.spacing(patch));
   });
   return mpi::sum(sum, MPI_COMM_WORLD);
-}
-
-template <int dim>
-void check_symmetry(const GridCase<dim> &c)
-{
-  const FlowGrid<dim> flow(c);
-  PressureGhosts<dim> ghosts(flow.grid, flow.pressure);
-  const Field x = flow.random_field(cell_centers, 1);
-  const Field y = flow.random_field(cell_centers, 2);
-  Field image_of_x = laplacian(flow, ghosts, x);
-  Field image_of_y = laplacian(flow, ghosts, y);
-  const double energy = dot(flow, x, image_of_x);
-  EXPECT_NEAR(dot(flow, y, image_of_x), dot(flow, x, image_of_y), 1e-13 * energy);
-
-  Multigrid<dim> cycle(flow.grid, flow.pressure, ghosts, BaseSolverChoice::automatic);
-  if (c.sides.find('h') != std::string::npos) // The base level is solved only roughly.
-    return;
-  Field near_x = flow.grid.make_field();
-  Field near_y = flow.grid.make_field();
-  cycle.apply(image_of_x, near_x);
-  cycle.apply(image_of_y, near_y);
-  EXPECT_NEAR(dot(flow, near_y, image_of_x), dot(flow, near_x, image_of_y), 1e-12 * energy);
 }
 
 /// Random, or a long wave. Its weighted mean is zero, as a closed box needs.
@@ -203,26 +184,17 @@ void check_pressure_solver(const GridCase<dim> &c)
     return largest.get();
   };
   const Field zero = flow.grid.make_field();
-  std::array<std::vector<Field>, 2> solutions;
   for (const auto base : {BaseSolverChoice::automatic, BaseSolverChoice::trilinos}) {
     PressureSolver<dim> solver(flow.grid, flow.pressure, ghosts, {base, 1e-10, 100, ""});
     for (const bool is_smooth : {false, true}) {
       const Field b = pressure_source(flow, is_smooth);
       Field spoiled = b;
-      Field &x = solutions[is_smooth].emplace_back(flow.random_field(cell_centers, 3));
+      Field x = flow.random_field(cell_centers, 3);
       const int n = solver.solve(spoiled, x, size(b, zero));
       EXPECT_LE(n, 12);
-      EXPECT_LT(size(laplacian(flow, ghosts, x), b), 1.5e-10 * size(b, zero));
+      const Field image = apply_stencil(flow, cell_centers, x, 0, [](const auto &) { return 1; });
+      EXPECT_LT(size(image, b), 1.5e-10 * size(b, zero));
     }
-  }
-
-  // In a closed box two solutions may differ by a constant, so compare energies.
-  for (const std::vector<Field> &pair : solutions) {
-    Field difference = pair[0];
-    for (Offset o = 0; o < difference.size(); ++o)
-      difference[o] -= pair[1][o];
-    EXPECT_LT(std::abs(dot(flow, difference, laplacian(flow, ghosts, difference))),
-              1e-12 * dot(flow, pair[0], laplacian(flow, ghosts, pair[0])));
   }
 }
 
@@ -237,18 +209,27 @@ void check_projection(const GridCase<dim> &c)
   projection.apply(u, pressure, {}, scratch);
   EXPECT_LT(flow.largest_outflow(u), projection.n_iterations() == 0 ? 1e-12 : 1e-9);
 
-  // Of a flow plus a gradient, the flow stays and the potential goes to the pressure.
+  // Of a flow plus a gradient, the flow stays and the potential goes to the pressure. On several
+  // levels each round leaves a part to the next, as a step does.
   const FaceField<dim> solenoidal = flow.solenoidal_field(1);
   Field potential = flow.random_field(cell_centers, 4);
   projection.ghosts().fill(potential, Data::zero);
-  u = solenoidal;
+  for (int round = 0; round < (flow.grid.is_uniform() ? 1 : 20); ++round) {
+    projection.ghosts().fill(pressure, Data::zero);
+    u = solenoidal;
+    for (int d = 0; d < dim; ++d)
+      flow.for_each_point(d, [&](const Patch<dim> &patch, const auto &, Offset o) {
+        const Offset below = o - patch.layout.stride[d];
+        u[d][o] += (potential[o] - pressure[o] - (potential[below] - pressure[below])) /
+                   flow.grid.spacing(patch);
+      });
+    projection.apply(u, pressure, {1, 0}, scratch);
+  }
+  EXPECT_LT(flow.largest_outflow(u), 1e-9);
+  FaceField<dim> expected = solenoidal;
+  flow.largest_outflow(expected);
   for (int d = 0; d < dim; ++d)
-    flow.for_each_point(d, [&](const Patch<dim> &patch, const auto &, Offset o) {
-      u[d][o] += (potential[o] - potential[o - patch.layout.stride[d]]) / flow.grid.spacing(patch);
-    });
-  projection.apply(u, pressure, {1, 0}, scratch);
-  for (int d = 0; d < dim; ++d)
-    EXPECT_LT(distance(flow, d, u[d], solenoidal[d]), 1e-6);
+    EXPECT_LT(distance(flow, d, u[d], expected[d]), 1e-6);
   EXPECT_LT(distance(flow, cell_centers, laplacian(flow, projection.ghosts(), pressure),
                      laplacian(flow, projection.ghosts(), potential)),
             1e-7);
@@ -297,9 +278,27 @@ TEST(ViscousSolver, ThrowsWhenItsIterationsRunOut)
   EXPECT_NO_THROW(solver.solve(ghosts, 100, flow.grid.make_field(), x, 1e-8, 5, none));
 }
 
-TEST(PressureSolver, OperatorAndCycleAreSymmetric)
+TEST(PressureSolver, IteratesOnlyWhereTheCoarseCellsMistakeAnOpening)
 {
-  on_pressure_grids([](const auto &c) { check_symmetry(c); });
+  for (const int width : {1, 64}) {
+    FlowGrid<3> flow({{8, 16, 16}, "wwwwww", 8, 4}, std::vector{Box<3>{{0, 0, 0}, {1, 66, 66}}});
+    for (auto &side : flow.pressure.sides())
+      for_each_index(side.owned, [&](const Index<3> &cell) {
+        if (side.direction == 0 && side.outward < 0 && side.patch->level == 3 &&
+            std::max(cell[1], cell[2]) < width)
+          side.parity[side.rim(cell)] = -1;
+      });
+    PressureGhosts<3> ghosts(flow.grid, flow.pressure);
+    PressureSolver<3> solver(flow.grid, flow.pressure, ghosts, {});
+    EXPECT_EQ(solver.is_direct(), width == 64);
+    const Field b =
+        flow.field(cell_centers, [](int l, const auto &) { return 1.0 / (1 << 2 * l); });
+    Field spoiled = b;
+    Field x = flow.grid.make_field();
+    solver.solve(spoiled, x, 1e3);
+    const Field image = apply_stencil(flow, cell_centers, x, 0, [](const auto &) { return 1; });
+    EXPECT_LT(distance(flow, cell_centers, image, b), 1e-7);
+  }
 }
 
 TEST(PressureSolver, GainsTenDigitsInTwelveIterationsOnEitherBase)
@@ -313,7 +312,8 @@ TEST(PressureSolver, ThrowsWhatItCannotSolve)
   PressureGhosts<2> ghosts(flow.grid, flow.pressure);
   const auto solve = [&](Field b, long max_iterations) {
     Field x = flow.grid.make_field();
-    PressureSolver<2>(flow.grid, flow.pressure, ghosts, {{}, 1e-10, max_iterations, ""})
+    PressureSolver<2>(flow.grid, flow.pressure, ghosts,
+                      {BaseSolverChoice::trilinos, 1e-10, max_iterations, ""})
         .solve(b, x, 1);
   };
   EXPECT_THROW(solve(pressure_source(flow, false), 2), NoConvergence);

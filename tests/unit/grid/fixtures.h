@@ -59,7 +59,7 @@ double noise(int seed, const std::array<int, n> &index)
 /// A few cells across the lower corner for an even seed or the upper for an odd one, and a few more
 /// anywhere.
 template <int dim>
-std::vector<Demand<dim>> scattered_demands(const Domain<dim> &domain, int seed)
+std::vector<Box<dim>> scattered_demands(const Domain<dim> &domain, int seed)
 {
   const Index<dim> n = domain.cells(domain.n_levels - 1).hi;
   Index<dim> corner{};
@@ -68,7 +68,7 @@ std::vector<Demand<dim>> scattered_demands(const Domain<dim> &domain, int seed)
     corner[d] = seed % 2 * n[d];
     anywhere[d] = static_cast<int>(0.5 * n[d] * (1 + noise(seed, std::array{d})));
   }
-  return {{Box<dim>::of_point(corner).grown(1), 0}, {Box<dim>::of_point(anywhere).grown(1), 500}};
+  return {Box<dim>::of_point(corner).grown(1), Box<dim>::of_point(anywhere).grown(1)};
 }
 
 /// The largest magnitude on any rank. A NaN counts as infinite.
@@ -97,7 +97,7 @@ struct FlowGrid {
   {
   }
 
-  FlowGrid(const GridCase<dim> &c, const std::vector<Demand<dim>> &demands)
+  FlowGrid(const GridCase<dim> &c, const std::vector<Box<dim>> &demands)
       : domain(c.domain()), grid(domain, MPI_COMM_WORLD, demands), pressure(grid, cell_centers)
   {
     for (int d = 0; d < dim; ++d)

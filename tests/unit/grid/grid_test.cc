@@ -1,3 +1,4 @@
+#include <isochor/grid/quadrants.h>
 #include <isochor/grid/regridding.h>
 
 #include "fixtures.h"
@@ -60,8 +61,8 @@ void check_tiling(const GridCase<dim> &c, int seed)
     });
     return n;
   };
-  for (const Demand<dim> &demand : flow.grid.demands())
-    EXPECT_EQ(n_coarser_than(finest, demand.cells), 0);
+  for (const Box<dim> &demand : flow.grid.demands())
+    EXPECT_EQ(n_coarser_than(finest, demand), 0);
   for (const Patch<dim> *patch : flow.grid.leaves())
     EXPECT_EQ(
         n_coarser_than(patch->level - 1, patch->cells.refined(finest - patch->level).grown(1)), 0);
@@ -256,8 +257,8 @@ void check_solenoidal_regridding(const GridCase<dim> &c)
   const FaceField<dim> exact = after.solenoidal_field(1);
   Largest change;
   for (int d = 0; d < dim; ++d)
-    after.for_each_point(d, [&](const Patch<dim> &patch, const auto &, Offset o) {
-      if (before.grid.level(patch.level).find(patch.lattice))
+    after.for_each_point(d, [&](const Patch<dim> &patch, const auto &face, Offset o) {
+      if (before.grid.level(patch.level).find(face))
         change.add(to[d][o] - exact[d][o]);
     });
   EXPECT_LT(change.get(), 1e-14);
@@ -270,8 +271,8 @@ double regridding_error(int n)
 {
   GridCase<dim> c{{}, "pppppp", 8, 5 - dim, 2 * M_PI / n};
   c.n_cells.fill(n);
-  const FlowGrid<dim> before(c, std::vector<Demand<dim>>());
-  const FlowGrid<dim> after(c, {{c.domain().cells(c.n_levels - 2), 0}});
+  const FlowGrid<dim> before(c, std::vector<Box<dim>>());
+  const FlowGrid<dim> after(c, std::vector{c.domain().cells(c.n_levels - 2)});
   const auto velocity = [&](int d, int level, const Index<dim> &face) {
     const Vec<dim> x = before.domain.position(level, face, d);
     return d > 1 ? std::sin(x[0]) : std::sin(x[0] - x[1] + (dim - 2) * x[dim - 1]);
@@ -295,6 +296,31 @@ TEST(Grid, BalancedLeavesTileTheDomainAndCoverTheDemands)
   on_uniform_grids([](const auto &c) { check_tiling(c, 0); });
   for (const int seed : {0, 1})
     on_refined_grids([&](const auto &c) { check_tiling(c, seed); });
+}
+
+TEST(Grid, BoxesJoinWhereTheyTouchAndReachRoundAPeriodicSide)
+{
+  const Domain<2> domain = GridCase<2>{{64, 64}, "ppww", 8, 2}.domain();
+  const auto finest = [&](const std::vector<Index<2>> &cells) {
+    std::vector<Box<2>> wanted(cells.size());
+    std::transform(cells.begin(), cells.end(), wanted.begin(), Box<2>::of_point);
+    return nest_boxes(domain, wanted).back();
+  };
+  using Boxes = std::vector<Box<2>>;
+  EXPECT_EQ(finest({{20, 20}, {52, 20}}), (Boxes{{{16, 16}, {32, 32}}, {{48, 16}, {64, 32}}}));
+  EXPECT_EQ(finest({{20, 20}, {40, 40}}), (Boxes{{{16, 16}, {48, 48}}}));
+  EXPECT_EQ(finest({{1, 0}, {127, 0}, {1, 127}}),
+            (Boxes{{{0, 112}, {16, 128}}, {{112, 0}, {144, 16}}}));
+  // The bounds of the first three touch the fourth.
+  EXPECT_EQ(finest({{64, 0}, {16, 0}, {32, 16}, {48, 32}}), (Boxes{{{16, 0}, {80, 48}}}));
+}
+
+TEST(Grid, GhostsAreFewerThanCellsInABoxOfThreeQuadrants)
+{
+  const FlowGrid<2> flow({{48, 48}, "wwww", 8, 3}, std::vector{Box<2>{{80, 80}, {128, 128}}});
+  EXPECT_LT(mpi::sum<std::int64_t>(flow.grid.field_size(), MPI_COMM_WORLD),
+            2 * (flow.grid.level(0).n_cells() + flow.grid.level(1).n_cells() +
+                 flow.grid.level(2).n_cells()));
 }
 
 TEST(Grid, EveryFaceOfALevelHasOneOwner)

@@ -10,9 +10,9 @@ namespace {
 template <int dim>
 Index<dim> trees(int n_cells, int n_ranks)
 {
-  Domain<dim> domain;
-  domain.n_cells.fill(n_cells);
-  return count_trees(domain, n_ranks);
+  Index<dim> shape{};
+  shape.fill(n_cells);
+  return count_trees<dim>(shape, n_ranks);
 }
 
 /// Cuts the list of trees where the running sum of cells passes each rank's share, as p4est does.

@@ -25,6 +25,7 @@ TEST(CarriedMotion, GoesOnFromItsSavedStateBitForBit)
     bench.advance(5);
     Snapshot<2> snapshot;
     bench.simulation.save(snapshot);
+    snapshot.fluid = bench.simulation.fluid().state();
     bench.advance(12);
     const NodalVectors<2> unbroken = bench.motion().position();
     bench.simulation.restore(snapshot);

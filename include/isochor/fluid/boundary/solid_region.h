@@ -27,8 +27,8 @@ public:
   /// The file and the entry of a solid that moves through a side, to start a message.
   virtual std::string locate_motion_through_side() const = 0;
 
-  /// From the centres of the leaves' cells and their ghosts to the nearest wall, in finest
-  /// cells. It is negative in a solid, and cut off at 2.
+  /// From the centres of the leaves' cells and their ghosts to the nearest wall, in the cells
+  /// that hold it. It is negative in a solid, and cut off at 2.
   virtual const Field &wall_distance() = 0;
 
   /// Sets a field to zero on the faces within the solids whose whole motion is prescribed.

@@ -18,7 +18,8 @@ enum class ConvectionForm { conservative, advective };
 
 /// What the schemes need to know of the flow as a whole.
 struct FlowScales {
-  /// The largest component. It scales the limiter's tolerances, so that they do not depend on units.
+  /// The largest component. It scales the limiter's tolerances, so that they do not depend on
+  /// units.
   double speed = 0;
 
   /// For upwind_scheme(): the largest sum of |u| over the directions, the time from one evaluation

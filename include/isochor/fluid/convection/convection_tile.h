@@ -6,10 +6,10 @@
 
 namespace isochor {
 
-/// The xsPPM7 edge values of a column of a patch, which is worked one layer after the other along the last
-/// direction. A sheet holds one layer of one kind, with the fields' stride. Two layers are enough,
-/// so they stay in the cache. The edge with index i lies half a cell below face i of a component,
-/// along a direction.
+/// The xsPPM7 edge values of a column of a patch, which is worked one layer after the other along
+/// the last direction. A sheet holds one layer of one kind, with the fields' stride. Two layers are
+/// enough, so they stay in the cache. The edge with index i lies half a cell below face i of a
+/// component, along a direction.
 template <int dim>
 class ConvectionTile {
 public:

@@ -29,8 +29,7 @@ inline LinearScheme<3> upwind_scheme(double courant, double per_reynolds_number)
 {
   const double c = std::min(courant, 0.5);
   const double fourth = std::max(0.28 * c * c * c - 0.35 * per_reynolds_number, 0.0);
-  return {{37.0 / 60, -8.0 / 60, 1.0 / 60},
-          {10.0 / 60 + 3 * fourth, -5.0 / 60 - fourth, 1.0 / 60}};
+  return {{37.0 / 60, -8.0 / 60, 1.0 / 60}, {10.0 / 60 + 3 * fourth, -5.0 / 60 - fourth, 1.0 / 60}};
 }
 
 /// 2 h (u . grad) u_c at a pack of faces. Each edge is carried by the mean of the two faces beside

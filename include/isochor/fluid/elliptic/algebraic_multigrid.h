@@ -1,23 +1,22 @@
 #pragma once
 
-#include <isochor/grid/mirror.h>
+#include <isochor/fluid/elliptic/direct_solver.h>
 
 #include <memory>
 
 namespace isochor {
 
-/// The pressure's equation on a grid's whole level as a Trilinos matrix, for any boundary
-/// conditions.
+/// The pressure's equation on a box as a Trilinos matrix, for any boundary conditions.
 template <int dim>
 class AlgebraicMultigrid {
 public:
   /// Collective.
-  AlgebraicMultigrid(const Grid<dim> &grid, const Mirror<dim> &mirror);
+  AlgebraicMultigrid(const LevelBox<dim> &box, const Mirror<dim> &mirror);
   ~AlgebraicMultigrid();
   AlgebraicMultigrid(const AlgebraicMultigrid &) = delete;
   AlgebraicMultigrid &operator=(const AlgebraicMultigrid &) = delete;
 
-  /// Refuses a base level that ML cannot number.
+  /// Refuses a box that ML cannot number.
   static void check_size(std::int64_t n_cells, std::int64_t n_cells_of_a_rank);
 
   /// Conjugate gradients with algebraic multigrid, until the residual falls by `reduction`.

@@ -5,7 +5,7 @@
 
 namespace isochor {
 
-/// Solves the pressure's equation on a grid's whole level where one side, or two opposite ones, are
+/// Solves the pressure's equation on a box where one side, or two opposite ones, are
 /// part wall and part opening.
 ///
 /// The direct solver treats those sides as open all over. Sources s in the cells along the walls
@@ -16,7 +16,7 @@ template <int dim>
 class CapacitanceSolver {
 public:
   /// Null where it does not apply. Collective.
-  static std::unique_ptr<CapacitanceSolver> create(const Grid<dim> &grid,
+  static std::unique_ptr<CapacitanceSolver> create(const LevelBox<dim> &box,
                                                    const Mirror<dim> &mirror);
 
   /// Solves -(sum of second differences) x = b, and leaves `b` as it is. The flow through the
@@ -29,7 +29,7 @@ private:
   /// For each mode a symmetric matrix between the two sides: lower, upper, and their coupling.
   using Symbol = std::vector<std::array<double, 3>>;
 
-  CapacitanceSolver(const Grid<dim> &grid, const Mirror<dim> &mirror, const Lines &lines,
+  CapacitanceSolver(const LevelBox<dim> &box, const Mirror<dim> &mirror, const Lines &lines,
                     int direction);
 
   void find_symbols(const Line &across);

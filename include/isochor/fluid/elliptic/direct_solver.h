@@ -9,7 +9,26 @@
 
 namespace isochor {
 
-/// Solves Poisson and Helmholtz problems on a grid's whole level to round-off: by transforms along
+/// One box of a level. A problem on it has no flux where it meets the level below.
+template <int dim>
+struct LevelBox {
+  LevelBox(const Grid<dim> &grid, int level, int number)
+      : grid(&grid), level(level), number(number), cells(grid.level(level).boxes()[number])
+  {
+  }
+
+  /// The finest that is the whole domain.
+  explicit LevelBox(const Grid<dim> &grid) : LevelBox(grid, grid.whole_level(), 0) {}
+
+  bool holds(const Patch<dim> &patch) const { return patch.level == level && patch.box == number; }
+
+  const Grid<dim> *grid;
+  int level;
+  int number;
+  Box<dim> cells;
+};
+
+/// Solves Poisson and Helmholtz problems on one box of a grid to round-off: by transforms along
 /// all directions but the last, and tridiagonal solves along that. For each direction the values
 /// move to pencils, boxes that hold whole lines along it.
 template <int dim>
@@ -20,11 +39,11 @@ public:
   /// The lines of a field with this mirror, unless one of its sides has two kinds of condition
   /// or all its faces are fixed. Across `mixed_direction` such a side counts as a Dirichlet one.
   /// Collective.
-  static std::optional<Lines> lines_of(const Grid<dim> &grid, const Mirror<dim> &mirror,
+  static std::optional<Lines> lines_of(const LevelBox<dim> &box, const Mirror<dim> &mirror,
                                        int mixed_direction = -1);
 
   /// Collective.
-  DirectSolver(const Grid<dim> &grid, Centering centering, const Lines &lines);
+  DirectSolver(const LevelBox<dim> &box, Centering centering, const Lines &lines);
 
   /// Solves (shift - sum of second differences) x = scale * b. The two fields may be the same.
   void solve(double shift, double scale, Field &b, Field &x);
@@ -46,8 +65,8 @@ private:
   Index<dim> first_unknown_{};
   CopyPlan from_patches_;
 
-  /// A patch of this rank that holds its whole first pencil, and is transformed with no copy.
-  const Patch<dim> *home_ = nullptr;
+  /// Of a patch of this rank that holds its whole first pencil, and is transformed with no copy.
+  std::optional<Layout<dim>> home_;
 };
 
 } // namespace isochor

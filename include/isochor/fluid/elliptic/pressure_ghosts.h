@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/grid/copy_plan.h>
+#include <isochor/grid/level_transfer.h>
 #include <isochor/grid/mirror.h>
 
 #include <vector>
@@ -8,33 +8,33 @@
 namespace isochor {
 
 /// Fills one layer of ghosts of a pressure, such that the plain stencils give the gradient and the
-/// Laplacian of the whole forest.
-///
-/// Between levels, a coarse face and the fine faces on it share one gradient: the mean of the fine
-/// cells less the coarse cell, over their distance of 3/2 fine cells. That conserves mass, and
-/// makes the gradient the negative transpose of the divergence, so the Laplacian is symmetric.
+/// Laplacian of the whole grid. The fine faces on the rim of a box take the gradient of the coarse
+/// face that they lie on, which conserves mass.
 template <int dim>
 class PressureGhosts {
 public:
   /// Collective.
   PressureGhosts(const Grid<dim> &grid, const Mirror<dim> &mirror);
 
-  /// For all leaves.
+  /// Needs the leaves' cells only. A covered cell counts as the mean of the fine ones.
   void fill(Field &pressure, Data data);
 
-  // Multigrid works on one level at a time, with the level below held fixed.
+  // The solver works on one level at a time, and has values of its own in the covered cells.
 
-  /// Remembers the coarse values next to a level; with no field, zeros.
-  void hold_coarse(int level, Field *pressure);
-  void fill_level(int level, Field &pressure, Data data = Data::zero);
+  /// Remembers the coarse values on both sides of a level's rims.
+  void hold_coarse(int level, Field &pressure);
+  void fill_level(int level, Field &pressure, Data data);
 
-  /// Adds the flux from a level to the residual of the coarse cells next to it, which must have
-  /// been held at zero.
-  void add_flux_to_coarse(int level, const Field &pressure, Field &residual);
+  /// Adds to the cells inside the rims a multiple of their ghosts' excess over them.
+  void add_rim_differences(int level, double factor, Field &field) const;
+
+  /// Adds to sums[2 box] by how much this rank's cells inside the rim are below the coarse values,
+  /// and to sums[2 box + 1] their number.
+  void add_shortfalls(int level, const Field &pressure, std::vector<double> &sums) const;
 
 private:
-  /// A side of a patch that faces a coarser one, and the coarse cells there.
-  struct Interface {
+  /// A side of a patch that faces a coarser one, and the two layers of coarse cells along it.
+  struct Rim {
     const Patch<dim> *patch;
     int direction;
     int outward;
@@ -43,17 +43,18 @@ private:
 
   struct LevelData {
     CopyPlan same_level;
-    std::vector<Interface> interfaces;
+    std::vector<Rim> rims;
     Field coarse_values;
     CopyPlan coarse_cells;
-    CopyPlan coarse_ghosts;
   };
 
   template <class Work>
-  void for_each_jump(int level, const double *pressure, Work work);
+  void for_each_rim_cell(int level, Work work) const;
 
+  const Grid<dim> *grid_;
   const Mirror<dim> *mirror_;
   std::vector<LevelData> levels_;
+  std::vector<Restriction<dim>> to_coarser_; ///< from the finest level down
 };
 
 } // namespace isochor

@@ -1,18 +1,16 @@
 #pragma once
 
-#include <isochor/fluid/elliptic/line_transform.h>
-#include <isochor/grid/copy_plan.h>
-#include <isochor/grid/grid.h>
+#include <isochor/fluid/elliptic/direct_solver.h>
 
 namespace isochor {
 
-/// The cells along two opposite sides of a grid's whole level, and their modes. The ranks share the
+/// The cells along two opposite sides of a box, and their modes. The ranks share the
 /// cells by rows, and the modes by columns. An array holds this rank's part of the lower side, and
 /// then that of the upper one. All that takes an array is collective.
 template <int dim>
 class SidePlanes {
 public:
-  SidePlanes(const Grid<dim> &grid, const std::array<Line, dim> &lines, int direction);
+  SidePlanes(const LevelBox<dim> &box, const std::array<Line, dim> &lines, int direction);
 
   /// Of one side: on all ranks, in its longest line, and on this rank.
   Offset n_all_cells() const { return Offset{shape_[0]} * shape_[1]; }

@@ -13,9 +13,9 @@ namespace isochor {
 /// homogeneous boundary data.
 ///
 /// The system is usually so close to the identity that one explicit stage keeps the step's order.
-/// Beyond that a few Chebyshev sweeps are cheapest. Their number follows from the diffusivity alone,
-/// so they need no global sums and give the same result on any partition. Where they would be many,
-/// the direct solver takes over if it applies, and BiCGStab if not.
+/// Beyond that a few Chebyshev sweeps are cheapest. Their number follows from the diffusivity
+/// alone, so they need no global sums and give the same result on any partition. Where they would
+/// be many, the direct solver takes over if it applies, and BiCGStab if not.
 template <int dim>
 class ViscousSolver {
 public:

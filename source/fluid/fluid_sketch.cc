@@ -1,0 +1,58 @@
+#include <isochor/fluid/fluid_sketch.h>
+
+namespace isochor {
+namespace {
+
+/// Calls work(row, length) for the rows of the pressure and the velocity.
+template <int dim, class State, class Work>
+void for_each_kept_row(const Grid<dim> &grid, State &state, Work work)
+{
+  for (Centering c = cell_centers; c < dim; ++c)
+    for (const Patch<dim> *patch : grid.leaves()) {
+      auto &field = c == cell_centers ? state.pressure : state.velocity[c];
+      const Box<dim> own = patch->owned(c);
+      for_each_row(own, [&](const Index<dim> &first) {
+        work(field.data() + patch->layout(first), own.size(0));
+      });
+    }
+}
+
+} // namespace
+
+template <int dim>
+void FluidSketch<dim>::take(const Grid<dim> &grid, const FluidState<dim> &state)
+{
+  const auto copy = [](const char *, Transfer transfer, const auto &from, auto &to) {
+    if (transfer == Transfer::copied)
+      to = from;
+  };
+  FluidState<dim>::for_each_item(copy, state, numbers_);
+  numbers_.convection_age = 0;
+  std::size_t n_values = 0;
+  for_each_kept_row(grid, state, [&](const double *, int n) { n_values += n; });
+  values_.resize(n_values);
+  float *next = values_.data();
+  for_each_kept_row(grid, state, [&](const double *row, int n) {
+    next = std::transform(row, row + n, next, [](double x) { return static_cast<float>(x); });
+  });
+}
+
+template <int dim>
+FluidState<dim> FluidSketch<dim>::expand(const Grid<dim> &grid) const
+{
+  FluidState<dim> state = numbers_;
+  state.velocity = grid.make_face_field();
+  state.pressure = grid.make_field();
+  state.convection = grid.make_face_field();
+  const float *next = values_.data();
+  for_each_kept_row(grid, state, [&](double *row, int n) {
+    std::copy_n(next, n, row);
+    next += n;
+  });
+  return state;
+}
+
+template class FluidSketch<2>;
+template class FluidSketch<3>;
+
+} // namespace isochor

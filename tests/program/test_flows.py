@@ -27,13 +27,21 @@ class FlowTest(ProgramTest):
 
 
 class Periodic(FlowTest):
-    def test_both_convection_schemes(self):
-        for scheme in ("xsPPM7", "centered"):
+    def test_each_convection_scheme(self):
+        for scheme in ("upwind", "xsPPM7", "centered"):
             self.assert_second_order(taylor_green(0.01, 0.5, (1, 0.5)), 24, PERIODIC,
                                      f"Fluid/Convection={scheme}")
 
     def test_3d(self):
         self.assert_second_order(beltrami(0.02, 0.25), 12, PERIODIC_3D)
+
+    def test_no_wave_grows_in_an_inviscid_stream_at_the_longest_step(self):
+        """Without its fourth difference the default scheme would let these grow 1e10 times."""
+        waves = " + ".join(f"sin({2 * k}*pi*x)" for k in range(4, 12))
+        run = self.run_case(taylor_green(0, 20).case(32, "0.5*dx", **PERIODIC),
+                            f"Fluid/Initial velocity=1, 1e-6*({waves})",
+                            "Fluid/Probe p/Point=0.3, 0.3")
+        self.assertLess(abs(run.last["p.velocity_y"]), 1e-6)
 
     def test_high_viscosity(self):
         self.assert_second_order(taylor_green(1, 0.025), 32, PERIODIC)

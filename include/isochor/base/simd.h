@@ -34,6 +34,16 @@ inline Pack load(const double *from)
   return pack;
 }
 
+/// GCC would load it again for each use, which is slow where it straddles two cache lines.
+inline Pack load_once(const double *from)
+{
+  Pack pack = load(from);
+#ifdef __AVX__
+  asm("" : "+v"(pack));
+#endif
+  return pack;
+}
+
 inline void store(double *to, Pack pack)
 {
   // Clang lowers the alignment only if the attribute is on the alias's name.
@@ -69,6 +79,18 @@ inline Pack max(Pack a, Pack b)
 inline Pack abs(Pack a)
 {
   return reinterpret_cast<Pack>(reinterpret_cast<Mask>(a) & ~reinterpret_cast<Mask>(-Pack{}));
+}
+
+/// The last lane of `before`, and all but the last of `pack`.
+inline Pack shifted_in(Pack before, Pack pack)
+{
+#if defined(__AVX512F__)
+  return _mm512_permutex2var_pd(before, _mm512_set_epi64(14, 13, 12, 11, 10, 9, 8, 7), pack);
+#elif defined(__AVX__)
+  return _mm256_shuffle_pd(_mm256_permute2f128_pd(before, pack, 0x21), pack, 0b0101);
+#else
+  return Pack{before[1], pack[0]};
+#endif
 }
 
 inline Pack sqrt(Pack a)

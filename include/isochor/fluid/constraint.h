@@ -4,6 +4,7 @@
 #include <isochor/fluid/elliptic/held_face.h>
 #include <isochor/fluid/time_step.h>
 
+#include <functional>
 #include <memory>
 
 /// The walls' share in a step. Each stage returns the object that has the calls of the next:

@@ -47,29 +47,33 @@ struct Lanes {
   }
 };
 
+/// Calls work(lanes) for n points of a row.
+template <int dim, class Work>
+inline void for_each_pack_of_row(const Layout<dim> &layout, Offset first, int n, Work &&work)
+{
+  std::array<Offset, dim> stride = layout.stride;
+  stride[0] = 1;
+  const int n_left = n % simd::width;
+  const Offset end = first + n - n_left;
+  for (Offset o = first; o < end; o += simd::width)
+    work(Lanes<dim, false>{o, stride, {}});
+  if (n_left > 0)
+    work(Lanes<dim, true>{end, stride, simd::mask_of((1U << n_left) - 1)});
+}
+
 /// Calls work(lanes) for all points of a box. Unlike a loop that the compiler vectorises, this has
 /// no set-up for each row, which matters where patches are small. Capture by value.
 template <int dim, class Work>
-[[gnu::flatten]] inline void for_each_pack(const Layout<dim> &layout, const Box<dim> &box,
-                                           Work work)
+[[gnu::flatten]] inline void for_each_pack(const Layout<dim> layout, const Box<dim> &box, Work work)
 {
-  const std::array<Offset, dim> stride = layout.stride;
-  const int n_left = box.size(0) % simd::width;
-  const Offset n_whole = box.size(0) - n_left;
-  simd::Mask is_inside{};
-  for (int lane = 0; lane < simd::width; ++lane)
-    is_inside[lane] = lane < n_left ? -1 : 0;
+  const int n = box.size(0);
   const Offset first = layout(box.lo);
   const int n_planes = dim == 3 ? box.size(dim - 1) : 1;
   const int n_rows = box.size(1);
   for (int k = 0; k < n_planes; ++k) {
-    Offset row = first + k * stride[dim - 1];
-    for (int j = 0; j < n_rows; ++j, row += stride[1]) {
-      for (Offset o = row; o < row + n_whole; o += simd::width)
-        work(Lanes<dim, false>{o, stride, {}});
-      if (n_left > 0)
-        work(Lanes<dim, true>{row + n_whole, stride, is_inside});
-    }
+    Offset row = first + k * layout.stride[dim - 1];
+    for (int j = 0; j < n_rows; ++j, row += layout.stride[1])
+      for_each_pack_of_row(layout, row, n, work);
   }
 }
 

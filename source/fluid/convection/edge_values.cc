@@ -11,21 +11,12 @@
 namespace isochor::edge_values {
 namespace {
 using simd::load;
+using simd::load_once;
 using simd::Pack;
 using simd::store;
 
 /// A pack with this many cells to limit is cheaper to limit in place than to gather.
 constexpr int crowd = simd::width / 2 + 1;
-
-/// GCC would load it again for each use, which is slow where it straddles two cache lines.
-inline Pack load_once(const double *from)
-{
-  Pack pack = load(from);
-#ifdef __AVX__
-  asm("" : "+v"(pack));
-#endif
-  return pack;
-}
 
 /// One compiled copy serves all cells, so that round-off does not depend on which share a pack.
 [[gnu::noinline, gnu::flatten]] ppm::Edges limit(const double *q, Offset step, double tolerance)

@@ -185,7 +185,7 @@ void check_drifting_nodes(const GridCase<dim> &c)
 template <int dim>
 void check_against_plain_sum(const GridCase<dim> &c, const std::string &name, int along, int across)
 {
-  const FlowGrid<dim> flow(c, {{c.domain().cells(c.n_levels - 1), 0}});
+  const FlowGrid<dim> flow(c, std::vector{c.domain().cells(c.n_levels - 1)});
   const int level = c.n_levels - 1;
   const double h = flow.domain.finest_spacing();
   const auto value = [](int d, int, const Index<dim> &face) { return noise(d, face); };
@@ -324,7 +324,7 @@ TEST(Coupling, ALostNodeIsAnErrorOnAllRanks)
 {
   on_grids([](const auto &c) { check_escapes(c); });
 
-  const FlowGrid<2> flow({{32, 32}, "wwww", 8, 2}, {{Box<2>::of_point({0, 0}), 0}});
+  const FlowGrid<2> flow({{32, 32}, "wwww", 8, 2}, std::vector{Box<2>::of_point({0, 0})});
   EXPECT_THROW(Coupling<2>(flow.grid, DeltaFunction<2>::named("IB4"), {flow.domain.upper}),
                OutsideDomain);
 }

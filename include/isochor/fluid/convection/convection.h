@@ -56,7 +56,7 @@ private:
 
   template <int reach, class Uses>
   void run_linear(const LinearScheme<reach> &scheme, const Patch<dim> &patch, double spacing,
-                  const FaceField<dim> &velocity, const Uses &uses) const;
+                  const FaceField<dim> &velocity, const Uses &uses);
 
   template <class Uses>
   void run_xsppm7(const Patch<dim> &patch, double spacing, const typename Tile::Input &input,
@@ -72,34 +72,33 @@ private:
   edge_values::Reconstruction reconstruction_;
 };
 
-/// All components take their turn on a few rows, and in 3D those rows go up through the layers, so
-/// that each value comes from memory once.
+/// The components take turns on a few rows, so that each value comes from memory once. In 3D those
+/// are one layer of a band, which is as wide as keeps seven layers in the second-level cache.
 template <int dim>
 template <int reach, class Uses>
 void Convection<dim>::run_linear(const LinearScheme<reach> &scheme, const Patch<dim> &patch,
-                                 double spacing, const FaceField<dim> &velocity,
-                                 const Uses &uses) const
+                                 double spacing, const FaceField<dim> &velocity, const Uses &uses)
 {
-  std::array<const double *, dim> u{};
-  Box<dim> all = patch.cells;
-  for (int d = 0; d < dim; ++d) {
-    u[d] = velocity[d].data();
-    all.hi[d] = patch.owned(d).hi[d];
+  constexpr int last = dim - 1;
+  const Box<dim> &all = patch.cells;
+  const int n_rows = std::max(2048 / all.size(0), 8);
+  const int n_layers = dim == 2 ? n_rows : 1;
+  const Offset size = LinearConvection<dim, reach, 0>::storage_size(all.size(0) + 1, n_rows + 1);
+  const Offset share = (size + simd::width - 1) / simd::width * simd::width;
+  if (sheets_.size() < dim * share)
+    sheets_ = Field(dim * share);
+  for (int j = all.lo[1]; j < all.hi[1]; j += dim == 3 ? n_rows : all.size(1)) {
+    const auto column = [&](auto c) {
+      Box<dim> faces = patch.owned(c);
+      if (dim == 3)
+        faces = faces.with_range(1, j, j + n_rows < all.hi[1] ? j + n_rows : faces.hi[1]);
+      return LinearConvection<dim, reach, c>(scheme, form_ == ConvectionForm::advective, spacing,
+                                             velocity, patch.layout, faces,
+                                             sheets_.data() + c * share);
+    };
+    for (int layer = all.lo[last]; layer <= all.hi[last]; layer += n_layers)
+      static_loop<dim>([&](auto c) { column(c).advance(layer, layer + n_layers, uses[c]); });
   }
-  const int n_bands = (all.size(1) - 1) / std::max(2048 / all.size(0), 8) + 1;
-  const int n_rows = (all.size(1) - 1) / n_bands + 1;
-  for (int j = all.lo[1]; j < all.hi[1]; j += n_rows)
-    for (int k = 0; k < (dim == 3 ? all.size(dim - 1) : 1); ++k) {
-      const int layer = all.lo[dim - 1] + k;
-      const Box<dim> rows = all.with_range(dim - 1, layer, layer + 1).with_range(1, j, j + n_rows);
-      static_loop<dim>([&](auto c) {
-        for_each_pack(patch.layout, rows.intersection(patch.owned(c)),
-                      [=, use = uses[c], scale = 0.5 / spacing,
-                       is_advective = form_ == ConvectionForm::advective](const auto &at) {
-                        use(at, scale * linear_convection<dim>(scheme, is_advective, u, c, at));
-                      });
-      });
-    }
 }
 
 /// Edge values count from the face's own in the conservative form. That changes nothing but next to

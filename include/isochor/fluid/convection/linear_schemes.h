@@ -1,5 +1,6 @@
 #pragma once
 
+#include <isochor/grid/field.h>
 #include <isochor/grid/stencil.h>
 
 #include <algorithm>
@@ -32,44 +33,117 @@ inline LinearScheme<3> upwind_scheme(double courant, double per_reynolds_number)
   return {{37.0 / 60, -8.0 / 60, 1.0 / 60}, {10.0 / 60 + 3 * fourth, -5.0 / 60 - fourth, 1.0 / 60}};
 }
 
-/// 2 h (u . grad) u_c at a pack of faces. Each edge is carried by the mean of the two faces beside
-/// it, or in the advective form by the mean of that over the two edges of a direction.
-template <int dim, int reach, class At>
-inline simd::Pack linear_convection(const LinearScheme<reach> &scheme, bool is_advective,
-                                    const std::array<const double *, std::size_t{dim}> &u, int c,
-                                    const At &at)
-{
-  const simd::Pack own = at(u[c]);
-  simd::Pack term{};
-#pragma GCC unroll 3
-  for (int d = 0; d < dim; ++d) {
-    // The two edges are even -+ odd, less the face's own value, and their damping is
-    // odd_damping -+ even_damping.
-    simd::Pack even = (scheme.mean[0] - 1) * own;
-    simd::Pack even_damping = -scheme.damping[0] * own;
-    simd::Pack odd{};
-    simd::Pack odd_damping{};
+/// Finds (u . grad) u_c on the rows of a column of faces, layer by layer along the last direction.
+/// An edge is carried by the mean of the two faces beside it. Its flux is found once, and waits for
+/// the face above.
+template <int dim, int reach, int c>
+class LinearConvection {
+public:
+  static constexpr int last = dim - 1;
+
+  /// The values that `fluxes` must hold, for a column with so many faces in its first directions.
+  static Offset storage_size(int length, int n_rows)
+  {
+    return (n_rows + 1) * Offset{length + simd::width};
+  }
+
+  LinearConvection(const LinearScheme<reach> &scheme, bool is_advective, double spacing,
+                   const FaceField<dim> &velocity, const Layout<dim> &layout,
+                   const Box<dim> &column, double *fluxes)
+      : scheme_(scheme), is_advective_(is_advective), scale_(0.5 / spacing), layout_(layout),
+        column_(column), fluxes_(fluxes)
+  {
+    for (int d = 0; d < dim; ++d)
+      u_[d] = velocity[d].data();
+  }
+
+  /// Calls use(lanes, term) for the column's faces in some layers, which must come in order.
+  template <class Use>
+  [[gnu::flatten, gnu::noinline]] void advance(int begin, int end, const Use use) const
+  {
+    const LinearConvection self = *this; // No store can then change its numbers.
+    const Box<dim> box = self.column_.intersection(self.column_.with_range(last, begin, end));
+    const Offset length = (box.size(0) + simd::width - 1) / simd::width * simd::width;
+    double *const of_row = self.fluxes_;
+    for_each_row(box, [&](const Index<dim> &first) {
+      const Offset row = self.layout_(first);
+      double *const of_layer = of_row + (dim == 3 ? first[1] - box.lo[1] + 1 : 0) * length;
+      const auto start = [&](int d, double *fluxes) {
+        for (Offset i = 0; i < length; i += simd::width)
+          simd::store(fluxes + i, self.flux_above(row + i - self.layout_.stride[d], d));
+      };
+      if (dim == 3 && first[1] == box.lo[1])
+        start(1, of_row);
+      if (first[last] == self.column_.lo[last])
+        start(last, of_layer);
+
+      simd::Pack before = self.flux_above(row - simd::width, 0);
+      for_each_pack_of_row(self.layout_, row, box.size(0), [&](const auto &at) {
+        const simd::Pack upper = self.flux_above(at.offset, 0);
+        simd::Pack term = upper - simd::shifted_in(before, upper);
+        before = upper;
+#pragma GCC unroll 2
+        for (int d = 1; d < dim; ++d) {
+          double *waiting = (d == last ? of_layer : of_row) + (at.offset - row);
+          const simd::Pack flux = self.flux_above(at.offset, d);
+          term += flux - simd::load(waiting);
+          simd::store(waiting, flux);
+        }
+        use(at, self.scale_ * (term - self.excess(at)));
+      });
+    });
+  }
+
+private:
+  Offset stride(int d) const
+  {
+    return d == 0 ? 1 : layout_.stride[d];
+  }
+
+  /// This and the fluxes are twice the true ones.
+  simd::Pack speed_below(Offset face, int d) const
+  {
+    return simd::load(u_[d] + face) + simd::load(u_[d] + face - stride(c));
+  }
+
+  simd::Pack flux_above(Offset face, int d) const
+  {
+    simd::Pack mean{};
+    simd::Pack damping{};
 #pragma GCC unroll 3
     for (int k = 0; k < reach; ++k) {
-      const simd::Pack above = at(u[c], (k + 1) * at.stride[d]);
-      const simd::Pack below = at(u[c], -(k + 1) * at.stride[d]);
-      const double next_mean = k + 1 < reach ? scheme.mean[k + 1] : 0;
-      const double next_damping = k + 1 < reach ? scheme.damping[k + 1] : 0;
-      even += (scheme.mean[k] + next_mean) / 2 * (above + below);
-      odd += (scheme.mean[k] - next_mean) / 2 * (above - below);
-      even_damping += (scheme.damping[k] - next_damping) / 2 * (above + below);
-      odd_damping += (scheme.damping[k] + next_damping) / 2 * (above - below);
+      const simd::Pack above = simd::load_once(u_[c] + face + (k + 1) * stride(d));
+      const simd::Pack below = simd::load_once(u_[c] + face - k * stride(d));
+      const simd::Pack sum = scheme_.mean[k] * (above + below);
+      const simd::Pack difference = scheme_.damping[k] * (above - below);
+      mean = k == 0 ? sum : mean + sum;
+      damping = k == 0 ? difference : damping + difference;
     }
-    simd::Pack upper = at(u[d], at.stride[d]) + at(u[d], at.stride[d] - at.stride[c]);
-    simd::Pack lower = at(u[d]) + at(u[d], -at.stride[c]);
-    if (is_advective)
-      upper = lower = 0.5 * (upper + lower);
-    term += (upper - lower) * even + (upper + lower) * odd;
-    if constexpr (reach > 1)
-      term -= (simd::abs(upper) + simd::abs(lower)) * even_damping +
-              (simd::abs(upper) - simd::abs(lower)) * odd_damping;
+    const simd::Pack speed = speed_below(face + stride(d), d);
+    return reach == 1 ? speed * mean : speed * mean - simd::abs(speed) * damping;
   }
-  return term;
-}
+
+  /// What the fluxes have beyond the term: the face's own value times the divergence, which the
+  /// ghosts from a coarser level have a little of. The advective form takes the mean of two edges.
+  template <class At>
+  simd::Pack excess(const At &at) const
+  {
+    const auto rise = [&](int d) {
+      return speed_below(at.offset + stride(d), d) - speed_below(at.offset, d);
+    };
+    simd::Pack sum = at(u_[c]) * (dim == 2 ? rise(0) + rise(1) : rise(0) + rise(1) + rise(last));
+    for (int d = 0; d < dim && is_advective_; ++d)
+      sum += 0.25 * (at(u_[c], stride(d)) - 2 * at(u_[c]) + at(u_[c], -stride(d))) * rise(d);
+    return sum;
+  }
+
+  LinearScheme<reach> scheme_;
+  bool is_advective_;
+  double scale_;
+  std::array<const double *, dim> u_{};
+  Layout<dim> layout_;
+  Box<dim> column_;
+  double *fluxes_;
+};
 
 } // namespace isochor

@@ -171,7 +171,8 @@ void Level<dim>::divide(int rank, const std::vector<Box<dim>> &covered)
   for (const Box<dim> &box : covered) {
     for (const Overlap &overlap : overlaps(box, cell_centers))
       holes[overlap.patch - patches_.data()].push_back(overlap.there);
-    for (const auto &[patch, here, there] : overlaps(box.grown(1), cell_centers, true)) {
+    // As far as the stencils of the fine ghosts reach.
+    for (const auto &[patch, here, there] : overlaps(box.grown(3), cell_centers, true)) {
       int n_sides = 0;
       for (int d = 0; d < dim; ++d)
         n_sides += there.lo[d] < 0 || there.hi[d] > n_cells_[d] ? 1 : 0;

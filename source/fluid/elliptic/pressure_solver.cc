@@ -13,6 +13,9 @@ namespace {
 /// Each costs two fields.
 constexpr int most_directions = 5;
 
+/// Of a direction. A smaller image is noise, which would seem to remove any residual.
+constexpr double round_off = 1e-11;
+
 /// A step leaves to the next what its sweep got wrong. If that is more than this share, the
 /// pressure would ring, or grow from step to step.
 constexpr double most_left_by_sweep = 0.5;
@@ -119,7 +122,11 @@ double PressureSolver<dim>::search(int number, Field &residual, Field &x)
   double *p = direction.step.data();
   double *q = direction.image.data();
   ghosts_->fill(direction.step, Data::zero);
-  over_cells([=](const auto &at) { return at.store(q, at.minus_laplacian(p)); });
+  const auto find_image = [=](const auto &at) {
+    at.store(q, at.minus_laplacian(p));
+    return at(p) * at(p);
+  };
+  const double size = mpi::sum(over_cells(find_image).sum, grid_->comm());
   for (int k = std::max(number + 1 - most_directions, 0); k < number; ++k) {
     const Direction &earlier = directions_[k % most_directions];
     const double beta =
@@ -130,6 +137,8 @@ double PressureSolver<dim>::search(int number, Field &residual, Field &x)
     });
   }
   direction.square = dot(direction.image, direction.image);
+  if (direction.square < round_off * round_off * size)
+    direction.square = 0;
   const double alpha = direction.square > 0 ? dot(direction.image, residual) / direction.square : 0;
   const Totals left = over_cells([=, solution = x.data(), r = residual.data()](const auto &at) {
     at.store(solution, at(solution) + alpha * at(p));

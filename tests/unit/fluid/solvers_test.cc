@@ -281,7 +281,7 @@ TEST(ViscousSolver, ThrowsWhenItsIterationsRunOut)
 TEST(PressureSolver, IteratesOnlyWhereTheCoarseCellsMistakeAnOpening)
 {
   for (const int width : {1, 64}) {
-    FlowGrid<3> flow({{8, 16, 16}, "wwwwww", 8, 4}, std::vector{Box<3>{{0, 0, 0}, {1, 66, 66}}});
+    FlowGrid<3> flow({{8, 16, 16}, "wowwww", 8, 4}, std::vector{Box<3>{{0, 0, 0}, {1, 66, 66}}});
     for (auto &side : flow.pressure.sides())
       for_each_index(side.owned, [&](const Index<3> &cell) {
         if (side.direction == 0 && side.outward < 0 && side.patch->level == 3 &&

@@ -29,16 +29,26 @@ WallSearch<dim>::WallSearch(const Rule &rule, const Vec<dim> *start, int n_point
   for (int d = 0; d < dim; ++d)
     for (const int outward : {-1, 1})
       if (!domain.periodic[d])
-        walls_.push_back({d, outward});
-  for (std::size_t b = 0; b < rigid.bodies().size(); ++b) {
-    const RigidBody &body = rigid.bodies()[b];
-    walls_.push_back({0, 0, &body, b});
-    if (!body.drive().moves())
-      walls_.back().table.emplace([&body](const Point &x) { return body.distance(x); },
-                                  Lattice{rigid.fluid_box().box.lower, dx_ / 2, dim}, 2 * dx_);
+        measure_start(sides_.emplace_back(Wall{d, outward}), start, nodes, comm);
+  NodalVectors<dim> all = nodes;
+  all.insert(all.end(), start, start + n_points);
+  for (const int b : rigid.region().bodies_near(all, horizon * dx_, comm))
+    measure_start(wall_of(b), start, nodes, comm);
+}
+
+template <int dim>
+auto WallSearch<dim>::wall_of(int number) -> Wall &
+{
+  const auto [entry, is_new] = bodies_.try_emplace(number);
+  Wall &wall = entry->second;
+  if (is_new) {
+    wall.number = number;
+    wall.body = &rigid_->bodies()[number];
+    if (!wall.body->drive().moves())
+      wall.table.emplace([body = wall.body](const Point &x) { return body->distance(x); },
+                         Lattice{rigid_->fluid_box().box.lower, dx_ / 2, dim}, 2 * dx_);
   }
-  for (Wall &wall : walls_)
-    measure_start(wall, start, nodes, comm);
+  return wall;
 }
 
 /// The nodes count too, since the rim of a sheet has no points.
@@ -50,7 +60,8 @@ void WallSearch<dim>::measure_start(Wall &wall, const Vec<dim> *start,
     std::vector<double> distances(n, HUGE_VAL);
     for (int first = 0; first < static_cast<int>(n); first += run_length) {
       const int end = std::min(first + run_length, static_cast<int>(n));
-      if (is_near(wall, bounds_of(places + first, end - first)))
+      find_walls_near(places + first, end - first);
+      if (std::find(near_.begin(), near_.end(), &wall) != near_.end())
         for (int i = first; i < end; ++i)
           distances[i] = distance_to(wall, places[i]);
     }
@@ -82,23 +93,21 @@ double WallSearch<dim>::distance_to(const Wall &wall, const Vec<dim> &place) con
   return wall.table ? (*wall.table)(in_box) : wall.body->distance(in_box);
 }
 
-/// Out to the horizon.
+/// All sides, and the bodies within the horizon.
 template <int dim>
-Bounds WallSearch<dim>::bounds_of(const Vec<dim> *places, int n) const
+void WallSearch<dim>::find_walls_near(const Vec<dim> *places, int n)
 {
+  near_.clear();
+  for (const Wall &side : sides_)
+    near_.push_back(&side);
+  if (rigid_->bodies().empty())
+    return;
   Bounds bounds;
   for (int i = 0; i < n; ++i)
     bounds.add(to_point(domain_.within(places[i])));
-  return bounds.grown(horizon * dx_, dim);
-}
-
-template <int dim>
-bool WallSearch<dim>::is_near(const Wall &wall, const Bounds &bounds) const
-{
-  return !wall.body || std::any_of(wall.body->images().begin(), wall.body->images().end(),
-                                   [&](const Point &image) {
-                                     return wall.body->solid_bounds(image).meets(bounds);
-                                   });
+  rigid_->region().find_bodies_in(bounds.grown(horizon * dx_, dim), found_);
+  for (const int b : found_)
+    near_.push_back(&wall_of(b));
 }
 
 template <int dim>
@@ -116,12 +125,7 @@ auto WallSearch<dim>::find(const Vec<dim> *places, double time) -> const std::ve
       continue;
     if (i >= end_of_run) {
       end_of_run = std::min(i + run_length, n);
-      const Bounds bounds =
-          rigid_->bodies().empty() ? Bounds() : bounds_of(places + i, end_of_run - i);
-      near_.clear();
-      for (const Wall &wall : walls_)
-        if (is_near(wall, bounds))
-          near_.push_back(&wall);
+      find_walls_near(places + i, end_of_run - i);
     }
     look(i, places[i], is_clear, time);
   }

@@ -1,5 +1,7 @@
 #include <isochor/driver/runaway.h>
 
+#include <cmath>
+
 namespace isochor {
 namespace {
 
@@ -20,21 +22,24 @@ constexpr double least_courant_number = 1e-3;
 
 bool Runaway::is_seen(double time, double speed, double courant_number)
 {
-  if (speed_ == 0 || courant_number < least_courant_number) {
-    *this = {};
-    first_speed_ = speed_ = courant_number < least_courant_number ? 0 : speed;
-    time_ = time;
-  } else if (speed > rise * speed_) {
-    if (time - time_ > quicker * duration_) {
-      n_rises_ = 0;
-      first_speed_ = speed_;
-    }
-    ++n_rises_;
-    duration_ = time - time_;
-    time_ = time;
-    speed_ = speed;
+  if (courant_number < least_courant_number) {
+    rises_.clear();
+    return false;
   }
-  return n_rises_ >= n_rises_of_runaway;
+  if (rises_.empty()) {
+    rises_.push_back({time, speed, HUGE_VAL, 0});
+  } else if (const Rise last = rises_.back(); speed > rise * last.speed) {
+    const double duration = time - last.time;
+    rises_.push_back(
+        {time, speed, duration, duration > quicker * last.duration ? 1 : last.n_in_row + 1});
+  }
+  return rises_.back().n_in_row >= n_rises_of_runaway;
+}
+
+void Runaway::go_back_to(double time)
+{
+  while (!rises_.empty() && rises_.back().time > time)
+    rises_.pop_back();
 }
 
 } // namespace isochor

@@ -62,7 +62,7 @@ template <int dim>
 void Watchdog<dim>::reset()
 {
   last_speed_ = simulation_->fluid().max_speed();
-  runaway_ = {};
+  runaway_.go_back_to(simulation_->clock().time);
   flickers_.assign(simulation_->bodies().size(), {});
 }
 
@@ -103,7 +103,7 @@ void Watchdog<dim>::check_speed()
   // outrun its margin.
   const bool must_be_slow = simulation_->grid().n_levels() > 1 && !simulation_->bodies().empty();
   const bool is_unstable = settings_.step ? courant > 1 && (has_doubled || must_be_slow)
-                                          : courant > runaway_courant * settings_.flow_cfl;
+                                          : courant > runaway_courant * settings_.max_cfl;
   if (is_unstable)
     throw SimulationError(concat("The flow crossed ", courant, " cells in one step."));
   if (runaway_.is_seen(simulation_->clock().time, speed, courant))

@@ -4,9 +4,9 @@
 namespace isochor {
 
 template <int dim>
-ExplicitTerms<dim>::ExplicitTerms(const Grid<dim> &grid, const FluidProblem<dim> &problem,
-                                  FluidState<dim> &state)
-    : grid_(&grid), problem_(&problem), state_(&state),
+ExplicitTerms<dim>::ExplicitTerms(const Grid<dim> &grid, const WetParts<dim> &parts,
+                                  const FluidProblem<dim> &problem, FluidState<dim> &state)
+    : grid_(&grid), parts_(&parts), problem_(&problem), state_(&state),
       convection_(problem.convection, problem.convection_form)
 {
 }
@@ -76,35 +76,54 @@ auto ExplicitTerms<dim>::make_kernel(const Patch<dim> &patch, int c, double dt, 
 }
 
 template <int dim>
+void ExplicitTerms<dim>::push_dry_parts(double dt, FaceField<dim> &change) const
+{
+  const Timer timer(Phase::convection);
+  const double per_density = dt / problem_->density;
+  for (const Patch<dim> &patch : parts_->dry)
+    for (int c = 0; c < dim; ++c)
+      for_each_pack(patch.layout, patch.owned(c),
+                    [=, below = patch.layout.stride[c],
+                     of_pressure = per_density / grid_->spacing(patch), p = state_->pressure.data(),
+                     has_force = has_force_, force = force_[c].data(),
+                     out = change[c].data()](const auto &at) {
+                      const simd::Pack push = of_pressure * (at(p, -below) - at(p));
+                      at.store(out, has_force ? push + per_density * at(force) : push);
+                    });
+}
+
+template <int dim>
 void ExplicitTerms<dim>::evaluate(double dt, const FlowScales &scales, double weight, Keep keep,
                                   FaceField<dim> &change)
 {
-  convection_.compute(*grid_, state_->velocity, scales,
+  convection_.compute(*grid_, parts_->wet, state_->velocity, scales,
                       {&state_->convection, &change, has_force_ ? &force_ : &change},
                       [&](const Patch<dim> &patch, int c) {
                         return make_kernel(patch, c, dt, weight, keep, change[c]);
                       });
+  push_dry_parts(dt, change);
 }
 
 template <int dim>
 void ExplicitTerms<dim>::extrapolate(double dt, FaceField<dim> &change)
 {
   const Timer timer(Phase::convection);
-  for (const Patch<dim> *patch : grid_->leaves())
+  for (const Patch<dim> &patch : parts_->wet)
     for (int c = 0; c < dim; ++c)
-      for_each_pack(patch->layout, patch->owned(c),
-                    [kernel = make_kernel(*patch, c, dt, 1, Keep::nothing, change[c]),
+      for_each_pack(patch.layout, patch.owned(c),
+                    [kernel = make_kernel(patch, c, dt, 1, Keep::nothing, change[c]),
                      last = state_->convection[c].data(),
                      trend = (*state_->convection_trend)[c].data(),
                      age = state_->convection_age + dt / 2](const auto &at) {
                       kernel(at, at(last) + age * at(trend));
                     });
+  push_dry_parts(dt, change);
 }
 
 template <int dim>
 void ExplicitTerms<dim>::store_convection(const FaceField<dim> &velocity, const FlowScales &scales)
 {
-  convection_.store(*grid_, velocity, scales, state_->convection);
+  convection_.store(*grid_, parts_->wet, velocity, scales, state_->convection);
 }
 
 template <int dim>
@@ -112,10 +131,10 @@ void ExplicitTerms<dim>::damp_ringing(double dt, FaceField<dim> &change) const
 {
   const double factor =
       ringing_damping * (dt / state_->last_dt) * (dt * problem_->viscosity / problem_->density);
-  for (const Patch<dim> *patch : grid_->leaves())
+  for (const Patch<dim> &patch : parts_->wet)
     for (int c = 0; c < dim; ++c)
-      for_each_pack(patch->layout, patch->owned(c),
-                    [weight = factor / std::pow(grid_->spacing(*patch), 2),
+      for_each_pack(patch.layout, patch.owned(c),
+                    [weight = factor / std::pow(grid_->spacing(patch), 2),
                      u = state_->velocity[c].data(), last = (*state_->diffusion)[c].data(),
                      out = change[c].data()](const auto &at) {
                       at.store(out, at(out) + weight * (at.minus_laplacian(u) - at(last)));
@@ -127,9 +146,9 @@ void ExplicitTerms<dim>::store_diffusion(const FaceField<dim> &velocity)
 {
   if (!state_->diffusion)
     state_->diffusion = grid_->make_face_field();
-  for (const Patch<dim> *patch : grid_->leaves())
+  for (const Patch<dim> &patch : parts_->wet)
     for (int c = 0; c < dim; ++c)
-      for_each_pack(patch->layout, patch->owned(c),
+      for_each_pack(patch.layout, patch.owned(c),
                     [u = velocity[c].data(), out = (*state_->diffusion)[c].data()](const auto &at) {
                       at.store(out, at.minus_laplacian(u));
                     });

@@ -47,20 +47,25 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
     : grid_(std::move(grid)), problem_(&problem), constraint_(constraint),
       boundary_(*grid_, problem.boundaries, problem.viscosity,
                 constraint ? &constraint->place(grid_) : nullptr),
+      parts_(has_walls()
+                 ? WetParts<dim>(*grid_,
+                                 [this](const Vec<3> &x) { return solids()->depth_in_fixed(x); })
+                 : WetParts<dim>(*grid_)),
       backflow_(*grid_, problem.boundaries, boundary_, problem.viscosity / problem.density),
       ghosts_(*grid_, boundary_.velocity_mirrors(), Halo::full),
       projection_(*grid_, boundary_.velocity_mirrors(), boundary_.pressure_mirror(),
                   problem.pressure_solver),
       openings_(*grid_, problem.boundaries, boundary_, problem.density),
       other_velocity_(grid_->make_face_field()),
-      explicit_terms_(*grid_, problem, state_), scratch_{grid_->make_field(), grid_->make_field()}
+      explicit_terms_(*grid_, parts_, problem, state_), scratch_{grid_->make_field(),
+                                                                 grid_->make_field()}
 {
   state_.velocity = grid_->make_face_field();
   state_.pressure = grid_->make_field();
   state_.convection = grid_->make_face_field();
   state_.lumped = problem.boundaries.initial_lumped_states();
   for (int c = 0; c < dim; ++c)
-    viscous_solvers_.emplace_back(*grid_, boundary_.velocity_mirror(c));
+    viscous_solvers_.emplace_back(*grid_, parts_, boundary_.velocity_mirror(c));
   if (!projection_.is_direct())
     state_.potential = grid_->make_field();
   openings_.prepare(projection_, other_velocity_, scratch_);
@@ -165,8 +170,8 @@ double Fluid<dim>::convective_rate() const
   for (int d = 0; d < dim; ++d)
     u[d] = state_.velocity[d].data();
   Totals totals{0, max_speed_};
-  for (const Patch<dim> *patch : grid_->leaves())
-    totals += total_over_packs(patch->layout, patch->cells, [=](const auto &at) {
+  for (const Patch<dim> &patch : parts_.wet)
+    totals += total_over_packs(patch.layout, patch.cells, [=](const auto &at) {
       simd::Pack sum{};
       for (int d = 0; d < dim; ++d)
         sum += simd::abs(at(u[d]));

@@ -348,30 +348,36 @@ void WallIteration<dim>::add_gradient(const Field &cells, double factor,
                     });
 }
 
-/// The inner product <a, b> = grad (1 - diffusivity lap) a . grad b, plus the weighted products of
-/// the numbers. For fixed walls the iteration is symmetric in it.
+/// The inner product <a, b> = grad a . grad b + diffusivity lap a lap b, plus the weighted products
+/// of the numbers. For fixed walls on one level the iteration is symmetric in it. Each cell has
+/// half of its faces, so that the product itself is symmetric whatever the ghosts of a rim hold.
 template <int dim>
 std::vector<double> WallIteration<dim>::products(const Step &step, const Unknowns &residual,
                                                  const std::vector<const Unknowns *> &others) const
 {
   const Timer timer(Phase::projection);
-  auto &[pressure, image] = *solvers_.scratch;
-  pressure.fill(0);
-  add_pressure_of(step, residual.cells, 1, pressure);
-  solvers_.projection->ghosts().fill(pressure, Data::zero);
   std::vector<double> sums(others.size());
-  for (const Patch<dim> *patch : grid_->leaves()) {
-    for_each_pack(
-        patch->layout, patch->cells,
-        [weight = dim == 2 ? 1 : grid_->spacing(*patch), q = pressure.data(),
-         out = image.data()](const auto &at) { at.store(out, weight * at.minus_laplacian(q)); });
-    for (std::size_t j = 0; j < others.size(); ++j)
-      sums[j] += total_over_packs(patch->layout, patch->cells,
-                                  [x = image.data(), y = others[j]->cells.data()](const auto &at) {
-                                    return at(x) * at(y);
-                                  })
-                     .sum;
-  }
+  for (const Patch<dim> *patch : grid_->leaves())
+    for (std::size_t j = 0; j < others.size(); ++j) {
+      const double h = grid_->spacing(*patch);
+      const auto product = [alpha = step.diffusivity / (h * h), a = residual.cells.data(),
+                            b = others[j]->cells.data()](const auto &at) {
+        simd::Pack of_faces{};
+        simd::Pack laplacian_a{};
+        simd::Pack laplacian_b{};
+#pragma GCC unroll 6
+        for (int side = 0; side < 2 * dim; ++side) {
+          const Offset next = side % 2 == 0 ? -at.stride[side / 2] : at.stride[side / 2];
+          const simd::Pack rise_a = at(a, next) - at(a);
+          const simd::Pack rise_b = at(b, next) - at(b);
+          of_faces += rise_a * rise_b;
+          laplacian_a += rise_a;
+          laplacian_b += rise_b;
+        }
+        return 0.5 * of_faces + alpha * laplacian_a * laplacian_b;
+      };
+      sums[j] += (dim == 2 ? 1 : h) * total_over_packs(patch->layout, patch->cells, product).sum;
+    }
   mpi::reduce(sums, MPI_SUM, grid_->comm());
   for (std::size_t j = 0; j < others.size(); ++j)
     for (std::size_t i = 0; i < weights_.size(); ++i)

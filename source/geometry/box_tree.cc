@@ -8,10 +8,10 @@ namespace {
 
 constexpr int leaf_size = 8;
 
-bool holds(const BoxTree::Corners &box, const Point &point)
+bool meet(const BoxTree::Corners &a, const BoxTree::Corners &b)
 {
   for (int d = 0; d < 3; ++d)
-    if (point[d] < box[0][d] || point[d] > box[1][d])
+    if (b[1][d] < a[0][d] || b[0][d] > a[1][d])
       return false;
   return true;
 }
@@ -50,27 +50,27 @@ void BoxTree::build(std::size_t node, int first, int last)
   build(2 * node + 2, middle, last);
 }
 
-void BoxTree::find(const Point &point, std::vector<int> &found) const
+void BoxTree::find_meeting(const Corners &box, std::vector<int> &found) const
 {
   found.clear();
   if (!items_.empty())
-    search(0, 0, static_cast<int>(items_.size()), point, found);
+    search(0, 0, static_cast<int>(items_.size()), box, found);
 }
 
-void BoxTree::search(std::size_t node, int first, int last, const Point &point,
+void BoxTree::search(std::size_t node, int first, int last, const Corners &box,
                      std::vector<int> &found) const
 {
-  if (!holds(bounds_[node], point))
+  if (!meet(bounds_[node], box))
     return;
   if (last - first <= leaf_size) {
     for (int i = first; i < last; ++i)
-      if (holds(items_[i].box, point))
+      if (meet(items_[i].box, box))
         found.push_back(items_[i].number);
     return;
   }
   const int middle = first + (last - first) / 2;
-  search(2 * node + 1, first, middle, point, found);
-  search(2 * node + 2, middle, last, point, found);
+  search(2 * node + 1, first, middle, box, found);
+  search(2 * node + 2, middle, last, box, found);
 }
 
 } // namespace isochor

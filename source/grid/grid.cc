@@ -101,7 +101,8 @@ Grid<dim>::Grid(const Domain<dim> &domain, MPI_Comm comm, Boxes demands,
         leaves_.push_back(&part);
   }
   imbalance_ = busiest / mean;
-  field_size_ = field_sizes[mpi::rank(comm)];
+  // So that a rank without cells can tell a field that exists from one that does not.
+  field_size_ = std::max<Offset>(field_sizes[mpi::rank(comm)], 1);
   while (n_cells(whole_level_) == 0)
     ++whole_level_;
 }

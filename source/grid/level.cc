@@ -186,15 +186,7 @@ void Level<dim>::divide(int rank, const std::vector<Box<dim>> &covered)
       continue;
     local_patches_.push_back(&patch);
     const auto add_part = [&](const Box<dim> &cells, bool is_leaf) {
-      Patch<dim> &part = local_parts_.emplace_back(patch);
-      part.cells = cells;
-      part.is_leaf = is_leaf;
-      for (int d = 0; d < dim; ++d) {
-        if (cells.lo[d] > patch.cells.lo[d])
-          part.neighbors[d][0] = Neighbor::same_level;
-        if (cells.hi[d] < patch.cells.hi[d])
-          part.neighbors[d][1] = Neighbor::same_level;
-      }
+      local_parts_.emplace_back(patch.part(cells)).is_leaf = is_leaf;
     };
     std::vector<Box<dim>> rest{patch.cells};
     for (const Box<dim> &hole : holes[p]) {

@@ -136,16 +136,16 @@ Restriction<dim>::Restriction(const Grid<dim> &grid, std::vector<Piece<dim>> pie
 }
 
 template <int dim>
-void Restriction<dim>::apply(Arrays fields, double factor)
+void Restriction<dim>::apply(Arrays fine, Arrays coarse, double factor)
 {
   constexpr std::array averages = {average<dim, cell_centers>, average<dim, 0>, average<dim, 1>,
                                    average<dim, 2>};
   for (std::size_t i = 0; i < pieces_.size(); ++i) {
     const Piece<dim> &piece = pieces_[i];
-    averages[piece.centering - cell_centers](fields[piece.array], piece.patch->layout,
-                                             buffer_.data(), layouts_[i], factor);
+    averages[piece.centering - cell_centers](fine[piece.array], piece.patch->layout, buffer_.data(),
+                                             layouts_[i], factor);
   }
-  plan_.push(buffer_, fields);
+  plan_.push(buffer_, coarse);
 }
 
 template <int dim>

@@ -46,13 +46,14 @@ Roots<dim>::Roots(Structure<dim> &structure, const Domain<dim> &domain,
     exposure.fill(1);
   if (!structure.exerts_force())
     return;
-  for (const RigidBody &body : rigid.bodies())
-    find_in(body);
+  const DistributedMesh<dim> &mesh = structure.mesh();
+  for (const int b : rigid.region().bodies_near(mesh.initial_position(), dx_, mesh.comm()))
+    find_in(rigid.bodies()[b]);
   for (int d = 0; d < dim; ++d)
     for (const int outward : {-1, 1})
       if (!domain.periodic[d])
         find_on_side(d, outward, problem.boundaries);
-  if (exist_ && structure.mesh().is_filled())
+  if (exist_ && mesh.is_filled())
     find_cells();
 }
 

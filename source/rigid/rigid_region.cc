@@ -1,9 +1,19 @@
+#include <isochor/base/mpi.h>
 #include <isochor/rigid/distance_rows.h>
 #include <isochor/rigid/rigid_region.h>
 
 #include <strings.h>
 
 namespace isochor {
+namespace {
+
+void sort_without_repeats(std::vector<int> &numbers)
+{
+  std::sort(numbers.begin(), numbers.end());
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+}
+
+} // namespace
 
 template <int dim>
 RigidRegion<dim>::RigidRegion(const Section &root, const Domain<dim> &domain,
@@ -44,6 +54,7 @@ void RigidRegion<dim>::move_walls(const std::vector<RigidState> &states)
     return;
   for (const std::size_t b : moving_)
     bodies_[b].place(states[b].wall_pose, states[b].wall_velocity);
+  tree_.reset();
   find_bodies_at_sides(Kind::moving);
   if (cover_)
     cover_moving_bodies();
@@ -119,6 +130,43 @@ std::string RigidRegion<dim>::locate_motion_through_side() const
 }
 
 template <int dim>
+void RigidRegion<dim>::find_bodies_in(const Bounds &bounds, std::vector<int> &found) const
+{
+  if (!tree_) {
+    std::vector<BoxTree::Corners> boxes;
+    body_of_image_.clear();
+    const Bounds finite = fluid_box_.box.grown(norm(fluid_box_.box.size()), dim);
+    for (std::size_t b = 0; b < bodies_.size(); ++b)
+      for (const Point &image : bodies_[b].images())
+        if (const Bounds solid = bodies_[b].solid_bounds(image).intersection(finite);
+            !solid.empty()) {
+          boxes.push_back({solid.lower, solid.upper});
+          body_of_image_.push_back(static_cast<int>(b));
+        }
+    tree_.emplace(boxes);
+  }
+  tree_->find_meeting({bounds.lower, bounds.upper}, found);
+  for (int &image : found)
+    image = body_of_image_[image];
+  sort_without_repeats(found);
+}
+
+template <int dim>
+std::vector<int> RigidRegion<dim>::bodies_near(const std::vector<Vec<dim>> &points, double distance,
+                                               MPI_Comm comm) const
+{
+  Bounds bounds;
+  for (const Vec<dim> &point : points)
+    bounds.add(fluid_box_.wrapped(to_point(point), fluid_box_.periodic));
+  std::vector<int> found;
+  if (!points.empty())
+    find_bodies_in(bounds.grown(distance, dim), found);
+  found = mpi::all_gather(found, comm);
+  sort_without_repeats(found);
+  return found;
+}
+
+template <int dim>
 NearestWall RigidRegion<dim>::nearest_wall(const Point &point) const
 {
   const Point x = fluid_box_.wrapped(point, fluid_box_.periodic);
@@ -165,6 +213,15 @@ const Field &RigidRegion<dim>::wall_distance()
     is_distance_current_ = true;
   }
   return distance_;
+}
+
+template <int dim>
+double RigidRegion<dim>::depth_in_fixed(const Vec<3> &point) const
+{
+  double depth = 0;
+  for (const std::size_t b : fixed_)
+    depth = std::max(depth, -bodies_[b].distance(point));
+  return depth;
 }
 
 template <int dim>

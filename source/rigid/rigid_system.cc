@@ -130,8 +130,9 @@ public:
     std::vector<Screw> momenta(bodies_.size());
     for (std::size_t b = 0; b < bodies_.size(); ++b)
       for (int c = 0; c < dim; ++c)
-        momenta[b] += wall::take_momentum(cover_.footprints(b)[c], c, corrections[b], wall_step_,
-                                          cover_.held(c), free_change_[c], zero, correction[c]);
+        momenta[b] += wall::take_momentum(cover_.footprints(b)[c], c, corrections[b],
+                                          bodies_[b].drive().moves(), wall_step_, cover_.held(c),
+                                          free_change_[c], zero, correction[c]);
     add_up(momenta, region_.grid().comm());
     for (std::size_t b = 0; b < bodies_.size(); ++b)
       exchanges_[b].momentum += momenta[b];
@@ -212,8 +213,9 @@ private:
       for (int c = 0; c < dim; ++c) {
         const Footprint &print = cover_.footprints(b)[c];
         Exchange &exchange = exchanges_[b];
-        exchange.momentum += wall::take_momentum(print, c, guesses_[b], wall_step_, cover_.held(c),
-                                                 free_change_[c], old_velocity[c], velocity[c]);
+        exchange.momentum +=
+            wall::take_momentum(print, c, guesses_[b], bodies_[b].drive().moves(), wall_step_,
+                                cover_.held(c), free_change_[c], old_velocity[c], velocity[c]);
         if (bodies_[b].drive().moves()) {
           const wall::Weights weights = wall::weigh(print, wall_step_, cover_.held(c));
           exchange.solid.components[c] = weights.solid;

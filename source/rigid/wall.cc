@@ -18,6 +18,7 @@ constexpr double fast_wall_reynolds_number = 10;
 
 /// The viscous solve takes deep faces for free ones. Their change is nearly harmonic, so the solve
 /// hardly alters it. Above this nu dt / h^2 a side of the box reaches them, and they are set again.
+/// So are those of a moving body, whose change a side that it covers would hold back.
 constexpr double smoothing_viscous_number = 1;
 
 /// One component of a rigid motion, as a linear function of the arm.
@@ -180,8 +181,8 @@ void add_penalty(const Footprint &print, HeldFaces &held, Field &change)
   }
 }
 
-Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const Step &step,
-                    const HeldFaces &held, const std::vector<double> &free_change,
+Screw take_momentum(const Footprint &print, int c, const Screw &velocity, bool moves,
+                    const Step &step, const HeldFaces &held, const std::vector<double> &free_change,
                     const Field &old_velocity, Field &new_velocity)
 {
   const double *old = old_velocity.data();
@@ -200,7 +201,7 @@ Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const 
                                    : stopped(face.held)),
                 face.arm);
   const Component wall(velocity, c);
-  if (step.viscous_number > smoothing_viscous_number)
+  if (moves || step.viscous_number > smoothing_viscous_number)
     for (const Footprint::Run &run : print.runs)
       taken.add(run, wall,
                 [u](Offset o, double rigid) { return std::exchange(u[o], rigid) - rigid; });

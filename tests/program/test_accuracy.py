@@ -141,14 +141,14 @@ class Others(AccuracyTest):
 
     def test_cavity_converges_to_botella_and_peyret(self):
         """Their spectral values at Re = 1000. The scheme is of second order, so the 0.4 % that
-        docs/validation.md finds on 256 cells allow 3 % on 96. Richardson's extrapolation leaves
+        docs/validation.md finds on 256 cells allow 1.6 % on 128. Richardson's extrapolation leaves
         the next order, which should be several times smaller."""
         coarse, fine = (self.run_case("cavity", f"Constants/N={n}", "Time/End=50").last
-                        for n in (48, 96))
+                        for n in (64, 128))
         for column, published in (("least_u.velocity_x", -0.3885698),
                                   ("most_v.velocity_y", 0.3769447),
                                   ("least_v.velocity_y", -0.5270771)):
-            self.assert_within(fine[column], published, 0.03)
+            self.assert_within(fine[column], published, 0.016)
             self.assert_within((4 * fine[column] - coarse[column]) / 3, published, 0.005)
 
     def test_stretched_bar(self):

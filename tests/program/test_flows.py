@@ -68,7 +68,7 @@ class Boundaries(FlowTest):
                                  {"x": "velocity", "y": "velocity"}, pressure_order=1.4)
 
     def test_velocity_in_time_3d(self):
-        self.assert_second_order(beltrami(0.05, 0.125), 12, dict.fromkeys("xyz", "velocity"),
+        self.assert_second_order(beltrami(0.05, 0.125), 16, dict.fromkeys("xyz", "velocity"),
                                  pressure_order=1.4)
 
     def test_velocity_kovasznay(self):

@@ -30,7 +30,8 @@ class CrossingWalls(ProgramTest):
             self.assertAlmostEqual(run.last["xmax.flow_rate"] / flow, 1, delta=0.01)
             self.assertAlmostEqual(-run.last["xmin.flow_rate"] / flow, 1, delta=0.01)
             section_area = 2 if dim == 2 else math.pi
-            self.assertAlmostEqual(run.last["pipe.force_x"] / (6 * section_area), 1, delta=0.02)
+            length = 6 - (1 / 12 if dim == 2 else 1 / 6)  # The half cells at its ends do not count.
+            self.assertAlmostEqual(run.last["pipe.force_x"] / (length * section_area), 1, delta=0.02)
             stress = point_values(last_data(run, "pipe"), "wall_shear_stress")[:, 0]
             self.assertAlmostEqual(np.median(stress) / shear, 1, delta=0.02)
             self.assertLess(abs(stress / shear - 1).max(), 0.15)
@@ -68,6 +69,7 @@ class Boxes(ProgramTest):
         uniform = self.run_case(case, "Grid/Cells=192, 192")
         refined = self.run_case(case, "Grid/Refinement/Levels=3", ranks=2)
         self.assertIn("regrids", refined.stdout)
+        self.assertLess(refined.last["step"], 1.2 * uniform.last["step"])
         self.assertLess(refined.summary["cells"], 0.4 * uniform.summary["cells"])
         self.assertLess(max(refined.column("max_divergence")), 1e-10)
         forces = [np.mean(run.column("b.force_x")[-20:]) for run in (refined, uniform)]

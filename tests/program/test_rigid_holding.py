@@ -121,7 +121,7 @@ class Overlaps(ProgramTest):
         pistons = (body(name, f"abs(X - {x}) < 0.15 && {across} < 0.4",
                         Velocity=f"{speed}, 0.2*{speed}")
                    for name, x, speed in (("a", 0.4, 0.5), ("b", 1.2, 0.49)))
-        run = self.run_case(box((0, 0), (2, 1.5), (48, 36), 0.2, 0.05, side("xmin", "pressure"),
+        run = self.run_case(box((0, 0), (2, 1.5), (48, 36), 0.3, 0.05, side("xmin", "pressure"),
                                 side("xmax", "pressure"), body("cylinder", f"{across} > 0.3"),
                                 *pistons))
         self.assertEqual((run.stdout + run.stderr).count("fluid passes through a rigid body"), 1)

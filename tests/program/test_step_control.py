@@ -296,5 +296,5 @@ class Failure(ProgramTest):
 
     def test_solver_that_does_not_converge(self):
         run = self.run_case(small_case("refined"), "Fluid/Pressure solver/Maximum iterations=1",
-                            ranks=2, status=3)
+                            "Fluid/Pressure solver/Base solver=Trilinos", ranks=2, status=3)
         self.assert_error(run, "residual", "Maximum iterations")

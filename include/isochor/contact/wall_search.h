@@ -58,8 +58,8 @@ private:
   };
 
   double distance_to(const Wall &wall, const Vec<dim> &place) const;
-  Bounds bounds_of(const Vec<dim> *places, int n) const;
-  bool is_near(const Wall &wall, const Bounds &bounds) const;
+  Wall &wall_of(int number);
+  void find_walls_near(const Vec<dim> *places, int n);
   void measure_start(Wall &wall, const Vec<dim> *start, const NodalVectors<dim> &nodes,
                      MPI_Comm comm);
   void look(int point, const Vec<dim> &place, bool is_clear, double time);
@@ -71,13 +71,15 @@ private:
   double dx_;
   const Boundaries<dim> *boundaries_;
   RigidSystem<dim> *rigid_;
-  std::vector<Wall> walls_;
+  std::vector<Wall> sides_;
+  std::map<int, Wall> bodies_; ///< by number, from when they first come near
 
   /// A point need not look for fixed walls until it is so far from where it last did.
   std::vector<double> squared_ways_;
   NodalVectors<dim> looked_at_;
 
   std::vector<const Wall *> near_; ///< the present run of points
+  std::vector<int> found_;
   std::vector<Meeting> meetings_;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cmath>
+#include <vector>
 
 namespace isochor {
 
@@ -14,14 +14,24 @@ public:
   bool is_seen(double time, double speed, double courant_number);
 
   /// Of the speed, since it began to run away.
-  double growth() const { return speed_ / first_speed_; }
+  double growth() const
+  {
+    return rises_.back().speed / rises_[rises_.size() - 1 - rises_.back().n_in_row].speed;
+  }
+
+  /// Keeps the earlier rises, so that a true runaway is seen at the same time on shorter steps.
+  void go_back_to(double time);
 
 private:
-  double first_speed_ = 0;
-  double speed_ = 0; ///< at the end of the last rise
-  double time_ = 0;
-  double duration_ = HUGE_VAL; ///< of that rise
-  int n_rises_ = 0;            ///< in a row, each quicker than the last
+  /// The state at its end. The first is only a start.
+  struct Rise {
+    double time;
+    double speed;
+    double duration;
+    int n_in_row; ///< each quicker than the last
+  };
+
+  std::vector<Rise> rises_;
 };
 
 } // namespace isochor

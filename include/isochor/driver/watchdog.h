@@ -22,7 +22,7 @@ public:
   /// Collective. Throws a SimulationError if the step just taken was unstable.
   void check();
 
-  /// Forgets the steps before.
+  /// After the simulation has gone back.
   void reset();
 
 private:

@@ -4,6 +4,7 @@
 #include <isochor/fluid/fluid_problem.h>
 #include <isochor/fluid/fluid_state.h>
 #include <isochor/grid/ghosts.h>
+#include <isochor/grid/wet_parts.h>
 
 namespace isochor {
 
@@ -11,14 +12,16 @@ namespace isochor {
 ///
 ///   dt ((f - grad p + mu lap u) / rho - N),  with N the convection at the half step.
 ///
-/// u and p are the state's, and need their ghosts.
+/// u and p are the state's, and need their ghosts. A dry part has only f - grad p, which is the
+/// force on its solid.
 template <int dim>
 class ExplicitTerms {
 public:
   /// What an evaluation of convection leaves in the state.
   enum class Keep { nothing, term, term_and_trend };
 
-  ExplicitTerms(const Grid<dim> &grid, const FluidProblem<dim> &problem, FluidState<dim> &state);
+  ExplicitTerms(const Grid<dim> &grid, const WetParts<dim> &parts, const FluidProblem<dim> &problem,
+                FluidState<dim> &state);
 
   /// See Fluid::start_force(). That force counts until end_force().
   FaceField<dim> &start_force();
@@ -50,8 +53,10 @@ public:
 private:
   auto make_kernel(const Patch<dim> &patch, int c, double dt, double weight, Keep keep,
                    Field &change);
+  void push_dry_parts(double dt, FaceField<dim> &change) const;
 
   const Grid<dim> *grid_;
+  const WetParts<dim> *parts_;
   const FluidProblem<dim> *problem_;
   FluidState<dim> *state_;
   Convection<dim> convection_;

@@ -106,6 +106,7 @@ private:
   const FluidProblem<dim> *problem_;
   Constraint<dim> *constraint_;
   BoundaryData<dim> boundary_;
+  WetParts<dim> parts_;
   Backflow<dim> backflow_;
   Ghosts<dim> ghosts_;
   std::optional<Ghosts<dim>> pressure_ghosts_;

@@ -6,7 +6,7 @@
 
 namespace isochor {
 
-/// Finds which of many boxes hold a point.
+/// Finds which of many boxes hold a point, or meet another box.
 class BoxTree {
 public:
   /// The lower and the upper corner.
@@ -15,7 +15,11 @@ public:
   explicit BoxTree(const std::vector<Corners> &boxes);
 
   /// Replaces `found` by their numbers.
-  void find(const Point &point, std::vector<int> &found) const;
+  void find_meeting(const Corners &box, std::vector<int> &found) const;
+  void find(const Point &point, std::vector<int> &found) const
+  {
+    find_meeting({point, point}, found);
+  }
 
 private:
   struct Item {
@@ -25,7 +29,7 @@ private:
 
   /// Node n has the children 2n + 1 and 2n + 2, each with half of its items.
   void build(std::size_t node, int first, int last);
-  void search(std::size_t node, int first, int last, const Point &point,
+  void search(std::size_t node, int first, int last, const Corners &box,
               std::vector<int> &found) const;
 
   std::vector<Item> items_;

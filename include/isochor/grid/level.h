@@ -12,9 +12,8 @@ namespace isochor {
 /// What lies across one side of a patch. A same-level neighbour may be covered by finer ones.
 enum class Neighbor : std::uint8_t { same_level, coarser, boundary };
 
-/// Cells that one rank stores together, with their ghosts. Or else a part of such a patch that
-/// finer cells cover wholly or not at all: it has the same layout, so its ghosts may be the cells
-/// of other parts.
+/// Cells that one rank stores together, with their ghosts. Or else a part of such a patch, as that
+/// which finer cells cover: it has the same layout, so its ghosts may be the cells of other parts.
 template <int dim>
 struct Patch {
   int level = 0;
@@ -32,6 +31,19 @@ struct Patch {
     const bool shared =
         centering == cell_centers || neighbors[centering][1] == Neighbor::same_level;
     return shared ? cells : cells.points(centering);
+  }
+
+  Patch part(const Box<dim> &some_cells) const
+  {
+    Patch result = *this;
+    result.cells = some_cells;
+    for (int d = 0; d < dim; ++d) {
+      if (some_cells.lo[d] > cells.lo[d])
+        result.neighbors[d][0] = Neighbor::same_level;
+      if (some_cells.hi[d] < cells.hi[d])
+        result.neighbors[d][1] = Neighbor::same_level;
+    }
+    return result;
   }
 };
 

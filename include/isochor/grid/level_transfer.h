@@ -32,7 +32,8 @@ public:
   /// The same for all cells of a level.
   Restriction(const Grid<dim> &grid, int level);
 
-  void apply(Arrays fields, double factor = 1);
+  void apply(Arrays fields) { apply(fields, fields, 1); }
+  void apply(Arrays fine, Arrays coarse, double factor);
 
 private:
   std::vector<Piece<dim>> pieces_;

@@ -2,6 +2,7 @@
 
 #include <isochor/fluid/boundary/boundaries.h>
 #include <isochor/fluid/boundary/solid_region.h>
+#include <isochor/geometry/box_tree.h>
 #include <isochor/rigid/contact.h>
 
 namespace isochor {
@@ -37,6 +38,14 @@ public:
   const Cover<dim> &cover() const { return *cover_; }
   Cover<dim> &cover() { return *cover_; }
 
+  /// Replaces `found` by the numbers of the bodies whose solid may reach into some bounds, in
+  /// order.
+  void find_bodies_in(const Bounds &bounds, std::vector<int> &found) const;
+
+  /// Collective. Those that may come within a distance of any rank's points.
+  std::vector<int> bodies_near(const std::vector<Vec<dim>> &points, double distance,
+                               MPI_Comm comm) const;
+
   /// Any point may be asked for, on any rank. Only walls within a few cells are found.
   NearestWall nearest_wall(const Point &point) const;
 
@@ -46,6 +55,7 @@ public:
                                          const Vec<3> &point) const override;
   std::string locate_motion_through_side() const override;
   const Field &wall_distance() override;
+  double depth_in_fixed(const Vec<3> &point) const override;
   void zero_prescribed_faces(FaceField<dim> &field) const override;
 
 private:
@@ -60,6 +70,8 @@ private:
   std::vector<std::size_t> fixed_;
   std::vector<std::size_t> moving_;
   std::array<std::array<std::vector<std::size_t>, 2 * dim>, 2> at_side_; ///< by kind and side
+  mutable std::optional<BoxTree> tree_; ///< of the bodies' images, once it is asked for
+  mutable std::vector<int> body_of_image_;
 
   std::shared_ptr<const Grid<dim>> grid_;
   std::optional<Cover<dim>> cover_;

@@ -32,8 +32,8 @@ void add_penalty(const Footprint &print, HeldFaces &held, Field &change);
 
 /// After the viscous solve: the momentum that the wall has taken.
 /// `free_change` is the explicit change of each held face before close() and add_penalty().
-Screw take_momentum(const Footprint &print, int c, const Screw &velocity, const Step &step,
-                    const HeldFaces &held, const std::vector<double> &free_change,
+Screw take_momentum(const Footprint &print, int c, const Screw &velocity, bool moves,
+                    const Step &step, const HeldFaces &held, const std::vector<double> &free_change,
                     const Field &old_velocity, Field &new_velocity);
 
 /// The weights of a moving body's faces.

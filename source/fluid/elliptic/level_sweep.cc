@@ -76,12 +76,28 @@ void LevelSweep<dim>::match_coarse_level(int level, Field &x)
                         const auto &at) { at.store(values, at(values) + shift); });
 }
 
+/// A plain mean would double or lose the dipole of a force on one fine face, such as a change of an
+/// opening's pressure. So each cell first gives a quarter to each neighbour, which keeps the first
+/// moments. Each level's equation is scaled by its own h^2.
+template <int dim>
+void LevelSweep<dim>::restrict_sources(Field &b, Field &scratch)
+{
+  int level = grid_->n_levels() - 1;
+  for (Restriction<dim> &restriction : to_coarser_) {
+    ghosts_->fill_closed_level(level, b);
+    for (const Patch<dim> *patch : grid_->level(level--).local_patches())
+      for_each_pack(patch->layout, patch->cells,
+                    [source = b.data(), out = scratch.data()](const auto &at) {
+                      at.store(out, at(source) - 0.25 * at.minus_laplacian(source));
+                    });
+    restriction.apply(scratch, b, 4);
+  }
+}
+
 template <int dim>
 void LevelSweep<dim>::apply(Field &b, Field &x, bool is_rough)
 {
-  // Each level's equation is scaled by its own h^2.
-  for (Restriction<dim> &restriction : to_coarser_)
-    restriction.apply(b, 4);
+  restrict_sources(b, x);
   for (int level = grid_->whole_level(); level < grid_->n_levels(); ++level) {
     ghosts_->hold_coarse(level, x);
     ghosts_->add_rim_differences(level, 1, b);

@@ -85,6 +85,13 @@ void PressureGhosts<dim>::fill_level(int level, Field &pressure, Data data)
 }
 
 template <int dim>
+void PressureGhosts<dim>::fill_closed_level(int level, Field &field)
+{
+  levels_[level].coarse_values.fill(0);
+  fill_level(level, field, Data::zero);
+}
+
+template <int dim>
 void PressureGhosts<dim>::add_rim_differences(int level, double factor, Field &field) const
 {
   for_each_rim_cell(level, [factor, b = field.data()](const Rim &, Offset o, double, double rise) {

@@ -58,11 +58,24 @@ void for_each_slab(const Box<dim> &box, bool from_top, Work work)
 } // namespace
 
 template <int dim>
-ViscousSolver<dim>::ViscousSolver(const Grid<dim> &grid, const Mirror<dim> &mirror)
-    : grid_(&grid), component_(mirror.centering()), ghosts_(grid, {&mirror}, Halo::sides)
+ViscousSolver<dim>::ViscousSolver(const Grid<dim> &grid, const WetParts<dim> &parts,
+                                  const Mirror<dim> &mirror)
+    : grid_(&grid), parts_(&parts), component_(mirror.centering()),
+      ghosts_(grid, {&mirror}, Halo::sides)
 {
   if (grid.is_uniform())
     lines_ = DirectSolver<dim>::lines_of(LevelBox<dim>(grid), mirror);
+}
+
+template <int dim>
+void ViscousSolver<dim>::add(const std::vector<Patch<dim>> &parts, const Field &first,
+                             const Field &second, Field &sum) const
+{
+  for (const Patch<dim> &patch : parts)
+    for_each_pack(patch.layout, patch.owned(component_),
+                  [a = first.data(), b = second.data(), out = sum.data()](const auto &at) {
+                    at.store(out, at(a) + at(b));
+                  });
 }
 
 /// x = b + diffusivity lap b. With the share of Crank-Nicolson that is Heun's method, which is of
@@ -72,12 +85,13 @@ void ViscousSolver<dim>::take_explicit_stage(double diffusivity, Field &b, const
                                              Field &scratch, HeldFaces &held)
 {
   ghosts_.fill(b, Data::zero);
-  for (const Patch<dim> *patch : grid_->leaves())
-    for_each_pack(patch->layout, patch->owned(component_),
-                  [alpha = diffusivity / std::pow(grid_->spacing(*patch), 2), x = b.data(),
+  for (const Patch<dim> &patch : parts_->wet)
+    for_each_pack(patch.layout, patch.owned(component_),
+                  [alpha = diffusivity / std::pow(grid_->spacing(patch), 2), x = b.data(),
                    u = start.data(), out = scratch.data()](const auto &at) {
                     at.store(out, at(u) + (at(x) - alpha * at.minus_laplacian(x)));
                   });
+  add(parts_->dry, start, b, scratch);
   const double finest_alpha = diffusivity / std::pow(grid_->finest().spacing(), 2);
   for (HeldFace &face : held) {
     const Offset o = face.offset;
@@ -101,8 +115,8 @@ void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, const
   for (int k = 1; k <= n_sweeps; ++k) {
     Field *next = &scratch[k % 2];
     ghosts_.fill(*current, Data::zero);
-    for (const Patch<dim> *patch : grid_->leaves()) {
-      const double alpha = diffusivity / std::pow(grid_->spacing(*patch), 2);
+    for (const Patch<dim> &patch : parts_->wet) {
+      const double alpha = diffusivity / std::pow(grid_->spacing(patch), 2);
       const double of_b = weight / (1 + 2 * dim * alpha);
       const auto iterate = [of_b, of_neighbors = of_b * alpha, of_previous = 1 - weight,
                             b = b.data(), x = current->data(),
@@ -111,23 +125,31 @@ void ViscousSolver<dim>::sweep(int n_sweeps, double diffusivity, Field &b, const
       };
       double *out = next->data();
       const double *u = start.data();
-      for_each_slab(patch->owned(component_), k % 2 == 1, [&](const Box<dim> &faces) {
+      for_each_slab(patch.owned(component_), k % 2 == 1, [&](const Box<dim> &faces) {
         if (k < n_sweeps)
-          for_each_pack(patch->layout, faces, [=](const auto &at) { at.store(out, iterate(at)); });
+          for_each_pack(patch.layout, faces, [=](const auto &at) { at.store(out, iterate(at)); });
         else
-          for_each_pack(patch->layout, faces,
+          for_each_pack(patch.layout, faces,
                         [=](const auto &at) { at.store(out, at(u) + iterate(at)); });
       });
     }
+    if (k == n_sweeps)
+      add(parts_->dry, start, b, *next);
+    else if (k <= 2)
+      for (const Patch<dim> &patch : parts_->dry)
+        for_each_pack(patch.layout, patch.owned(component_),
+                      [x = b.data(), out = next->data()](const auto &at) { at.store(out, at(x)); });
     // The sweep took held faces for free ones.
     for (HeldFace &face : held) {
       const double alpha = face.scale * finest_alpha;
       const double around = alpha * face.sum_of_neighbors<dim>(current->data());
       const double source = b[face.offset];
-      const double x = face.freedom == 0 ? source
-                                         : (source + face.freedom * around) /
-                                               (1 + face.freedom * 2 * dim * alpha);
-      (*next)[face.offset] += weight * (x - (source + around) / (1 + 2 * dim * alpha));
+      const double x = (source + face.freedom * around) / (1 + face.freedom * 2 * dim * alpha);
+      double &out = (*next)[face.offset];
+      if (face.freedom == 0)
+        out = k < n_sweeps ? x : start[face.offset] + x;
+      else
+        out += weight * (x - (source + around) / (1 + 2 * dim * alpha));
       face.diffusion = around - 2 * dim * alpha * x;
     }
     previous = current;
@@ -166,11 +188,8 @@ void ViscousSolver<dim>::solve(double diffusivity, Field &b, const Field &start,
     sweep(n_sweeps, diffusivity, b, start, scratch, faces);
     return;
   }
-  for (const Patch<dim> *patch : grid_->leaves())
-    for_each_offset(patch->layout, patch->owned(component_),
-                    [out = b.data(), u = start.data(), x = increment->data()](Offset o) {
-                      out[o] = u[o] + x[o];
-                    });
+  add(parts_->wet, start, *increment, b);
+  add(parts_->dry, start, *increment, b);
 }
 
 template class ViscousSolver<2>;

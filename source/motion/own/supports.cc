@@ -25,7 +25,9 @@ Supports<dim>::Supports(Structure<dim> &structure, const Domain<dim> &domain,
 {
   for (Vec<dim> &free : free_)
     free.fill(1);
-  for (std::size_t b = 0; b < rigid.bodies().size(); ++b)
+  MPI_Comm comm = structure.mesh().comm();
+  for (const int b : rigid.region().bodies_near(structure.mesh().initial_position(),
+                                                domain.finest_spacing(), comm))
     find_roots(b, problem.density);
   for (int d = 0; d < dim; ++d)
     for (const int outward : {-1, 1})
@@ -40,7 +42,6 @@ Supports<dim>::Supports(Structure<dim> &structure, const Domain<dim> &domain,
       hold_any_ = hold_any_ || free_[i][d] == 0 || is_root_[i][0] > 0;
       has_walls_ = has_walls_ || on_sides_[i][d] > 0 || is_root_[i][0] > 0;
     }
-  MPI_Comm comm = structure.mesh().comm();
   hold_all_ = !mpi::any(has_free, comm);
   hold_any_ = mpi::any(hold_any_, comm);
   has_walls_ = mpi::any(has_walls_, comm);

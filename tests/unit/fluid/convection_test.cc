@@ -1,4 +1,5 @@
 #include <isochor/fluid/convection/convection.h>
+#include <isochor/grid/wet_parts.h>
 
 #include "../grid/fixtures.h"
 
@@ -139,7 +140,8 @@ FaceField<dim> convection_of(const FlowGrid<dim> &flow, ConvectionScheme scheme,
         velocity[c][patch->layout(face)] = u(c, patch->level, face);
       });
   FaceField<dim> term = flow.random_face_field(1);
-  Convection<dim>(scheme, ConvectionForm::advective).store(flow.grid, velocity, {speed}, term);
+  Convection<dim>(scheme, ConvectionForm::advective)
+      .store(flow.grid, WetParts<dim>(flow.grid).wet, velocity, {speed}, term);
   return term;
 }
 

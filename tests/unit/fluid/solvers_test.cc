@@ -101,7 +101,8 @@ double viscous_error(const FlowGrid<dim> &flow, int c, double alpha, bool is_smo
   });
   const Field start = flow.random_field(c, 2);
   std::array scratch{flow.random_field(c, 3), flow.random_field(c, 4)};
-  ViscousSolver<dim>(flow.grid, flow.velocity[c]).solve(diffusivity, b, start, scratch);
+  const WetParts<dim> parts(flow.grid);
+  ViscousSolver<dim>(flow.grid, parts, flow.velocity[c]).solve(diffusivity, b, start, scratch);
   flow.for_each_point(c, [&](const auto &, const auto &, Offset o) { b[o] -= start[o]; });
   ghosts.fill(b);
   return distance(flow, c, b, x);

@@ -31,6 +31,9 @@ public:
   /// that hold it. It is negative in a solid, and cut off at 2.
   virtual const Field &wall_distance() = 0;
 
+  /// How far a point is within the fixed solids, if at all. It errs towards zero.
+  virtual double depth_in_fixed(const Vec<3> &point) const = 0;
+
   /// Sets a field to zero on the faces within the solids whose whole motion is prescribed.
   virtual void zero_prescribed_faces(FaceField<dim> &field) const = 0;
 

@@ -35,20 +35,22 @@ class Convection {
 public:
   Convection(ConvectionScheme scheme, ConvectionForm form) : scheme_(scheme), form_(form) {}
 
-  /// Calls use(lanes, term) for the leaves' own faces while the velocity around them is in the
-  /// cache, with use = make_use(patch, component). The velocity needs its full halo. The fields
+  /// Calls use(lanes, term) for the own faces of some parts while the velocity around them is in
+  /// the cache, with use = make_use(patch, component). The velocity needs its full halo. The fields
   /// that the uses will touch may be `prefetched`.
   template <class MakeUse>
-  void compute(const Grid<dim> &grid, const FaceField<dim> &velocity, const FlowScales &scales,
+  void compute(const Grid<dim> &grid, const std::vector<Patch<dim>> &parts,
+               const FaceField<dim> &velocity, const FlowScales &scales,
                const std::array<const FaceField<dim> *, 3> &prefetched, MakeUse make_use);
 
   /// Stores the term.
-  void store(const Grid<dim> &grid, const FaceField<dim> &velocity, const FlowScales &scales,
-             FaceField<dim> &result)
+  void store(const Grid<dim> &grid, const std::vector<Patch<dim>> &parts,
+             const FaceField<dim> &velocity, const FlowScales &scales, FaceField<dim> &result)
   {
-    compute(grid, velocity, scales, {&result, &result, &result}, [&](const Patch<dim> &, int c) {
-      return [out = result[c].data()](const auto &at, simd::Pack term) { at.store(out, term); };
-    });
+    compute(
+        grid, parts, velocity, scales, {&result, &result, &result}, [&](const Patch<dim> &, int c) {
+          return [out = result[c].data()](const auto &at, simd::Pack term) { at.store(out, term); };
+        });
   }
 
 private:
@@ -169,33 +171,33 @@ void Convection<dim>::run_xsppm7(const Patch<dim> &patch, double spacing,
 
 template <int dim>
 template <class MakeUse>
-void Convection<dim>::compute(const Grid<dim> &grid, const FaceField<dim> &velocity,
-                              const FlowScales &scales,
+void Convection<dim>::compute(const Grid<dim> &grid, const std::vector<Patch<dim>> &parts,
+                              const FaceField<dim> &velocity, const FlowScales &scales,
                               const std::array<const FaceField<dim> *, 3> &prefetched,
                               MakeUse make_use)
 {
   const Timer timer(Phase::convection);
   // The floor keeps the tolerance's fourth power, in the WENO weights, from underflowing.
   reconstruction_.set_tolerance(std::max(1e-6 * scales.speed, 1e-70));
-  for (const Patch<dim> *patch : grid.leaves()) {
-    const std::array uses{make_use(*patch, 0), make_use(*patch, 1), make_use(*patch, dim - 1)};
-    const double h = grid.spacing(*patch);
+  for (const Patch<dim> &patch : parts) {
+    const std::array uses{make_use(patch, 0), make_use(patch, 1), make_use(patch, dim - 1)};
+    const double h = grid.spacing(patch);
     const double speed = scales.summed_speed;
     switch (scheme_) {
     case ConvectionScheme::upwind:
       run_linear(upwind_scheme(speed * scales.interval / h,
                                speed > 0 ? scales.kinematic_viscosity / (speed * h) : 0),
-                 *patch, h, velocity, uses);
+                 patch, h, velocity, uses);
       break;
     case ConvectionScheme::xsppm7:
-      run_xsppm7(*patch, h, {&velocity, &reconstruction_, prefetched}, uses);
+      run_xsppm7(patch, h, {&velocity, &reconstruction_, prefetched}, uses);
       break;
     case ConvectionScheme::centered:
-      run_linear(centered_scheme, *patch, h, velocity, uses);
+      run_linear(centered_scheme, patch, h, velocity, uses);
       break;
     case ConvectionScheme::none:
       for (int c = 0; c < dim; ++c)
-        for_each_pack(patch->layout, patch->owned(c),
+        for_each_pack(patch.layout, patch.owned(c),
                       [use = uses[c]](const auto &at) { use(at, simd::Pack{}); });
     }
   }

@@ -38,6 +38,7 @@ private:
   };
 
   Mirror<dim> open_under_openings(Mirror<dim> mirror);
+  void restrict_sources(Field &b, Field &scratch);
   void match_coarse_level(int level, Field &x);
 
   const Grid<dim> *grid_;

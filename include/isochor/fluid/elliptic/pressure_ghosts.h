@@ -25,6 +25,9 @@ public:
   void hold_coarse(int level, Field &pressure);
   void fill_level(int level, Field &pressure, Data data);
 
+  /// As if the rims were walls.
+  void fill_closed_level(int level, Field &field);
+
   /// Adds to the cells inside the rims a multiple of their ghosts' excess over them.
   void add_rim_differences(int level, double factor, Field &field) const;
 

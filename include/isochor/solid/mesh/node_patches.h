@@ -26,17 +26,7 @@ public:
   template <class Value>
   const NodalVectors<dim> &sum(Value value)
   {
-    sums_.assign(mesh_->local_reference().size(), {});
-    const int n_cells = cells_->size();
-    for (int c = 0; c < n_cells; ++c) {
-      const Vec<dim> term = value(c);
-      const int *nodes = (*cells_)[c];
-      for (int a = 0; a < n_cell_nodes_; ++a)
-        for (int d = 0; d < dim; ++d)
-          sums_[nodes[a]][d] += term[d];
-    }
-    mesh_->add_ghosts_to_owners(sums_);
-    return sums_;
+    return sum_with_count([&](int c, int) { return value(c); });
   }
 
   /// The same, where a cell's value is the sum of `values` over its nodes, times weight(cell).
@@ -44,10 +34,10 @@ public:
   const NodalVectors<dim> &sum_of_nodes(const NodalVectors<dim> &values, Weight weight)
   {
     const Vec<dim> *ghosted = mesh_->with_ghosts(values);
-    return sum([&](int c) {
+    return sum_with_count([&](int c, auto n_nodes) {
       Vec<dim> total{};
       const int *nodes = (*cells_)[c];
-      for (int a = 0; a < n_cell_nodes_; ++a)
+      for (int a = 0; a < n_nodes; ++a)
         for (int d = 0; d < dim; ++d)
           total[d] += ghosted[nodes[a]][d];
       for (double &component : total)
@@ -62,6 +52,29 @@ public:
   }
 
 private:
+  /// Calls value(cell, its number of nodes), which for the default element is a constant.
+  template <class Value>
+  const NodalVectors<dim> &sum_with_count(Value value)
+  {
+    sums_.resize(mesh_->local_reference().size());
+    std::fill(sums_.begin(), sums_.end(), Vec<dim>{});
+    const auto add_cells = [&, sums = sums_.data(), n_cells = cells_->size()](auto n_nodes) {
+      for (int c = 0; c < n_cells; ++c) {
+        const Vec<dim> term = value(c, n_nodes);
+        const int *nodes = (*cells_)[c];
+        for (int a = 0; a < n_nodes; ++a)
+          for (int d = 0; d < dim; ++d)
+            sums[nodes[a]][d] += term[d];
+      }
+    };
+    if (n_cell_nodes_ == 1 << dim)
+      add_cells(std::integral_constant<int, 1 << dim>());
+    else
+      add_cells(n_cell_nodes_);
+    mesh_->add_ghosts_to_owners(sums_);
+    return sums_;
+  }
+
   DistributedMesh<dim> *mesh_;
   const Cells *cells_;
   int n_cell_nodes_;

@@ -277,39 +277,61 @@ double ImplicitSolve<dim>::search_line(const Step &step)
   return 0;
 }
 
-/// The BFGS method, from the old factors. It needs no smooth stress, but a least energy nearby.
-/// Returns false if it finds none.
+/// The BFGS method, from the present factors. It needs no smooth stress. Returns the iterations in
+/// which it has converged, if it has.
+template <int dim>
+std::optional<int> ImplicitSolve<dim>::follow_slope(const Step &step)
+{
+  memory_.clear();
+  double slack = 1;
+  for (int iteration = 1; iteration <= iterations_per_tangent; ++iteration) {
+    if (now_.size <= negligible * dx_)
+      return iteration - 1;
+    const double share = search_line(step);
+    if (share == 0)
+      break;
+    memory_.add(share, now_.update, now_.residual, trial_.residual);
+    std::swap(now_, trial_);
+    now_.update = now_.residual;
+    memory_.solve(now_.update, *factors_);
+    measure_update(now_);
+    slack = iteration > strict_iterations ? std::min(2 * slack, most_slack) : slack;
+    if (const double strict = tolerance(step, now_);
+        now_.size <= std::max(strict, std::min(slack * strict, most_at_kink * dx_)))
+      return iteration;
+  }
+  return std::nullopt;
+}
+
+template <int dim>
+void ImplicitSolve<dim>::start_from_last(const Step &step)
+{
+  now_.further = before_;
+  for (const auto &[i, k] : unknowns_)
+    if (k < dim)
+      now_.position[i][k] = step.last[i][k];
+  if (!evaluate(step, now_))
+    fail(trouble_);
+}
+
+/// Returns false if it finds no least energy nearby. After a snap the prediction may stretch a
+/// stiffening law so far that the way down is long, so a second try starts from the last step.
 template <int dim>
 bool ImplicitSolve<dim>::descend(const Step &step, bool is_new)
 {
-  double slack = 1;
-  for (int tangent = 0; tangent < most_tangents; ++tangent) {
-    if (tangent > 0)
-      renew_tangent(step, now_);
-    memory_.clear();
-    for (int iteration = 1; iteration <= iterations_per_tangent; ++iteration) {
-      const double share = now_.size > negligible * dx_ ? search_line(step) : 0;
-      if (share == 0)
-        break;
-      memory_.add(share, now_.update, now_.residual, trial_.residual);
-      std::swap(now_, trial_);
-      now_.update = now_.residual;
-      memory_.solve(now_.update, *factors_);
-      measure_update(now_);
-      slack = iteration > strict_iterations ? std::min(2 * slack, most_slack) : slack;
-      if (const double strict = tolerance(step, now_);
-          now_.size <= std::max(strict, std::min(slack * strict, most_at_kink * dx_))) {
-        least_iterations_ =
-            is_new || tangent > 0 ? iteration : std::min(least_iterations_, iteration);
-        n_extra_iterations_ += iteration - least_iterations_;
-        return true;
-      }
-    }
-    if (now_.size <= negligible * dx_)
-      return true;
+  std::optional<int> n_iterations = follow_slope(step);
+  if (!n_iterations)
+    start_from_last(step);
+  for (int tangent = 1; !n_iterations; ++tangent) {
+    renew_tangent(step, now_);
+    if (tangent > most_tangents)
+      return false;
+    is_new = true;
+    n_iterations = follow_slope(step);
   }
-  renew_tangent(step, now_);
-  return false;
+  least_iterations_ = is_new ? *n_iterations : std::min(least_iterations_, *n_iterations);
+  n_extra_iterations_ += *n_iterations - least_iterations_;
+  return true;
 }
 
 /// The size of an update measures the residual, since that of the forces would hide all but the
@@ -373,14 +395,8 @@ void ImplicitSolve<dim>::solve(const Step &step, NodalVectors<dim> &position)
   before_ = now_.further;
   for (Vec<dim> &value : now_.further)
     value[0] += step.span * value[1];
-  if (!evaluate(step, now_)) {
-    now_.further = before_;
-    for (const auto &[i, k] : unknowns_)
-      if (k < dim)
-        now_.position[i][k] = step.last[i][k];
-    if (!evaluate(step, now_))
-      fail(trouble_);
-  }
+  if (!evaluate(step, now_))
+    start_from_last(step);
   const bool is_new =
       n_extra_iterations_ > patience() ||
       std::max(step.dt, tangent_dt_) > most_step_change * std::min(step.dt, tangent_dt_);

@@ -4,7 +4,8 @@
 #include <isochor/geometry/points.h>
 #include <isochor/solid/measures/shape_meter.h>
 
-#include <deal.II/base/symmetric_tensor.h>
+// Clang spells the symbol of eigenvectors() otherwise than GCC, which built Debian's library.
+#include <deal.II/base/symmetric_tensor.templates.h>
 
 namespace isochor {
 namespace {

@@ -74,6 +74,8 @@ private:
   double tolerance(const Step &step, const Iterate &point) const;
   double patience() const;
   double search_line(const Step &step);
+  std::optional<int> follow_slope(const Step &step);
+  void start_from_last(const Step &step);
   bool descend(const Step &step, bool is_new);
   void iterate(const Step &step, bool is_new);
   [[noreturn]] void fail(const std::string &reason) const;

@@ -15,8 +15,10 @@ def in_turns(n_repeats: int, first: Callable[[], Cost],
 
 def ranks(n_repeats: int) -> None:
     band = CASES["band"].with_settings("Constants/N=256").for_steps(1000)
-    for name, case in (("cavity-3d", CASES["cavity-3d"]), ("band at N = 256", band),
-                       ("valve-paper", Case("prm/valve-paper.prm").for_steps(200))):
+    large = CASES["cavity-3d"].with_settings("Constants/N=128").for_steps(60)
+    for name, case in (("cavity-3d", CASES["cavity-3d"]), ("cavity-3d at N = 128", large),
+                       ("band at N = 256", band),
+                       ("valve-coarse", Case("prm/valve-coarse.prm").for_steps(400))):
         one, two = (cost.step for cost in in_turns(n_repeats, lambda: run(case),
                                                    lambda: run(case, n_ranks=2)))
         print(f"{name}: {1e3 * one:.2f} ms on one rank and {1e3 * two:.2f} on two, "

@@ -36,6 +36,7 @@ class Cost:
     step: float
     pair: float
     phases: dict[str, float]
+    n_steps: int
     n_cells: int
     n_nodes: int
     peak_bytes: float  # of the rank with the most
@@ -43,6 +44,10 @@ class Cost:
     @property
     def pairs(self) -> float:
         return self.step / self.pair
+
+    @property
+    def seconds(self) -> float:
+        return self.n_steps * self.step
 
 
 def launch(case: Case, n_ranks: int, directory: str, program: str | None = None,
@@ -74,7 +79,8 @@ def run(case: Case, n_ranks: int = 1, with_pair: bool = False,
         summary = json.loads((Path(directory) / "summary.json").read_text())
     phases = {name: seconds / summary["steps"] for name, seconds in summary["timers"].items()}
     return Cost(summary["seconds_per_step"], summary.get("fft_pair_seconds", 1), phases,
-                summary["cells"], summary["nodes"], summary["peak_memory_mb"] * 2**20)
+                summary["steps"], summary["cells"], summary["nodes"],
+                summary["peak_memory_mb"] * 2**20)
 
 
 def median_run(case: Case, n_repeats: int, n_ranks: int = 1, with_pair: bool = False) -> Cost:

@@ -7,12 +7,13 @@ import tempfile
 import time
 from pathlib import Path
 
+from cases import CASES
 from runs import Case, run
 
 # Their viscous number, nu dt / dx^2, is below 0.5.
 BOXES = {
-    "2D": (Case("prm/cavity.prm").for_steps(300), "(X - 0.5)^2 + (Y - 0.5)^2 < 0.15^2"),
-    "3D": (Case("prm/cavity-3d.prm").for_steps(60),
+    "2D": (CASES["cavity"].for_steps(300), "(X - 0.5)^2 + (Y - 0.5)^2 < 0.15^2"),
+    "3D": (CASES["cavity-3d"].for_steps(60),
            "(X - 0.5)^2 + (Y - 0.5)^2 + (Z - 0.5)^2 < 0.15^2"),
 }
 
@@ -41,6 +42,19 @@ def many_bodies(n_repeats: int) -> None:
             "Free=all", "Density=2"))) for n in counts]
     for n, share in zip(counts, added_shares(empty, cases, n_repeats)):
         print(f"Each of {n} free discs adds {share / n:.2%} to a step")
+
+
+def vessel(n_repeats: int) -> None:
+    full = Case("prm/cavity-3d.prm", (
+        "Fluid/Boundary lid/Velocity=0, 0, 0", "Fluid/Boundary inlet/Side=xmin",
+        "Fluid/Boundary inlet/Type=pressure", "Fluid/Boundary inlet/Pressure=min(10*t, 1)",
+        "Fluid/Boundary outlet/Side=xmax", "Fluid/Boundary outlet/Type=pressure",
+        "Time/Step=0.15*dx")).for_steps(600)
+    pipe = full.with_settings(
+        "Rigid body pipe/Inside=(Y - 0.25 - 0.5*X)^2 + (Z - 0.3 - 0.4*X)^2 < 0.1/pi",
+        "Rigid body pipe/Solid side=outside")
+    share, = added_shares(full, [pipe], n_repeats)
+    print(f"A pipe that fills a tenth of its box costs {1 + share:.2f} times the full box")
 
 
 def write_torus(path: Path, n_around: int, n_across: int) -> None:

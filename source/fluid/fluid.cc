@@ -70,9 +70,9 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
     state_.potential = grid_->make_field();
   openings_.prepare(projection_, other_velocity_, scratch_);
   if (has_walls())
-    wall_iteration_.emplace(
-        *grid_, typename WallIteration<dim>::Solvers{&boundary_, &ghosts_, &viscous_solvers_,
-                                                     &projection_, &scratch_, &openings_, &state_});
+    wall_iteration_.emplace(*grid_, typename WallIteration<dim>::Solvers{
+                                        &parts_, &boundary_, &ghosts_, &viscous_solvers_,
+                                        &projection_, &scratch_, &openings_, &state_});
 }
 
 template <int dim>

@@ -348,18 +348,19 @@ void WallIteration<dim>::add_gradient(const Field &cells, double factor,
                     });
 }
 
-/// The inner product <a, b> = grad a . grad b + diffusivity lap a lap b, plus the weighted products
-/// of the numbers. For fixed walls on one level the iteration is symmetric in it. Each cell has
-/// half of its faces, so that the product itself is symmetric whatever the ghosts of a rim hold.
+/// The inner product <a, b> = grad a . grad b + diffusivity lap a lap b over the wet parts, plus
+/// the weighted products of the numbers. For fixed walls the iteration is nearly symmetric in it.
+/// Each cell has half of its faces, so the product itself is symmetric whatever a rim's ghosts
+/// hold.
 template <int dim>
 std::vector<double> WallIteration<dim>::products(const Step &step, const Unknowns &residual,
                                                  const std::vector<const Unknowns *> &others) const
 {
   const Timer timer(Phase::projection);
   std::vector<double> sums(others.size());
-  for (const Patch<dim> *patch : grid_->leaves())
+  for (const Patch<dim> &patch : solvers_.parts->wet)
     for (std::size_t j = 0; j < others.size(); ++j) {
-      const double h = grid_->spacing(*patch);
+      const double h = grid_->spacing(patch);
       const auto product = [alpha = step.diffusivity / (h * h), a = residual.cells.data(),
                             b = others[j]->cells.data()](const auto &at) {
         simd::Pack of_faces{};
@@ -376,7 +377,7 @@ std::vector<double> WallIteration<dim>::products(const Step &step, const Unknown
         }
         return 0.5 * of_faces + alpha * laplacian_a * laplacian_b;
       };
-      sums[j] += (dim == 2 ? 1 : h) * total_over_packs(patch->layout, patch->cells, product).sum;
+      sums[j] += (dim == 2 ? 1 : h) * total_over_packs(patch.layout, patch.cells, product).sum;
     }
   mpi::reduce(sums, MPI_SUM, grid_->comm());
   for (std::size_t j = 0; j < others.size(); ++j)

@@ -19,6 +19,7 @@ class WallIteration {
 public:
   /// The parts of a Fluid.
   struct Solvers {
+    const WetParts<dim> *parts;
     const BoundaryData<dim> *boundary;
     Ghosts<dim> *velocity_ghosts;
     std::vector<ViscousSolver<dim>> *viscous;

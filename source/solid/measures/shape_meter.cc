@@ -4,9 +4,6 @@
 #include <isochor/geometry/points.h>
 #include <isochor/solid/measures/shape_meter.h>
 
-// Clang spells the symbol of eigenvectors() otherwise than GCC, which built Debian's library.
-#include <deal.II/base/symmetric_tensor.templates.h>
-
 namespace isochor {
 namespace {
 
@@ -103,6 +100,28 @@ Moments<dim> enclosed_by(const Cells &faces, const ShapeTable &table, const Vec<
   return moments;
 }
 
+/// The least and the largest eigenvalue of a symmetric matrix, by Jacobi's rotations. The roots of
+/// its cubic would lose half the digits where two are equal, and Clang cannot link to the
+/// eigenvectors() of Debian's deal.II.
+template <int dim>
+std::pair<double, double> range_of_eigenvalues(std::array<Vec<dim>, dim> a)
+{
+  constexpr int n_sweeps = 6; // Each doubles the digits.
+  for (int turn = 0; turn < n_sweeps * dim; ++turn) {
+    const int p = turn % dim;
+    const int q = (turn + 1) % dim;
+    const double angle = a[p][q] == 0 ? 0 : std::atan(2 * a[p][q] / (a[p][p] - a[q][q])) / 2;
+    const auto rotate = [c = std::cos(angle), s = std::sin(angle)](double &x, double &y) {
+      std::tie(x, y) = std::pair(c * x + s * y, c * y - s * x);
+    };
+    for (int k = 0; k < dim; ++k)
+      rotate(a[p][k], a[q][k]);
+    for (int k = 0; k < dim; ++k)
+      rotate(a[k][p], a[k][q]);
+  }
+  return std::minmax({a[0][0], a[1][1], a[dim - 1][dim - 1]});
+}
+
 /// The axes of an ellipsoid are in proportion to the roots of its covariance's eigenvalues.
 template <int dim>
 double deformation(const Moments<dim> &moments)
@@ -110,14 +129,13 @@ double deformation(const Moments<dim> &moments)
   const double radius = moments.radius();
   if (radius == 0 || !std::isfinite(radius))
     return radius;
-  dealii::SymmetricTensor<2, dim> covariance;
+  std::array<Vec<dim>, dim> covariance{};
   for (int i = 0; i < dim; ++i)
     for (int j = 0; j <= i; ++j)
-      covariance[i][j] = moments.covariance(i, j) / (radius * radius);
-  // eigenvalues() solves a cubic, which loses half the digits where two axes are equal.
-  const auto descending = dealii::eigenvectors(covariance);
-  const double longest = std::sqrt(descending.front().first);
-  const double shortest = std::sqrt(std::max(descending.back().first, 0.0));
+      covariance[i][j] = covariance[j][i] = moments.covariance(i, j) / (radius * radius);
+  const auto [least, largest] = range_of_eigenvalues<dim>(covariance);
+  const double longest = std::sqrt(largest);
+  const double shortest = std::sqrt(std::max(least, 0.0));
   return (longest - shortest) / (longest + shortest);
 }
 

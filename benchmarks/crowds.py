@@ -50,7 +50,7 @@ def write_discs(directory: Path, columns: int, rows: int) -> Case:
 
 
 def report(n_repeats: int) -> None:
-    before = None
+    before = 0.0
     with tempfile.TemporaryDirectory() as directory:
         for columns, rows in (5, 1), (10, 5), (25, 20):
             cost = median_run(write_discs(Path(directory), columns, rows).for_steps(100), n_repeats)

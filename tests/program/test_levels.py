@@ -29,9 +29,9 @@ class CrossingWalls(ProgramTest):
                 72 * 32 if dim == 2 else 36 * 16 * 16))
             self.assertAlmostEqual(run.last["xmax.flow_rate"] / flow, 1, delta=0.01)
             self.assertAlmostEqual(-run.last["xmin.flow_rate"] / flow, 1, delta=0.01)
-            section_area = 2 if dim == 2 else math.pi
+            area = 2 if dim == 2 else math.pi
             length = 6 - (1 / 12 if dim == 2 else 1 / 6)  # The half cells at its ends do not count.
-            self.assertAlmostEqual(run.last["pipe.force_x"] / (length * section_area), 1, delta=0.02)
+            self.assertAlmostEqual(run.last["pipe.force_x"] / (length * area), 1, delta=0.02)
             stress = point_values(last_data(run, "pipe"), "wall_shear_stress")[:, 0]
             self.assertAlmostEqual(np.median(stress) / shear, 1, delta=0.02)
             self.assertLess(abs(stress / shear - 1).max(), 0.15)

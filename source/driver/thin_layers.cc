@@ -1,6 +1,8 @@
 #include <isochor/base/scattered.h>
 #include <isochor/base/text.h>
 #include <isochor/driver/thin_layers.h>
+#include <isochor/grid/sampling.h>
+#include <isochor/rigid/distance_rows.h>
 
 namespace isochor {
 namespace {
@@ -134,8 +136,11 @@ void ThinLayers<dim>::place_samples(Wall &wall) const
   for (Sample &sample : wall.samples) {
     sample.point.reset();
     for (const Point &image : body.images())
-      if (const Point x = body.to_box(sample.reference) + image; fluid_box.box.holds(x))
-        sample.point.emplace(body, x, body.normal(x), 0, dim, fluid_box.dx);
+      if (const Point x = body.to_box(sample.reference) + image; fluid_box.box.holds(x)) {
+        sample.dx = wall_cell_width(body, simulation_->domain(),
+                                    level_at(simulation_->grid(), to_vec<dim>(x)));
+        sample.point.emplace(body, x, body.normal(x), 0, dim, sample.dx);
+      }
   }
 }
 
@@ -149,7 +154,7 @@ void ThinLayers<dim>::look()
     const bool is_new = wall.samples.empty() || (moves && wall.n_looks == 0);
     if (is_new)
       choose_samples(wall);
-    if (is_new || moves)
+    if (is_new || moves || wall.body->shape().crosses_levels())
       place_samples(wall);
     for (const Sample &sample : wall.samples)
       if (sample.point)
@@ -191,13 +196,12 @@ template <int dim>
 std::optional<typename ThinLayers<dim>::Sample> ThinLayers<dim>::thin_part(const Wall &wall,
                                                                            double cells) const
 {
-  const double limit = cells * simulation_->domain().finest_spacing();
   double total = 0;
   double thin = 0;
   const Sample *worst = nullptr;
   for (const Sample &sample : wall.samples) {
     total += sample.shear_squared;
-    if (!sample.point || sample.shear_squared == 0 || sample.thickness() >= limit)
+    if (!sample.point || sample.shear_squared == 0 || sample.thickness() >= cells * sample.dx)
       continue;
     thin += sample.shear_squared;
     if (!worst || sample.shear_squared > worst->shear_squared)
@@ -215,7 +219,7 @@ bool ThinLayers<dim>::judge(Wall &wall)
   if (!worst || wall.n_looks < least_looks)
     return false;
 
-  const double dx = simulation_->domain().finest_spacing();
+  const double dx = worst->dx;
   const double time = simulation_->clock().time;
   const double age = time - wall.first_time;
   const double thickness = worst->thickness();
@@ -225,11 +229,12 @@ bool ThinLayers<dim>::judge(Wall &wall)
                      age * speed > std::min(lasting_travel * dx, lasting_lengths * length);
   if (!lasts || worst->speed > starting_speed * speed)
     return false;
-  log_->warn(concat("At t = ", time, " the boundary layer on rigid body '", wall.body->name(),
-                    "' is too thin for the grid near ", to_vec<dim>(worst->point->foot),
-                    ", so its wall shear stress may be far off. Make the cells about ",
-                    std::ceil(advised_thickness * dx / thickness),
-                    " times finer, with Grid/Cells or Grid/Refinement/Levels."));
+  log_->warn(concat(
+      "At t = ", time, " the boundary layer on rigid body '", wall.body->name(),
+      "' is too thin for the grid near ", to_vec<dim>(worst->point->foot),
+      ", so its wall shear stress may be far off. Make the cells about ",
+      std::ceil(advised_thickness * dx / thickness), " times finer, with Grid/Cells or ",
+      wall.body->shape().crosses_levels() ? "its Refine wall = true." : "Grid/Refinement/Levels."));
   return true;
 }
 

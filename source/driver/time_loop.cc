@@ -217,7 +217,7 @@ void TimeLoop<dim>::go_back_to(RestartPoint<dim> point)
 {
   simulation_->restore(std::move(point.snapshot));
   control_->restore(point.history);
-  watchdog_.reset();
+  watchdog_.go_back();
   recorder_.discard_later();
 }
 

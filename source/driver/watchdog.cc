@@ -61,6 +61,13 @@ Watchdog<dim>::Watchdog(const TimeSettings &settings, Simulation<dim> &simulatio
 template <int dim>
 void Watchdog<dim>::reset()
 {
+  runaway_ = {};
+  go_back();
+}
+
+template <int dim>
+void Watchdog<dim>::go_back()
+{
   last_speed_ = simulation_->fluid().max_speed();
   runaway_.go_back_to(simulation_->clock().time);
   flickers_.assign(simulation_->bodies().size(), {});

@@ -53,7 +53,7 @@ std::vector<Point> choose_points(const RigidBody &body)
 /// How far the point lies within the region in which every shape is traced; zero outside it.
 double depth(const FluidBox &fluid_box, const Point &point)
 {
-  const Bounds region = fluid_box.surroundings();
+  const Bounds region = fluid_box.traced();
   double least = HUGE_VAL;
   for (int d = 0; d < fluid_box.dim; ++d)
     least = std::min({least, point[d] - region.lower[d], region.upper[d] - point[d]});

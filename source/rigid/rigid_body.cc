@@ -1,6 +1,7 @@
 #include <isochor/base/error.h>
 #include <isochor/base/text.h>
 #include <isochor/input/schema.h>
+#include <isochor/rigid/narrow_places.h>
 #include <isochor/rigid/rigid_body.h>
 
 namespace isochor {
@@ -87,6 +88,8 @@ RigidBody::RigidBody(const Section &section, const FluidBox &fluid_box, double f
   while (drive_.moves() && thickness_ > 1 && shape_.thin_place(thickness_))
     thickness_ -= thickness_step;
   place({}, drive_.velocity(0));
+  if (shape_.crosses_levels())
+    narrow_places_ = find_narrow_places(*this);
   raise_deferred_error(comm);
 }
 

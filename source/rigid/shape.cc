@@ -94,7 +94,7 @@ void RigidShape::read_mesh(const Section &mesh_section, GeometryMeshes &meshes, 
   bounds_ = surface_.bounds();
   region_ = bounds_;
   if (!moves_)
-    region_ = fluid_box_.surroundings();
+    region_ = fluid_box_.traced();
   for (int d = 0; d < dim; ++d)
     if (fluid_box_.periodic[d]) {
       region_.lower[d] = std::min(region_.lower[d], bounds_.lower[d]);
@@ -108,7 +108,7 @@ void RigidShape::read_condition(const Section &body)
   condition_ = [inside = body.expression("Inside", Variables::reference, dim)](const Point &x) {
     return inside(x) != 0;
   };
-  region_ = fluid_box_.surroundings();
+  region_ = fluid_box_.traced();
   for (int d = 0; d < dim; ++d) {
     const double spare = fluid_box_.periodic[d] ? spare_for_period
                          : moves_along_[d]      ? spare_for_motion

@@ -21,6 +21,34 @@ constexpr int spare_margin = 2;
 /// A grid is rebuilt when less than this part of its finest level is still wanted.
 constexpr double least_use = 0.75;
 
+template <int dim>
+Box<dim> cell_at(const Domain<dim> &domain, const Vec<dim> &x)
+{
+  Index<dim> cell{};
+  for (int d = 0; d < dim; ++d) {
+    // The offset keeps round-off from deciding for a node that rests on a face.
+    cell[d] =
+        static_cast<int>(std::floor((x[d] - domain.lower[d]) / domain.finest_spacing() + 1e-3));
+    if (!domain.periodic[d])
+      cell[d] = std::clamp(cell[d], 0, (domain.n_cells[d] << (domain.n_levels - 1)) - 1);
+  }
+  return Box<dim>::of_point(cell);
+}
+
+/// Whether the finest level holds some cells, as far as the domain goes.
+template <int dim>
+bool holds(const Grid<dim> &grid, Box<dim> cells)
+{
+  const Domain<dim> &domain = grid.domain();
+  for (int d = 0; d < dim; ++d)
+    if (!domain.periodic[d])
+      cells = cells.intersection(cells.with_range(d, 0, domain.cells(domain.n_levels - 1).hi[d]));
+  std::int64_t n_lacking = cells.n_points();
+  for (const auto &overlap : grid.finest().overlaps(cells, cell_centers))
+    n_lacking -= overlap.here.n_points();
+  return n_lacking <= 0;
+}
+
 /// Collects finest cells as one bounding box for each quadrant that they fall in.
 template <int dim>
 class Marks {
@@ -173,6 +201,37 @@ void Refinement<dim>::find_region(const Section &refinement)
 }
 
 template <int dim>
+void Refinement<dim>::demand_walls(const std::deque<RigidBody> &bodies, int margin,
+                                   std::vector<Box<dim>> &demands) const
+{
+  if (bodies.empty())
+    return;
+  const Bounds near = Bounds{to_point(domain_.lower), to_point(domain_.upper)}.grown(
+      wall_reach * domain_.finest_spacing(), dim);
+  Marks<dim> marks(quadrants_.back());
+  for (const RigidBody &body : bodies) {
+    const std::vector<Point> &points = body.fine_points();
+    const auto start = [&](std::size_t rank) { return points.size() * rank / mpi::size(comm_); };
+    for (const Point &image : body.images())
+      for (std::size_t p = start(mpi::rank(comm_)), end = start(mpi::rank(comm_) + 1); p < end; ++p)
+        if (const Point x = body.to_box(points[p]) + image; near.holds(x))
+          marks.add(cell_at(domain_, to_vec<dim>(x)));
+  }
+  marks.demand(margin, demands, comm_);
+}
+
+template <int dim>
+bool Refinement<dim>::lacks_walls(const Grid<dim> &grid, const std::deque<RigidBody> &bodies) const
+{
+  if (grid.is_uniform())
+    return false;
+  std::vector<Box<dim>> demands;
+  demand_walls(bodies, 1, demands);
+  return !std::all_of(demands.begin(), demands.end(),
+                      [&](const Box<dim> &cells) { return holds(grid, cells); });
+}
+
+template <int dim>
 std::vector<Box<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<dim>> &bodies,
                                                const std::deque<RigidBody> &rigid_bodies,
                                                const Fluid<dim> *fluid) const
@@ -181,45 +240,17 @@ std::vector<Box<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<dim
     return {};
   const Quadrants<dim> &lattice = quadrants_.back();
   const int finest = domain_.n_levels - 1;
-  const Box<dim> all_cells = domain_.cells(finest);
-  const double per_length = 1 / domain_.finest_spacing();
   std::vector<Box<dim>> demands = region_;
 
-  const auto cell_at = [&](const Vec<dim> &x) {
-    Index<dim> cell{};
-    for (int d = 0; d < dim; ++d) {
-      // The offset keeps round-off from deciding for a node that rests on a face.
-      cell[d] = static_cast<int>(std::floor((x[d] - domain_.lower[d]) * per_length + 1e-3));
-      if (!domain_.periodic[d])
-        cell[d] = std::clamp(cell[d], 0, all_cells.hi[d] - 1);
-    }
-    return Box<dim>::of_point(cell);
-  };
   for (const ImmersedBody<dim> &body : bodies) {
     Marks<dim> marks(lattice);
     for (const Vec<dim> &x : body.motion().coupled_points())
-      marks.add(cell_at(x));
+      marks.add(cell_at(domain_, x));
     marks.demand((body.kernel().width + 1) / 2 + least_margin + spare_margin, demands, comm_);
   }
 
-  if (!rigid_bodies.empty()) {
-    const Bounds near = Bounds{to_point(domain_.lower), to_point(domain_.upper)}.grown(
-        wall_reach * domain_.finest_spacing(), dim);
-    Marks<dim> marks(lattice);
-    for (const RigidBody &body : rigid_bodies) {
-      if (body.shape().crosses_levels())
-        continue;
-      const std::vector<Point> &points = body.shape().outline().points;
-      const auto start = [&](std::size_t rank) { return points.size() * rank / mpi::size(comm_); };
-      for (const Point &image : body.images())
-        for (std::size_t p = start(mpi::rank(comm_)), end = start(mpi::rank(comm_) + 1); p < end;
-             ++p)
-          if (const Point x = body.to_box(points[p]) + image; near.holds(x))
-            marks.add(cell_at(to_vec<dim>(x)));
-    }
-    static_assert(wall_margin == wall_reach + least_margin + spare_margin);
-    marks.demand(wall_margin, demands, comm_);
-  }
+  static_assert(wall_margin == wall_reach + least_margin + spare_margin);
+  demand_walls(rigid_bodies, wall_margin, demands);
 
   if (fluid && vorticity_threshold_) {
     Marks<dim> marks(lattice);
@@ -239,21 +270,11 @@ std::vector<Box<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<dim
 template <int dim>
 bool Refinement<dim>::is_unfit(const Grid<dim> &grid, const std::vector<Box<dim>> &demands) const
 {
-  const Domain<dim> &domain = grid.domain();
-  const Box<dim> all = domain.cells(domain.n_levels - 1);
-  for (const Box<dim> &demand : demands) {
-    Box<dim> needed = demand.grown(-spare_margin);
-    for (int d = 0; d < dim; ++d)
-      if (!domain.periodic[d])
-        needed = needed.intersection(needed.with_range(d, 0, all.hi[d]));
-    std::int64_t n_lacking = needed.n_points();
-    for (const auto &overlap : grid.finest().overlaps(needed, cell_centers))
-      n_lacking -= overlap.here.n_points();
-    if (n_lacking > 0)
+  for (const Box<dim> &demand : demands)
+    if (!holds(grid, demand.grown(-spare_margin)))
       return true;
-  }
   double n_wanted = 0;
-  const auto boxes = nest_boxes(domain, demands);
+  const auto boxes = nest_boxes(domain_, demands);
   for (const Box<dim> &box : boxes.back())
     n_wanted += static_cast<double>(box.n_points());
   return n_wanted < least_use * static_cast<double>(grid.finest().n_cells());

@@ -94,12 +94,17 @@ bool Simulation<dim>::adapt_grid()
       refinement_.demands(bodies(), rigid_.bodies(), fluid_.get());
   if (!refinement_.is_unfit(grid(), demands))
     return false;
+  regrid(demands);
+  return true;
+}
 
+template <int dim>
+void Simulation<dim>::regrid(const std::vector<Box<dim>> &demands)
+{
   auto fluid = make_fluid(std::make_shared<Grid<dim>>(domain(), comm_, demands));
   fluid->take_over(*fluid_, clock_.time);
   fluid_ = std::move(fluid);
   immersed_.place(*fluid_);
-  return true;
 }
 
 template <int dim>
@@ -134,6 +139,8 @@ void Simulation<dim>::restore(Snapshot<dim> snapshot)
     fluid_->take_over(stored, state, clock_.time);
   }
   immersed_.restore(*fluid_, snapshot.bodies);
+  if (refinement_.lacks_walls(grid(), rigid_.bodies()))
+    regrid(refinement_.demands(bodies(), rigid_.bodies(), fluid_.get()));
 }
 
 template class Simulation<2>;

@@ -32,8 +32,8 @@ add_fuzz_target(stl geometry/sources/stl_file.cc geometry/facets.cc geometry/mes
   geometry/cell_type.cc)
 add_fuzz_target(table)
 
-set(readers abaqus abaqus_deck abaqus_elements exodus file_mesh medit mesh_file netcdf_file
-  polygon text_scanner vtk_binary vtk_data vtk_legacy vtk_xml welding)
+set(readers abaqus abaqus_deck abaqus_elements abaqus_model exodus file_mesh medit mesh_file
+  netcdf_file polygon text_scanner vtk_binary vtk_data vtk_legacy vtk_xml welding)
 list(TRANSFORM readers REPLACE ".+" "geometry/sources/\\0.cc")
 add_fuzz_target(mesh ${readers} geometry/box_tree.cc geometry/mesh.cc geometry/cell_type.cc
   base/child_process.cc base/stop_signals.cc base/timer.cc)

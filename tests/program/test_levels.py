@@ -55,6 +55,24 @@ class CrossingWalls(ProgramTest):
         self.assertEqual(cells("Rigid body pipe/Solid side=inside",
                                "Rigid body pipe/Inside=Y^2 > 1"), whole)
 
+    def test_a_septum_and_a_narrow_branch_are_refined_unasked(self):
+        for inside in ("Y^2 < 1 && abs(X - 4.6) > 0.055", "abs(Y) < (X < 4.5 ? 1 : 0.09)"):
+            case = (pipe(2, refinement(3, "x < 0.4")), f"Rigid body pipe/Inside={inside}",
+                    "Time/End=0.2", "Time/Step=0.02")
+            crossing = self.run_case(*case)
+            refined = self.run_case(*case, "Rigid body pipe/Refine wall=true")
+            self.assertLess(crossing.summary["cells"], 0.8 * refined.summary["cells"])
+            flows = [run.last["xmax.flow_rate"] for run in (crossing, refined)]
+            self.assertAlmostEqual(*flows, delta=1e-6 + 0.02 * flows[1])
+
+    def test_a_resume_that_refines_the_wall_does_so_at_once(self):
+        case = (pipe(2, refinement(2, "x < 1")), "Output/Checkpoint interval=3")
+        force = self.run_case(*case, output="run").last["pipe.force_x"]
+        run = self.run_case(*case, "Time/End=3.02", "Rigid body pipe/Refine wall=true",
+                            output="run", flags=["--resume"])
+        self.assertEqual(run.summary["cells"], 4 * 36 * 16)
+        self.assertAlmostEqual(run.last["pipe.force_x"] / force, 1, delta=0.1)
+
     def test_a_moving_wall_must_be_refined(self):
         run = self.run_case(pipe(2, refinement(2, "x < 1")), "Rigid body pipe/Velocity=1, 0",
                             "Rigid body pipe/Refine wall=false", status=2)

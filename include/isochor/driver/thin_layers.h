@@ -25,6 +25,7 @@ private:
     double shear_squared = 0;       ///< of tau / mu
     double speed_squared = 0;
     double speed = 0; ///< at the last look
+    double dx = 0;    ///< of the cells there
 
     double thickness() const { return std::sqrt(speed_squared / shear_squared); }
   };

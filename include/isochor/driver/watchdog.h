@@ -22,8 +22,11 @@ public:
   /// Collective. Throws a SimulationError if the step just taken was unstable.
   void check();
 
-  /// After the simulation has gone back.
+  /// Forgets the steps before.
   void reset();
+
+  /// Forgets the steps that the simulation has taken back.
+  void go_back();
 
 private:
   /// An unstable structure's velocity flips from step to step, by more each time.

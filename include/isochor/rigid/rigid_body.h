@@ -93,6 +93,12 @@ public:
   /// solid without end.
   double compactness() const { return compactness_; }
 
+  /// On the parts of its wall that need the finest cells, at t = 0.
+  const std::vector<Point> &fine_points() const
+  {
+    return shape_.crosses_levels() ? narrow_places_ : shape_.outline().points;
+  }
+
   RigidState initial_state() const;
 
   /// The point of the shape at t = 0 whose motion is given.
@@ -152,6 +158,7 @@ private:
   double reach_ = 0;
   double thickness_ = smooth_thickness;
   double compactness_ = 1;
+  std::vector<Point> narrow_places_;
 
   Pose pose_;
   Screw velocity_;

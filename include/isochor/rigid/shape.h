@@ -30,6 +30,9 @@ struct FluidBox {
   /// All that a grid with its ghosts may ask about.
   Bounds surroundings() const { return box.grown(4 * base_dx, dim); }
 
+  /// Where every shape is known. Checkpoints compare shapes within it, so it must not change.
+  Bounds traced() const { return box.grown(4 * dx, dim); }
+
   /// The image of a point that lies within the box along the chosen directions.
   Point wrapped(Point point, const std::array<bool, 3> &along) const
   {

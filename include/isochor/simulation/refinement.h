@@ -37,7 +37,12 @@ public:
   /// Whether a grid lacks what is needed until the next review, or holds much more.
   bool is_unfit(const Grid<dim> &grid, const std::vector<Box<dim>> &demands) const;
 
+  /// As a stored grid may, if a wall crossed levels then.
+  bool lacks_walls(const Grid<dim> &grid, const std::deque<RigidBody> &bodies) const;
+
 private:
+  void demand_walls(const std::deque<RigidBody> &bodies, int margin,
+                    std::vector<Box<dim>> &demands) const;
   void find_region(const Section &refinement);
   void find_rims(const Boundaries<dim> &boundaries);
 

@@ -74,6 +74,7 @@ public:
   }
 
 private:
+  void regrid(const std::vector<Box<dim>> &demands);
   std::unique_ptr<Fluid<dim>> make_fluid(std::shared_ptr<const Grid<dim>> grid);
 
   MPI_Comm comm_;

@@ -66,7 +66,10 @@ double DistanceTable::look_up_anywhere(const Point &point) const
     place[d] = cube >> brick_bits;
     corner = corner * row + (cube & (brick_width - 1));
   }
-  Brick &brick = scattered_bricks_[place];
+  const auto is_last = [&](int d) { return last_scattered_->first[d] == place[d]; };
+  if (!last_scattered_ || !(is_last(0) && is_last(1) && is_last(2)))
+    last_scattered_ = &*scattered_bricks_.try_emplace(place).first;
+  Brick &brick = last_scattered_->second;
   if (!brick.is_known)
     fill(place, brick);
   return interpolate<dim>(brick, corner, share);

@@ -242,7 +242,7 @@ void Ties<dim>::find_moves(const Vec<dim> *position)
 }
 
 template <int dim>
-Vec<dim> Ties<dim>::force_at(int point) const
+[[gnu::always_inline]] inline Vec<dim> Ties<dim>::force_at(int point) const
 {
   const Vec<dim> move = set_of(point).value(index_of(point), moves_.data());
   double extra = (along_[point] - across_[point]) * inner(move, normals_[point]);
@@ -255,7 +255,7 @@ Vec<dim> Ties<dim>::force_at(int point) const
 }
 
 template <int dim>
-void Ties<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
+[[gnu::flatten]] void Ties<dim>::add_force(const NodalState<dim> &state, Vec<dim> *force)
 {
   find_moves(state.position);
   for (int i = 0; i < n_points(); ++i)

@@ -21,6 +21,9 @@ public:
   /// Without bounds: it is slower, and takes memory only where it is asked.
   DistanceTable(Distance exact, const Lattice &lattice, double band);
 
+  DistanceTable(const DistanceTable &) = delete;
+  DistanceTable(DistanceTable &&) = default;
+
   double operator()(const Point &point) const
   {
     return lattice_.dim == 2 ? look_up<2>(point) : look_up<3>(point);
@@ -50,6 +53,7 @@ private:
   Lattice::Place n_bricks_{1, 1, 1};
   mutable std::vector<Brick> bricks_; ///< none without bounds
   mutable std::unordered_map<Lattice::Place, Brick, Lattice::Hash> scattered_bricks_;
+  mutable std::pair<const Lattice::Place, Brick> *last_scattered_ = nullptr;
 };
 
 } // namespace isochor

@@ -14,12 +14,15 @@ struct MaterialPoints {
   int size() const { return static_cast<int>(cell_of.size()); }
   const int *nodes(int point) const { return cells[cell_of[point]]; }
 
-  /// The loop is unrolled for a quadratic cube, which most points are in.
+  /// The loop is unrolled for a flat facet and a quadratic cube, which most points are in.
   template <class Work>
   void for_each_node(const Work &work) const
   {
     constexpr int usual = dim == 2 ? 9 : 27;
-    if (table.n_nodes == usual)
+    if (table.n_nodes == dim)
+      for (int a = 0; a < dim; ++a)
+        work(a);
+    else if (table.n_nodes == usual)
       for (int a = 0; a < usual; ++a)
         work(a);
     else

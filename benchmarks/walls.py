@@ -45,11 +45,7 @@ def many_bodies(n_repeats: int) -> None:
 
 
 def vessel(n_repeats: int) -> None:
-    full = Case("prm/cavity-3d.prm", (
-        "Fluid/Boundary lid/Velocity=0, 0, 0", "Fluid/Boundary inlet/Side=xmin",
-        "Fluid/Boundary inlet/Type=pressure", "Fluid/Boundary inlet/Pressure=min(10*t, 1)",
-        "Fluid/Boundary outlet/Side=xmax", "Fluid/Boundary outlet/Type=pressure",
-        "Time/Step=0.15*dx")).for_steps(600)
+    full = Case("benchmarks/duct.prm").for_steps(500)
     pipe = full.with_settings(
         "Rigid body pipe/Inside=(Y - 0.25 - 0.5*X)^2 + (Z - 0.3 - 0.4*X)^2 < 0.1/pi",
         "Rigid body pipe/Solid side=outside")

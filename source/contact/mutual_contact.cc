@@ -298,7 +298,8 @@ void MutualContact<dim>::update()
 {
   std::array<double, 2> ways{};
   for (const Skin<dim> *skin : skins_)
-    ways = {std::max(ways[0], skin->travel()), std::max(ways[1], skin->stride())};
+    ways = {std::max(ways[0], skin->travel()),
+            has_candidates_ ? std::max(ways[1], skin->stride()) : 0};
   mpi::reduce(ways, MPI_MAX, comm_);
   const bool is_stale = !has_list_ || ways[0] > margin * dx_;
   const double gained = is_stale ? 0 : 2 * ways[1];

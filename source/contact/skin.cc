@@ -187,10 +187,15 @@ void Skin<dim>::expect(const NodalVectors<dim> &position, const NodalVectors<dim
 template <int dim>
 double Skin<dim>::way_from(const NodalVectors<dim> &earlier) const
 {
+  const Vec<dim> *now = expected_.data();
+  const Vec<dim> *then = earlier.data();
+  const std::size_t n = std::min(earlier.size(), expected_.size());
   double largest = 0;
-  for (std::size_t i = 0; i < std::min(earlier.size(), expected_.size()); ++i) {
-    const Point way = to_point(expected_[i]) - to_point(earlier[i]);
-    largest = std::max(dot(way, way), largest);
+#pragma omp simd reduction(max : largest)
+  for (std::size_t i = 0; i < n; ++i) {
+    const auto square = [&](int d) { return (now[i][d] - then[i][d]) * (now[i][d] - then[i][d]); };
+    const double sum = dim == 2 ? square(0) + square(1) : square(0) + square(1) + square(dim - 1);
+    largest = sum > largest ? sum : largest;
   }
   return std::sqrt(largest);
 }

@@ -26,8 +26,8 @@ class Traffic:
 
 def cavity(n: int) -> Case:
     """With the viscosity at which it takes as many viscous sweeps as the modelled grid does."""
-    return Case("prm/cavity-3d.prm",
-                (f"Constants/N={n}", f"Fluid/Viscosity={0.001 * N_MODELLED / n}"))
+    return Case("prm/cavity-3d.prm", (f"Constants/N={n}", "Time/Step=0.25*dx",
+                                      f"Fluid/Viscosity={0.001 * N_MODELLED / n}"))
 
 
 def count(n: int, n_ranks: int) -> tuple[Traffic, float]:

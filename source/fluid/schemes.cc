@@ -43,6 +43,8 @@ void Fluid<dim>::find_initial_pressure(double dt)
 {
   Step step = start_step({0, dt, dt});
   step.is_trial = true;
+  if (has_walls())
+    wall_iteration_->start_trial();
   heun_step(step);
   if (has_walls())
     step.walls->complete_trial();

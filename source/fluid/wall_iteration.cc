@@ -20,7 +20,7 @@ constexpr double total_tolerance = 5e-3;
 /// fluid.
 constexpr double strict_share = 0.25;
 
-/// A trial step aims at this share of its first slip.
+/// A trial step aims at this share of its first slip, in both of its passes.
 constexpr double trial_share = 1e-3;
 
 /// A slip below this share of the largest speed is round-off.
@@ -114,8 +114,9 @@ double WallIteration<dim>::run(const Step &step, const Totals &totals)
     seam_mask_ = grid_->make_field();
     correction_ = grid_->make_face_field();
   }
-  const double strictness =
-      step.is_trial ? std::min(trial_share * progress.excess, strict_share) : strict_share;
+  if (step.is_trial)
+    trial_strictness_ = std::clamp(trial_share * progress.excess, trial_strictness_, strict_share);
+  const double strictness = step.is_trial ? trial_strictness_ : strict_share;
   if (!has_seams_ || !are_seams_steady())
     has_seams_ = find_seams(step);
   if (*has_seams_) {

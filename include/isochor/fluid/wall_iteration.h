@@ -60,6 +60,8 @@ public:
   /// The slip that the last run had to leave, over the largest speed; 0 if the walls held.
   double failure() const { return failure_; }
 
+  void start_trial() { trial_strictness_ = 0; }
+
 private:
   struct Progress {
     double speed;
@@ -86,6 +88,7 @@ private:
   const Grid<dim> *grid_;
   Solvers solvers_;
   double failure_ = 0;
+  double trial_strictness_ = 0;
 
   // These are made when they are first needed.
   FaceField<dim> correction_;

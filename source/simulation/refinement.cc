@@ -274,7 +274,7 @@ bool Refinement<dim>::is_unfit(const Grid<dim> &grid, const std::vector<Box<dim>
     if (!holds(grid, demand.grown(-spare_margin)))
       return true;
   double n_wanted = 0;
-  const auto boxes = nest_boxes(domain_, demands);
+  const auto boxes = nest_boxes(grid.domain(), demands);
   for (const Box<dim> &box : boxes.back())
     n_wanted += static_cast<double>(box.n_points());
   return n_wanted < least_use * static_cast<double>(grid.finest().n_cells());

@@ -141,13 +141,17 @@ class Batch:
         self.attempts: dict[str, Attempt] = {}
         self.waiting: list[str] = []
         self.running: dict[str, Process] = {}
-        self.stop_requested = False
+        self.stop_requested = self.was_interrupted = False
 
     def is_settled(self, name: str) -> bool:
         attempt = self.attempts.get(name)
         if attempt and attempt.status == "failed":
             return not (self.arguments.retry_failed or attempt.was_cut_off)
         return attempt is not None and attempt.status == "finished"
+
+    def list_finished(self) -> list[str]:
+        return [name for name in self.jobs
+                if name in self.attempts and self.attempts[name].status == "finished"]
 
     def can_resume(self, name: str) -> bool:
         """A checkpoint from before the attempt belongs to another version of the case."""
@@ -197,15 +201,17 @@ class Batch:
                   "mesh or table is not noticed. Rebuild it, or have the launcher pass on "
                   f"{LIST_VARIABLE}.", file=sys.stderr)
 
-    def run(self) -> dict[str, Attempt]:
-        """The caller holds the directory's lock."""
-        def request_stop(*_: object) -> None:
-            self.stop_requested = True
-
+    def plan(self) -> None:
+        """Finds the runs to do. The caller holds the directory's lock until run() has ended."""
         self.earlier_records = sweep_record.load(self.directory)
         self.attempts = load_attempts(self.directory, self.jobs, self.solver,
                                       self.arguments.keep_outdated)
         self.waiting = [name for name in self.jobs if not self.is_settled(name)]
+
+    def run(self) -> dict[str, Attempt]:
+        def request_stop(*_: object) -> None:
+            self.stop_requested = self.was_interrupted = True
+
         n_at_a_time = self.arguments.jobs or max(
             1, len(os.sched_getaffinity(0)) // self.arguments.ranks)
         print(f"{len(self.waiting)} of {len(self.jobs)} runs to do, {n_at_a_time} at a time",

@@ -1,11 +1,29 @@
-"""Reads a run's statistics.csv, also while it is being written."""
+"""Reads a run's statistics.csv, also while it is being written, and finds its columns by name."""
 
 import csv
+import fnmatch
 import io
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 from . import UserError
+
+
+def match_titles(titles: list[str], pattern: str) -> list[str]:
+    """Brackets are first taken as part of a name, and then one by one, from the last, as a set of
+    characters. So 'valve [1].force_[xy]' finds two columns of the structure 'valve [1]'."""
+    if pattern in titles:
+        return [pattern]
+    for n_literal in range(pattern.count("["), -1, -1):
+        if matches := fnmatch.filter(titles, pattern.replace("[", "[[]", n_literal)):
+            return matches
+    return []
+
+
+def unknown_column(name: str, source: Path | str, titles: Sequence[str]) -> UserError:
+    return UserError(f"There is no column '{name}' in {source}. "
+                     f"The columns are: {', '.join(titles)}.")
 
 
 def read_statistics(run: Path) -> dict[str, list[float]]:

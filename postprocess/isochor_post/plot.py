@@ -1,14 +1,18 @@
-"""One panel for each column, one line for each run or series of a sweep."""
+"""One panel for each column, with a line for each run, time or series of a sweep."""
 
 import argparse
-import fnmatch
+import itertools
 import math
 import os
 from pathlib import Path
 from typing import Any
 
-from . import UserError
-from .plot_data import Line, read_lines, unknown_column
+from . import UserError, line_data, plot_data
+from .columns import match_titles, unknown_column
+from .measured import Points, read_points
+from .plot_data import Line
+
+MARKERS = "os^Dv<>p"
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -17,21 +21,16 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-y", "--columns", nargs="+", action="extend", metavar="COLUMN",
                         help="names, or patterns such as 'tip.*' (default: all)")
     parser.add_argument("-x", metavar="COLUMN",
-                        help="default: time, or a sweep's first varied entry")
+                        help="default: time, a sweep's first varied entry, or the coordinate "
+                             "along a line")
+    parser.add_argument("--line", metavar="NAME", help="plot each run's lines/NAME.csv")
+    parser.add_argument("--time", nargs="+", action="extend", type=float, metavar="T",
+                        help="the times at which to plot a line (default: the last)")
+    parser.add_argument("--measured", nargs="+", action="extend", type=Path, default=[],
+                        metavar="FILE", help="CSV files of points to draw as markers")
     parser.add_argument("--log", action="store_true", help="plot magnitudes on a log scale")
     parser.add_argument("-o", "--output", type=Path, default=Path("plot.png"),
                         help="a .png, .pdf or .svg file (default: plot.png)")
-
-
-def match_titles(titles: list[str], pattern: str) -> list[str]:
-    """Brackets are first taken as part of a name, and then one by one, from the last, as a set of
-    characters. So 'valve [1].force_[xy]' finds two columns of the structure 'valve [1]'."""
-    if pattern in titles:
-        return [pattern]
-    for n_literal in range(pattern.count("["), -1, -1):
-        if matches := fnmatch.filter(titles, pattern.replace("[", "[[]", n_literal)):
-            return matches
-    return []
 
 
 def select_columns(lines: list[Line], patterns: list[str]) -> list[str]:
@@ -68,15 +67,19 @@ def name_lines(lines: list[Line]) -> list[str]:
     """By what sets them apart."""
     sources = {line.source.absolute() for line in lines}
     shared = os.path.commonpath([source.parent for source in sources])
+    is_one_line = len({source.name for source in sources}) == 1 and all(
+        map(line_data.is_line_file, sources))
     names = []
     for line in lines:
-        source = str(line.source.absolute().relative_to(shared))
+        path = line.source.absolute().relative_to(shared)
+        source = str(path.parent.parent if is_one_line else path)
         parts = [source] if len(sources) > 1 or not line.fixed_values else []
         names.append(": ".join(filter(None, [*parts, line.fixed_values])))
     return names
 
 
-def draw(lines: list[Line], titles: list[str], log: bool, output: Path) -> None:
+def draw(lines: list[Line], measured: list[Points], titles: list[str], log: bool,
+         output: Path) -> None:
     n_across = math.ceil(math.sqrt(len(titles) / 2))
     n_down = math.ceil(len(titles) / n_across)
     figure = new_figure(6.4 * n_across, 1.6 + 2.4 * n_down)
@@ -90,28 +93,49 @@ def draw(lines: list[Line], titles: list[str], log: bool, output: Path) -> None:
             values = line.columns.get(title, [math.nan] * len(line.x))
             axes.plot(line.x, [abs(value) for value in values] if log else values,
                       marker="o" if line.is_sweep else "." if len(values) < 30 else "")
-        if place == 0:
+        shown = [points for points in measured if points.panel == title]
+        for points, marker in zip(shown, itertools.cycle(MARKERS)):
+            axes.plot(points.x, [abs(value) for value in points.y] if log else points.y,
+                      linestyle="", marker=marker, color="black", markerfacecolor="none")
+        if place == 0 or shown:
+            names = name_lines(lines) + [points.label for points in shown]
             # The space keeps Matplotlib from dropping a name that begins with an underscore.
-            axes.legend(axes.lines, [f" {name}" for name in name_lines(lines)])
+            axes.legend(axes.lines, [f" {name}" for name in names])
     try:
         figure.savefig(output, dpi=150)
     except ValueError as error:
         raise UserError(f"Cannot write {output}: {error}.") from error
 
 
+def read_source(source: Path, arguments: argparse.Namespace) -> list[Line]:
+    if arguments.line is not None or line_data.is_line_file(source):
+        return [line for path in line_data.find_files(source, arguments.line)
+                for line in line_data.read_lines(path, arguments.time, arguments.x)]
+    if arguments.time:
+        raise UserError("--time chooses the times of a line. Name the line with --line.")
+    return plot_data.read_lines(source, arguments.x)
+
+
 def run(arguments: argparse.Namespace) -> int:
     lines = [line for source in dict.fromkeys(arguments.runs)
-             for line in read_lines(source, arguments.x)]
+             for line in read_source(source, arguments)]
     x_titles = list(dict.fromkeys(line.x_title for line in lines))
     if len(x_titles) > 1:
         raise UserError(f"The horizontal axis cannot be both '{x_titles[0]}' and '{x_titles[1]}'. "
                         "Plot a sweep apart from its runs, or name a common column with -x.")
     if any(isinstance(value, str) for line in lines for value in line.x):
+        if arguments.measured:
+            raise UserError(f"--measured needs numbers on the horizontal axis, but '{x_titles[0]}' "
+                            "has words. Choose another with -x.")
         for line in lines:  # One axis cannot hold both words and numbers.
             line.x = [value if isinstance(value, str) else f"{value:g}" for value in line.x]
     titles = select_columns(lines, arguments.columns or ["*"])
     if not arguments.columns:
-        titles = [title for title in titles if title not in ("step", *x_titles)] or titles
-    draw(lines, titles, arguments.log, arguments.output)
+        left_out = {*x_titles, *(title for line in lines for title in line.coordinates)}
+        titles = [title for title in titles if title not in left_out] or titles
+    others = [title for title in select_columns(lines, ["*"]) if title not in titles]
+    measured = [points for path in arguments.measured
+                for points in read_points(path, x_titles[0], titles, others)]
+    draw(lines, measured, titles, arguments.log, arguments.output)
     print(f"Wrote {arguments.output}")
     return 0

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import UserError
-from .columns import read_statistics, read_statistics_file
+from .columns import read_statistics, read_statistics_file, unknown_column
 from .sweep_record import read_table
 
 
@@ -16,13 +16,9 @@ class Line:
     x_title: str
     x: Sequence[float] | Sequence[str]
     columns: dict[str, list[float]]
-    fixed_values: str = ""  # Those of a sweep's other entries.
+    fixed_values: str = ""  # Those of a sweep's other entries, or the time of a run's line.
     is_sweep: bool = False
-
-
-def unknown_column(name: str, source: Path, titles: Sequence[str]) -> UserError:
-    return UserError(f"There is no column '{name}' in {source}. "
-                     f"The columns are: {', '.join(titles)}.")
+    coordinates: tuple[str, ...] = ("step",)  # Columns that get a panel only on request.
 
 
 def as_number(text: str) -> float:

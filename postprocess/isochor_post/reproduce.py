@@ -84,6 +84,7 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.report:
         runs = batch.Batch(arguments, directory, list_jobs(chosen, arguments))
         with sweep_record.lock(directory):
+            runs.plan()
             runs.run()
     elif not (directory / "sweep.json").is_file():
         raise UserError(f"There are no runs in {directory} to report on.")

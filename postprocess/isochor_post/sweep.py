@@ -5,7 +5,8 @@ import itertools
 import re
 from pathlib import Path
 
-from . import UserError, batch, sweep_record
+from . import UserError, batch, sweep_means, sweep_record
+from .sweep_means import Means
 
 
 # No word of a command line can hold this.
@@ -31,6 +32,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
                         type=lambda word: word.removeprefix(VALUE_MARK),
                         metavar=("ENTRY", "VALUE"), help="for example: --vary Constants/M 16 32")
     parser.add_argument("-o", "--output", type=Path, help="default: output/CASE-sweep")
+    sweep_means.declare(parser)
     batch.declare(parser)
 
 
@@ -56,21 +58,34 @@ def list_points(varied: list[list[str]]) -> dict[str, dict[str, str]]:
     return {directory_name(point): point for point in points}
 
 
+def cover_values(points: dict[str, dict[str, str]]) -> list[str]:
+    """The first run, and each that differs from it in one entry: together they have every value."""
+    first = next(iter(points.values()))
+    return [name for name, values in points.items() if len(values.items() - first.items()) <= 1]
+
+
 def run(arguments: argparse.Namespace) -> int:
     if not arguments.case.is_file():
         raise UserError(f"There is no case file {arguments.case}.")
     points = list_points(arguments.vary)
+    means = Means.from_options(arguments)
     directory = arguments.output or Path("output") / f"{arguments.case.stem}-sweep"
     jobs = {name: batch.Job(arguments.case, [*arguments.set, *map("=".join, values.items())])
             for name, values in points.items()}
     runs = batch.Batch(arguments, directory, jobs)
 
     with sweep_record.lock(directory):
+        runs.plan()
+        if means and runs.waiting:
+            means.check_before(runs, cover_values(points))
         attempts = runs.run()
-        table = sweep_record.write_table(directory, points, attempts)
+        cells, faults = means.of_runs(runs) if means else ({}, [])
+        table = sweep_record.write_table(directory, points, attempts, cells)
 
     counts = batch.count_statuses(jobs, attempts)
     print(", ".join(f"{n} {status}" for status, n in counts.items()) + f". See {table}")
+    if faults:
+        raise faults[0]
     if set(counts) - {"finished", "failed"}:
         return 4
     return 3 if counts["failed"] else 0

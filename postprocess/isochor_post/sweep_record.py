@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import fcntl
+import itertools
 import json
 import math
 import re
@@ -71,12 +72,16 @@ def save(directory: Path, attempts: dict[str, Attempt]) -> None:
     unfinished.replace(directory / "sweep.json")
 
 
+def as_text(number: float) -> str:
+    return "" if math.isnan(number) else repr(number).removesuffix(".0")
+
+
 def last_row(run: Path) -> dict[str, str]:
     try:
         columns = read_statistics(run)
     except UserError:
         return {}
-    return {title: repr(values[-1]).removesuffix(".0")
+    return {title: as_text(values[-1])
             for title, values in columns.items() if not math.isnan(values[-1])}
 
 
@@ -87,7 +92,7 @@ def as_cell(text: str) -> str:
 
 
 def write_table(directory: Path, points: dict[str, dict[str, str]],
-                attempts: dict[str, Attempt]) -> Path:
+                attempts: dict[str, Attempt], means: dict[str, dict[str, float]]) -> Path:
     """Only a finished run has results: the last row of any other is not an answer."""
     rows = []
     for name, values in points.items():
@@ -95,9 +100,11 @@ def write_table(directory: Path, points: dict[str, dict[str, str]],
         if name in attempts:
             row.update(status=attempts[name].status, message=attempts[name].message)
         rows.append(row | last_row(directory / name) if row["status"] == "finished" else row)
+    titles = list(dict.fromkeys(itertools.chain(*rows, *means.values())))
+    for name, row in zip(points, rows):
+        row.update({title: as_text(value) for title, value in means.get(name, {}).items()})
     path = directory / "sweep.csv"
     with path.open("w", newline="", encoding="utf-8", errors="replace") as file:
-        titles = list(dict.fromkeys(title for row in rows for title in row))
         lines = [titles, *([row.get(title, "") for title in titles] for row in rows)]
         csv.writer(file).writerows(map(as_cell, line) for line in lines)
     return path

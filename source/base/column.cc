@@ -6,9 +6,20 @@
 namespace isochor {
 namespace {
 
-constexpr std::array subject_names = {
-    "the run",      "an exact solution", "a structure", "a structure's probe",
-    "a rigid body", "a fluid probe",     "a meter",     "an open boundary"};
+constexpr std::array subject_names = {"the run",
+                                      "an exact solution",
+                                      "a structure",
+                                      "a structure's probe",
+                                      "a cavity",
+                                      "a rigid body",
+                                      "a wall's probe",
+                                      "a scalar",
+                                      "a scalar's condition",
+                                      "a fluid probe",
+                                      "a meter",
+                                      "an open boundary",
+                                      "a node",
+                                      "a branch"};
 
 /// Sorted, since the order in which files declare them is the linker's.
 std::map<std::pair<Subject, std::string>, const Column *> &all_columns()

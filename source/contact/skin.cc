@@ -1,6 +1,7 @@
+#include <isochor/base/disjoint_sets.h>
 #include <isochor/base/mpi.h>
 #include <isochor/contact/skin.h>
-#include <isochor/geometry/disjoint_sets.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/geometry/pieces.h>
 
 namespace isochor {

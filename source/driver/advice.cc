@@ -93,7 +93,7 @@ void print_setup(Simulation<dim> &simulation, const StepControl<dim> &control, L
     log.print(concat("  Structure ", body.name(), ": ", body.structure().description(), "; ",
                      body.motion().description()));
 
-  for (const RigidBody &body : simulation.rigid().bodies())
+  for (const RigidBody &body : simulation.rigid().bodies()) {
     log.print(concat("  Rigid body ", body.name(), ": ",
                      body.drive().is_free() ? "free"
                      : body.drive().moves() ? "driven"
@@ -102,6 +102,9 @@ void print_setup(Simulation<dim> &simulation, const StepControl<dim> &control, L
                      body.shape().crosses_levels() ? ", not refined for its own sake" : "",
                      ", with its centre at ", to_vec<dim>(body.center()),
                      describe_spans(body.shape())));
+    for (const std::string &end : body.shape().ends().describe())
+      log.print("    End: " + end);
+  }
   if (const std::optional<Contact> &contact = simulation.rigid().region().contact())
     for (const std::string &joint : contact->describe_joints())
       log.print("  Joint: " + joint);

@@ -50,6 +50,10 @@ PictureSettings PictureSettings::read(const Section &root)
     settings.fields = all;
   if (settings.fields == std::vector<std::string>{"solid"} && root.sections("Rigid body").empty())
     output.fail("Fields", "Only a Rigid body gives the field solid. Name another field too.");
+  for (const std::string &field : settings.fields)
+    if (field.rfind("mean_", 0) == 0 && output.has("Fields") && !output.has("Average from"))
+      output.fail("Fields",
+                  "Only a run with Average from has the field " + field + ". Set that too.");
   for (const Section &slice : output.sections("Slice"))
     settings.slices.push_back(read_slice(slice, root));
   return settings;

@@ -16,7 +16,7 @@ Recorder<dim>::Recorder(RunDirectory &directory, Simulation<dim> &simulation,
     body_series_.emplace_back(directory, series_name(body.name()));
   for (const RigidBody &body : simulation.rigid().bodies()) {
     body_series_.emplace_back(directory, series_name(body.name()));
-    wall_pictures_.emplace_back(body);
+    wall_pictures_.emplace_back(body, simulation.averages().walls());
   }
 }
 

@@ -89,6 +89,8 @@ ExitStatus run_in_directory(const CommandLine &command, const std::string &used_
   checkpoint.reset();
   keep_case_in_checkpoints(parameters, simulation, checkpoints);
   log.open(directory);
+  for (const std::string &warning : take_deferred_warnings())
+    log.warn(warning);
   directory.write(RunDirectory::parameters_name, parameters);
 
   const double start = wall_seconds();
@@ -195,6 +197,7 @@ Schema declare_parameters()
   Simulation<3>::declare_parameters(root);
   Statistics<3>::declare_parameters(root);
   OutputSchedule::declare_parameters(root);
+  Averages<3>::declare_parameters(root.section("Output"));
   return root;
 }
 

@@ -44,7 +44,8 @@ bool is_at_rest(const Section &structure, const Schema &schema)
   for (const Section &tether : structure.sections("Tether"))
     if (tether.has("Target"))
       return false;
-  return has_only(structure, schema, {"Kernel", "Damping", "Material", "Tether", "Probe"});
+  return has_only(structure, schema,
+                  {"Kernel", "Damping", "Material", "Tether", "Probe", "Cavity"});
 }
 
 /// Whether every given velocity is zero, and all openings have one pressure.
@@ -57,8 +58,8 @@ bool is_at_rest(const Boundaries<dim> &boundaries)
   for (const auto &part : boundaries.parts()) {
     const BoundaryCondition &condition = *part.condition;
     const bool is_opening = !condition.kind.gives_normal_velocity;
-    const bool varies = condition.depends_on_time() || condition.lumped_model();
-    if (condition.depends_on_position() ||
+    const bool varies = condition.depends_on_time() || part.node;
+    if (part.is_end() || condition.depends_on_position() ||
         (varies && (!is_opening || condition.kind.gives_traction())))
       return false;
     n_openings += is_opening;
@@ -82,7 +83,8 @@ std::string explain_rest(const Section &root, const Schema &schema,
   const bool is_hydrostatic = !fluid.body_force.depends_on_position() &&
                               fluid.boundaries.is_closed() &&
                               std::count(periodic.begin(), periodic.end(), true) == 0;
-  if (!has_only(root, schema, {"Dimension", "Table", "Structure"}) ||
+  if (!root.section("Circuit").sections("Node").empty() ||
+      !has_only(root, schema, {"Dimension", "Table", "Structure"}) ||
       !has_only(
           root.section("Fluid"), *schema.find_section("Fluid"),
           {"Density", "Viscosity", "Convection", "Body force", "Boundary", "Probe", "Meter"}) ||

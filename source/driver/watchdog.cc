@@ -1,6 +1,7 @@
 #include <isochor/base/text.h>
 #include <isochor/base/timer.h>
 #include <isochor/driver/distortion.h>
+#include <isochor/driver/open_ends.h>
 #include <isochor/driver/watchdog.h>
 #include <isochor/motion/carried/tether_slip.h>
 #include <isochor/motion/own/own_motion.h>
@@ -86,6 +87,7 @@ void Watchdog<dim>::check()
   if (is_due || clock.has_reached(settings_.end) || clock.step >= settings_.max_steps) {
     warn_of_distortion();
     warn_of_own_motions();
+    warn_of_open_ends();
     overlap_.check();
     sheets_.check();
   }
@@ -214,6 +216,16 @@ void Watchdog<dim>::warn_of_distortion()
         are_uneven_.insert(&body);
         log_->warn(concat("At t = ", simulation_->clock().time, ' ', uneven));
       }
+}
+
+template <int dim>
+void Watchdog<dim>::warn_of_open_ends()
+{
+  if (const std::string text = has_reached_end_ ? "" : describe_body_in_open_end(*simulation_);
+      !text.empty()) {
+    has_reached_end_ = true;
+    log_->warn(concat("At t = ", simulation_->clock().time, ' ', text));
+  }
 }
 
 template <int dim>

@@ -30,6 +30,13 @@ struct FieldTransfer {
     }
   }
 
+  void operator()(const char *name, Transfer transfer, NamedFields &from, NamedFields &to)
+  {
+    for (auto &[key, field] : to)
+      if (from.count(key) > 0)
+        (*this)(name, transfer, from.at(key), field);
+  }
+
   template <class Item>
   void operator()(const char *name, Transfer transfer, std::optional<Item> &from,
                   std::optional<Item> &to)
@@ -55,19 +62,21 @@ Fluid<dim>::Fluid(std::shared_ptr<const Grid<dim>> grid, const FluidProblem<dim>
       ghosts_(*grid_, boundary_.velocity_mirrors(), Halo::full),
       projection_(*grid_, boundary_.velocity_mirrors(), boundary_.pressure_mirror(),
                   problem.pressure_solver),
-      openings_(*grid_, problem.boundaries, boundary_, problem.density),
-      other_velocity_(grid_->make_face_field()),
+      openings_(*grid_, boundary_, problem.density), other_velocity_(grid_->make_face_field()),
       explicit_terms_(*grid_, parts_, problem, state_), scratch_{grid_->make_field(),
                                                                  grid_->make_field()}
 {
   state_.velocity = grid_->make_face_field();
   state_.pressure = grid_->make_field();
   state_.convection = grid_->make_face_field();
-  state_.lumped = problem.boundaries.initial_lumped_states();
+  state_.lumped = problem.boundaries.initial_lumped_state();
+  complete_means();
   for (int c = 0; c < dim; ++c)
     viscous_solvers_.emplace_back(*grid_, parts_, boundary_.velocity_mirror(c));
   if (!projection_.is_direct())
     state_.potential = grid_->make_field();
+  for (const OpenEnd<dim> &end : boundary_.ends())
+    projection_.add_sources(end.cells());
   openings_.prepare(projection_, other_velocity_, scratch_);
   if (has_walls())
     wall_iteration_.emplace(*grid_, typename WallIteration<dim>::Solvers{
@@ -82,13 +91,13 @@ void Fluid<dim>::initialize()
     add_expression(*grid_, problem_->initial_velocity, 0, state_.velocity);
   raise_deferred_error(grid_->comm());
   const auto walls = has_walls() ? constraint_->impose(state_.velocity) : nullptr;
+  boundary_.set_velocity(0, state_.velocity);
+  openings_.impose(state_.velocity);
   adopt_velocity(0);
   if (max_speed_ > 0) {
     // The impulse that starts the flow is no pressure, and is dropped.
     const double dt = grid_->finest().spacing() / max_speed_;
-    const auto project = [&] {
-      return projection_.apply(state_.velocity, state_.pressure, {1 / dt, 0}, scratch_);
-    };
+    const auto project = [&] { return this->project({1 / dt, 0}, state_.velocity, nullptr); };
     const Totals totals = project();
     if (has_walls()) {
       typename WallIteration<dim>::Step projected(*walls, state_.velocity, scratch_[1], project);
@@ -98,8 +107,10 @@ void Fluid<dim>::initialize()
     }
     state_.wall_history.clear();
     state_.pressure.fill(0);
+    openings_.complete(state_.lumped);
     adopt_velocity(0);
   }
+  openings_.adopt(0, state_.velocity, state_.pressure, state_.lumped);
   raise_deferred_error(grid_->comm());
 }
 
@@ -107,12 +118,13 @@ template <int dim>
 void Fluid<dim>::restore(FluidState<dim> state, double time)
 {
   state_ = std::move(state);
+  complete_means();
   if (projection_.is_direct())
     state_.potential.reset();
   else if (!state_.potential)
     state_.potential = grid_->make_field();
-  openings_.adopt_pressure(state_.pressure, state_.lumped);
   adopt_velocity(time);
+  openings_.adopt(time, state_.velocity, state_.pressure, state_.lumped);
 }
 
 template <int dim>
@@ -128,10 +140,23 @@ void Fluid<dim>::take_over(const Grid<dim> &old_grid, FluidState<dim> &old, doub
   FluidState<dim>::for_each_item(
       FieldTransfer<dim>{{old_grid, *grid_, ghosts_}, {old_grid, *grid_, pressure_ghosts()}}, old,
       state_);
-  openings_.adopt_pressure(state_.pressure, state_.lumped);
+  openings_.adopt(time, state_.velocity, state_.pressure, state_.lumped);
+  if (!boundary_.ends().empty())
+    ghosts_.fill(state_.velocity);
+  for (OpenEnd<dim> &end : boundary_.ends())
+    if (end.is_free())
+      end.follow(state_.velocity, HUGE_VAL);
+  openings_.impose(state_.velocity);
   // A given inflow sums to a slightly different flow on other faces.
   projection_.apply(state_.velocity, state_.pressure, {}, scratch_);
   adopt_velocity(time);
+}
+
+template <int dim>
+void Fluid<dim>::complete_means()
+{
+  for (Centering c = cell_centers; c < dim && problem_->keeps_means; ++c)
+    state_.means.try_emplace(mean_name(c), grid_->field_size());
 }
 
 template <int dim>

@@ -46,7 +46,7 @@ void FluidProblem<dim>::declare_parameters(Schema &fluid)
 }
 
 template <int dim>
-FluidProblem<dim>::FluidProblem(const Section &fluid, const Domain<dim> &domain)
+FluidProblem<dim>::FluidProblem(const Section &fluid, const Domain<dim> &domain, Circuit circuit)
     : density(fluid.number("Density", Range::positive)),
       viscosity(fluid.number("Viscosity", Range::non_negative)),
       convection(read_convection_scheme(fluid)),
@@ -55,7 +55,8 @@ FluidProblem<dim>::FluidProblem(const Section &fluid, const Domain<dim> &domain)
                           : ConvectionForm::conservative),
       gravity(fluid.has("Gravity") ? fluid.point<dim>("Gravity") : Vec<dim>{}),
       initial_velocity(read_optional_vector(fluid, "Initial velocity", dim)),
-      body_force(read_optional_vector(fluid, "Body force", dim)), boundaries(fluid, domain),
+      body_force(read_optional_vector(fluid, "Body force", dim)),
+      boundaries(fluid, domain, std::move(circuit)),
       pressure_solver(PressureSolverSettings::read(fluid))
 {
 }

@@ -3,18 +3,23 @@
 namespace isochor {
 namespace {
 
-/// Calls work(row, length) for the rows of the pressure and the velocity.
+/// Calls work(row, length) for the rows of the pressure, the velocity and the means.
 template <int dim, class State, class Work>
 void for_each_kept_row(const Grid<dim> &grid, State &state, Work work)
 {
-  for (Centering c = cell_centers; c < dim; ++c)
+  const auto for_rows_of = [&](auto &field, Centering centering) {
     for (const Patch<dim> *patch : grid.leaves()) {
-      auto &field = c == cell_centers ? state.pressure : state.velocity[c];
-      const Box<dim> own = patch->owned(c);
+      const Box<dim> own = patch->owned(centering);
       for_each_row(own, [&](const Index<dim> &first) {
         work(field.data() + patch->layout(first), own.size(0));
       });
     }
+  };
+  for_rows_of(state.pressure, cell_centers);
+  for (int c = 0; c < dim; ++c)
+    for_rows_of(state.velocity[c], c);
+  for (auto &mean : state.means)
+    for_rows_of(mean.second, cell_centers);
 }
 
 } // namespace
@@ -28,6 +33,8 @@ void FluidSketch<dim>::take(const Grid<dim> &grid, const FluidState<dim> &state)
   };
   FluidState<dim>::for_each_item(copy, state, numbers_);
   numbers_.convection_age = 0;
+  for (const auto &mean : state.means)
+    numbers_.means.try_emplace(mean.first);
   std::size_t n_values = 0;
   for_each_kept_row(grid, state, [&](const double *, int n) { n_values += n; });
   values_.resize(n_values);
@@ -44,6 +51,8 @@ FluidState<dim> FluidSketch<dim>::expand(const Grid<dim> &grid) const
   state.velocity = grid.make_face_field();
   state.pressure = grid.make_field();
   state.convection = grid.make_face_field();
+  for (auto &mean : state.means)
+    mean.second = grid.make_field();
   const float *next = values_.data();
   for_each_kept_row(grid, state, [&](double *row, int n) {
     std::copy_n(next, n, row);

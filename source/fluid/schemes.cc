@@ -33,7 +33,7 @@ void Fluid<dim>::advance(const TimeStep &time_step)
   if (may_ring(step.length))
     explicit_terms_.store_diffusion(state_.last_dt == 0 ? other_velocity_ : state_.velocity);
   std::swap(state_.velocity, other_velocity_);
-  openings_.complete_step(state_.lumped);
+  openings_.complete(state_.lumped);
   state_.last_dt = step.length;
   explicit_terms_.end_force();
 }
@@ -50,6 +50,7 @@ void Fluid<dim>::find_initial_pressure(double dt)
     step.walls->complete_trial();
   explicit_terms_.end_force();
   adopt_velocity(0);
+  openings_.adopt(0, state_.velocity, state_.pressure, state_.lumped);
 }
 
 /// With none from the step before, convection is the mean of those at the start and at a predicted
@@ -144,6 +145,8 @@ auto Fluid<dim>::start_step(const TimeStep &time_step) -> Step
     step.walls = constraint_->start_step(step, step.diffusivity);
   explicit_terms_.gather_force(step.start + step.length / 2, ghosts_, boundary_);
   backflow_.update(state_.velocity);
+  openings_.start_step(step, state_.velocity, state_.lumped,
+                       problem_->viscosity / problem_->density);
   return step;
 }
 
@@ -183,6 +186,8 @@ void Fluid<dim>::solve_with_walls(const Step &step)
 {
   WallCorrection<dim> &walls =
       step.walls->predict(state_.velocity, other_velocity_, [&](int c, HeldFaces &held) {
+        for (const OpenEnd<dim> &end : boundary_.ends())
+          end.add_velocity(c, other_velocity_[c]);
         viscous_solvers_[c].solve(step.diffusivity, other_velocity_[c], state_.velocity[c],
                                   scratch_, &held);
       });
@@ -215,20 +220,31 @@ bool Fluid<dim>::add_pressure_impulse(const Step &step)
 template <int dim>
 Totals Fluid<dim>::project(const Step &step)
 {
-  const Totals totals = projection_.apply(
-      other_velocity_, state_.pressure,
-      {problem_->density / step.length, -step.implicit_share * problem_->viscosity}, scratch_,
-      Data::given, state_.potential ? &*state_.potential : nullptr);
+  return project({problem_->density / step.length, -step.implicit_share * problem_->viscosity},
+                 other_velocity_, state_.potential ? &*state_.potential : nullptr);
+}
+
+/// Without a last potential the new one is in the second scratch field.
+template <int dim>
+Totals Fluid<dim>::project(const typename Projection<dim>::Weights &weights,
+                           FaceField<dim> &velocity, Field *potential)
+{
+  openings_.impose(velocity);
+  const Totals totals =
+      projection_.apply(velocity, state_.pressure, weights, scratch_, Data::given, potential);
   if (openings_.empty())
     return totals;
-  const Totals corrected = openings_.correct(step, state_.velocity, other_velocity_,
-                                             state_.pressure, state_.lumped, scratch_[0]);
+  const Totals corrected =
+      openings_.correct(weights, velocity, state_.pressure, potential ? *potential : scratch_[1],
+                        state_.lumped, scratch_[0]);
   // The walls need the sum of magnitudes, which the openings change little. A NaN must show.
   return Totals{std::isfinite(corrected.sum) ? totals.sum : corrected.sum, corrected.max};
 }
 
 template void Fluid<2>::advance(const TimeStep &);
 template void Fluid<2>::find_initial_pressure(double);
+template Totals Fluid<2>::project(const Projection<2>::Weights &, FaceField<2> &, Field *);
+template Totals Fluid<3>::project(const Projection<3>::Weights &, FaceField<3> &, Field *);
 template void Fluid<3>::advance(const TimeStep &);
 template void Fluid<3>::find_initial_pressure(double);
 

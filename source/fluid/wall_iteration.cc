@@ -75,13 +75,34 @@ double WallIteration<dim>::noise(const Step &step, const Slip &slip) const
 }
 
 template <int dim>
+void WallIteration<dim>::add_slip_of_ends(const FaceField<dim> &velocity, Slip &slip) const
+{
+  const std::vector<OpenEnd<dim>> &ends = solvers_.boundary->ends();
+  if (ends.empty())
+    return;
+  std::vector<double> sums(ends.size() + 1); // of the squares at each, and of all magnitudes
+  for (std::size_t e = 0; e < ends.size(); ++e) {
+    const typename OpenEnd<dim>::Slip own = ends[e].slip(velocity);
+    sums[e] = own.squares;
+    sums.back() += own.total;
+    slip.largest = std::max(slip.largest, own.largest);
+  }
+  mpi::reduce(sums, MPI_SUM, grid_->comm());
+  mpi::reduce(slip.largest, MPI_MAX, grid_->comm());
+  slip.total += sums.back();
+  for (std::size_t e = 0; e < ends.size(); ++e)
+    slip.typical = std::max(slip.typical, std::sqrt(sums[e] / ends[e].n_faces()));
+}
+
+template <int dim>
 typename WallIteration<dim>::Progress
 WallIteration<dim>::measure(const Step &step, const Totals &totals, double strictness) const
 {
   const double speed = largest_magnitude(totals, grid_->comm());
   if (!std::isfinite(speed))
     fail_on_infinite_velocity(grid_->comm());
-  const Slip slip = step.walls->measure_slip(*step.velocity);
+  Slip slip = step.walls->measure_slip(*step.velocity);
+  add_slip_of_ends(*step.velocity, slip);
   if (slip.typical <= round_off * speed)
     return {speed, slip, 0};
   const double h = grid_->finest().spacing();
@@ -121,7 +142,8 @@ double WallIteration<dim>::run(const Step &step, const Totals &totals)
     has_seams_ = find_seams(step);
   if (*has_seams_) {
     take_back_projection(step);
-    solvers_.projection->exempt({{&seam_mask_, solvers_.boundary->boundaries().is_closed()}});
+    solvers_.projection->exempt(
+        {{&seam_mask_, solvers_.boundary->boundaries().are_sides_closed()}});
     progress = measure(step, step.project(), strictness);
   }
   if (!*has_seams_ || progress.excess > 1)
@@ -254,29 +276,25 @@ void WallIteration<dim>::take_back_projection(const Step &step)
   std::vector<double> back = solvers_.openings->changes();
   for (double &change : back)
     change = -change;
-  change_openings(back, step.dt, *step.velocity);
+  change_openings(back, *step.velocity);
 }
 
-/// There are no changes without lumped openings, nor for the initial velocity.
 template <int dim>
-void WallIteration<dim>::change_openings(const std::vector<double> &changes, double dt,
+void WallIteration<dim>::change_openings(const std::vector<double> &changes,
                                          FaceField<dim> &velocity)
 {
-  if (!changes.empty())
-    solvers_.openings->add_response(changes, dt, velocity, solvers_.state->pressure,
-                                    solvers_.state->lumped, (*solvers_.scratch)[0]);
+  solvers_.openings->change(changes, velocity, solvers_.state->pressure, solvers_.state->lumped,
+                            (*solvers_.scratch)[0]);
 }
 
 /// Returns to the prediction, and gives the changes that were made or asked for since.
 template <int dim>
 Unknowns WallIteration<dim>::take_back(const Step &step)
 {
-  Unknowns residual{*step.potential, {}};
+  Unknowns residual{*step.potential, solvers_.openings->changes()};
   weights_.clear();
-  for (std::size_t i = 0; i < solvers_.openings->changes().size(); ++i) {
-    residual.numbers.push_back(solvers_.openings->changes()[i] * step.dt / step.density);
-    weights_.push_back(std::abs(solvers_.openings->mobility(i)) * step.density);
-  }
+  for (std::size_t i = 0; i < residual.numbers.size(); ++i)
+    weights_.push_back(solvers_.openings->inertia(i));
   take_back_projection(step);
   step.walls->take_back(*step.velocity, residual.numbers, weights_);
   return residual;
@@ -305,12 +323,12 @@ void WallIteration<dim>::correct_prediction(const Step &step, Unknowns &change, 
                     [p = solvers_.state->pressure.data(), q = change.cells.data(),
                      scale = 1 / per_density](Offset o) { p[o] += scale * q[o]; });
 
-  std::vector<double> at_openings(solvers_.openings->changes().size());
-  for (std::size_t i = 0; i < at_openings.size(); ++i)
-    at_openings[i] = change.numbers[i] / per_density;
-  change_openings(at_openings, step.dt, correction_);
+  std::vector<double> at_openings = change.numbers;
+  at_openings.resize(solvers_.openings->changes().size());
+  change_openings(at_openings, correction_);
 
   const auto solve = [&](int c, HeldFaces &held) {
+    solvers_.openings->add_flows(at_openings, c, correction_[c]);
     (*solvers_.viscous)[c].solve(step.diffusivity, correction_[c], zero_, scratch, &held);
   };
   step.walls->correct(change.numbers.data() + at_openings.size(), zero_, correction_, solve,

@@ -1,5 +1,6 @@
+#include <isochor/base/points.h>
 #include <isochor/geometry/cell_locator.h>
-#include <isochor/geometry/points.h>
+#include <isochor/geometry/frame.h>
 
 #include <algorithm>
 #include <tuple>

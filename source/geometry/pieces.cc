@@ -1,4 +1,4 @@
-#include <isochor/geometry/disjoint_sets.h>
+#include <isochor/base/disjoint_sets.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/pieces.h>
 

@@ -44,19 +44,8 @@ template <int dim>
 double sample(const Grid<dim> &grid, const Patch<dim> &leaf, const Field &field,
               Centering centering, const Vec<dim> &point)
 {
-  Vec<dim> place{};
-  Box<dim> around;
-  for (int d = 0; d < dim; ++d) {
-    place[d] =
-        (point[d] - grid.domain().lower[d]) / grid.spacing(leaf) - (d == centering ? 0 : 0.5);
-    around.lo[d] = static_cast<int>(std::floor(place[d]));
-    around.hi[d] = around.lo[d] + 2;
-  }
   double value = 0;
-  for_each_index(around, [&](const Index<dim> &index) {
-    double weight = 1;
-    for (int d = 0; d < dim; ++d)
-      weight *= 1 - std::abs(place[d] - index[d]);
+  for_each_neighbor(grid, leaf, centering, point, [&](const Index<dim> &index, double weight) {
     value += weight * field[leaf.layout(index)];
   });
   return value;

@@ -1,5 +1,5 @@
+#include <isochor/base/points.h>
 #include <isochor/geometry/frame.h>
-#include <isochor/geometry/points.h>
 #include <isochor/meters/open_area.h>
 
 #include <algorithm>

@@ -18,6 +18,28 @@ const Column angular_velocity_column(subject, "angular_velocity", "About the box
                                      Kind::axial_vector);
 const Column angle_column(subject, "angle_z", "In 2D: how far it has turned, in radians");
 
+/// This rank's share of what a vessel has taken through its open ends: their pressure and the
+/// momentum that the flow carries, less what the stubs have gained.
+template <int dim>
+Screw force_through_ends(const Fluid<dim> &fluid, const RigidBody &body, double level)
+{
+  Screw sum;
+  for (const OpenEnd<dim> &open : fluid.boundary().ends()) {
+    const VesselEnd &end = *open.part().end;
+    if (std::none_of(body.open_ends().begin(), body.open_ends().end(),
+                     [&](const auto &own) { return &own.second == &end; }))
+      continue;
+    const double density = fluid.problem().density;
+    double force =
+        end.area * open.pressure(fluid.state().pressure) + density * open.momentum_flux();
+    if (mpi::rank(fluid.grid().comm()) == 0)
+      force -= end.area * level +
+               density * end.length * fluid.state().lumped.openings[open.number()].flow_trend;
+    sum += Screw::of_force(force * end.normal, end.center - body.center());
+  }
+  return sum;
+}
+
 /// This rank's share of what the wall has taken from the grid's fluid though it did not come
 /// through the wetted wall: the pressure of covered sides, and the body force within the solid.
 template <int dim>
@@ -28,7 +50,7 @@ Screw inner_force(const Simulation<dim> &simulation, std::size_t b, double level
   const Expression &density = fluid.problem().body_force;
   const Clock &clock = simulation.clock();
   const double time = clock.step > 0 ? clock.time - clock.dt / 2 : 0;
-  Screw sum;
+  Screw sum = force_through_ends(fluid, body, level);
   for (int c = 0; c < dim; ++c) {
     const Footprint &print = simulation.rigid().region().cover().footprints(b)[c];
     const auto add = [&](double force, const Point &arm) {

@@ -22,7 +22,7 @@ void Statistics<dim>::declare_parameters(Schema &root)
 
 template <int dim>
 Statistics<dim>::Statistics(const Section &root, Simulation<dim> &simulation)
-    : simulation_(&simulation), diagnostics_(root.section("Fluid")),
+    : simulation_(&simulation), diagnostics_(root.section("Fluid")), wall_probes_(simulation),
       probes_(root.section("Fluid"), simulation.domain()),
       meters_(root.section("Fluid"), simulation.domain(), simulation.bodies())
 {
@@ -40,6 +40,7 @@ StatisticsRow Statistics<dim>::measure() const
   diagnostics_.add_norms(fluid, clock.time, row);
   simulation_->immersed().add_statistics(clock.time, row);
   add_rigid_statistics(*simulation_, row);
+  wall_probes_.add_statistics(row);
   probes_.add_statistics(*simulation_, row);
   diagnostics_.add_boundaries(fluid, row);
   meters_.add_statistics(fluid, simulation_->rigid(), simulation_->bodies(), row);

@@ -1,5 +1,6 @@
 #include <isochor/base/mpi.h>
 #include <isochor/fluid/diagnostics/diagnostics.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/grid/sampling.h>
 #include <isochor/motion/roots.h>
 

@@ -1,21 +1,11 @@
 #include <isochor/base/error.h>
 #include <isochor/base/text.h>
 #include <isochor/restart/fluid_restart.h>
+#include <isochor/restart/lumped_restart.h>
 
 namespace isochor {
 namespace {
 using Name = const std::string &;
-
-/// The text by which a lumped model's stored state is recognised: its "name" or its "place".
-std::string label(const std::string &kind, const Section &boundary, const LumpedModel &model)
-{
-  const std::string where = boundary.has("Where") ? boundary.text("Where") : "";
-  std::vector<std::string> variables;
-  for (const Column *column : model.columns())
-    variables.emplace_back(column->name());
-  return concat(variables, ": ",
-                kind == "name" ? boundary.name() : boundary.choice("Side") + ' ' + where);
-}
 
 /// Stores each type of item.
 template <int dim>
@@ -41,6 +31,12 @@ struct ItemWriter {
       write(name, *item);
   }
 
+  void write(Name name, const NamedFields &fields)
+  {
+    for (const auto &[key, field] : fields)
+      write(concat(name, '.', key), field);
+  }
+
   void write(Name name, const Unknowns &unknowns)
   {
     write(name, unknowns.cells);
@@ -55,16 +51,9 @@ struct ItemWriter {
     }
   }
 
-  void write(Name name, const std::vector<LumpedState> &states)
+  void write(Name name, const LumpedState &state)
   {
-    for (std::size_t p = 0, n_written = 0; p < states.size(); ++p)
-      if (const LumpedModel *model = boundaries.parts()[p].condition->lumped_model()) {
-        const std::string prefix = concat(name, '.', n_written++, '.');
-        for (const char *kind : {"name", "place"})
-          out.write_text(prefix + kind, label(kind, boundaries.parts()[p].section.value(), *model));
-        LumpedState::for_each_item([&](Name own, auto &item) { write(prefix + own, item); },
-                                   states[p]);
-      }
+    write_lumped_state(name, state, boundaries, out);
   }
 };
 
@@ -91,6 +80,16 @@ struct ItemReader {
       read(name, item.emplace());
   }
 
+  /// It has the names that are wanted, and keeps those that are stored.
+  void read(Name name, NamedFields &fields)
+  {
+    for (auto field = fields.begin(); field != fields.end();)
+      if (const std::string item = concat(name, '.', field->first); in.has(item))
+        read(item, (field++)->second);
+      else
+        field = fields.erase(field);
+  }
+
   void read(Name name, Unknowns &unknowns)
   {
     read(name, unknowns.cells);
@@ -105,34 +104,7 @@ struct ItemReader {
     }
   }
 
-  /// A model takes the stored state of its name, or else one that is left over from its place on
-  /// the boundary, or else starts as it would at t = 0.
-  void read(Name name, std::vector<LumpedState> &states)
-  {
-    std::vector<std::string> unclaimed;
-    for (int k = 0; in.has(concat(name, '.', k, ".name")); ++k)
-      unclaimed.push_back(concat(name, '.', k, '.'));
-    const auto &parts = boundaries.parts();
-    states = boundaries.initial_lumped_states();
-    for (std::size_t p = 0; p < parts.size(); ++p)
-      if (parts[p].condition->lumped_model())
-        states[p].applied_pressure.reset();
-    for (const char *kind : {"name", "place"})
-      for (std::size_t p = 0; p < parts.size(); ++p) {
-        if (states[p].applied_pressure)
-          continue;
-        const std::string wanted =
-            label(kind, parts[p].section.value(), *parts[p].condition->lumped_model());
-        const auto stored = std::find_if(unclaimed.begin(), unclaimed.end(), [&](Name prefix) {
-          return in.read_text(prefix + kind) == wanted;
-        });
-        if (stored == unclaimed.end())
-          continue;
-        LumpedState::for_each_item([&](Name own, auto &item) { read(*stored + own, item); },
-                                   states[p]);
-        unclaimed.erase(stored);
-      }
-  }
+  void read(Name name, LumpedState &state) { state = read_lumped_state(name, boundaries, in); }
 };
 
 } // namespace
@@ -148,10 +120,12 @@ void write_fluid_state(const FluidState<dim> &state, const Grid<dim> &grid,
 
 template <int dim>
 FluidState<dim> read_fluid_state(const CheckpointReader &in, const Grid<dim> &grid,
-                                 const Boundaries<dim> &boundaries)
+                                 const Fluid<dim> &fluid)
 {
   FluidState<dim> state;
-  ItemReader<dim> reader{grid, boundaries, in};
+  for (const auto &mean : fluid.state().means)
+    state.means.try_emplace(mean.first);
+  ItemReader<dim> reader{grid, fluid.problem().boundaries, in};
   collectively(grid.comm(), [&] {
     FluidState<dim>::for_each_item(
         [&](Name name, Transfer, auto &item) { reader.read(name, item); }, state);
@@ -164,10 +138,10 @@ FluidState<dim> read_fluid_state(const CheckpointReader &in, const Grid<dim> &gr
 template void write_fluid_state(const FluidState<2> &, const Grid<2> &, const Boundaries<2> &,
                                 CheckpointWriter &);
 template FluidState<2> read_fluid_state(const CheckpointReader &, const Grid<2> &,
-                                        const Boundaries<2> &);
+                                        const Fluid<2> &);
 template void write_fluid_state(const FluidState<3> &, const Grid<3> &, const Boundaries<3> &,
                                 CheckpointWriter &);
 template FluidState<3> read_fluid_state(const CheckpointReader &, const Grid<3> &,
-                                        const Boundaries<3> &);
+                                        const Fluid<3> &);
 
 } // namespace isochor

@@ -1,5 +1,6 @@
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
+#include <isochor/base/warnings.h>
 #include <isochor/restart/fluid_restart.h>
 #include <isochor/restart/grid_restart.h>
 #include <isochor/restart/mesh_restart.h>
@@ -49,6 +50,34 @@ void refuse_other_case(const CheckpointReader &in, const Simulation<dim> &simula
   }
 }
 
+/// Those of the checkpoint go on only if they have the start that is wanted now.
+template <int dim>
+typename Averages<dim>::State read_averages(const CheckpointReader &in,
+                                            const Averages<dim> &averages, double time)
+{
+  typename Averages<dim>::State state;
+  const std::optional<double> start = averages.start();
+  if (!start || *start >= time)
+    return state;
+  const auto warn = [&](const std::string &what) {
+    defer_warning(concat(averages.locate(), ": The checkpoint has no averages from t = ", *start,
+                         what, ", so they begin at its t = ", time,
+                         ". Start afresh for the earlier part."));
+  };
+  if (!in.has("averages.start") || in.read_number("averages.start") != *start) {
+    warn("");
+    return state;
+  }
+  state.duration = in.read_number("averages.duration");
+  for (const auto &[key, sums] : averages.state().walls)
+    if (const std::string item = "averages." + key;
+        in.has(item) && in.size(item) == static_cast<std::int64_t>(sums.size()))
+      state.walls[key] = in.template read_all<double>(item);
+    else
+      warn(" for " + key);
+  return state;
+}
+
 template <class State, class Work>
 void for_each_number(State &snapshot, Work work)
 {
@@ -75,6 +104,12 @@ void write_restart(const RestartPoint<dim> &point, const Simulation<dim> &simula
     out.write_number("control." + name, value);
   write_fluid_state(simulation.fluid().state(), grid, simulation.fluid().problem().boundaries, out);
 
+  if (const std::optional<double> start = simulation.averages().start()) {
+    out.write_number("averages.start", *start);
+    out.write_number("averages.duration", snapshot.averages.duration);
+    for (const auto &[key, sums] : snapshot.averages.walls)
+      out.write_shared("averages." + key, sums);
+  }
   write_geometry_meshes(simulation.geometry_meshes(), out);
   write_rigid_states(simulation.rigid().bodies(), snapshot.rigid, out);
   out.write_text("structures", structure_names(simulation));
@@ -109,7 +144,11 @@ RestartPoint<dim> read_restart(const CheckpointReader &in, const Simulation<dim>
   for (const auto &[name, value] : present)
     if (in.has("control." + name))
       point.history[name] = in.read_number("control." + name);
-  snapshot.fluid = read_fluid_state(in, *snapshot.grid, simulation.fluid().problem().boundaries);
+  FluidState<dim> fluid = read_fluid_state(in, *snapshot.grid, simulation.fluid());
+  snapshot.averages = read_averages(in, simulation.averages(), snapshot.clock.time);
+  if (snapshot.averages.duration == 0)
+    fluid.means.clear();
+  snapshot.fluid = std::move(fluid);
   snapshot.rigid = read_rigid_states(in, simulation.rigid().bodies());
 
   for (const ImmersedBody<dim> &body : simulation.bodies()) {

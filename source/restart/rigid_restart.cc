@@ -31,7 +31,7 @@ std::string prefix(const RigidBody &body)
 /// The centre at t = 0 and the longest arm.
 std::vector<double> center_and_reach(const RigidBody &body)
 {
-  const Point center = body.to_reference(body.center());
+  const Point center = body.reference_center();
   return {center[0], center[1], center[2], body.shape().is_vessel() ? -body.reach() : body.reach()};
 }
 
@@ -185,7 +185,7 @@ std::vector<RigidState> read_rigid_states(const CheckpointReader &in,
     RigidState &state = states.emplace_back(read_state(in, body.name()));
     Point old_center{};
     in.read_range(prefix(body) + "shape", 0, 3, old_center.data());
-    if (const Point shift = body.to_reference(body.center()) - old_center;
+    if (const Point shift = body.reference_center() - old_center;
         norm(shift) > same_shape * body.reach())
       move_center(shift, state);
   }

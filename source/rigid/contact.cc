@@ -150,7 +150,9 @@ bool Contact::is_in_joint(const Touch &touch) const
     const Bounds &joint = entry.second.bounds;
     const auto holds_for = [&](int b, const Point &arm) {
       const RigidBody &body = (*bodies_)[b];
-      return joint.holds(body.to_reference(body.center() + arm));
+      const Pose &start = body.drive().initial_pose();
+      const Point drawn = body.to_reference(body.center() + arm) - body.reference_center();
+      return joint.holds(body.reference_center() + start.displacement.linear + start.turned(drawn));
     };
     return holds_for(touch.body, touch.arm) ||
            (touch.other < 0 ? joint.holds(touch.point) : holds_for(touch.other, touch.other_arm));

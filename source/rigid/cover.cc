@@ -1,3 +1,5 @@
+#include <isochor/base/error.h>
+#include <isochor/base/text.h>
 #include <isochor/rigid/cover.h>
 #include <isochor/rigid/distance_rows.h>
 
@@ -46,6 +48,31 @@ Cover<dim>::Cover(const Grid<dim> &grid, std::size_t n_bodies, IsOpen is_open)
 {
   if (n_bodies > 1)
     marks_.fill(std::vector<int>(grid.field_size(), untouched));
+}
+
+template <int dim>
+void Cover<dim>::add_stubs(std::size_t number, const RigidBody &body)
+{
+  if (body.open_ends().empty())
+    return;
+  std::array<Footprint, dim> &prints = footprints_[number];
+  if (marks_[0].empty())
+    marks_.fill(std::vector<int>(grid_->field_size(), untouched));
+  for (const auto &named : body.open_ends())
+    named.second.for_each_face(*grid_, [&](const Patch<dim> &patch, int c, const Index<dim> &face,
+                                           int) {
+      const Point x = to_point(grid_->domain().position(patch.level, face, c));
+      if (mark(c, patch.layout(face)) != untouched)
+        return defer_error(InputError(
+            concat(body.section().locate(), ": Behind the end of Boundary ", named.first, ", at ",
+                   to_vec<dim>(x),
+                   ", lies another open end. Cut the vessel shorter there, or refine the grid.")));
+      const int held = hold(patch, c, patch.layout(face));
+      prints[c].closed.push_back({held, volume(patch, c, face), body.arm(x)});
+      is_closed_[c][held] = true;
+      ++prints[c].n_in_stubs;
+    });
+  raise_deferred_error(grid_->comm());
 }
 
 template <int dim>

@@ -1,6 +1,6 @@
+#include <isochor/base/disjoint_sets.h>
 #include <isochor/base/text.h>
 #include <isochor/base/warnings.h>
-#include <isochor/geometry/disjoint_sets.h>
 #include <isochor/rigid/cut_vessel.h>
 
 #include <map>
@@ -37,7 +37,7 @@ std::optional<Point> find_cut(const RigidBody &vessel, const std::deque<RigidBod
   DisjointSets sets(is_wet.size());
   for (int s = 0; s < n[0] * n[1]; ++s) {
     const auto covers = [x = sample(s) - half_out](const RigidBody &body) {
-      return !body.drive().is_free() && body.distance(x) <= 0;
+      return !body.drive().is_free() && (body.distance(x) <= 0 || body.is_behind_open_end(x));
     };
     is_wet[s] = !covers(vessel) && std::none_of(bodies.begin(), bodies.end(), covers);
     for (const int before : {s % n[0] > 0 ? s - 1 : -1, s - n[0]})

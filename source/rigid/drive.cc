@@ -5,6 +5,13 @@
 namespace isochor {
 namespace {
 
+/// Of the run: the step of the differences that give the rate of a displacement.
+constexpr double difference_step = 1e-7;
+
+/// Those differences have a round-off of up to 1e-8 displacement / duration. A step limit takes a
+/// load for steady if it varies by 1e-9 of its size, so it sees the rate on top of so much more.
+constexpr double floor_factor = 100;
+
 /// The components of a Screw that exist.
 const std::vector<int> &components_in(int dim)
 {
@@ -54,6 +61,9 @@ void Drive::declare_parameters(Schema &body)
   body.entry("Velocity", "",
              "Of the Center, in t; zero without it. In a free direction, the initial one.");
   body.entry("Angular velocity", "", "The same for turning, with one number in 2D.");
+  body.entry("Displacement", "",
+             "In place of Velocity: that of the Center from where it is drawn, in t.");
+  body.entry("Angle", "", "In 2D, in place of Angular velocity: in radians, in t.");
   body.entry("Free", "",
              "The directions that the forces decide: any of x, y, z, rx, ry and rz, or all.");
   body.entry("Force", "",
@@ -63,8 +73,8 @@ void Drive::declare_parameters(Schema &body)
   body.entry("Torque", "", "The same for turning, with one number in 2D.");
 }
 
-Drive::Drive(const Section &body, int dim, const Directions &has_moved)
-    : dim_(dim), free_(read_free(body, dim)), moves_(has_moved)
+Drive::Drive(const Section &body, int dim, double duration, const Directions &has_moved)
+    : dim_(dim), duration_(duration), free_(read_free(body, dim)), moves_(has_moved)
 {
   const int n_angles = dim == 2 ? 1 : 3;
   const auto read = [&](const char *entry, int n, const std::vector<std::string> &arguments) {
@@ -73,6 +83,19 @@ Drive::Drive(const Section &body, int dim, const Directions &has_moved)
   };
   velocity_ = read("Velocity", dim, {});
   angular_velocity_ = read("Angular velocity", n_angles, {});
+  if (body.has("Angle") && dim == 3)
+    body.fail("Angle", "One angle does not say how a body turns in 3D. Give its Angular velocity.");
+  displacement_ = read("Displacement", dim, {});
+  angle_ = read("Angle", n_angles, {});
+  if (displacement_ && velocity_)
+    body.fail("Displacement", "A body has either a Velocity or a Displacement. Remove one.");
+  if (angle_ && angular_velocity_)
+    body.fail("Angle", "A body has either an Angular velocity or an Angle. Remove one.");
+  initial_pose_ = Pose().moved(evaluate(displacement_, angle_, 0));
+  for (const double time : {0.0, duration})
+    for (int i = 0; i < Screw::size && (displacement_ || angle_); ++i)
+      noise_floor_[i] +=
+          floor_factor * std::abs(evaluate(displacement_, angle_, time)[i]) / duration;
   force_ = read("Force", dim, argument_names(dim));
   torque_ = read("Torque", n_angles, argument_names(dim));
   if (force_ && !(free_[0] || free_[1] || free_[2]))
@@ -83,10 +106,23 @@ Drive::Drive(const Section &body, int dim, const Directions &has_moved)
                         "another axis, to Free, or remove it.");
 
   for (const int i : components_in(dim))
-    moves_[i] |=
-        free_[i] || (i < 3 ? may_differ_from_zero(body, "Velocity", velocity_, i, dim)
-                           : may_differ_from_zero(body, "Angular velocity", angular_velocity_,
-                                                  i - Screw::size + n_angles, n_angles));
+    moves_[i] |= free_[i] || is_driven(body, i);
+}
+
+const char *Drive::entry_of(int component) const
+{
+  if (component < 3)
+    return displacement_ ? "Displacement" : "Velocity";
+  return angle_ ? "Angle" : "Angular velocity";
+}
+
+bool Drive::is_driven(const Section &body, int i) const
+{
+  const int n_angles = dim_ == 2 ? 1 : 3;
+  return i < 3 ? may_differ_from_zero(body, entry_of(i), displacement_ ? displacement_ : velocity_,
+                                      i, dim_)
+               : may_differ_from_zero(body, entry_of(i), angle_ ? angle_ : angular_velocity_,
+                                      i - Screw::size + n_angles, n_angles);
 }
 
 std::array<bool, 3> Drive::moves_along() const
@@ -99,7 +135,6 @@ std::array<bool, 3> Drive::moves_along() const
 
 void Drive::keep_aligned_with(int direction, const Section &body)
 {
-  const int n_angles = dim_ == 2 ? 1 : 3;
   const auto fail = [&](const char *entry, int axis, const char *cure) {
     body.fail(entry, concat("The body spans the periodic direction ", axis_names.at(direction),
                             " and joins its own images, so it cannot turn about ",
@@ -108,9 +143,8 @@ void Drive::keep_aligned_with(int direction, const Section &body)
   for (const int i : components_in(dim_)) {
     if (i < 3 || i - 3 == direction || !moves_[i])
       continue;
-    if (may_differ_from_zero(body, "Angular velocity", angular_velocity_,
-                             i - Screw::size + n_angles, n_angles))
-      fail("Angular velocity", i - 3, "Write 0 for that, or shorten the body.");
+    if (is_driven(body, i))
+      fail(entry_of(i), i - 3, "Write 0 for that, or shorten the body.");
     free_[i] = moves_[i] = false;
     if (!is_free())
       fail("Free", i - 3, "Free another direction, or shorten the body.");
@@ -126,17 +160,32 @@ Screw Drive::evaluate(const Expression &linear, const Expression &angular, doubl
   return value;
 }
 
-Screw Drive::velocity(double time) const
+/// The differences look back, as a step does, unless that would take them before the start.
+Screw Drive::rate_of_displacement(double time) const
 {
-  return evaluate(velocity_, angular_velocity_, time);
+  const double step =
+      (time < 2 * difference_step * duration_ ? 1 : -1) * difference_step * duration_;
+  const auto change_after = [&](int n) {
+    return evaluate(displacement_, angle_, time + n * step) - evaluate(displacement_, angle_, time);
+  };
+  return 1 / step * (2 * change_after(1) - 0.5 * change_after(2));
 }
 
-/// Gauss's rule of two points.
+Screw Drive::velocity(double time) const
+{
+  const Screw given = evaluate(velocity_, angular_velocity_, time);
+  return displacement_ || angle_ ? given + rate_of_displacement(time) : given;
+}
+
+/// A given velocity is integrated by Gauss's rule of two points.
 Screw Drive::displacement(const TimeStep &step) const
 {
   const double middle = step.start + step.length / 2;
   const double offset = step.length / std::sqrt(12.0);
-  return step.length / 2 * (velocity(middle - offset) + velocity(middle + offset));
+  return step.length / 2 *
+             (evaluate(velocity_, angular_velocity_, middle - offset) +
+              evaluate(velocity_, angular_velocity_, middle + offset)) +
+         (evaluate(displacement_, angle_, step.end) - evaluate(displacement_, angle_, step.start));
 }
 
 Screw Drive::load(double time, const Screw &displacement, const Screw &velocity) const
@@ -158,8 +207,9 @@ void Drive::sample(double time, std::vector<double> &values) const
     for (const int i : components_in(dim_))
       values.push_back(screw[i]);
   };
-  if (velocity_.depends_on_time() || angular_velocity_.depends_on_time())
-    append(velocity(time));
+  if (velocity_.depends_on_time() || angular_velocity_.depends_on_time() ||
+      displacement_.depends_on_time() || angle_.depends_on_time())
+    append(velocity(time) + noise_floor_);
   if (force_.depends_on_time() || torque_.depends_on_time())
     append(load(time, {}, {}));
 }

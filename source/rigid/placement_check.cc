@@ -114,6 +114,21 @@ void check_outlets(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, doubl
   mpi::reduce(sums, MPI_SUM, grid.comm());
   mpi::reduce(inlets, MPI_MAX, grid.comm());
   mpi::reduce(n_faces, MPI_SUM, grid.comm());
+  for (std::size_t p = 0; p < parts.size(); ++p) {
+    const int space = parts[p].end ? spaces.space_at(*parts[p].end, *parts[p].cross_section) : -1;
+    if (space < 0)
+      continue;
+    ++n_faces[p];
+    double *own = &sums[space * width];
+    own[width - 1] += parts[p].condition->kind.gives_normal_velocity ? 0 : 1;
+    for (int k = 0; k < n_times; ++k) {
+      const double flow = parts[p].given_outflow(end * scattered_fraction(k + 1));
+      own[2 * k] += flow;
+      own[2 * k + 1] += std::abs(flow);
+      inlets[space] = flow != 0 ? static_cast<double>(p) : inlets[space];
+    }
+  }
+  raise_deferred_error(grid.comm());
 
   for (int k = 0; k < n_times; ++k) {
     double all = 0;
@@ -121,12 +136,18 @@ void check_outlets(const RigidSystem<dim> &rigid, const Fluid<dim> &fluid, doubl
       all += sums[space * width + 2 * k + 1];
     for (int space = 0; space < spaces.size(); ++space) {
       const double *own = &sums[space * width];
-      if (own[width - 1] == 0 &&
-          std::abs(own[2 * k]) > std::max(imbalance * own[2 * k + 1], negligible_share * all))
-        parts[static_cast<int>(inlets[space])].section.value().fail(
-            "Velocity", "This drives a flow through a space that rigid bodies seal off, so that "
-                        "the fluid has no way out. Leave a passage of two cells or more to a "
-                        "boundary of Type pressure, or check the bodies' Solid side.");
+      if (own[width - 1] > 0 ||
+          std::abs(own[2 * k]) <= std::max(imbalance * own[2 * k + 1], negligible_share * all))
+        continue;
+      const auto &inlet = parts[static_cast<int>(inlets[space])];
+      inlet.section.value().fail(
+          inlet.condition->flow_entry(),
+          inlet.end ? "The flows into and out of this vessel do not balance, but the fluid is "
+                      "incompressible. Make them equal, or open another end with Type pressure, "
+                      "windkessel or circuit."
+                    : "This drives a flow through a space that rigid bodies seal off, so that "
+                      "the fluid has no way out. Leave a passage of two cells or more to a "
+                      "boundary of Type pressure, or check the bodies' Solid side.");
     }
   }
   for (std::size_t p = 0; p < parts.size(); ++p)

@@ -31,7 +31,7 @@ typename PressureStencil<dim>::Equations::Vector PressureStencil<dim>::terms_at(
 }
 
 template <int dim>
-PressureStencil<dim>::PressureStencil(const WallSite<dim> &site)
+PressureStencil<dim>::PressureStencil(const WallSite<dim> &site, const Field &distance)
     : target_(site.point().height / site.spacing() * site.point().normal), spacing_(site.spacing())
 {
   const Point &normal = site.point().normal;
@@ -42,12 +42,22 @@ PressureStencil<dim>::PressureStencil(const WallSite<dim> &site)
     const Offset o = site.layout()(cell);
     const double room = 1 - dot(x - center, x - center) / (fit_radius * fit_radius);
     // What lies half a cell behind the wall's plane may be across a thin wall.
-    const double in_front = std::min(site.wall_distance(o, cell_centers), dot(x, normal) + 0.5);
-    if (room > 0 && in_front > 0) {
-      cells_.push_back({o, room * room * std::min(in_front / trusted_distance, 1.0), x});
-      equations_.add(terms_at(x), cells_.back().weight);
+    const double in_front = std::min(distance[o], dot(x, normal) + 0.5);
+    if (room <= 0 || in_front <= 0)
+      return;
+    if (cells_.empty()) {
+      first_ = o;
+      first_place_ = x;
     }
+    Cell &added =
+        cells_.emplace_back(Cell{static_cast<int>(o - first_),
+                                 {},
+                                 room * room * std::min(in_front / trusted_distance, 1.0)});
+    for (int d = 0; d < dim; ++d)
+      added.steps[d] = static_cast<std::int8_t>(std::lround(x[d] - first_place_[d]));
+    equations_.add(terms_at(x), added.weight);
   });
+  cells_.shrink_to_fit();
   typename Equations::Vector ridges{};
   std::fill(ridges.begin() + 1, ridges.end(), ridge);
   if (!cells_.empty())
@@ -59,22 +69,25 @@ WallPressure PressureStencil<dim>::operator()(const Field &pressure, double leve
 {
   if (cells_.empty())
     return {};
+  const double *p = pressure.data() + first_;
   typename Equations::Vector moments{};
-  for (const Cell &cell : cells_) {
-    const auto terms = terms_at(cell.place);
-    for (std::size_t i = 0; i < terms.size(); ++i)
-      moments[i] += cell.weight * (pressure[cell.offset] - level) * terms[i];
-  }
-  const auto coefficients = equations_.solve(moments);
-  const auto fitted = [&](const Point &x) { return Equations::dot(coefficients, terms_at(x)); };
-
   double squares = 0;
   for (const Cell &cell : cells_) {
-    const double left = pressure[cell.offset] - level - fitted(cell.place);
-    squares += cell.weight * left * left;
+    const auto terms = terms_at(
+        first_place_ + Point{1.0 * cell.steps[0], 1.0 * cell.steps[1], 1.0 * cell.steps[2]});
+    const double value = p[cell.shift] - p[0];
+    for (std::size_t i = 0; i < terms.size(); ++i)
+      moments[i] += cell.weight * value * terms[i];
+    squares += cell.weight * value * value;
   }
-  WallPressure result{
-      fitted(target_), {}, std::sqrt(squares / equations_.total_weight()) / spacing_};
+  const auto coefficients = equations_.solve(moments);
+  const double of_ridge =
+      ridge * (Equations::dot(coefficients, coefficients) - coefficients[0] * coefficients[0]);
+  const double left =
+      (squares - Equations::dot(coefficients, moments)) / equations_.total_weight() - of_ridge;
+  WallPressure result{p[0] - level + Equations::dot(coefficients, terms_at(target_)),
+                      {},
+                      std::sqrt(std::max(left, 0.0)) / spacing_};
   for (int d = 0; d < dim; ++d)
     result.gradient[d] = coefficients[1 + d] / spacing_;
   return result;

@@ -41,13 +41,17 @@ void RigidBody::declare_parameters(Schema &body)
       "a fixed body with Solid side = outside if Grid/Refinement/Where is given.");
   Drive::declare_parameters(body);
   body.entry("Density", "", "Of a free body; the fluid's without it.");
+  body.named_sections("Probe", "Records the shear stress at a point of the wall.")
+      .entry("Point", "", "On or near the wall, where the shape is drawn. It moves with the body.");
 }
 
 RigidBody::RigidBody(const Section &section, const FluidBox &fluid_box, double fluid_density,
-                     GeometryMeshes &meshes, MPI_Comm comm, const PastMotion &past)
+                     const std::vector<Section> &openings, GeometryMeshes &meshes, MPI_Comm comm,
+                     const PastMotion &past)
     : section_(section), fluid_box_(fluid_box),
-      drive_(section, fluid_box.dim, past.count(name()) > 0 ? past.at(name()) : Directions{}),
-      shape_(section, fluid_box, drive_, meshes, comm),
+      drive_(section, fluid_box.dim, fluid_box.duration,
+             past.count(name()) > 0 ? past.at(name()) : Directions{}),
+      shape_(section, fluid_box, drive_, openings, meshes, comm),
       density_(section.has("Density") ? section.number("Density", Range::positive) : fluid_density)
 {
   const bool is_condition = section.has("Inside");
@@ -87,7 +91,8 @@ RigidBody::RigidBody(const Section &section, const FluidBox &fluid_box, double f
   }
   while (drive_.moves() && thickness_ > 1 && shape_.thin_place(thickness_))
     thickness_ -= thickness_step;
-  place({}, drive_.velocity(0));
+  place(drive_.initial_pose(), drive_.velocity(0));
+  open_ends_ = shape_.ends().open_ends([this](const Point &x) { return distance(x); });
   if (shape_.crosses_levels())
     narrow_places_ = find_narrow_places(*this);
   raise_deferred_error(comm);
@@ -96,6 +101,7 @@ RigidBody::RigidBody(const Section &section, const FluidBox &fluid_box, double f
 RigidState RigidBody::initial_state() const
 {
   RigidState state;
+  state.pose = state.wall_pose = drive_.initial_pose();
   state.velocity = state.projected_velocity = state.wall_velocity = drive_.velocity(0);
   return state;
 }

@@ -1,4 +1,5 @@
 #include <isochor/base/mpi.h>
+#include <isochor/base/text.h>
 #include <isochor/rigid/distance_rows.h>
 #include <isochor/rigid/rigid_region.h>
 
@@ -13,6 +14,20 @@ void sort_without_repeats(std::vector<int> &numbers)
   numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
 }
 
+/// The name of the body whose end a boundary opens.
+std::string find_body(const Section &boundary, const std::vector<Section> &bodies)
+{
+  const std::string name = boundary.text("Body");
+  std::vector<std::string> names;
+  for (const Section &body : bodies) {
+    if (strcasecmp(body.name().c_str(), name.c_str()) == 0)
+      return body.name();
+    names.push_back(body.name());
+  }
+  boundary.fail("Body", concat("There is no rigid body '", name, "'. Add a subsection Rigid body ",
+                               name, names.empty() ? "" : ", or name one of ", names, "."));
+}
+
 } // namespace
 
 template <int dim>
@@ -24,18 +39,24 @@ RigidRegion<dim>::RigidRegion(const Section &root, const Domain<dim> &domain,
                  {},
                  domain.finest_spacing(),
                  domain.spacing(0),
-                 root.section("Grid").section("Refinement").has("Where")},
+                 root.section("Grid").section("Refinement").has("Where"),
+                 root.section("Time").number("End")},
       boundaries_(&boundaries)
 {
   std::copy(domain.periodic.begin(), domain.periodic.end(), fluid_box_.periodic.begin());
+  const std::vector<Section> sections = root.sections("Rigid body");
+  std::map<std::string, std::vector<Section>> openings;
+  for (const auto &part : boundaries.parts())
+    if (part.is_end())
+      openings[find_body(part.section.value(), sections)].push_back(*part.section);
   bool has_free = false;
-  for (const Section &section : root.sections("Rigid body")) {
+  for (const Section &section : sections) {
     for (const Section &structure : root.sections("Structure"))
       if (strcasecmp(structure.name().c_str(), section.name().c_str()) == 0)
         section.fail("", "A structure has this name too, and their columns and files would clash. "
                          "Rename one of them.");
-    const RigidBody &body =
-        bodies_.emplace_back(section, fluid_box_, fluid_density, meshes, comm, past);
+    const RigidBody &body = bodies_.emplace_back(section, fluid_box_, fluid_density,
+                                                 openings[section.name()], meshes, comm, past);
     (body.drive().moves() ? moving_ : fixed_).push_back(bodies_.size() - 1);
     has_free = has_free || body.drive().is_free();
   }
@@ -66,7 +87,7 @@ void RigidRegion<dim>::cover_moving_bodies()
   cover_->remove_moving_bodies();
   for (const std::size_t b : moving_)
     cover_->add(b, bodies_[b]);
-  is_distance_current_ = false;
+  is_distance_current_ = are_stubs_current_ = false;
 }
 
 template <int dim>
@@ -79,8 +100,11 @@ void RigidRegion<dim>::place(std::shared_ptr<const Grid<dim>> grid)
     return !boundaries_->condition_at(d, outward, x).kind.gives_normal_velocity;
   });
   for (const std::size_t b : fixed_)
+    cover_->add_stubs(b, bodies_[b]);
+  for (const std::size_t b : fixed_)
     cover_->add(b, bodies_[b]);
   fixed_distance_ = {};
+  find_stub_cells();
   cover_moving_bodies();
 }
 
@@ -198,7 +222,47 @@ void RigidRegion<dim>::measure_distance(const std::vector<std::size_t> &bodies,
 }
 
 template <int dim>
+const VesselEnd &RigidRegion<dim>::end_of(std::size_t part) const
+{
+  const std::string &name = boundaries_->parts()[part].section.value().name();
+  for (const RigidBody &body : bodies_)
+    for (const auto &[boundary, end] : body.open_ends())
+      if (boundary == name)
+        return end;
+  throw std::logic_error("Boundary " + name + " has no end.");
+}
+
+template <int dim>
+void RigidRegion<dim>::find_stub_cells()
+{
+  stub_cells_.clear();
+  for (const RigidBody &body : bodies_)
+    for (const auto &named : body.open_ends())
+      for (const Patch<dim> *patch : grid_->finest().local_patches()) {
+        const VesselEnd &end = named.second;
+        for_each_index(patch->cells.grown(ghost_width).intersection(end.cells(grid_->domain())),
+                       [&](const Index<dim> &cell) {
+                         if (end.prescribes(grid_->domain(), cell))
+                           stub_cells_.push_back(patch->layout(cell));
+                       });
+      }
+}
+
+template <int dim>
 const Field &RigidRegion<dim>::wall_distance()
+{
+  if (stub_cells_.empty())
+    return distance_in_stubs();
+  if (!std::exchange(are_stubs_current_, true)) {
+    distance_without_stubs_ = distance_in_stubs();
+    for (const Offset cell : stub_cells_)
+      distance_without_stubs_[cell] = -wall_band;
+  }
+  return distance_without_stubs_;
+}
+
+template <int dim>
+const Field &RigidRegion<dim>::distance_in_stubs()
 {
   if (fixed_distance_.size() != grid_->field_size()) {
     fixed_distance_ = grid_->make_field();

@@ -1,6 +1,6 @@
+#include <isochor/base/disjoint_sets.h>
 #include <isochor/base/error.h>
 #include <isochor/base/text.h>
-#include <isochor/geometry/disjoint_sets.h>
 #include <isochor/rigid/sealed_spaces.h>
 #include <isochor/rigid/spaces.h>
 
@@ -80,6 +80,8 @@ public:
   {
     for (int side = 0; side < 2 * dim; ++side)
       add_side(side / 2, side % 2 == 0 ? -1 : 1);
+    for (std::size_t p = 0; p < boundaries.parts().size(); ++p)
+      add_end(p);
     if (std::all_of(spaces_.begin(), spaces_.end(), [](const Space &s) { return s.is_open; }))
       return;
     for (const PosedBody &body : moving)
@@ -199,6 +201,21 @@ private:
     });
   }
 
+  void add_end(std::size_t number)
+  {
+    const auto &part = boundaries_.parts()[number];
+    const int found = part.end ? cells_.space_at(*part.end, *part.cross_section) : -1;
+    if (found < 0)
+      return;
+    Space &space = spaces_[found];
+    space.is_open = space.is_open || !part.condition->kind.gives_normal_velocity;
+    if (const double inflow = -part.given_outflow(time_); inflow != 0) {
+      space.through_sides.add({inflow, side_error * std::abs(inflow)});
+      space.gross_through_sides += std::abs(inflow);
+      space.inlet = std::max(space.inlet, static_cast<int>(number));
+    }
+  }
+
   /// The edges of a wetted face at which the body meets another solid or a side.
   int count_rim_edges(const Place &cell, const Place &wet, int normal, int own) const
   {
@@ -262,7 +279,8 @@ private:
   std::string blame_body(const Group &group) const
   {
     const auto &[posed, velocity] = driven_.at(group.strongest.second);
-    const char *entry = norm(velocity.linear) > 0 ? "Velocity" : "Angular velocity";
+    const char *entry =
+        posed->body().drive().entry_of(norm(velocity.linear) > 0 ? 0 : Screw::size - 1);
     return concat(posed->body().section().locate(entry), ": By t = ", time_, " the body ",
                   group.total.net > 0 ? "squeezes" : "expands",
                   " a sealed space, but the fluid is incompressible. Give the space at ",
@@ -272,8 +290,8 @@ private:
 
   std::string blame_inlet(const Group &group) const
   {
-    return concat(boundaries_.parts()[group.inlet].section.value().locate("Velocity"),
-                  ": By t = ", time_,
+    const auto &inlet = boundaries_.parts()[group.inlet];
+    return concat(inlet.section.value().locate(inlet.condition->flow_entry()), ": By t = ", time_,
                   " this drives a flow through a space that rigid bodies seal off, so that the "
                   "fluid has no way out. Leave a passage of two cells or more to a boundary of "
                   "Type pressure, or stop the flow while the way is shut.");

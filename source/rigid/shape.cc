@@ -62,7 +62,7 @@ bool RigidShape::may_cross_levels(const Section &body, bool has_refined_region)
 }
 
 RigidShape::RigidShape(const Section &body, const FluidBox &fluid_box, const Drive &drive,
-                       GeometryMeshes &meshes, MPI_Comm comm)
+                       const std::vector<Section> &openings, GeometryMeshes &meshes, MPI_Comm comm)
     : fluid_box_(fluid_box), moves_along_(drive.moves_along()), moves_(drive.moves()),
       is_free_(drive.is_free()), is_vessel_(body.choice("Solid side") == "outside"),
       crosses_levels_(may_cross_levels(body, fluid_box.has_refined_region) && !moves_ &&
@@ -76,10 +76,17 @@ RigidShape::RigidShape(const Section &body, const FluidBox &fluid_box, const Dri
                       ? "A rigid body has either Inside or a Mesh. Remove one of them."
                       : "The rigid body has no shape. Give it a condition as Inside, or a "
                         "subsection Mesh with a File or a Shape.");
+  std::vector<std::vector<FlatFacet>> caps;
   if (body.has("Inside"))
     collectively(comm, [&] { read_condition(body); });
   else
-    read_mesh(mesh, meshes, comm);
+    caps = read_mesh(mesh, meshes, comm);
+  if (!openings.empty() && (!is_vessel_ || moves_))
+    openings[0].fail("Body", concat("Only a fixed vessel has ends to open, and '", body.name(),
+                                    moves_ ? "' moves. Remove its motion, or use a Side."
+                                           : "' is solid inside. Set its Solid side to outside."));
+  if (is_vessel_ && !moves_)
+    collectively(comm, [&] { open_ends(openings, std::move(caps)); });
   if (is_free_ && !is_vessel_)
     collectively(comm, [&] { join_images(); });
   is_closed_ = is_bounded();
@@ -87,10 +94,37 @@ RigidShape::RigidShape(const Section &body, const FluidBox &fluid_box, const Dri
   tabulate();
 }
 
-void RigidShape::read_mesh(const Section &mesh_section, GeometryMeshes &meshes, MPI_Comm comm)
+void RigidShape::open_ends(const std::vector<Section> &openings,
+                           std::vector<std::vector<FlatFacet>> caps)
+{
+  ends_ = VesselEnds(surface_,
+                     {fluid_box_.dim,
+                      [this](const Point &x) { return holds(x); },
+                      bool{condition_},
+                      0,
+                      {},
+                      std::move(caps)},
+                     openings, fluid_box_);
+  if (!ends_.has_open())
+    return;
+  centroid_without_stubs_ = centroid();
+  if (condition_) {
+    condition_ = ends_.extended(condition_);
+    trace(find_seeds());
+  } else {
+    surface_ = ends_.extended(surface_);
+  }
+  bounds_.add(surface_.bounds());
+}
+
+/// Returns the caps that it has added.
+std::vector<std::vector<FlatFacet>> RigidShape::read_mesh(const Section &mesh_section,
+                                                          GeometryMeshes &meshes, MPI_Comm comm)
 {
   const int dim = fluid_box_.dim;
-  surface_ = read_surface(mesh_section, fluid_box_, moves_, meshes, comm);
+  MeshSurface mesh = read_surface(mesh_section, fluid_box_, moves_, is_vessel_, meshes, comm);
+  surface_ = std::move(mesh.surface);
+  drawn_ = std::move(mesh.drawn);
   bounds_ = surface_.bounds();
   region_ = bounds_;
   if (!moves_)
@@ -100,6 +134,7 @@ void RigidShape::read_mesh(const Section &mesh_section, GeometryMeshes &meshes, 
       region_.lower[d] = std::min(region_.lower[d], bounds_.lower[d]);
       region_.upper[d] = std::max(region_.upper[d], bounds_.upper[d]);
     }
+  return std::move(mesh.caps);
 }
 
 void RigidShape::read_condition(const Section &body)
@@ -355,6 +390,8 @@ double RigidShape::measure(Point point) const
 Point RigidShape::centroid() const
 {
   const int dim = fluid_box_.dim;
+  if (centroid_without_stubs_)
+    return *centroid_without_stubs_;
   if (is_bounded() || (is_free_ && is_closed_)) {
     const Moments moments = Moments::within(surface_.facets(), bounds_.center(), dim);
     return bounds_.center() + 1 / moments.zeroth * moments.first;

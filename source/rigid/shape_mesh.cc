@@ -1,8 +1,12 @@
 #include <isochor/base/text.h>
+#include <isochor/geometry/facets.h>
 #include <isochor/geometry/sources/sources.h>
 #include <isochor/geometry/surface/mesh_surface.h>
+#include <isochor/geometry/surface/rims.h>
 #include <isochor/geometry/surface/shells.h>
 #include <isochor/rigid/shape_mesh.h>
+
+#include <numeric>
 
 namespace isochor {
 namespace {
@@ -70,10 +74,51 @@ bool is_out_of_scale(const FacetTree &surface, const FluidBox &fluid_box, bool m
                     std::none_of(facets.begin(), facets.end(), is_in_box)));
 }
 
+/// In cells. Longer facets are divided for a picture, which has values at their corners alone.
+constexpr double longest_drawn_edge = 8;
+
+Outline drawn_facets(const Mesh &mesh, const FluidBox &fluid_box)
+{
+  Mesh flat = flat_faces(mesh);
+  const auto [lower, upper] = bounding_box(flat.nodes);
+  // A mesh that is far larger than the box would get too many.
+  if (fluid_box.dim == 3 &&
+      distance(lower, upper) < most_boxes_if_unseen * norm(fluid_box.box.size()))
+    subdivide_facets(flat, longest_drawn_edge * fluid_box.dx);
+  Outline drawn;
+  drawn.points = std::move(flat.nodes);
+  for (int c = 0; c < flat.cells().size(); ++c)
+    drawn.cells.push_back(
+        {flat.cells()[c][0], flat.cells()[c][1], flat.cells()[c][fluid_box.dim - 1]});
+  return drawn;
+}
+
+/// A rim that is not flat may be a crack, which no cap should hide.
+std::vector<std::vector<FlatFacet>> cap_vessel(const Section &mesh_section,
+                                               const FluidBox &fluid_box, Mesh &mesh)
+{
+  mesh = flat_faces(mesh);
+  std::vector<std::vector<FlatFacet>> caps = cap_rims(mesh);
+  caps.erase(std::remove_if(caps.begin(), caps.end(), [](auto &cap) { return cap.empty(); }),
+             caps.end());
+  for (const std::vector<FlatFacet> &cap : caps) {
+    std::vector<int> all(cap.size());
+    std::iota(all.begin(), all.end(), 0);
+    const FlatEnd end(FacetTree(cap, fluid_box.dim), all, all.size(), fluid_box.dim);
+    if (is_uneven(end, fluid_box.dx) && fluid_box.box.meets(end.flat().bounds()))
+      mesh_section.fail(
+          source_entry(mesh_section),
+          concat("The surface is not closed, and its open end at ", end.center(),
+                 " is not flat: it strays ", end.unevenness(),
+                 " from its plane. Cut the vessel there with a plane, or fill that hole."));
+  }
+  return caps;
+}
+
 } // namespace
 
-FacetTree read_surface(const Section &mesh_section, const FluidBox &fluid_box, bool moves,
-                       GeometryMeshes &meshes, MPI_Comm comm)
+MeshSurface read_surface(const Section &mesh_section, const FluidBox &fluid_box, bool moves,
+                         bool is_vessel, GeometryMeshes &meshes, MPI_Comm comm)
 {
   const int dim = fluid_box.dim;
   const auto check_size = [&](const std::vector<Point> &nodes) {
@@ -91,20 +136,26 @@ FacetTree read_surface(const Section &mesh_section, const FluidBox &fluid_box, b
   if (mesh.cell_dim() < dim - 1)
     refuse_flatness();
   remove_shared_walls(mesh);
+  MeshSurface result;
+  if (mesh_section.has("File"))
+    result.drawn = drawn_facets(mesh, fluid_box);
+  if (is_vessel && !find_opening(mesh).empty())
+    result.caps = cap_vessel(mesh_section, fluid_box, mesh);
   if (const std::vector<Point> ends = find_opening(mesh); !ends.empty())
-    mesh_section.fail(source_entry(mesh_section),
-                      dim == 2
-                          ? concat("The curve is not closed: it ends at ",
-                                   format_point(ends[0], dim), ". Join its ends.")
-                          : concat("The surface is not closed: its edge from ", ends[0], " to ",
-                                   ends[1], " is open. Fill its holes, and cap a vessel's ends."));
-  FacetTree surface = surface_of(mesh);
+    mesh_section.fail(
+        source_entry(mesh_section),
+        dim == 2 ? concat("The curve is not closed: it ends at ", format_point(ends[0], dim),
+                          ". Join its ends.")
+                 : concat("The surface is not closed: its edge from ", ends[0], " to ", ends[1],
+                          " is open. Fill its holes",
+                          is_vessel ? "." : ", or set Solid side = outside if it is a vessel."));
+  const FacetTree &surface = result.surface = surface_of(mesh);
   if (surface.facets().empty())
     refuse_flatness();
 
   if (is_out_of_scale(surface, fluid_box, moves))
     refuse_size(mesh_section, surface.bounds(), fluid_box);
-  return surface;
+  return result;
 }
 
 } // namespace isochor

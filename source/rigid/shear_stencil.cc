@@ -1,4 +1,4 @@
-#include <isochor/rigid/normal_equations.h>
+#include <isochor/base/normal_equations.h>
 #include <isochor/rigid/shear_stencil.h>
 
 #include <complex>
@@ -162,8 +162,11 @@ void ShearStencil<dim>::fit_component(const WallSite<dim> &site, int c)
     profiles.add_lines(samples.back());
     // The weight falls to zero on all sides, so that a moving wall's values change smoothly.
     const double share = y / WallSite<dim>::reach;
-    faces.push_back({o, room * room * share * (1 - share * share), at_foot + dot(rigid_slope, x)});
+    faces.push_back({o, room * room * share * (1 - share * share)});
+    if (point.body->drive().moves())
+      rigid_[c].push_back(at_foot + dot(rigid_slope, x));
   });
+  faces.shrink_to_fit();
   if (faces.empty())
     return;
   profiles.average_lines();
@@ -198,11 +201,16 @@ WallShear ShearStencil<dim>::operator()(const FaceField<dim> &velocity, const Po
   Point of_laplacian{};
   Point largest{};
   for (int c = 0; c < dim; ++c) {
-    for (const Face &face : faces_[c]) {
-      const double relative = velocity[c][face.offset] - face.rigid;
-      of_faces[c] += face.weight * relative;
-      largest[c] = std::max(largest[c], std::abs(relative));
+    const double *u = velocity[c].data();
+    double sum = 0;
+    double most = 0;
+    for (std::size_t f = 0; f < faces_[c].size(); ++f) {
+      const double relative = u[faces_[c][f].offset] - (rigid_[c].empty() ? 0 : rigid_[c][f]);
+      sum += faces_[c][f].weight * relative;
+      most = std::max(most, std::abs(relative));
     }
+    of_faces[c] = sum;
+    largest[c] = most;
     of_laplacian[c] = laplacian_weights_[c] * along_wall[c];
   }
   const double speed = norm(largest);

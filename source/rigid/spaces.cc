@@ -1,5 +1,5 @@
+#include <isochor/base/disjoint_sets.h>
 #include <isochor/base/mpi.h>
-#include <isochor/geometry/disjoint_sets.h>
 #include <isochor/rigid/distance_rows.h>
 #include <isochor/rigid/spaces.h>
 
@@ -54,6 +54,19 @@ Spaces::Spaces(const Spaces &fixed, const std::vector<PosedBody> &moving)
     append_row(place, fixed.row(place), moving, moving_skin);
   });
   number_spaces();
+}
+
+int Spaces::space_at(const VesselEnd &end, const CrossSection &section) const
+{
+  const Lattice cells{fluid_box_.box.lower, fluid_box_.dx, fluid_box_.dim};
+  const Point inwards = -(end.inset + fluid_box_.dx) * end.normal;
+  // The nodes in the middle of the list are furthest from the wall.
+  for (int k = 0; k < section.size(); ++k)
+    if (const int space =
+            at(cells.cube_at(section.point((k + section.size() / 2) % section.size()) + inwards));
+        space >= 0)
+      return space;
+  return beyond_box;
 }
 
 Point Spaces::center(const Place &place) const

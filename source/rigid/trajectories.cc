@@ -40,7 +40,7 @@ Trajectories::Trajectories(const std::deque<RigidBody> &bodies, const Horizon &h
       return (norm(motion.linear) + bodies[b].reach() * norm(motion.angular)) / dx;
     };
     Track track;
-    Pose pose;
+    Pose pose = drive.initial_pose();
     double travel = 0;
     double error = 0;
     for (int k = 0; k < n_instants_ && drive.moves(); ++k) {
@@ -63,7 +63,7 @@ Trajectories::Trajectories(const std::deque<RigidBody> &bodies, const Horizon &h
 
 Pose Trajectories::pose(int body, int instant) const
 {
-  return is_driven(body) ? tracks_[body].poses[instant] : Pose();
+  return is_driven(body) ? tracks_[body].poses[instant] : (*bodies_)[body].drive().initial_pose();
 }
 
 Screw Trajectories::velocity(int body, int instant) const

@@ -261,7 +261,8 @@ void add_excess(const Footprint &print, int c, const Screw &velocity, bool moves
   double total = 0;
   double squares = 0;
   double most = largest;
-  for (const Footprint::Closed &face : print.closed) {
+  for (std::size_t k = print.n_in_stubs; k < print.closed.size(); ++k) {
+    const Footprint::Closed &face = print.closed[k];
     const double slip = face.volume > 0 ? u[held[face.held].offset] - motion(face.arm) : 0;
     most = std::max(most, std::abs(slip));
     total += std::abs(slip);
@@ -284,7 +285,7 @@ void add_excess(const Footprint &print, int c, const Screw &velocity, bool moves
   excess.momentum += momentum.along(c);
   excess.total += total;
   excess.squares += squares;
-  excess.n_closed += static_cast<double>(print.closed.size());
+  excess.n_closed += static_cast<double>(print.closed.size() - print.n_in_stubs);
 }
 
 } // namespace isochor::wall

@@ -8,6 +8,9 @@ namespace {
 /// In cells. The body force is read so far into the fluid, as it may end at the wall.
 constexpr double force_height = 0.01;
 
+/// In cells: beyond this a body changes no distance that a stencil reads.
+constexpr double stencil_reach = 7;
+
 /// The parabola along the normal that has the wall's velocity and shear rate, and meets the
 /// interpolated velocity where that is clear of the wall.
 template <int dim>
@@ -62,14 +65,15 @@ std::vector<WallFlow> WallSampler<dim>::measure(Fluid<dim> &fluid, const RigidSy
   const double viscosity = fluid.problem().viscosity;
   const double level = pressure_level(fluid);
   const Field &distance = fluid.solids()->wall_distance();
+  const Field &distance_in_stubs = fluid.solids()->distance_in_stubs();
   const Field &pressure = fluid.pressure_with_ghosts();
 
   constexpr std::size_t n_values = 9;
   std::vector<double> values(points_.size() * n_values);
-  const auto apply = [&](const Stencils &at) {
+  const auto apply = [&](const Stencils &at, std::size_t p) {
     const WallPressure fit = at.pressure(pressure, level);
     const Point laplacian =
-        laplacian_at_wall(fluid, rigid.states()[at.body], points_[at.point], fit.gradient);
+        laplacian_at_wall(fluid, rigid.states()[at.body], points_[p], fit.gradient);
     const WallShear shear =
         at.shear(fluid.velocity(), laplacian, viscosity > 0 ? fit.noise / viscosity : 0);
     const Point u = velocity_above(at.site, fluid.velocity(), shear.rate);
@@ -77,24 +81,42 @@ std::vector<WallFlow> WallSampler<dim>::measure(Fluid<dim> &fluid, const RigidSy
     const std::array<double, n_values> own{u[0],          u[1],      u[2],      fit.value,
                                            stress[0],     stress[1], stress[2], shear.outer_speed,
                                            at.shear.gap()};
-    std::copy(own.begin(), own.end(), &values[at.point * n_values]);
+    std::copy(own.begin(), own.end(), &values[p * n_values]);
   };
 
-  if (grid_.lock() != fluid.shared_grid())
+  if (grid_.lock() != fluid.shared_grid()) {
     kept_.clear();
+    kept_.resize(points_.size());
+    n_kept_ = 0;
+  }
   grid_ = fluid.shared_grid();
-  for (const Stencils &stencils : kept_)
-    apply(stencils);
+  std::vector<int> found;
+  const auto is_calm = [&](const WallPoint &point) {
+    if (!rigid.moves())
+      return true;
+    const double reach =
+        stencil_reach *
+        (point.body->shape().crosses_levels() ? rigid.fluid_box().base_dx : rigid.fluid_box().dx);
+    rigid.region().find_bodies_in(Bounds{point.foot, point.foot}.grown(reach, dim), found);
+    return std::none_of(found.begin(), found.end(), [&](int b) {
+      return rigid.bodies()[b].drive().moves() && rigid.bodies()[b].distance(point.foot) < reach;
+    });
+  };
   std::size_t b = 0;
-  for (std::size_t p = kept_.empty() ? 0 : kept_.back().point + 1; p < points_.size(); ++p)
-    if (const auto site = WallSite<dim>::find(fluid.grid(), distance, points_[p])) {
+  for (std::size_t p = 0; p < points_.size(); ++p) {
+    if (kept_[p] && is_calm(points_[p])) {
+      apply(*kept_[p], p);
+    } else if (const auto site = WallSite<dim>::find(fluid.grid(), distance_in_stubs, points_[p])) {
       while (&rigid.bodies()[b] != points_[p].body)
         b = (b + 1) % rigid.bodies().size();
-      Stencils stencils{p, b, *site, PressureStencil<dim>(*site), ShearStencil<dim>(*site)};
-      apply(stencils);
-      if (!rigid.moves() && kept_.size() < most_kept_)
-        kept_.push_back(std::move(stencils));
+      Stencils stencils{b, *site, PressureStencil<dim>(*site, distance), ShearStencil<dim>(*site)};
+      apply(stencils, p);
+      if (!kept_[p] && n_kept_ < most_kept_ && is_calm(points_[p])) {
+        kept_[p] = std::make_unique<Stencils>(std::move(stencils));
+        ++n_kept_;
+      }
     }
+  }
   mpi::reduce(values, MPI_SUM, fluid.grid().comm());
 
   std::vector<WallFlow> flows;

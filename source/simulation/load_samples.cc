@@ -62,9 +62,15 @@ LoadSamples<dim>::LoadSamples(const Simulation<dim> &simulation, double end)
   for (int p = 0; p < static_cast<int>(parts.size()); ++p) {
     const BoundarySide &side = parts[p].side;
     const BoundaryCondition *condition = parts[p].condition.get();
+    if (!condition->depends_on_time() || parts[p].condition->inflow())
+      continue;
     std::vector<Vec<3>> candidates;
-    for (int i = 0;
-         condition->depends_on_time() && candidates.size() < n_candidates && i < n_attempts; ++i) {
+    for (int i = 0; candidates.size() < n_candidates && i < n_attempts; ++i) {
+      if (const CrossSection *section = parts[p].cross_section.get()) {
+        candidates.push_back(
+            section->point(static_cast<int>(scattered_fraction(i) * section->size())));
+        continue;
+      }
       Vec<3> point{};
       std::copy_n(scattered_point(domain, i).begin(), dim, point.begin());
       point[side.direction] = domain.side(side.direction, side.outward);
@@ -93,9 +99,13 @@ void LoadSamples<dim>::operator()(double time, std::vector<double> &values) cons
     for (const Vec<dim> &point : fluid_points_)
       values.push_back(simulation_->fluid().problem().body_force(point, time, c));
   }
-  for (const auto &part : simulation_->fluid().problem().boundaries.parts())
-    if (const LumpedModel *model = part.condition->lumped_model())
-      values.push_back(model->drive(time));
+  const Boundaries<dim> &boundaries = simulation_->fluid().problem().boundaries;
+  for (const auto &part : boundaries.parts())
+    if (const InflowProfile *inflow = part.condition->inflow())
+      values.push_back(inflow->rate()(time));
+    else if (part.end)
+      values.push_back(part.condition->pressure(part.end->center, time));
+  boundaries.circuit().sample(time, values);
   for (const RigidBody &body : simulation_->rigid().bodies())
     body.drive().sample(time, values);
   for (const ImmersedBody<dim> &body : simulation_->bodies())

@@ -51,13 +51,14 @@ double bytes_per_point(bool regrids, int n_optional_fields)
   return sizeof(double) * (regrids ? 2 : 1) * n_fluid + sizeof(float) * 2 * (dim + 1);
 }
 
-/// A harmonic function for each lumped model, and a body force that is evaluated once.
+/// A response for each coupled opening, and a body force that is evaluated once.
 template <int dim>
 int count_optional_fields(const FluidProblem<dim> &problem)
 {
   int n = problem.body_force.is_steady() && problem.body_force.depends_on_position() ? dim : 0;
+  n += problem.keeps_means ? 2 * (dim + 1) : 0; // with their share in the sketches
   for (const auto &part : problem.boundaries.parts())
-    n += part.condition->lumped_model() ? 1 : 0;
+    n += part.is_coupled() ? 1 : 0;
   return n;
 }
 

@@ -242,6 +242,9 @@ std::vector<Box<dim>> Refinement<dim>::demands(const std::deque<ImmersedBody<dim
   const int finest = domain_.n_levels - 1;
   std::vector<Box<dim>> demands = region_;
 
+  for (const RigidBody &body : rigid_bodies)
+    for (const auto &[boundary, end] : body.open_ends())
+      demands.push_back(end.cells(domain_).intersection(domain_.cells(finest)).grown(ghost_width));
   for (const ImmersedBody<dim> &body : bodies) {
     Marks<dim> marks(lattice);
     for (const Vec<dim> &x : body.motion().coupled_points())

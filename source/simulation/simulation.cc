@@ -22,9 +22,12 @@ template <int dim>
 void Simulation<dim>::advance(double dt, double landing)
 {
   const Clock next = clock_.after(dt, landing);
+  const TimeStep step{clock_.time, dt, next.time};
+  averages_.start_step(step, *fluid_);
   immersed_.move_to_midpoint(next);
   immersed_.spread_forces();
-  fluid_->advance({clock_.time, dt, next.time});
+  fluid_->advance(step);
+  averages_.end_step(step, *fluid_);
   immersed_.move_to_end();
 
   raise_deferred_error(comm_);
@@ -37,6 +40,7 @@ void Simulation<dim>::declare_parameters(Schema &root)
   Refinement<dim>::declare_parameters(root.section("Grid"));
   Schema &fluid = root.section("Fluid", "The fluid, its boundaries and what is measured in it.");
   FluidProblem<dim>::declare_parameters(fluid);
+  Circuit::declare_parameters(root);
   RigidSystem<dim>::declare_parameters(root);
   ImmersedBody<dim>::declare_parameters(root);
 }
@@ -45,15 +49,21 @@ template <int dim>
 Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, GeometryMeshes meshes,
                             MPI_Comm comm, const PastMotion &past)
     : comm_(comm), grid_location_(root.section("Grid").locate("Cells")),
-      problem_(root.section("Fluid"), domain), meshes_(std::move(meshes)),
+      problem_(root.section("Fluid"), domain, Circuit(root.section("Circuit"))),
+      meshes_(std::move(meshes)),
       immersed_(root, checked(root, domain, grid_location_, comm), clock_, meshes_, comm),
       rigid_(root, domain, problem_, meshes_, comm, past),
+      wall_probes_(read_wall_probes(rigid_.bodies())), averages_(root, rigid_, wall_probes_),
       refinement_(root.section("Grid"), domain, problem_.boundaries,
                   !bodies().empty() ||
                       std::any_of(rigid_.bodies().begin(), rigid_.bodies().end(),
                                   [](const auto &body) { return !body.shape().crosses_levels(); }),
                   comm)
 {
+  problem_.keeps_means = averages_.start().has_value();
+  problem_.boundaries.fit(
+      domain, rigid_.empty() ? nullptr : &rigid_.region(),
+      [this](const Point &, double) { return problem_.viscosity / problem_.density; });
   // Each finer grid may show more of the initial vorticity.
   for (int pass = 0; pass < (refinement_.follows_vorticity() ? domain.n_levels : 1); ++pass) {
     auto grid = std::make_shared<Grid<dim>>(
@@ -118,6 +128,7 @@ void Simulation<dim>::save(Snapshot<dim> &snapshot) const
   std::get<FluidSketch<dim>>(snapshot.fluid).take(grid(), fluid_->state());
   snapshot.bodies = immersed_.states();
   snapshot.rigid = rigid_.states();
+  snapshot.averages = averages_.state();
 }
 
 template <int dim>
@@ -127,6 +138,7 @@ void Simulation<dim>::restore(Snapshot<dim> snapshot)
   travel_ = snapshot.travel;
   fluid_.reset(); // A failed step may have left values that are not finite in any of its arrays.
   rigid_.restore(snapshot.rigid);
+  averages_.restore(snapshot.averages);
   const Grid<dim> &stored = *snapshot.grid;
   const auto *sketch = std::get_if<FluidSketch<dim>>(&snapshot.fluid);
   FluidState<dim> state =

@@ -12,10 +12,16 @@ enum class Subject {
   exact_solution,
   structure,
   structure_probe,
+  cavity,
   rigid_body,
+  wall_probe,
+  scalar,
+  scalar_condition,
   fluid_probe,
   meter,
-  boundary
+  boundary,
+  node,
+  branch
 };
 
 /// A quantity in statistics.csv. It is declared once, as a constant beside the code that measures

@@ -9,6 +9,9 @@ namespace isochor {
 template <int dim>
 using Vec = std::array<double, static_cast<std::size_t>(dim)>;
 
+/// With three coordinates in 2D too, where z = 0.
+using Point = Vec<3>;
+
 /// One vector for each node.
 template <int dim>
 using NodalVectors = std::vector<Vec<dim>>;

@@ -41,6 +41,7 @@ private:
   void warn_of_slip();
   void warn_of_own_motions();
   void warn_of_distortion();
+  void warn_of_open_ends();
   void warn_of_leak();
 
   TimeSettings settings_;
@@ -57,6 +58,7 @@ private:
   std::set<const Motion<dim> *> are_stretched_;
   std::set<const ImmersedBody<dim> *> are_distorted_;
   std::set<const ImmersedBody<dim> *> are_uneven_;
+  bool has_reached_end_ = false;
   bool has_been_too_fast_ = false;
   int n_leaky_steps_ = 0;
 };

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <isochor/base/time_step.h>
 #include <isochor/fluid/boundary/solid_region.h>
 #include <isochor/fluid/elliptic/held_face.h>
-#include <isochor/fluid/time_step.h>
 
 #include <functional>
 #include <memory>

@@ -2,6 +2,7 @@
 
 #include <isochor/fluid/boundary/backflow.h>
 #include <isochor/fluid/explicit_terms.h>
+#include <isochor/fluid/mean_flow.h>
 #include <isochor/fluid/wall_iteration.h>
 
 namespace isochor {
@@ -49,6 +50,12 @@ public:
   const FaceField<dim> &mobility(const std::function<void(FaceField<dim> &)> &spread,
                                  PressureResponse pressure);
 
+  /// Right after advance(); see update_means().
+  void add_to_means(double of_old, double level, double share)
+  {
+    update_means<dim>(*grid_, other_velocity_, of_old, level, share, state_);
+  }
+
   const Grid<dim> &grid() const { return *grid_; }
   const std::shared_ptr<const Grid<dim>> &shared_grid() const { return grid_; }
   const FluidProblem<dim> &problem() const { return *problem_; }
@@ -95,12 +102,15 @@ private:
   void solve_with_walls(const Step &step);
   bool add_pressure_impulse(const Step &step);
   Totals project(const Step &step);
+  Totals project(const typename Projection<dim>::Weights &weights, FaceField<dim> &velocity,
+                 Field *potential);
 
   bool has_walls() const { return constraint_ != nullptr; }
   void complete_velocity(FaceField<dim> &velocity, double time);
   void measure_speed(const Totals &totals);
   Ghosts<dim> &pressure_ghosts();
   void adopt_velocity(double time);
+  void complete_means();
 
   std::shared_ptr<const Grid<dim>> grid_;
   const FluidProblem<dim> *problem_;

@@ -12,7 +12,7 @@ ConvectionScheme read_convection_scheme(const Section &fluid);
 template <int dim>
 struct FluidProblem {
   static void declare_parameters(Schema &fluid);
-  FluidProblem(const Section &fluid, const Domain<dim> &domain);
+  FluidProblem(const Section &fluid, const Domain<dim> &domain, Circuit circuit = {});
 
   /// The time in which viscosity crosses a cell; infinite without viscosity.
   double viscous_time(double dx) const
@@ -29,6 +29,7 @@ struct FluidProblem {
   Expression body_force;       ///< per volume; may be empty
   Boundaries<dim> boundaries;
   PressureSolverSettings pressure_solver;
+  bool keeps_means = false;
 };
 
 } // namespace isochor

@@ -6,7 +6,7 @@
 namespace isochor {
 
 /// Enough of a FluidState to go on from, in a quarter of its memory: its numbers, and the leaves'
-/// velocity and pressure in single precision. The step after it starts with no past.
+/// velocity, pressure and means in single precision. The step after it starts with no past.
 template <int dim>
 class FluidSketch {
 public:

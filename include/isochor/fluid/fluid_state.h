@@ -1,7 +1,9 @@
 #pragma once
 
 #include <isochor/fluid/anderson.h>
-#include <isochor/fluid/boundary/lumped_model.h>
+#include <isochor/fluid/boundary/opening_state.h>
+
+#include <map>
 
 namespace isochor {
 
@@ -18,6 +20,9 @@ enum class Transfer {
 /// projection as the `change`, and minus all that the iteration added to that as the `step`.
 using WallHistory = std::deque<Anderson::Column>;
 
+/// Fields of cells by their names.
+using NamedFields = std::map<std::string, Field>;
+
 /// All that the next step needs of the past. Only the leaves' own points count.
 template <int dim>
 struct FluidState {
@@ -30,8 +35,9 @@ struct FluidState {
   std::optional<FaceField<dim>> diffusion; ///< -h^2 lap u at the last step's start, if it may ring
   double last_dt = 0;                      ///< 0 before the first step
   std::optional<double> pressure_time;
-  std::vector<LumpedState> lumped; ///< for each part of the boundary
+  LumpedState lumped;
   WallHistory wall_history;
+  NamedFields means; ///< if they are kept: of the velocity at the cells' centres, and the pressure
 
   /// Calls visit(name in a checkpoint, transfer, that item of each state).
   template <class Visit, class... States>
@@ -47,6 +53,7 @@ struct FluidState {
     visit("fluid.last_dt", Transfer::copied, states.last_dt...);
     visit("fluid.pressure_time", Transfer::copied, states.pressure_time...);
     visit("lumped", Transfer::copied, states.lumped...);
+    visit("fluid.mean", Transfer::with_zero_data, states.means...);
     visit("fluid.wall", Transfer::dropped, states.wall_history...);
   }
 };

@@ -12,8 +12,9 @@ namespace isochor {
 /// The prediction sees the walls but has the old pressure, and the projection has the new pressure
 /// but sees no walls. Where it moves the faces in the solids too far, this takes it back, adds the
 /// walled viscous solve's answer to the change of pressure, and projects again. The unknowns are
-/// the pressure, those of the lumped openings, and the velocities of the free bodies. Pressures are
-/// in units of density / dt here, as the projection's potential is. Every call is collective.
+/// the pressure, the changes of the LumpedOpenings, and the velocities of the free bodies.
+/// Pressures are in units of density / dt here, as the projection's potential is. Every call is
+/// collective.
 template <int dim>
 class WallIteration {
 public:
@@ -69,6 +70,7 @@ private:
     double excess; ///< the slip over its tolerance
   };
 
+  void add_slip_of_ends(const FaceField<dim> &velocity, Slip &slip) const;
   Progress measure(const Step &step, const Totals &totals, double strictness) const;
   double noise(const Step &step, const Slip &slip) const;
   Progress iterate(const Step &step, Progress progress, double strictness);
@@ -79,7 +81,7 @@ private:
   void take_back_projection(const Step &step);
   Unknowns take_back(const Step &step);
   void correct_prediction(const Step &step, Unknowns &change, bool with_impulse);
-  void change_openings(const std::vector<double> &changes, double dt, FaceField<dim> &velocity);
+  void change_openings(const std::vector<double> &changes, FaceField<dim> &velocity);
   void add_pressure_of(const Step &step, const Field &potential, double factor, Field &sum) const;
   void add_gradient(const Field &cells, double factor, FaceField<dim> &faces) const;
   std::vector<double> products(const Step &step, const Unknowns &residual,

@@ -7,9 +7,6 @@
 
 namespace isochor {
 
-/// Meshes keep three coordinates in 2D too, with z = 0.
-using Point = Vec<3>;
-
 enum class Shape { point, line, triangle, quadrilateral, tetrahedron, hexahedron };
 
 /// A Lagrange cell of order 1 or 2. Its nodes are in VTK's order, so the vertices come first.

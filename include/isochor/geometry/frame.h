@@ -1,35 +1,11 @@
 #pragma once
 
+#include <isochor/base/points.h>
 #include <isochor/geometry/shape_table.h>
 
 #include <cmath>
 
 namespace isochor {
-
-inline double dot(const Point &a, const Point &b)
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-inline Point cross(const Point &a, const Point &b)
-{
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-
-inline Point difference(const Point &a, const Point &b)
-{
-  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-}
-
-inline double norm(const Point &a)
-{
-  return std::sqrt(dot(a, a));
-}
-
-inline double distance(const Point &a, const Point &b)
-{
-  return norm(difference(a, b));
-}
 
 /// The map from the unit cell to a cell, at one point.
 struct Frame {

@@ -3,6 +3,7 @@
 #include <isochor/fluid/diagnostics/diagnostics.h>
 #include <isochor/meters/fluid_probes.h>
 #include <isochor/meters/meters.h>
+#include <isochor/meters/wall_probes.h>
 
 namespace isochor {
 
@@ -19,6 +20,7 @@ public:
 private:
   Simulation<dim> *simulation_;
   FluidDiagnostics<dim> diagnostics_;
+  WallProbes<dim> wall_probes_;
   FluidProbes<dim> probes_;
   Meters<dim> meters_;
 };

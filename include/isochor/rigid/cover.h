@@ -51,6 +51,8 @@ struct Footprint {
   };
 
   std::vector<Closed> closed;
+  std::size_t n_in_stubs =
+      0; ///< the first closed faces, to which a vessel's openings add their velocity
   std::vector<Cut> cut;
   std::vector<Run> runs;
   std::vector<Backing> backing;
@@ -67,6 +69,9 @@ public:
   using IsOpen = std::function<bool(int, int, const Point &)>;
 
   Cover(const Grid<dim> &grid, std::size_t n_bodies, IsOpen is_open);
+
+  /// Collective. Holds the faces behind a vessel's open ends. This comes before any add().
+  void add_stubs(std::size_t number, const RigidBody &body);
 
   /// Adds a body where its wall is now. The fixed ones come first.
   void add(std::size_t number, const RigidBody &body);
@@ -107,7 +112,8 @@ private:
   std::array<HeldFaces, dim> held_;
   std::array<std::size_t, dim> n_held_by_fixed_{};
   std::array<std::vector<bool>, dim> is_closed_; ///< for each held face
-  std::array<std::vector<int>, dim> marks_;      ///< for each face; none for a single body
+  std::array<std::vector<int>, dim>
+      marks_; ///< for each face; none for a single body without openings
 
   /// The distances of the faces that are being added, and of their neighbours.
   Layout<dim> layout_;

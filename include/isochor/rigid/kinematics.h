@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/geometry/points.h>
+#include <isochor/base/points.h>
 
 namespace isochor {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/rigid/normal_equations.h>
+#include <isochor/base/normal_equations.h>
 #include <isochor/rigid/wall_site.h>
 
 namespace isochor {
@@ -16,7 +16,8 @@ struct WallPressure {
 template <int dim>
 class PressureStencil {
 public:
-  explicit PressureStencil(const WallSite<dim> &site);
+  /// `distance` is SolidRegion::wall_distance().
+  PressureStencil(const WallSite<dim> &site, const Field &distance);
 
   /// The field needs its full halo. All is zero where no fluid is near.
   WallPressure operator()(const Field &pressure, double level) const;
@@ -26,12 +27,14 @@ private:
   static typename Equations::Vector terms_at(const Point &x);
 
   struct Cell {
-    Offset offset;
+    int shift;                        ///< from the first one's offset
+    std::array<std::int8_t, 3> steps; ///< from its place
     double weight;
-    Point place;
   };
 
   std::vector<Cell> cells_;
+  Offset first_ = 0;
+  Point first_place_{};
   Equations equations_;
   Point target_; ///< the point itself
   double spacing_;

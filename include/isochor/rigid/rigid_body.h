@@ -59,9 +59,10 @@ class RigidBody {
 public:
   static void declare_parameters(Schema &body);
 
-  /// Collective.
+  /// Collective. `openings` are the boundaries that name it as their Body.
   RigidBody(const Section &section, const FluidBox &fluid_box, double fluid_density,
-            GeometryMeshes &meshes, MPI_Comm comm, const PastMotion &past = {});
+            const std::vector<Section> &openings, GeometryMeshes &meshes, MPI_Comm comm,
+            const PastMotion &past = {});
 
   const std::string &name() const { return section_.name(); }
   const Section &section() const { return section_; }
@@ -99,6 +100,16 @@ public:
     return shape_.crosses_levels() ? narrow_places_ : shape_.outline().points;
   }
 
+  /// By the names of their boundaries.
+  const std::vector<std::pair<std::string, VesselEnd>> &open_ends() const { return open_ends_; }
+
+  /// Whether a point lies where an opening prescribes the flow.
+  bool is_behind_open_end(const Point &point) const
+  {
+    return std::any_of(open_ends_.begin(), open_ends_.end(),
+                       [&](const auto &end) { return end.second.is_prescribed(point); });
+  }
+
   RigidState initial_state() const;
 
   /// The point of the shape at t = 0 whose motion is given.
@@ -111,6 +122,7 @@ public:
   /// Puts the wall there, with that velocity. All that follows speaks of the wall.
   void place(const Pose &pose, const Screw &velocity);
 
+  const Pose &pose() const { return pose_; }
   const Screw &velocity() const { return velocity_; }
   const Point &center() const { return center_; }
   Point to_box(const Point &reference) const
@@ -159,6 +171,7 @@ private:
   double thickness_ = smooth_thickness;
   double compactness_ = 1;
   std::vector<Point> narrow_places_;
+  std::vector<std::pair<std::string, VesselEnd>> open_ends_;
 
   Pose pose_;
   Screw velocity_;

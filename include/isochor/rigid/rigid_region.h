@@ -55,12 +55,15 @@ public:
                                          const Vec<3> &point) const override;
   std::string locate_motion_through_side() const override;
   const Field &wall_distance() override;
+  const Field &distance_in_stubs() override;
+  const VesselEnd &end_of(std::size_t part) const override;
   double depth_in_fixed(const Vec<3> &point) const override;
   void zero_prescribed_faces(FaceField<dim> &field) const override;
 
 private:
   void find_bodies_at_sides(Kind kind);
   void cover_moving_bodies();
+  void find_stub_cells();
   void measure_distance(const std::vector<std::size_t> &bodies, Field &distance) const;
 
   FluidBox fluid_box_;
@@ -75,8 +78,11 @@ private:
 
   std::shared_ptr<const Grid<dim>> grid_;
   std::optional<Cover<dim>> cover_;
-  Field fixed_distance_; ///< these two are found when they are asked for
+  Field fixed_distance_; ///< these are found when they are asked for
   Field distance_;
+  Field distance_without_stubs_;
+  std::vector<Offset> stub_cells_; ///< ghosts included
+  bool are_stubs_current_ = false;
   bool is_distance_current_ = false;
 };
 

@@ -6,48 +6,11 @@
 #include <isochor/geometry/surface/tracing.h>
 #include <isochor/input/section.h>
 #include <isochor/rigid/drive.h>
+#include <isochor/rigid/vessel_ends.h>
 
 namespace isochor {
 
 class Schema;
-
-/// The box of fluid, as rigid bodies see it.
-struct FluidBox {
-  int dim;
-  Bounds box;
-  std::array<bool, 3> periodic;
-  double dx;                       ///< of the finest cells
-  double base_dx = dx;             ///< of the coarsest
-  bool has_refined_region = false; ///< that the user has chosen
-
-  /// In cells: how far from a surface its distance is exact.
-  static constexpr double exact_band = 2.3;
-
-  /// In cells. A flat end that is so near a side of the box, or the shape's own image, is flush
-  /// with it.
-  static constexpr double flush_within = 0.25;
-
-  /// All that a grid with its ghosts may ask about.
-  Bounds surroundings() const { return box.grown(4 * base_dx, dim); }
-
-  /// Where every shape is known. Checkpoints compare shapes within it, so it must not change.
-  Bounds traced() const { return box.grown(4 * dx, dim); }
-
-  /// The image of a point that lies within the box along the chosen directions.
-  Point wrapped(Point point, const std::array<bool, 3> &along) const
-  {
-    for (int d = 0; d < dim; ++d)
-      if (const double period = box.size()[d]; along[d])
-        point[d] -= period * std::floor((point[d] - box.lower[d]) / period);
-    return point;
-  }
-};
-
-/// Counts xmin, xmax, ymin and so on from 0.
-inline int side_number(int direction, int outward)
-{
-  return 2 * direction + (outward > 0 ? 1 : 0);
-}
 
 /// The shape of a rigid body where it lies at t = 0, from a condition or a mesh. Every rank holds
 /// all of it, and only the constructor communicates.
@@ -58,8 +21,9 @@ public:
   /// Whether the grid leaves a body's wall on whatever levels it has there, if that is fixed.
   static bool may_cross_levels(const Section &body, bool has_refined_region);
 
+  /// `openings` are the boundaries that name it as their Body.
   RigidShape(const Section &body, const FluidBox &fluid_box, const Drive &drive,
-             GeometryMeshes &meshes, MPI_Comm comm);
+             const std::vector<Section> &openings, GeometryMeshes &meshes, MPI_Comm comm);
   RigidShape(const RigidShape &) = delete;
   RigidShape &operator=(const RigidShape &) = delete;
 
@@ -109,6 +73,12 @@ public:
   const FacetTree &surface() const { return surface_; }
   const Outline &outline() const { return outline_; }
 
+  /// The facets of its file, or none.
+  const Outline &drawn() const { return drawn_; }
+
+  /// Behind each open one the shape goes on as a stub.
+  const VesselEnds &ends() const { return ends_; }
+
   /// Of its part in the box, if it is unbounded.
   Point centroid() const;
 
@@ -116,7 +86,9 @@ public:
   std::optional<Point> thin_place(double n_cells = 1) const;
 
 private:
-  void read_mesh(const Section &mesh_section, GeometryMeshes &meshes, MPI_Comm comm);
+  std::vector<std::vector<FlatFacet>> read_mesh(const Section &mesh_section, GeometryMeshes &meshes,
+                                                MPI_Comm comm);
+  void open_ends(const std::vector<Section> &openings, std::vector<std::vector<FlatFacet>> caps);
   void read_condition(const Section &body);
   void choose_tracing_spacing(const std::vector<Point> &seeds);
   std::vector<Point> find_seeds() const;
@@ -149,6 +121,9 @@ private:
   std::optional<FacetTree> walls_;
   Bounds uncapped_{Bounds().upper, Bounds().lower};
 
+  VesselEnds ends_;
+  std::optional<Point> centroid_without_stubs_;
+  Outline drawn_;
   Outline outline_;
   std::optional<DistanceTable> table_;
   mutable Point last_point_{}; ///< that measure() was asked about

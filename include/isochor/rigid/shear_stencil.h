@@ -27,12 +27,12 @@ private:
   struct Face {
     Offset offset;
     double weight;
-    double rigid; ///< the body's velocity there
   };
 
   void fit_component(const WallSite<dim> &site, int c);
 
   std::array<std::vector<Face>, dim> faces_;
+  std::array<std::vector<double>, dim> rigid_; ///< a moving body's velocity at each
   Point laplacian_weights_{};
   Point normal_;
   double spacing_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <isochor/fluid/boundary/cross_section.h>
 #include <isochor/rigid/posed_body.h>
 
 namespace isochor {
@@ -32,6 +33,9 @@ public:
   /// A place may lie beyond a side.
   int at(Place place) const;
   Point center(const Place &place) const;
+
+  /// That which an open end leads into, or a negative number if bodies cover it.
+  int space_at(const VesselEnd &end, const CrossSection &section) const;
 
   /// Calls work(cell, direction, outward, the content beyond) for each face of a moving body's
   /// cells at which that body ends.

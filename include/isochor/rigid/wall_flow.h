@@ -22,11 +22,11 @@ inline constexpr double clear_of_wall(int dim)
 }
 
 /// Measures the flow at some wall points. To make a point's stencils costs about twenty times as
-/// much as to apply them, so they are kept while the grid stays and no body moves.
+/// much as to apply them, so they are kept while the grid stays and no moving body is near.
 template <int dim>
 class WallSampler {
 public:
-  /// Every rank has the same points, and keeps the stencils of at most so many: 5 kB each in 3D.
+  /// Every rank has the same points, and keeps the stencils of at most so many: 4 kB each in 3D.
   explicit WallSampler(std::vector<WallPoint> points, std::size_t most_kept = 0)
       : points_(std::move(points)), most_kept_(most_kept)
   {
@@ -39,7 +39,6 @@ public:
 
 private:
   struct Stencils {
-    std::size_t point;
     std::size_t body;
     WallSite<dim> site;
     PressureStencil<dim> pressure;
@@ -48,8 +47,9 @@ private:
 
   std::vector<WallPoint> points_;
   std::size_t most_kept_;
-  std::weak_ptr<const Grid<dim>> grid_; ///< of the kept stencils
-  std::vector<Stencils> kept_;          ///< for the first of this rank's points
+  std::weak_ptr<const Grid<dim>> grid_;         ///< of the kept stencils
+  std::vector<std::unique_ptr<Stencils>> kept_; ///< for each point, or null
+  std::size_t n_kept_ = 0;
 };
 
 } // namespace isochor

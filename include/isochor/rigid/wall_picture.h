@@ -1,15 +1,19 @@
 #pragma once
 
 #include <isochor/base/visual_mesh.h>
-#include <isochor/rigid/wall_flow.h>
+#include <isochor/rigid/wall_averages.h>
 
 namespace isochor {
 
-/// A body's wall within the box, with its velocity, pressure and shear stress.
+/// A body's wall within the box, with its velocity, pressure and shear stress, and any averages.
 template <int dim>
 class WallPicture {
 public:
-  explicit WallPicture(const RigidBody &body) : body_(&body) {}
+  /// The averages may be null.
+  WallPicture(const RigidBody &body, const WallAverages<dim> *averages)
+      : body_(&body), averages_(averages && averages->wall_of(body) ? averages : nullptr)
+  {
+  }
 
   /// Collective. Rank 0 gets all of it.
   VisualMesh draw(Fluid<dim> &fluid, const RigidSystem<dim> &rigid);
@@ -19,6 +23,8 @@ private:
   void place(const RigidSystem<dim> &rigid);
 
   const RigidBody *body_;
+  const WallAverages<dim> *averages_;
+  std::vector<int> sources_; ///< each point's number in the outline
   std::optional<WallSampler<dim>> sampler_;
   decltype(VisualMesh::Block::connectivity) connectivity_;
 };

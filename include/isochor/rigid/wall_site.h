@@ -12,7 +12,7 @@ namespace isochor {
 template <int dim>
 class WallSite {
 public:
-  /// Empty on all ranks but one. `distance` is SolidRegion::wall_distance().
+  /// Empty on all ranks but one. `distance` is SolidRegion::distance_in_stubs().
   static std::optional<WallSite> find(const Grid<dim> &grid, const Field &distance,
                                       const WallPoint &point);
 

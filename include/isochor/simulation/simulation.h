@@ -2,6 +2,7 @@
 
 #include <isochor/fluid/fluid_sketch.h>
 #include <isochor/rigid/rigid_system.h>
+#include <isochor/simulation/averages.h>
 #include <isochor/simulation/immersed_system.h>
 #include <isochor/simulation/refinement.h>
 
@@ -21,6 +22,7 @@ struct Snapshot {
   std::variant<FluidSketch<dim>, FluidState<dim>> fluid;
   std::vector<BodyState> bodies;
   std::vector<RigidState> rigid;
+  typename Averages<dim>::State averages;
 };
 
 /// The fluid and the bodies in it. Every call that changes it is collective.
@@ -62,6 +64,8 @@ public:
   std::deque<ImmersedBody<dim>> &bodies() { return immersed_.bodies(); }
   const std::deque<ImmersedBody<dim>> &bodies() const { return immersed_.bodies(); }
   const RigidSystem<dim> &rigid() const { return rigid_; }
+  const std::vector<WallProbe> &wall_probes() const { return wall_probes_; }
+  const Averages<dim> &averages() const { return averages_; }
   const GeometryMeshes &geometry_meshes() const { return meshes_; }
 
   /// The estimate of check_memory() for the present grid.
@@ -84,6 +88,8 @@ private:
   GeometryMeshes meshes_;
   ImmersedSystem<dim> immersed_;
   RigidSystem<dim> rigid_;
+  std::vector<WallProbe> wall_probes_;
+  Averages<dim> averages_;
   Refinement<dim> refinement_;
   std::unique_ptr<Fluid<dim>> fluid_;
   double travel_ = 0;

@@ -29,7 +29,7 @@ Backflow<dim>::Backflow(const Grid<dim> &grid, const Boundaries<dim> &boundaries
 template <int dim>
 void Backflow<dim>::update(const FaceField<dim> &velocity)
 {
-  if (boundaries_->is_closed())
+  if (boundaries_->are_sides_closed())
     return;
   flows_.assign(2 * weights_.size(), 0);
   for (const Face &face : faces_) {

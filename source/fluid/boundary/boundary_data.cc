@@ -21,8 +21,14 @@ BoundaryData<dim>::BoundaryData(const Grid<dim> &grid, const Boundaries<dim> &bo
     for_each_covered(s, SolidRegion<dim>::Kind::fixed,
                      [&](int c, Offset r, double) { given_[s].in_fixed_solid[c].push_back(r); });
   }
-  for (const auto &part : boundaries.parts())
+  for (std::size_t p = 0; p < boundaries.parts().size(); ++p) {
+    const auto &part = boundaries.parts()[p];
     follows_velocity_ |= part.condition->kind.gives_traction();
+    if (part.is_end())
+      ends_.emplace_back(grid, part, p);
+    else
+      has_rates_ = has_rates_ || part.condition->inflow();
+  }
   check_parts();
 }
 
@@ -96,7 +102,7 @@ void BoundaryData<dim>::check_parts() const
   raise_deferred_error(grid_->comm());
   mpi::reduce(n_faces, MPI_SUM, grid_->comm());
   for (std::size_t p = 1; p < parts.size(); ++p)
-    if (n_faces[p] == 0)
+    if (n_faces[p] == 0 && !parts[p].is_end())
       parts[p].section->fail("Where", "This holds at the centre of no face on its side. Widen it, "
                                       "or refine the grid there.");
 }
@@ -156,11 +162,54 @@ void BoundaryData<dim>::evaluate(std::size_t s, double time)
   };
   for (int c = 0; c < dim; ++c)
     evaluate_component(s, c, time, false, [&](Offset r, double given) { value(c, r) = given; });
-  for_each_covered(s, SolidRegion<dim>::Kind::moving,
-                   [&](int c, Offset r, double velocity) { value(c, r) = velocity; });
+  const int d = pressure_.sides()[s].direction;
+  const Side &normal = velocity_[d].sides()[s];
+  std::vector<double> &unit = given_[s].unit_inflow;
+  if (has_rates_)
+    for_each_index(normal.rim.box, [&](const Index<dim> &face) {
+      const Offset r = normal.rim(face);
+      if (const InflowProfile *inflow =
+              boundaries_->parts()[given_[s].part[d][r]].condition->inflow()) {
+        unit.resize(normal.rim.end);
+        unit[r] = inflow->section().stencil_at(position(normal, face, d))(inflow->steady());
+      }
+    });
+  const auto cover = [&](int c, Offset r, double velocity) {
+    value(c, r) = velocity;
+    if (c == d && !unit.empty())
+      unit[r] = 0;
+  };
+  for_each_covered(s, SolidRegion<dim>::Kind::moving, cover);
   for (int c = 0; c < dim; ++c)
     for (const Offset r : given_[s].in_fixed_solid[c])
-      value(c, r) = 0;
+      cover(c, r, 0);
+}
+
+/// Adds to each inflow on a side what it lacks of its rate on this grid, with the steady profile.
+template <int dim>
+void BoundaryData<dim>::match_rates(double time)
+{
+  const auto &parts = boundaries_->parts();
+  std::vector<double> sums(2 * parts.size()); // the inflow, and that of the steady profile
+  for_each_face([&](const Side &side, const Index<dim> &face, int part) {
+    const Given &given = given_[&side - velocity_[side.direction].sides().data()];
+    if (const Offset r = side.rim(face); !given.unit_inflow.empty() && given.unit_inflow[r] != 0) {
+      sums[2 * part] -= side.outward * side.fixed_value[r] * grid_->face_area(*side.patch);
+      sums[2 * part + 1] += given.unit_inflow[r] * grid_->face_area(*side.patch);
+    }
+  });
+  mpi::reduce(sums, MPI_SUM, grid_->comm());
+  std::vector<double> lacking(parts.size());
+  for (std::size_t p = 0; p < parts.size(); ++p)
+    if (sums[2 * p + 1] > 0)
+      lacking[p] = (parts[p].condition->inflow()->rate()(time) - sums[2 * p]) / sums[2 * p + 1];
+  for (std::size_t s = 0; s < given_.size(); ++s) {
+    const int d = pressure_.sides()[s].direction;
+    Side &side = velocity_[d].sides()[s];
+    for (std::size_t r = 0; r < given_[s].unit_inflow.size(); ++r)
+      side.fixed_value[r] -=
+          side.outward * lacking[given_[s].part[d][r]] * given_[s].unit_inflow[r];
+  }
 }
 
 template <int dim>
@@ -251,8 +300,8 @@ void BoundaryData<dim>::set_velocity(double time, const FaceField<dim> &velocity
   const bool balances = is_new && boundaries_->is_closed();
   for (std::size_t s = 0; s < given_.size(); ++s) {
     Given &given = given_[s];
-    const bool changes =
-        is_first || balances || follows_solids || (is_new && given.depends_on_time);
+    const bool changes = is_first || balances || follows_solids ||
+                         (is_new && (given.depends_on_time || !given.unit_inflow.empty()));
     given.has_changed = changes || given.follows_velocity;
     if (!given.has_changed)
       continue;
@@ -263,18 +312,42 @@ void BoundaryData<dim>::set_velocity(double time, const FaceField<dim> &velocity
       evaluate(s, time);
     set_slopes(s, velocity);
   }
-  if (balances)
+  if (!is_new)
+    return;
+  if (has_rates_)
+    match_rates(time);
+  for (OpenEnd<dim> &end : ends_)
+    if (!end.is_free())
+      end.evaluate(time);
+  if (balances) {
     balance_inflow(time, is_first || time == 0);
+  } else if (boundaries_->are_sides_closed()) {
+    given_outflow_ = 0;
+    for_each_face([&](const Side &side, const Index<dim> &face, int) {
+      given_outflow_ +=
+          side.outward * side.fixed_value[side.rim(face)] * grid_->face_area(*side.patch);
+    });
+    mpi::reduce(given_outflow_, MPI_SUM, grid_->comm());
+  }
 }
 
 template <int dim>
 void BoundaryData<dim>::balance_inflow(double time, bool is_first)
 {
-  const double excess = balance_.find_excess(*this, time, is_first);
-  for (Mirror<dim> &mirror : velocity_)
-    for (Side &side : mirror.sides())
-      for (double &value : side.fixed_value)
-        value -= side.outward * excess * std::abs(value);
+  const typename InflowBalance<dim>::Excess excess = balance_.find_excess(*this, time, is_first);
+  const auto share_of = [&](std::size_t part) {
+    return excess.includes_rates || !boundaries_->parts()[part].condition->inflow() ? excess.share
+                                                                                    : 0;
+  };
+  for (std::size_t s = 0; s < given_.size(); ++s) {
+    const int d = pressure_.sides()[s].direction;
+    Side &side = velocity_[d].sides()[s];
+    for (std::size_t r = 0; r < given_[s].part[d].size(); ++r)
+      side.fixed_value[r] -=
+          side.outward * share_of(given_[s].part[d][r]) * std::abs(side.fixed_value[r]);
+  }
+  for (OpenEnd<dim> &end : ends_)
+    end.set_flow(end.flow() - share_of(end.number()) * std::abs(end.flow()));
 }
 
 template <int dim>
@@ -301,8 +374,8 @@ void BoundaryData<dim>::add_velocity_change(int component, double diffusivity, F
 }
 
 template <int dim>
-void BoundaryData<dim>::set_pressure(std::optional<double> time,
-                                     const std::vector<LumpedState> &lumped, bool at_half_step)
+void BoundaryData<dim>::set_pressure(std::optional<double> time, const LumpedState &lumped,
+                                     bool at_half_step)
 {
   for (std::size_t s = 0; s < given_.size(); ++s) {
     if (!given_[s].is_open)
@@ -316,9 +389,9 @@ void BoundaryData<dim>::set_pressure(std::optional<double> time,
         at_half_step && given_[s].has_changed ? given_[s].old_datum[side.direction] : normal.datum;
     for (std::size_t r = 0; r < side.datum.size(); ++r)
       if (!normal.is_fixed[r])
-        side.datum[r] = viscous * (earlier[r] + normal.datum[r]) -
-                        given_[s].value[side.direction][r] +
-                        lumped[given_[s].part[side.direction][r]].applied_pressure.value_or(0);
+        side.datum[r] =
+            viscous * (earlier[r] + normal.datum[r]) - given_[s].value[side.direction][r] +
+            lumped.openings[given_[s].part[side.direction][r]].applied_pressure.value_or(0);
   }
 }
 
@@ -364,7 +437,7 @@ void BoundaryData<dim>::add_pressure_impulse(double dt_over_density, FaceField<d
 template <int dim>
 void BoundaryData<dim>::weigh_half_cells(FaceField<dim> &force) const
 {
-  if (!boundaries_->is_closed())
+  if (!boundaries_->are_sides_closed())
     for_each_face([&](const Side &side, const Index<dim> &face, int) {
       force[side.direction][side.patch->layout(face)] *= 2;
     });

@@ -24,6 +24,10 @@ double finely_summed_outflow(const BoundaryData<dim> &boundary, double time)
   constexpr int n = 8; // points along each side of a face
   double outflow = 0;
   boundary.for_each_face([&](const auto &side, const Index<dim> &face, int part) {
+    if (boundaries.parts()[part].condition->inflow()) {
+      outflow += side.outward * side.fixed_value[side.rim(face)] * grid.face_area(*side.patch);
+      return;
+    }
     const int d = side.direction;
     const double h = grid.spacing(*side.patch);
     const Box<dim> points = Box<dim>::of_point({}).refined(3).with_range(d, 0, 1);
@@ -34,7 +38,8 @@ double finely_summed_outflow(const BoundaryData<dim> &boundary, double time)
       const int there = boundaries.parts()[part].where || part == 0
                             ? boundaries.part_at(d, side.outward, x)
                             : part;
-      double velocity = boundaries.parts()[there].condition->value(x, time, d);
+      BoundaryCondition &condition = *boundaries.parts()[there].condition;
+      double velocity = condition.inflow() ? 0 : condition.value(x, time, d);
       using Kind = typename SolidRegion<dim>::Kind;
       for (const Kind kind : {Kind::moving, Kind::fixed})
         if (const SolidRegion<dim> *solids = boundary.solids())
@@ -43,26 +48,35 @@ double finely_summed_outflow(const BoundaryData<dim> &boundary, double time)
       outflow += side.outward * velocity * std::pow(h / n, dim - 1);
     });
   });
-  return mpi::sum(outflow, grid.comm());
+  mpi::reduce(outflow, MPI_SUM, grid.comm());
+  for (const OpenEnd<dim> &end : boundary.ends())
+    outflow += end.part().given_outflow(time);
+  return outflow;
 }
 
 } // namespace
 
 template <int dim>
-double InflowBalance<dim>::find_excess(const BoundaryData<dim> &boundary, double time,
-                                       bool is_first)
+auto InflowBalance<dim>::find_excess(const BoundaryData<dim> &boundary, double time, bool is_first)
+    -> Excess
 {
   const Grid<dim> &grid = boundary.grid();
   const Boundaries<dim> &boundaries = boundary.boundaries();
-  std::array<double, 2> flows{};
-  boundary.for_each_face([&](const auto &side, const Index<dim> &face, int) {
-    const double flow =
-        side.outward * side.fixed_value[side.rim(face)] * grid.face_area(*side.patch);
+  const auto &parts = boundaries.parts();
+  std::array<double, 3> flows{};
+  const auto add = [&](double flow, std::size_t part) {
     flows[flow > 0 ? 1 : 0] += std::abs(flow);
+    flows[2] += parts[part].condition->inflow() ? std::abs(flow) : 0;
+  };
+  boundary.for_each_face([&](const auto &side, const Index<dim> &face, int part) {
+    add(side.outward * side.fixed_value[side.rim(face)] * grid.face_area(*side.patch), part);
   });
-  const auto [in, out] = mpi::sum(flows, grid.comm());
+  mpi::reduce(flows, MPI_SUM, grid.comm());
+  for (const OpenEnd<dim> &end : boundary.ends())
+    add(end.flow(), end.number());
+  const auto [in, out, of_rates] = flows;
   if (in == out)
-    return 0;
+    return {};
 
   const double excess = (out - in) / (out + in);
   // Round-off in a formula, such as the sine of pi on a moving lid's neighbour, is no flow.
@@ -78,19 +92,19 @@ double InflowBalance<dim>::find_excess(const BoundaryData<dim> &boundary, double
   const bool has_scale = !is_first || !boundaries.depends_on_time();
   if (has_scale && std::abs(excess - accepted_excess_) > 5e-4 && in + out > 1e-10 * largest_flow_) {
     const double finer = finely_summed_outflow(boundary, time);
-    const auto &parts = boundaries.parts();
     const auto open = std::find_if(parts.begin(), parts.end(),
                                    [](const auto &part) { return part.condition->kind.is_open; });
-    const double tolerance = open == parts.end() ? moving_solid_tolerance
-                             : boundary.solids() ? covered_tolerance
-                                                 : smooth_tolerance;
+    const bool has_only_rates = in + out - of_rates <= smooth_tolerance * of_rates;
+    const double tolerance = open == parts.end()                    ? moving_solid_tolerance
+                             : boundary.solids() && !has_only_rates ? covered_tolerance
+                                                                    : smooth_tolerance;
     if (std::abs(finer) > tolerance * (in + out) + 0.25 * std::abs(finer - (out - in))) {
       if (open == parts.end())
         throw InputError(concat(
             boundary.solids()->locate_motion_through_side(), ": At t = ", time,
             " the body moves through a side of a closed box, and so changes the room for the "
             "fluid, which is incompressible. Give the box a boundary of Type pressure."));
-      open->section->fail("Velocity",
+      open->section->fail(open->condition->flow_entry(),
                           concat("At t = ", time, " the boundaries bring in ", in, " and take out ",
                                  out,
                                  " per unit of time, but the fluid is incompressible. Make "
@@ -98,7 +112,9 @@ double InflowBalance<dim>::find_excess(const BoundaryData<dim> &boundary, double
     }
     accepted_excess_ = excess;
   }
-  return excess;
+  const double scalable = in + out - of_rates;
+  return scalable > 2 * std::abs(out - in) ? Excess{(out - in) / scalable, false}
+                                           : Excess{excess, true};
 }
 
 template class InflowBalance<2>;

@@ -15,7 +15,7 @@ const Column kinetic_energy(Subject::run, "kinetic_energy", "Of the fluid");
 const Column velocity_error(Subject::exact_solution, "velocity_error", "Its root mean square");
 const Column pressure_error(Subject::exact_solution, "pressure_error",
                             "Its root mean square, with the means removed");
-const Column flow_rate(Subject::boundary, "flow_rate", "Out of the box");
+const Column flow_rate(Subject::boundary, "flow_rate", "Out of the fluid");
 const Column pressure_column(Subject::boundary, "pressure", "The mean over it");
 
 /// Null without solids.
@@ -183,8 +183,9 @@ void FluidDiagnostics<dim>::add_boundaries(Fluid<dim> &fluid, StatisticsRow &row
 {
   const Grid<dim> &grid = fluid.grid();
   const auto &parts = fluid.problem().boundaries.parts();
+  const CircuitState &circuit = fluid.state().lumped.circuit;
   if (parts.size() == 1)
-    return;
+    return fluid.problem().boundaries.circuit().add_statistics(circuit, row);
   const double level = pressure_level(fluid);
   const Field &pressure = fluid.pressure_with_ghosts();
 
@@ -207,21 +208,26 @@ void FluidDiagnostics<dim>::add_boundaries(Fluid<dim> &fluid, StatisticsRow &row
       sums[3 * part + 2] += area * (on_face - level);
     }
   });
+  for (const OpenEnd<dim> &end : fluid.boundary().ends())
+    sums[3 * end.number() + 2] = end.pressure(pressure);
   mpi::reduce(sums, MPI_SUM, grid.comm());
+  for (const OpenEnd<dim> &end : fluid.boundary().ends()) {
+    sums[3 * end.number()] = 1;
+    sums[3 * end.number() + 1] = end.flow();
+    sums[3 * end.number() + 2] -= level;
+  }
   for (std::size_t p = 0; p < parts.size(); ++p) {
     if (!parts[p].condition->kind.is_open)
       continue;
     const std::string &name = parts[p].section->name();
-    const double flow = sums[3 * p + 1];
-    const LumpedModel *model = parts[p].condition->lumped_model();
-    const LumpedModel::Values &variables = fluid.state().lumped[p].variables;
-    flow_rate.add(row, name, flow);
-    // A model knows its pressure at the end of the step, where the field is half a step behind.
+    flow_rate.add(row, name, sums[3 * p + 1]);
+    // A circuit knows its pressure at the end of the step, where the field is half a step behind.
     const double mean = sums[3 * p] > 0 ? sums[3 * p + 2] / sums[3 * p] : 0;
-    pressure_column.add(row, name, model ? model->pressure(variables, flow) : mean);
-    for (std::size_t v = 0; model && v < variables.size(); ++v)
-      model->columns()[v]->add(row, name, variables[v]);
+    const std::optional<int> node = parts[p].node;
+    pressure_column.add(row, name, node ? circuit.pressures[*node] : mean);
+    parts[p].condition->add_statistics(name, circuit, row);
   }
+  fluid.problem().boundaries.circuit().add_statistics(circuit, row);
 }
 
 template double pressure_level(const Fluid<2> &);

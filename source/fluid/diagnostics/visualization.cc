@@ -19,7 +19,8 @@ constexpr double round_off = 1e-9;
 
 int n_components_of(const std::string &field, int dim)
 {
-  return field == "velocity" || (field == "vorticity" && dim == 3) ? 3 : 1;
+  return field == "velocity" || field == "mean_velocity" || (field == "vorticity" && dim == 3) ? 3
+                                                                                               : 1;
 }
 
 } // namespace
@@ -27,7 +28,7 @@ int n_components_of(const std::string &field, int dim)
 template <int dim>
 std::vector<std::string> FluidPicture<dim>::field_names()
 {
-  return {"velocity", "pressure", "vorticity", "level", "solid"};
+  return {"velocity", "pressure", "vorticity", "level", "solid", "mean_velocity", "mean_pressure"};
 }
 
 template <int dim>
@@ -35,8 +36,11 @@ FluidPicture<dim>::FluidPicture(Fluid<dim> &fluid, const std::vector<std::string
                                 std::optional<Plane> plane)
     : fluid_(&fluid), pressure_level_(pressure_level(fluid))
 {
-  std::copy_if(fields.begin(), fields.end(), std::back_inserter(fields_),
-               [&](const std::string &name) { return name != "solid" || fluid.solids(); });
+  std::copy_if(
+      fields.begin(), fields.end(), std::back_inserter(fields_), [&](const std::string &name) {
+        return name == "solid" ? fluid.solids() != nullptr
+                               : name.rfind("mean_", 0) != 0 || fluid.problem().keeps_means;
+      });
   const Domain<dim> &domain = fluid.grid().domain();
   for (const Patch<dim> *patch : fluid.grid().leaves()) {
     Box<dim> cells = patch->cells;
@@ -121,6 +125,14 @@ std::vector<float> FluidPicture<dim>::values(const std::string &field, const Bri
         for (int d = dim == 2 ? 2 : 0; d < 3; ++d)
           *value++ = static_cast<float>(curl[d] / h);
       });
+    else if (field == "mean_velocity")
+      for (int d = 0; d < dim; ++d)
+        each_cell([d, &mean = fluid_->state().means.at(mean_name(d))](Offset o, float *value) {
+          value[d] = static_cast<float>(mean[o]);
+        });
+    else if (field == "mean_pressure")
+      each_cell([&mean = fluid_->state().means.at(mean_name(cell_centers))](
+                    Offset o, float *value) { *value = static_cast<float>(mean[o]); });
     else if (field == "level")
       each_cell([&](Offset, float *value) { *value = static_cast<float>(brick.level); });
     else

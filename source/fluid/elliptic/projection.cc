@@ -64,6 +64,8 @@ Totals Projection<dim>::apply(FaceField<dim> &velocity, Field &pressure, const W
     });
   }
 
+  for (const Offset cell : sources_)
+    source[cell] = 0;
   if (exemption_)
     drop_exempt_cells(scratch[0]);
 

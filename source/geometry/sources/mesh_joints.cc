@@ -1,5 +1,5 @@
+#include <isochor/base/disjoint_sets.h>
 #include <isochor/geometry/box_tree.h>
-#include <isochor/geometry/disjoint_sets.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/geometry/sources/mesh_joints.h>
 

@@ -99,6 +99,15 @@ private:
 
 } // namespace
 
+std::vector<std::array<int, 3>> triangulate(std::vector<int> nodes,
+                                            const std::vector<Point> &points)
+{
+  std::vector<std::array<int, 3>> triangles;
+  for (Outline outline(std::move(nodes), points); outline.size() > 2;)
+    triangles.push_back(outline.cut_triangle());
+  return triangles;
+}
+
 void add_polygon(std::vector<int> nodes, int record, MeshFile &file)
 {
   // Some programs close a polygon by repeating its first node.
@@ -121,13 +130,13 @@ void add_polygon(std::vector<int> nodes, int record, MeshFile &file)
   if ((n == 8 || n == 9) && has_middle_nodes(nodes, 4, file.nodes))
     return add_whole(Shape::quadrilateral);
 
-  Outline outline(nodes, file.nodes);
+  const Outline outline(nodes, file.nodes);
   constexpr double straight = -1e-6;
   if (n == 4 && outline.turns(0, straight) && outline.turns(1, straight) &&
       outline.turns(2, straight) && outline.turns(3, straight))
     return add_whole(Shape::quadrilateral);
-  while (outline.size() > 2)
-    file.add_cell(Shape::triangle, outline.cut_triangle().data(), 3, record);
+  for (const std::array<int, 3> &triangle : triangulate(nodes, file.nodes))
+    file.add_cell(Shape::triangle, triangle.data(), 3, record);
 }
 
 } // namespace isochor

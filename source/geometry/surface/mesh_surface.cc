@@ -1,4 +1,4 @@
-#include <isochor/geometry/disjoint_sets.h>
+#include <isochor/base/disjoint_sets.h>
 #include <isochor/geometry/surface/facet_cutter.h>
 #include <isochor/geometry/surface/mesh_surface.h>
 #include <isochor/geometry/surface/shells.h>

@@ -1,5 +1,5 @@
+#include <isochor/base/disjoint_sets.h>
 #include <isochor/base/scattered.h>
-#include <isochor/geometry/disjoint_sets.h>
 #include <isochor/geometry/orientation.h>
 #include <isochor/geometry/surface/shells.h>
 
@@ -113,6 +113,19 @@ Shells::Shells(const Mesh &mesh)
         is_oriented[shells[use->cell]] = false;
     }
   });
+}
+
+Mesh flat_faces(const Mesh &mesh)
+{
+  const Cells faces = mesh.is_filled() ? boundary_faces(mesh.cells()) : mesh.cells();
+  Cells flat(CellType{mesh.dim == 2 ? Shape::line : Shape::triangle, 1});
+  const std::vector<std::array<int, 3>> pieces = flat_pieces(faces.type());
+  for (int f = 0; f < faces.size(); ++f)
+    for (const auto &[a, b, c] : pieces)
+      flat.push_back(std::array{faces[f][a], faces[f][b], faces[f][c]}.data());
+  Mesh result{mesh.dim, mesh.nodes, CellBlocks(std::move(flat)), {}};
+  remove_unused_nodes(result);
+  return result;
 }
 
 void remove_shared_walls(Mesh &mesh)

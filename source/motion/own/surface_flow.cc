@@ -1,6 +1,7 @@
 #include <isochor/base/mpi.h>
+#include <isochor/base/points.h>
 #include <isochor/fluid/diagnostics/diagnostics.h>
-#include <isochor/geometry/points.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/geometry/visual_cells.h>
 #include <isochor/grid/sampling.h>
 #include <isochor/motion/own/surface_flow.h>

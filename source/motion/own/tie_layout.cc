@@ -1,3 +1,4 @@
+#include <isochor/geometry/frame.h>
 #include <isochor/geometry/pieces.h>
 #include <isochor/geometry/surface/facet_tree.h>
 #include <isochor/motion/own/tie_layout.h>

@@ -1,5 +1,5 @@
 #include <isochor/base/mpi.h>
-#include <isochor/geometry/points.h>
+#include <isochor/base/points.h>
 #include <isochor/motion/own/ties.h>
 
 namespace isochor {

@@ -1,6 +1,6 @@
 #include <isochor/base/error.h>
+#include <isochor/base/points.h>
 #include <isochor/base/text.h>
-#include <isochor/geometry/points.h>
 #include <isochor/solid/elements/directors.h>
 #include <isochor/solid/elements/nodal_matrix.h>
 #include <isochor/solid/mesh/selection.h>

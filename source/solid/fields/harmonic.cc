@@ -1,6 +1,6 @@
+#include <isochor/base/disjoint_sets.h>
 #include <isochor/base/mpi.h>
 #include <isochor/base/text.h>
-#include <isochor/geometry/disjoint_sets.h>
 #include <isochor/geometry/frame.h>
 #include <isochor/solid/fields/harmonic.h>
 #include <isochor/solid/mesh/selection.h>

@@ -1,4 +1,5 @@
-#include <isochor/geometry/points.h>
+#include <isochor/base/points.h>
+#include <isochor/geometry/frame.h>
 #include <isochor/solid/elements/nodal_matrix.h>
 #include <isochor/solid/loads/load.h>
 #include <isochor/solid/loads/point_values.h>

@@ -1,4 +1,5 @@
 #include <isochor/base/mpi.h>
+#include <isochor/geometry/shape_table.h>
 #include <isochor/geometry/surface/facet_tree.h>
 #include <isochor/solid/measures/contour.h>
 #include <isochor/solid/mesh/partition.h>

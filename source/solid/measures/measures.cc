@@ -20,6 +20,8 @@ void Measures<dim>::declare_parameters(Schema &structure)
 {
   DisplacementProbe::declare_parameters(
       structure.named_sections("Probe", "A material point whose displacement is reported."));
+  Cavity::declare_parameters(structure.named_sections(
+      "Cavity", "A surface whose enclosed volume is reported, with its rims capped flat."));
 }
 
 template <int dim>
@@ -35,6 +37,8 @@ Measures<dim>::Measures(const Section &structure, const SetUp &set_up, Distribut
         probes.size() > few_probes ? std::make_unique<CellLocator>(set_up.mesh) : nullptr;
     for (const Section &probe : probes)
       probes_.emplace_back(probe, set_up, locator.get());
+    for (const Section &cavity : structure.sections("Cavity"))
+      cavities_.emplace_back(cavity, set_up);
   });
 }
 
@@ -49,6 +53,8 @@ void Measures<dim>::add_statistics(const NodalVectors<dim> &position, double tim
     tether_slip.add(row, name_, tethers_->slip(position, time, WhichTethers::all));
   for (const DisplacementProbe &probe : probes_)
     probe.add_statistics<dim>(position, mesh_->reference_position(), mesh_->comm(), row);
+  for (const Cavity &cavity : cavities_)
+    cavity.add_statistics<dim>(position, mesh_->comm(), row);
 }
 
 template <int dim>

@@ -1,7 +1,7 @@
 #include <isochor/base/column.h>
 #include <isochor/base/mpi.h>
+#include <isochor/base/points.h>
 #include <isochor/geometry/frame.h>
-#include <isochor/geometry/points.h>
 #include <isochor/solid/measures/shape_meter.h>
 
 namespace isochor {

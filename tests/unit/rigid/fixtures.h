@@ -48,6 +48,7 @@ struct Scene {
     FluidProblem<dim>::declare_parameters(schema.section("Fluid", "The fluid."));
     RigidSystem<dim>::declare_parameters(schema);
     schema.named_sections("Structure");
+    schema.section("Time", "The run.").entry("End", "1", "Its end.");
     schema.section("Grid", "The grid.").section("Refinement").entry("Where", "", "A region.");
     ParameterFile file =
         ParameterFile::parse(section("Fluid", "Density = 1;Viscosity = 0.1") + text, schema);

@@ -1,5 +1,5 @@
+#include <isochor/base/points.h>
 #include <isochor/geometry/orientation.h>
-#include <isochor/geometry/points.h>
 #include <isochor/geometry/sources/sources.h>
 #include <isochor/geometry/subdivision.h>
 #include <isochor/solid/measures/picture.h>

@@ -1,17 +1,21 @@
 #pragma once
 
+#include <isochor/base/statistics_row.h>
 #include <isochor/base/vec.h>
 #include <isochor/input/expression.h>
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 
 namespace isochor {
 
-class LumpedModel;
+class Circuit;
+class InflowProfile;
 class Schema;
 class Section;
+struct CircuitState;
 
 /// What a part of the boundary prescribes. Each component has either its velocity given or its
 /// traction, the stress on the outward normal.
@@ -39,16 +43,32 @@ public:
   virtual bool depends_on_time() const { return false; }
   virtual bool component_depends_on_time(int /*component*/) const { return depends_on_time(); }
 
-  /// A circuit whose pressure adds to the given normal stress, if there is one.
-  virtual const LumpedModel *lumped_model() const { return nullptr; }
+  /// The given part of the pressure, which is all that a vessel's end takes of a normal stress.
+  virtual double pressure(const Vec<3> & /*point*/, double /*time*/) const { return 0; }
+
+  /// Not null if the flow rate is given. The condition has no values until that has been fitted.
+  virtual InflowProfile *inflow() { return nullptr; }
+
+  /// Adds any parts of its own to the circuit. Returns the node whose pressure adds to the given
+  /// normal stress and that takes the opening's flow, if there is one.
+  virtual std::optional<int> connect(Circuit & /*circuit*/) { return std::nullopt; }
+
+  /// Any columns beyond the flow rate and the pressure.
+  virtual void add_statistics(const std::string & /*name*/, const CircuitState & /*state*/,
+                              StatisticsRow & /*row*/) const
+  {
+  }
+
+  /// The entry that gives its flow, for messages.
+  virtual const char *flow_entry() const { return "Velocity"; }
 
   const Kind kind;
 };
 
 struct BoundarySide {
   int dim;
-  int direction;
-  int outward; ///< -1 or +1
+  int direction; ///< -1 for the end of a vessel
+  int outward;   ///< -1 or +1
 };
 
 /// A choice for a boundary's `Type`. Its source file adds it to Registry<BoundaryType>.

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <isochor/fluid/boundary/boundaries.h>
 #include <isochor/fluid/boundary/inflow_balance.h>
-#include <isochor/fluid/boundary/lumped_model.h>
-#include <isochor/fluid/boundary/solid_region.h>
+#include <isochor/fluid/boundary/open_end.h>
 #include <isochor/grid/mirror.h>
 
 #include <optional>
@@ -11,7 +9,8 @@
 
 namespace isochor {
 
-/// The boundary conditions on one grid, as the mirrors of the velocity and of the pressure.
+/// The boundary conditions on one grid, as the mirrors of the velocity and of the pressure, and the
+/// open ends of vessels.
 ///
 /// A tangential component is odd about a given velocity, and even about a given stress. The normal
 /// one is even, with the slope that continuity asks for, so the ghost cells are free of divergence
@@ -35,10 +34,17 @@ public:
   std::vector<const Mirror<dim> *> velocity_mirrors() const;
   const Mirror<dim> &pressure_mirror() const { return pressure_; }
 
+  std::vector<OpenEnd<dim>> &ends() { return ends_; }
+  const std::vector<OpenEnd<dim>> &ends() const { return ends_; }
+
+  /// Through the sides, if they are closed and an end is not.
+  double given_outflow() const { return given_outflow_; }
+
   /// Whether a stress is given along an open side, so that the data depend on the velocity.
   bool follows_velocity() const { return follows_velocity_; }
 
-  /// Sets the velocity mirrors. The velocity needs its ghosts within the domain. Collective.
+  /// Sets the velocity mirrors and the ends with a given flow. The velocity needs its ghosts within
+  /// the domain. Collective.
   void set_velocity(double time, const FaceField<dim> &velocity);
 
   /// Adds to one component what the last set_velocity() changed in its second differences, times
@@ -47,8 +53,8 @@ public:
 
   /// Sets the pressure mirror. Without a time the given stresses count as zero. Their viscous part
   /// is that of the last set_velocity(), or the mean of the last two. Each part adds the pressure
-  /// that its lumped model applies.
-  void set_pressure(std::optional<double> time, const std::vector<LumpedState> &lumped,
+  /// that its circuit applies.
+  void set_pressure(std::optional<double> time, const LumpedState &lumped,
                     bool at_half_step = false);
 
   /// Moves the given normal stresses on to a new time. Returns whether any changed on this rank.
@@ -84,6 +90,7 @@ private:
     std::array<std::vector<double>, dim> old_datum;
     std::vector<double> old_fixed_value;
     std::array<std::vector<Offset>, dim> in_fixed_solid;
+    std::vector<double> unit_inflow; ///< of a steady profile, where no solid covers it; or empty
     std::vector<double> old_normal_stress; ///< empty unless it was just advanced
     std::optional<double> stress_time; ///< of the normal stresses; none while they count as zero
   };
@@ -102,6 +109,7 @@ private:
   void for_each_covered(std::size_t s, typename SolidRegion<dim>::Kind kind, Store store) const;
   void evaluate_normal_stress(std::size_t s, std::optional<double> time);
   void set_slopes(std::size_t s, const FaceField<dim> &velocity);
+  void match_rates(double time);
   void balance_inflow(double time, bool is_first);
 
   const Grid<dim> *grid_;
@@ -111,6 +119,9 @@ private:
   std::vector<Mirror<dim>> velocity_;
   Mirror<dim> pressure_;
   std::vector<Given> given_;
+  std::vector<OpenEnd<dim>> ends_;
+  bool has_rates_ = false; ///< on a side
+  double given_outflow_ = 0;
   std::optional<double> velocity_time_;
   bool follows_velocity_ = false;
   bool had_moving_solid_ = false; ///< a moving solid reached a side in the last set_velocity()

@@ -10,9 +10,14 @@ class BoundaryData;
 template <int dim>
 class InflowBalance {
 public:
-  /// Collective. (outflow - inflow) / (outflow + inflow) of the given velocities. Throws an
-  /// InputError if the grid is not to blame for it.
-  double find_excess(const BoundaryData<dim> &boundary, double time, bool is_first);
+  struct Excess {
+    double share = 0; ///< (outflow - inflow) over the sum of the flows that are to be scaled
+    bool includes_rates =
+        false; ///< those that are given exactly are scaled only if no others can be
+  };
+
+  /// Collective. Throws an InputError if the grid is not to blame for it.
+  Excess find_excess(const BoundaryData<dim> &boundary, double time, bool is_first);
 
 private:
   double accepted_excess_ = 0;

@@ -1,56 +1,70 @@
 #pragma once
 
+#include <isochor/circuit/circuit_solver.h>
 #include <isochor/fluid/boundary/boundary_data.h>
-#include <isochor/fluid/boundary/lumped_model.h>
 #include <isochor/fluid/elliptic/projection.h>
 
 #include <vector>
 
 namespace isochor {
 
-/// Couples the openings that have a LumpedModel to the fluid on one grid, implicitly.
+/// Couples the circuit, and the vessels' ends that have a given pressure, to the fluid on one grid.
 ///
-/// A step is taken with their old pressures. The projection is linear, so what a change of them
-/// would have done can be added afterwards: it is a sum of the harmonic functions that are 1 on one
-/// opening and 0 on the others, which are found once. The changes follow from a small linear
-/// system, and the result is that of solving for the fluid and the models together.
+/// Each such opening has one unknown: the change of its pressure on a side, and of its flow at an
+/// end. A step is taken without these changes. The projection is linear, so what they would have
+/// done can be added afterwards, from a response to each that is found once. They follow from a
+/// small system, and the result is that of solving for the fluid and the circuit together.
 ///
-/// States are indexed by the parts of the boundary. Every call but the first two is collective.
+/// Every call that is not const is collective.
 template <int dim>
 class LumpedOpenings {
 public:
-  using States = std::vector<LumpedState>;
+  using Weights = typename Projection<dim>::Weights;
 
-  LumpedOpenings(const Grid<dim> &grid, const Boundaries<dim> &boundaries,
-                 const BoundaryData<dim> &boundary, double density);
+  LumpedOpenings(const Grid<dim> &grid, BoundaryData<dim> &boundary, double density);
 
   bool empty() const { return openings_.empty(); }
 
-  /// Finds the harmonic functions. Overwrites the work fields.
+  /// Finds the responses. Overwrites the work fields.
   void prepare(Projection<dim> &projection, FaceField<dim> &work, std::array<Field, 2> &scratch);
 
-  /// Gives a state without an applied pressure the one that the field has next to its opening.
-  void adopt_pressure(const Field &pressure, States &states) const;
+  /// Goes on from a state, and completes it. An opening without an applied pressure gets the one
+  /// that the field has next to it.
+  void adopt(double time, const FaceField<dim> &velocity, const Field &pressure,
+             LumpedState &state);
 
-  /// Corrects the projected velocity and the pressure of a step, and the applied pressures with
-  /// them. Returns the totals of this rank's velocities. A step may be repeated.
-  Totals correct(const TimeStep &step, const FaceField<dim> &old_velocity, FaceField<dim> &velocity,
-                 Field &pressure, States &states, Field &scratch);
+  /// Without a step, the projections that follow are the impulse that starts the flow.
+  void start_step(const TimeStep &step, const FaceField<dim> &velocity, const LumpedState &state,
+                  double kinematic_viscosity);
 
-  /// What the last correct() added to each opening's pressure.
+  /// Before each projection: gives the ends their velocities, with flows that the box can take.
+  void impose(FaceField<dim> &velocity);
+
+  /// After it: corrects its three results, and the applied pressures with them. Returns the totals
+  /// of this rank's velocities.
+  Totals correct(const Weights &weights, FaceField<dim> &velocity, Field &pressure,
+                 Field &potential, LumpedState &state, Field &scratch);
+
+  /// What the last projection changed: each end's flow, and each side's pressure times dt /
+  /// density.
   const std::vector<double> &changes() const { return changes_; }
 
-  /// The inflow through an opening after a unit impulse of pressure on it.
-  double mobility(std::size_t opening) const { return mobility_[opening][opening]; }
+  /// Twice the kinetic energy per density that comes with a change of 1.
+  double inertia(std::size_t opening) const;
 
-  /// Adds other changes to the applied pressures, and their effect to a velocity and a pressure.
-  Totals add_response(const std::vector<double> &changes, double dt, FaceField<dim> &velocity,
-                      Field &pressure, States &states, Field &scratch) const;
+  /// Makes such changes. Those of the sides act on a velocity and a pressure. Those of the ends act
+  /// only through add_flows() and the next impose().
+  void change(const std::vector<double> &changes, FaceField<dim> &velocity, Field &pressure,
+              LumpedState &state, Field &scratch);
+  void add_flows(const std::vector<double> &changes, int component, Field &field) const;
 
-  /// Moves the models on to the end of the last step that was corrected.
-  void complete_step(States &states) const;
+  /// Moves the state on to the end of the step or the impulse.
+  void complete(LumpedState &state);
 
 private:
+  using Part = typename Boundaries<dim>::Part;
+  using Terms = std::vector<std::pair<double, const double *>>;
+
   struct Face {
     Offset offset;
     Offset inside; ///< the cell next to it
@@ -60,34 +74,67 @@ private:
   };
 
   struct Opening {
-    std::size_t part;
-    const LumpedModel *model;
-    BoundarySide side;
-    std::vector<Face> faces;
-    Field harmonic; ///< with one layer of ghosts, as if it were 0 on its own opening too
-    /// For each opening, the velocity of the faces after a unit impulse of pressure there.
-    std::vector<std::vector<double>> responses;
-    LumpedState next; ///< after the last step that was corrected
+    std::size_t number; ///< of its part
+    const Part *part;
+    OpenEnd<dim> *end;       ///< null on a side
+    std::vector<Face> faces; ///< on a side
+
+    /// The potential for a change of 1, with one layer of ghosts. That of a side is 1 there, but
+    /// its ghosts are as if it were 0.
+    Field potential = {};
+
+    /// For each opening, the velocity of the faces after a change of 1 there.
+    std::vector<std::vector<double>> responses = {};
   };
 
-  /// Marks the faces that no solid covers, and finds the mobility through them.
+  /// How a step's changes act on the openings' pressures and flows.
+  struct System {
+    DenseMatrix pressures;
+    DenseMatrix flows;
+  };
+
+  static std::vector<Opening> find_openings(const Grid<dim> &grid, BoundaryData<dim> &boundary);
+  static std::vector<int> ports_of(const std::vector<Opening> &openings);
+
+  /// Marks the faces that no solid covers, and finds the flows of the responses through them.
   void follow_solids();
 
-  /// This rank's share of the outflow.
-  static double flow(const Opening &opening, const FaceField<dim> &velocity);
+  std::vector<double> measure_flows(const FaceField<dim> &velocity) const;
+  std::vector<double> at_ports(const std::vector<double> &values) const;
+  System make_system(const Weights &weights) const;
+  double wanted_pressure(const Opening &opening, const LumpedState &state) const;
+  void meet_circuit(const DenseMatrix &conductance, const std::vector<double> &flows,
+                    const LumpedState &state, std::vector<double> &rises);
 
-  /// The part of -grad(strength * harmonic) that its ghosts leave out.
+  /// The part of -grad(strength * potential) that its ghosts leave out.
   static void push(const Opening &opening, double strength, FaceField<dim> &velocity);
 
+  Totals add_potentials(const Terms &terms, double of_pressure, FaceField<dim> &velocity,
+                        Field &pressure, Field &sum) const;
+  Totals change_sides(const std::vector<double> &changes, FaceField<dim> &velocity, Field &pressure,
+                      LumpedState &state, Field &scratch) const;
+  Totals change_ends(const Weights &weights, FaceField<dim> &velocity, Field &pressure,
+                     Field &potential, Field &scratch);
+
   const Grid<dim> *grid_;
-  SolidRegion<dim> *solids_;
+  BoundaryData<dim> *boundary_;
   double density_;
   std::vector<Opening> openings_;
-  std::vector<double> changes_;
 
-  /// Entry (i, j) is the inflow through opening i after a unit impulse of pressure on j. This
-  /// inverse of the inertance is symmetric and positive semidefinite.
-  std::vector<std::vector<double>> mobility_;
+  /// Whether the sides are closed and the openings are ends, whose flows must then add up. The
+  /// first takes what the others leave, and its unknown is the level of the pressure.
+  bool is_sealed_;
+  double balancing_flow_ = 0;
+
+  /// Entry (i, j) of the responses to a change of 1 at j: the flow out through side i, and the
+  /// potential at end i.
+  DenseMatrix side_flows_;
+  DenseMatrix end_potentials_;
+
+  CircuitSolver solver_;
+  std::optional<TimeStep> step_;
+  CircuitState next_circuit_;
+  std::vector<double> changes_;
 };
 
 } // namespace isochor

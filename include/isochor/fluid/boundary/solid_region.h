@@ -1,6 +1,6 @@
 #pragma once
 
-#include <isochor/grid/grid.h>
+#include <isochor/fluid/boundary/vessel_end.h>
 
 #include <optional>
 #include <string>
@@ -28,8 +28,14 @@ public:
   virtual std::string locate_motion_through_side() const = 0;
 
   /// From the centres of the leaves' cells and their ghosts to the nearest wall, in the cells
-  /// that hold it. It is negative in a solid, and cut off at 2.
+  /// that hold it. It is negative in a solid and behind a vessel's open end, and cut off at 2.
   virtual const Field &wall_distance() = 0;
+
+  /// The same with the stubs behind those ends as fluid.
+  virtual const Field &distance_in_stubs() = 0;
+
+  /// The end that a part of the boundary names with Body and Near.
+  virtual const VesselEnd &end_of(std::size_t part) const = 0;
 
   /// How far a point is within the fixed solids, if at all. It errs towards zero.
   virtual double depth_in_fixed(const Vec<3> &point) const = 0;

@@ -19,7 +19,7 @@ public:
     double position;
   };
 
-  /// `solid` is shown only if there are rigid bodies.
+  /// `solid` is shown only if there are rigid bodies, and the means only if they are kept.
   static std::vector<std::string> field_names();
 
   /// Collective. With a plane it has only the cells that this cuts.

@@ -26,6 +26,13 @@ public:
                std::array<Field, 2> &scratch, Data data = Data::given,
                Field *last_potential = nullptr, double tolerance = 0);
 
+  /// These cells keep their divergence from now on. In a closed box it must balance the sides'
+  /// flow.
+  void add_sources(const std::vector<Offset> &cells)
+  {
+    sources_.insert(sources_.end(), cells.begin(), cells.end());
+  }
+
   struct Exemption {
     const Field *mask; ///< 0 in the cells that keep their divergence, else 1
     bool is_box_closed;
@@ -45,6 +52,7 @@ private:
   void drop_exempt_cells(Field &source) const;
 
   const Grid<dim> *grid_;
+  std::vector<Offset> sources_;
   std::optional<Exemption> exemption_;
   Ghosts<dim> velocity_ghosts_;
   PressureGhosts<dim> ghosts_;

@@ -11,4 +11,8 @@ namespace isochor {
 /// cut into triangles.
 void add_polygon(std::vector<int> nodes, int record, MeshFile &file);
 
+/// Cuts a polygon into triangles. Throws a MeshFileError if it crosses itself.
+std::vector<std::array<int, 3>> triangulate(std::vector<int> nodes,
+                                            const std::vector<Point> &points);
+
 } // namespace isochor

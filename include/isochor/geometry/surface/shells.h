@@ -31,6 +31,9 @@ struct Shells {
   std::vector<bool> is_oriented;
 };
 
+/// The same facets as a mesh of P1 triangles, or of lines in 2D. Its nodes keep their order.
+Mesh flat_faces(const Mesh &mesh);
+
 /// Two closed surfaces that share a wall have three faces at its edges. This removes that wall.
 void remove_shared_walls(Mesh &mesh);
 

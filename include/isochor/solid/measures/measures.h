@@ -1,6 +1,7 @@
 #pragma once
 
 #include <isochor/solid/loads/tethers.h>
+#include <isochor/solid/measures/cavity.h>
 #include <isochor/solid/measures/contour.h>
 #include <isochor/solid/measures/probe.h>
 #include <isochor/solid/measures/shape_meter.h>
@@ -22,7 +23,7 @@ public:
 
   const VolumeMeter<dim> &volume_meter() const { return volume_meter_; }
 
-  /// Volume, Jacobian, shape and slip where they apply, then the probes.
+  /// Volume, Jacobian, shape and slip where they apply, then the probes and the cavities.
   void add_statistics(const NodalVectors<dim> &position, double time, StatisticsRow &row);
 
   /// This rank's share of the loops that bound its shadow along a direction.
@@ -38,6 +39,7 @@ private:
   VolumeMeter<dim> volume_meter_;
   ShapeMeter<dim> shape_meter_;
   std::vector<DisplacementProbe> probes_;
+  std::vector<Cavity> cavities_;
   std::optional<Contour<dim>> contour_; ///< once it has been asked for
 };
 

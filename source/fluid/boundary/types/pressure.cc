@@ -19,6 +19,11 @@ public:
     return component == side_.direction ? -side_.outward * pressure_(point, time) : 0;
   }
 
+  double pressure(const Vec<3> &point, double time) const override
+  {
+    return pressure_(point, time);
+  }
+
   bool depends_on_position() const override { return pressure_.depends_on_position(); }
 
   bool depends_on_time() const override { return !pressure_.is_steady(); }

@@ -24,14 +24,15 @@ def processor_seconds() -> float:
 
 
 def extract_tutorial(page: Path, folder: Path) -> Path:
-    """Saves the files that the page prints, and makes its meshes. Returns its case."""
+    """Saves the files that the page prints, and makes its meshes. Returns its last case."""
     text = page.read_text("utf-8")
     folder.mkdir(parents=True, exist_ok=True)
-    for name, content in re.findall(r"(?s)\sas `([\w.]+)`:\n\n```\n(.*?)```", text):
+    files = re.findall(r"(?s)\sas `([\w.]+)`:\n\n```\n(.*?)```", text)
+    for name, content in files:
         (folder / name).write_text(content, "utf-8")
     for command in re.findall(r"(?m)^gmsh -.*", text):
         subprocess.run(command.split(), cwd=folder, stdout=subprocess.DEVNULL, check=True)
-    return next(folder.glob("*.prm"))
+    return folder / str([name for name, _ in files if name.endswith(".prm")][-1])
 
 
 def run(solver: str, case: Case, directory: Path) -> float:

@@ -26,6 +26,7 @@ void WallPicture<dim>::place(const RigidSystem<dim> &rigid)
   const Outline &outline = averages_ ? averages_->wall_of(body)->outline() : body.shape().outline();
   connectivity_.clear();
   sources_.clear();
+  places_.clear();
   std::vector<WallPoint> points;
   for (const Point &image : body.images()) {
     std::vector<Seen> seen(outline.points.size(), Seen::not_yet);
@@ -60,6 +61,7 @@ void WallPicture<dim>::place(const RigidSystem<dim> &rigid)
         const Point x = body.to_box(outline.points[p]) + image;
         numbers[p] = static_cast<int>(points.size());
         sources_.push_back(static_cast<int>(p));
+        places_.push_back(x);
         points.emplace_back(body, x, body.normal(x), 0, dim, dx);
       }
     for (std::size_t k = first; k < connectivity_.size(); ++k)
@@ -73,7 +75,6 @@ VisualMesh WallPicture<dim>::draw(Fluid<dim> &fluid, const RigidSystem<dim> &rig
 {
   if (!sampler_ || body_->drive().moves())
     place(rigid);
-  const std::vector<WallPoint> &points = sampler_->points();
   const std::vector<WallFlow> flows = sampler_->measure(fluid, rigid);
   if (mpi::rank(fluid.grid().comm()) != 0)
     return {};
@@ -81,11 +82,11 @@ VisualMesh WallPicture<dim>::draw(Fluid<dim> &fluid, const RigidSystem<dim> &rig
   mesh.blocks.push_back(
       {dim == 2 ? VisualMesh::CellType::line : VisualMesh::CellType::triangle, dim, connectivity_});
   mesh.point_data = {{"velocity", 3, {}}, {"pressure", 1, {}}, {"wall_shear_stress", 3, {}}};
-  for (std::size_t p = 0; p < points.size(); ++p) {
+  for (std::size_t p = 0; p < places_.size(); ++p) {
     std::array<float, 3> &point = mesh.points.emplace_back();
     mesh.point_data[1].values.push_back(static_cast<float>(flows[p].pressure));
     for (int d = 0; d < 3; ++d) {
-      point[d] = static_cast<float>(points[p].foot[d]);
+      point[d] = static_cast<float>(places_[p][d]);
       mesh.point_data[0].values.push_back(static_cast<float>(flows[p].velocity[d]));
       mesh.point_data[2].values.push_back(static_cast<float>(flows[p].shear_stress[d]));
     }

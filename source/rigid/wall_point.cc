@@ -6,6 +6,9 @@ namespace {
 /// In cells: how far to each side the curvature is measured. That spans the facets of a surface.
 constexpr double curvature_span = 1.5;
 
+/// In cells: how far a point keeps from the cells that an opening prescribes.
+constexpr double clear_of_end = 2;
+
 /// Per cell. The grid cannot follow a sharper bend.
 constexpr double most_curvature = 0.5;
 
@@ -31,10 +34,19 @@ double curvature_along(const RigidBody &body, const Point &foot, const Point &ta
 
 } // namespace
 
-WallPoint::WallPoint(const RigidBody &body, const Point &foot, const Point &normal, double height,
-                     int dim, double dx)
-    : body(&body), foot(foot), normal(normal), height(height)
+WallPoint::WallPoint(const RigidBody &body, const Point &place, const Point &direction,
+                     double height, int dim, double dx)
+    : body(&body), foot(place), normal(direction), height(height)
 {
+  for (const auto &[boundary, end] : body.open_ends())
+    if (const double excess = end.height(foot) + end.inset + clear_of_end * dx;
+        height == 0 && excess > 0 && end.bounds.holds(foot) &&
+        end.is_prescribed(foot + dx / 2 * normal +
+                          ((clear_of_end + 1) * dx - excess) * end.normal)) {
+      foot = foot - excess * end.normal;
+      normal = body.normal(foot);
+      foot = foot - body.distance(foot) * normal;
+    }
   const Point across = cross(normal, unit_vector(std::abs(normal[2]) < 0.8 ? 2 : 0));
   tangents[0] = 1 / norm(across) * across;
   curvature[0][0] = curvature_along(body, foot, tangents[0], dx) / dx;

@@ -9,6 +9,7 @@ from pathlib import Path
 from harness import CASES, PROGRAM, TIMEOUT, ProgramTest, small_case
 from rigid_cases import ball, body, box, fluid, section, side
 from shell_cases import curve, elastic, shell, surface
+from vessel_cases import ODD, end, pipe, pipe_facets, unit, write_stl
 
 WRITE_ALL = ("Output/Statistics interval=0", "Output/Field interval=100",
              "Output/Checkpoint interval=100")
@@ -61,6 +62,16 @@ class Sanitized(ProgramTest):
     def test_tethered_solid_in_3d(self):
         self.take_steps(small_case("solid-3d"), 3, "Output/Field format=compact",
                         "Output/Slice a/Normal=x", "Output/Slice interval=100", ranks=2)
+
+    def test_vessel_with_open_ends_a_circuit_and_averages(self):
+        for axis in (unit(ODD[:2]), unit(ODD)):
+            file = write_stl(self.temp / "pipe.stl", pipe_facets(unit(ODD), 1.5, False, 12, 2))
+            case = pipe(4, axis, 1.5, 0.1, 100, file=file if len(axis) == 3 else None, margin=2)
+            case += end("inlet", -0.75 * axis, "inflow", Inflow="1 + sin(2*pi*t)",
+                        Profile="Womersley", Period=1)
+            case += end("outlet", 0.75 * axis, "circuit", Node="tank")
+            case += section("Circuit", section("Node tank", Compliance=1))
+            self.take_steps(case, 2, "Output/Average from=0", ranks=2)
 
     def test_curves_in_a_periodic_box(self):
         self.take_steps(small_case("curve-tracers"), 10, ranks=2)

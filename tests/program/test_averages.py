@@ -53,13 +53,13 @@ class Averages(ProgramTest):
         facets = pipe_facets(axis, 2, False, n_along=64)
         file = write_stl(self.temp / "pipe.stl", facets + pipe_facets(axis, 2, True, n_along=1)[2::4]
                          + pipe_facets(axis, 2, True, n_along=1)[3::4])
-        run = self.run_case(pipe(12, axis, 2, 0.2, 0.5, *through(axis, 2), file=file),
+        run = self.run_case(pipe(16, axis, 2, 0.1, 0.5, *through(axis, 2), file=file),
                             "Output/Average from=0.4", "Output/Field interval=0.5")
         wall = last_data(run, "pipe")
         self.assertEqual(wall.GetNumberOfCells(), len(facets))
         self.assertEqual({tuple(x) for x in vtk_to_numpy(wall.GetPoints().GetData())},
                          {tuple(np.float32(x)) for facet in facets for x in facet})
-        np.testing.assert_allclose(point_values(wall, "tawss"), 0.2 * 32 / math.pi, 0.05)
+        np.testing.assert_allclose(point_values(wall, "tawss"), 0.1 * 32 / math.pi, 0.05)
 
     def test_turning_wall_counts_its_stress_along_its_own_axes(self):
         case = box((-1, -1), (1, 1), (40, 40), 2, 1, body("disc", ball((0, 0), 0.4), Angle="2*pi*t"),

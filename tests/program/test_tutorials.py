@@ -60,14 +60,14 @@ class Tutorials(ProgramTest):
     def test_vessel_has_poiseuilles_shear_stress_upstream(self) -> None:
         self.follow(SOURCE / "docs" / "tutorial-3d.md")
         last = self.last_row("vessel")
-        self.assertAlmostEqual(last["outlet.flow_rate"], np.pi, delta=0.03)
-        self.assertGreater(last["tip.displacement_x"], 0.1)
+        self.assertAlmostEqual(last["outlet.flow_rate"], 1, delta=1e-12)
 
         reader = vtkXMLPUnstructuredGridReader()
         reader.SetFileName(str(read_series(self.temp / "output/vessel/vessel.pvd")[-1][1]))
         reader.Update()
         wall = reader.GetOutput()
-        x = vtk_to_numpy(wall.GetPoints().GetData())[:, 0]
-        shear = vtk_to_numpy(wall.GetPointData().GetArray("wall_shear_stress"))
-        # The tutorial tells its reader to expect 1.24 for Poiseuille's 1.28.
-        self.assertAlmostEqual(shear[(0.1 < x) & (x < 0.3), 0].mean(), 1.28, delta=0.05)
+        x = vtk_to_numpy(wall.GetPoints().GetData())
+        tawss = vtk_to_numpy(wall.GetPointData().GetArray("tawss"))
+        upstream = np.linalg.norm(x, axis=1) < 0.8
+        self.assertAlmostEqual(tawss[upstream].mean(), 0.32 / (np.pi * 0.4**3), delta=0.08)
+        self.assertLess(tawss[np.linalg.norm(x - (1.6, 1.65, 0.4), axis=1).argmin()], 0.5)

@@ -32,8 +32,6 @@ public:
   {
   }
 
-  const std::vector<WallPoint> &points() const { return points_; }
-
   /// Collective. Every rank gets all of it.
   std::vector<WallFlow> measure(Fluid<dim> &fluid, const RigidSystem<dim> &rigid);
 

@@ -25,6 +25,7 @@ private:
   const RigidBody *body_;
   const WallAverages<dim> *averages_;
   std::vector<int> sources_; ///< each point's number in the outline
+  std::vector<Point> places_;
   std::optional<WallSampler<dim>> sampler_;
   decltype(VisualMesh::Block::connectivity) connectivity_;
 };

@@ -6,9 +6,10 @@ namespace isochor {
 
 /// A point that is too near a wall to interpolate at, with the wall's shape beneath it.
 struct WallPoint {
-  /// This asks the body for several distances, so keep the points of a fixed wall.
-  WallPoint(const RigidBody &body, const Point &foot, const Point &normal, double height, int dim,
-            double dx);
+  /// This asks the body for several distances, so keep the points of a fixed wall. A point on the
+  /// wall at an open end moves a little along it, to where the fits have fluid on both sides.
+  WallPoint(const RigidBody &body, const Point &place, const Point &direction, double height,
+            int dim, double dx);
 
   const RigidBody *body;
   Point foot;    ///< on the wall

@@ -68,7 +68,10 @@ void Cover<dim>::add_stubs(std::size_t number, const RigidBody &body)
                    to_vec<dim>(x),
                    ", lies another open end. Cut the vessel shorter there, or refine the grid.")));
       const int held = hold(patch, c, patch.layout(face));
-      prints[c].closed.push_back({held, volume(patch, c, face), body.arm(x)});
+      const Point arm = body.arm(x);
+      prints[c].closed.push_back(
+          {held, volume(patch, c, face) + meet_side(body, patch, c, face, arm, true, prints[c]),
+           arm});
       is_closed_[c][held] = true;
       ++prints[c].n_in_stubs;
     });

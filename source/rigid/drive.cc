@@ -5,10 +5,11 @@
 namespace isochor {
 namespace {
 
-/// Of the run: the step of the differences that give the rate of a displacement.
+/// The step of the differences that give the rate of a displacement, over the time so far. At first
+/// it is over the run's duration, or over 1 if that is less.
 constexpr double difference_step = 1e-7;
 
-/// Those differences have a round-off of up to 1e-8 displacement / duration. A step limit takes a
+/// Those differences have a round-off of up to 1e-8 displacement / time. A step limit takes a
 /// load for steady if it varies by 1e-9 of its size, so it sees the rate on top of so much more.
 constexpr double floor_factor = 100;
 
@@ -94,8 +95,8 @@ Drive::Drive(const Section &body, int dim, double duration, const Directions &ha
   initial_pose_ = Pose().moved(evaluate(displacement_, angle_, 0));
   for (const double time : {0.0, duration})
     for (int i = 0; i < Screw::size && (displacement_ || angle_); ++i)
-      noise_floor_[i] +=
-          floor_factor * std::abs(evaluate(displacement_, angle_, time)[i]) / duration;
+      noise_floor_[i] += floor_factor * std::abs(evaluate(displacement_, angle_, time)[i]) /
+                         std::max(time, std::min(duration, 1.0));
   force_ = read("Force", dim, argument_names(dim));
   torque_ = read("Torque", n_angles, argument_names(dim));
   if (force_ && !(free_[0] || free_[1] || free_[2]))
@@ -163,8 +164,8 @@ Screw Drive::evaluate(const Expression &linear, const Expression &angular, doubl
 /// The differences look back, as a step does, unless that would take them before the start.
 Screw Drive::rate_of_displacement(double time) const
 {
-  const double step =
-      (time < 2 * difference_step * duration_ ? 1 : -1) * difference_step * duration_;
+  const double size = difference_step * std::max(time, std::min(duration_, 1.0));
+  const double step = time < 2 * size ? size : -size;
   const auto change_after = [&](int n) {
     return evaluate(displacement_, angle_, time + n * step) - evaluate(displacement_, angle_, time);
   };

@@ -1,3 +1,4 @@
+#include <isochor/base/text.h>
 #include <isochor/rigid/dynamics.h>
 
 namespace isochor {
@@ -16,6 +17,9 @@ constexpr double release_share = 0.1;
 
 /// In cells: the step of the differences that find a load's stiffness and damping.
 constexpr double probing_distance = 1e-3;
+
+/// In cells: how far a given displacement may differ in a step from what its rate explains.
+constexpr double most_jump = 0.5;
 
 /// The faces in a body add up to its volume within this share.
 constexpr double error_of_faces = 0.05;
@@ -65,6 +69,15 @@ RigidState Dynamics::predict(const RigidState &now, const TimeStep &step) const
   RigidState next = now;
   next.velocity = drive.velocity(step.end);
   Screw displacement = drive.displacement(step);
+  if (drive.gives_displacement()) {
+    const Screw jump =
+        displacement - step.length / 2 * (drive.velocity(step.start) + next.velocity);
+    if (body_->fastest_point(jump) > most_jump * dx_)
+      body_->section().fail(
+          drive.entry_of(norm(jump.linear) > most_jump * dx_ / 2 ? 0 : Screw::size - 1),
+          concat("This jumps by ", body_->fastest_point(jump) / dx_, " cells near t = ", step.end,
+                 ", and the fluid cannot follow. Let it change smoothly, or lower Time/Step."));
+  }
   for (int i = 0; i < Screw::size; ++i)
     if (drive.free()[i]) {
       next.velocity[i] = now.projected_velocity[i] + step.length * now.projected_acceleration[i];

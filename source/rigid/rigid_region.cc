@@ -135,7 +135,8 @@ std::optional<Vec<3>> RigidRegion<dim>::velocity_on_side(int direction, int outw
                                                          const Vec<3> &point) const
 {
   for (const std::size_t b : at_side_[static_cast<int>(kind)][side_number(direction, outward)])
-    if (bodies_[b].distance(point) <= on_the_wall * fluid_box_.dx) {
+    if (bodies_[b].distance(point) <= on_the_wall * fluid_box_.dx ||
+        bodies_[b].is_behind_open_end(point)) {
       Point velocity = bodies_[b].velocity().at(bodies_[b].arm(point));
       if (contact_ && contact_->starts_on_side(b, direction, outward))
         velocity[direction] = 0;

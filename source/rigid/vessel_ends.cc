@@ -45,6 +45,16 @@ std::string list(Point point, double scale, int dim)
   return text.str();
 }
 
+/// Of the pieces of a facet that have no longer edge than `most`.
+void add_centers(const FlatFacet &facet, double most, int dim, std::vector<Point> &centers)
+{
+  if (const auto halves = facet.halves(most, dim))
+    for (const FlatFacet &half : *halves)
+      add_centers(half, most, dim, centers);
+  else
+    centers.push_back(facet.center(dim));
+}
+
 void add_part_within(const FlatFacet &facet, const Point &normal, const FluidBox &fluid_box,
                      const Bounds &box, std::pair<Point, double> &sums)
 {
@@ -75,7 +85,7 @@ VesselEnds::VesselEnds(const FacetTree &surface, EndSearch search,
   search.least_width = least_width * fluid_box.dx;
   search.region = fluid_box.box.grown(fluid_box.dx, fluid_box.dim);
   for (FlatEnd &end : find_flat_ends(surface, search))
-    ends_.push_back({std::move(end), ends_.size() < search.caps.size()});
+    ends_.push_back({std::move(end)});
   std::stable_sort(ends_.begin(), ends_.end(),
                    [](const End &a, const End &b) { return a.flat.area() > b.flat.area(); });
   for (const Section &boundary : boundaries)
@@ -150,15 +160,22 @@ void VesselEnds::find_length(End &end, const FacetTree &surface) const
                     std::count(numbers.begin(), numbers.end(), facet - surface.facets().data()) > 0;
            });
   };
-  const auto has_room = [&](const FlatFacet &facet) {
+  std::vector<Point> starts;
+  for (const FlatFacet &facet : end.flat.flat().facets())
+    add_centers(facet, dx / 2, dim, starts);
+  for (const auto &[from, to, outward] : end.flat.edges())
+    for (int k = 0, n = 1 + static_cast<int>(2 * distance(from, to) / dx); k < n; ++k) {
+      const Point x = from + (k + 0.5) / n * (to - from) + cell_in_wall * dx * outward;
+      starts.push_back(x - end.flat.height(x) * end.flat.normal());
+    }
+  const auto has_room = [&](const Point &point) {
     const Point &normal = end.flat.normal();
-    const Point start = facet.center(dim) + (end.flat.unevenness() + 0.1 * dx) * normal;
+    const Point start = point + (end.flat.unevenness() + 0.1 * dx) * normal;
     const double needed = end.length + solid_behind_stub * dx;
     return !surface.first_crossed(start, needed * normal) &&
            !is_open(surface.first_crossed(start, (needed + end.length) * normal));
   };
-  const std::vector<FlatFacet> &facets = end.flat.flat().facets();
-  for (end.length = whole_stub * dx; !std::all_of(facets.begin(), facets.end(), has_room);)
+  for (end.length = whole_stub * dx; !std::all_of(starts.begin(), starts.end(), has_room);)
     if (end.length -= dx; end.length < (shortest_stub - hair) * dx)
       end.boundary.value().fail(
           "Near", concat("Another part of the vessel lies just behind the end at ", place_of(end),
@@ -284,7 +301,7 @@ std::vector<std::string> VesselEnds::describe() const
   std::vector<std::string> lines;
   for (const End &end : ends_) {
     const auto [center, area] = part_in_box(end.flat);
-    if (!(area > 0) || (!end.was_rim && end.flat.width() < least_listed_width * fluid_box_.dx))
+    if (!(area > 0) || (!end.flat.was_rim && end.flat.width() < least_listed_width * fluid_box_.dx))
       continue;
     std::string use = "no Boundary names it, so it is a wall";
     for (int d = 0; d < dim; ++d)

@@ -90,6 +90,13 @@ class Displacement(ProgramTest):
         for name in ("b.force_x", "b.torque_z"):
             self.assertAlmostEqual(given.last[name] / same.last[name], 1, delta=1e-3)
 
+    def test_its_rate_needs_no_short_run_and_a_jump_is_refused(self):
+        case = box((-1, -1), (1, 1), (16, 16), 1e6, 1,
+                   body("b", ball((0, 0), 0.4), Displacement="0.1*sin(t) + (t > 0.1 ? 0.3 : 0), 0"))
+        run = self.run_case(case, "Time/Step=0.03", "Time/Maximum steps=9", status=2)
+        self.assertAlmostEqual(run.rows[0]["b.velocity_x"], 0.1, 9)
+        self.assert_error(run, "b/Displacement", "jumps by 2.4 cells")
+
     def test_it_excludes_a_velocity(self):
         case = box((-1, -1), (1, 1), (16, 16), 1, 1,
                    body("b", ball((0, 0), 0.4), Displacement="t, 0", Velocity="1, 0"))

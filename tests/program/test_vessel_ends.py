@@ -87,6 +87,17 @@ class Poiseuille(ProgramTest):
             self.assertAlmostEqual(sign * drop / poiseuille_drop(2, 0.1, 3.47), 1, delta=0.02)
             self.assertAlmostEqual(run.last["xmax.flow_rate"], sign, delta=1e-4)
 
+    def test_side_just_behind_an_end_is_not_open_to_it(self):
+        bend = "X < 3 && abs(Y) < 1.5 && (X > 2 || Y < -0.5 || Y > 0.5 && X > 0.13)"
+        for kind, entries in (("inflow", {"Inflow": 1}), ("pressure", {"Pressure": 1e5})):
+            other = ("pressure", {}) if kind == "inflow" else ("inflow", {"Inflow": -1})
+            run = self.run_case(box((0, -2), (3.5, 2), (56, 64), 2, 0.1, side("xmin", kind, **entries),
+                                    body("pipe", bend, Solid_side="outside"),
+                                    end("outlet", (0.13, 1), other[0], **other[1])))
+            self.assertAlmostEqual(run.last["xmin.flow_rate"], -1, delta=1e-3)
+            self.assertAlmostEqual(run.last["outlet.flow_rate"], 1, delta=1e-12)
+            self.assertLess(run.last["max_velocity"], 1.7)
+
     def test_half_a_pipe_has_half_the_flow(self):
         axis = unit((0.8, 0.5, 0))
         run = self.run_case(pipe(16, axis, 2, 0.1, 0.6, *through(axis, 2, 0.5), side("zmin", "slip")),
@@ -210,6 +221,45 @@ class Input(ProgramTest):
         self.refuse(channel(), "wall already", sets=["Fluid/Boundary outlet/Type=wall"])
         file = write_stl(self.temp / "warped.stl", pipe_facets(AXIS, 2, False, bend=0.15))
         self.refuse(pipe(8, AXIS, 2, 0.1, 1, *through(AXIS, 2), file=file), "is not flat", "plane")
+
+    def listed_areas(self, facets):
+        file = write_stl(self.temp / "pipe.stl", facets)
+        run = self.run_case(pipe(10, AXIS, 2, 0.1, 1, *through(AXIS, 2), file=file), **CHECK)
+        self.assertNotIn("Warning", run.stdout)
+        return [float(area) / (math.pi / 4) for area in re.findall(r"; area (.*?),", run.stdout)]
+
+    def test_caps_may_be_noisy_or_rounded_or_have_a_hole(self):
+        def noisy(x):
+            return x + 0.003 * math.sin(1e4 * x[0]) * AXIS
+
+        def rounded(x):
+            depth = max(abs(x @ AXIS) - 0.95, 0)
+            return x - (x - (x @ AXIS) * AXIS) * (0.05 - math.sqrt(abs(0.05**2 - depth**2))) / RADIUS
+
+        for move, n_along in ((noisy, 24), (rounded, 400)):
+            facets = [tuple(map(move, facet)) for facet in pipe_facets(AXIS, 2, True, 48, n_along)]
+            np.testing.assert_allclose(self.listed_areas(facets), [1, 1], 0.04)
+        *facets, (middle, a, b) = pipe_facets(AXIS, 2, True, 12)
+        inner = [0.5 * x + 0.5 * (middle + a + b) / 3 for x in (middle, a, b)]
+        for k, (x, y) in enumerate(((middle, a), (a, b), (b, middle))):
+            facets += [(x, y, inner[k - 2]), (x, inner[k - 2], inner[k])]
+        np.testing.assert_allclose(self.listed_areas(facets), [3 / math.pi] * 2, 1e-3)
+
+    def test_end_needs_solid_behind_all_of_it(self):
+        shape = "abs(X + 1) < 1 && abs(Y) < 0.5 || abs(X - 1.1) < 0.9 && abs(Y - 0.9) < 0.5"
+        self.refuse(box((-3, -1), (3, 2), (60, 30), 1, 0.1, body("pipe", shape, Solid_side="outside"),
+                        end("outlet", (0, 0), "pressure")), "just behind the end at (0, 0)")
+
+    def test_crotch_of_a_fork_is_not_closed_on_itself(self):
+        walls = ((-2, 0.5), (0, 0.5), (2, 1.3)), ((2, 0.3), (1, 0), (2, -0.3)), (
+            (-2, -0.5), (0, -0.5), (2, -1.3))
+        (self.temp / "walls.geo").write_text("".join(
+            f"Point({3 * w + k + 1}) = {{{x}, {y}, 0}};"
+            + (f"Line({3 * w + k}) = {{{3 * w + k}, {3 * w + k + 1}}};" if k else "")
+            for w, wall in enumerate(walls) for k, (x, y) in enumerate(wall)) + "\n")
+        vessel = section("Rigid body pipe", section("Mesh", File="walls.geo"), Solid_side="outside")
+        log = self.run_case(box((-3, -2), (3, 2), (60, 40), 1, 0.1, vessel), **CHECK).stdout
+        self.assertEqual(re.findall(r"; area (.*?),", log), ["1"] * 3)
 
     def test_inflows_that_cannot_balance_are_refused(self):
         inlet = end("inlet", -1.5 * SLANT, "inflow", Inflow="t")

@@ -41,6 +41,7 @@ public:
   /// That which prescribes a component of its motion.
   const char *entry_of(int component) const;
 
+  bool gives_displacement() const { return displacement_ || angle_; }
   bool has_load() const { return force_ || torque_; }
   Screw load(double time, const Screw &displacement, const Screw &velocity) const;
 

@@ -39,7 +39,6 @@ public:
 private:
   struct End {
     FlatEnd flat;
-    bool was_rim;
     std::optional<Section> boundary = {};
     double length = 0; ///< of its stub
   };

@@ -68,6 +68,9 @@ void OpenEnd<dim>::find_faces()
   flow_weights_.resize(unit_.size());
   end.for_each_face(
       *grid_, [&](const Patch<dim> &patch, int c, const Index<dim> &index, int outward) {
+        const Domain<dim> &domain = grid_->domain();
+        if (!domain.periodic[c] && (index[c] == 0 || index[c] == domain.cells(patch.level).hi[c]))
+          return; // The side of the box stays shut there.
         const Point x = position(index, c);
         Face face{patch.layout(index), part_->cross_section->stencil_at(x), end.foot(x),
                   end.is_within_wall(x), outward * grid_->face_area(patch)};

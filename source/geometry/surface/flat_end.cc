@@ -22,6 +22,14 @@ constexpr double most_blunt_edge = 0.15;
 /// Of its width: how deep the shape must be behind an end. The side of a duct is no end.
 constexpr double least_depth = 0.4;
 
+/// A mesh's patch also takes the facets that face its way within this cosine and lie within a share
+/// of its width from its plane: the smaller share for noise, and the larger for a rounded edge,
+/// which bends by less than 28 degrees from facet to facet.
+constexpr double facing_cosine = 0.3;
+constexpr double noise_height = 0.015;
+constexpr double rounded_height = 0.05;
+constexpr double rounded_cosine = 0.88;
+
 /// Grows patches over the facets that share a corner.
 class Patches {
 public:
@@ -42,6 +50,13 @@ public:
   }
 
   bool is_seed(int f) const { return marks_[f] == 0 && norm(normal(f)) > negligible_; }
+
+  /// Keeps facets from being seeds.
+  void pass_over(const std::vector<int> &numbers)
+  {
+    for (const int f : numbers)
+      marks_[f] = ++n_grown_;
+  }
 
   /// Keeps facets out of all further patches.
   void take(const std::vector<int> &numbers)
@@ -67,6 +82,33 @@ public:
     for (const int f : numbers)
       sum = sum + normal(f);
     return sum;
+  }
+
+  /// Adds the facets of a noisy cap or of a rounded edge to the members.
+  void absorb()
+  {
+    const Point total = total_normal(members);
+    Point center{};
+    for (const int f : members)
+      center = center + dot(normal(f), total) / dot(total, total) * facets_[f].center(dim_);
+    double width = 0;
+    ++n_grown_;
+    for (const int f : members) {
+      met_[f] = n_grown_;
+      for (const Point &corner : facets_[f].corners)
+        width = std::max(width, 2 * distance(corner, center));
+    }
+    for (std::size_t i = 0; i < members.size(); ++i)
+      for_each_new_neighbor(members[i], [&, from = normal(members[i])](int f) {
+        double height = 0;
+        for (const Point &corner : facets_[f].corners)
+          height = std::max(height, std::abs(dot(corner - center, total)) / norm(total));
+        if (cosine(f, total) > facing_cosine &&
+            height < width * (cosine(f, from) > rounded_cosine ? rounded_height : noise_height)) {
+          met_[f] = n_grown_;
+          members.push_back(f);
+        }
+      });
   }
 
   std::vector<int> members;
@@ -103,18 +145,24 @@ private:
     met_.resize(facets_.size());
     met_[seed] = n_grown_;
     for (std::size_t i = 0; i < members.size(); ++i)
-      for (int corner = dim_ * members[i]; corner < dim_ * (members[i] + 1); ++corner)
-        for (std::size_t k = firsts_[corner];
-             k < corners_.size() && firsts_[corners_[k]] == firsts_[corner]; ++k) {
-          const int f = corners_[k] / dim_;
-          if (met_[f] == n_grown_ || marks_[f] == taken)
-            continue;
-          met_[f] = n_grown_;
-          const bool belongs = norm(normal(f)) > negligible_ ? cosine(f, direction) > least_cosine_
-                                                             : lies_flat(f, direction);
-          (belongs ? members : neighbors).push_back(f);
-          marks_[f] = belongs ? n_grown_ : marks_[f];
-        }
+      for_each_new_neighbor(members[i], [&](int f) {
+        met_[f] = n_grown_;
+        const bool belongs = norm(normal(f)) > negligible_ ? cosine(f, direction) > least_cosine_
+                                                           : lies_flat(f, direction);
+        (belongs ? members : neighbors).push_back(f);
+        marks_[f] = belongs ? n_grown_ : marks_[f];
+      });
+  }
+
+  /// Those that share a corner with a facet, and that the present patch has not met.
+  template <class Work>
+  void for_each_new_neighbor(int facet, Work work)
+  {
+    for (int corner = dim_ * facet; corner < dim_ * (facet + 1); ++corner)
+      for (std::size_t k = firsts_[corner];
+           k < corners_.size() && firsts_[corners_[k]] == firsts_[corner]; ++k)
+        if (const int f = corners_[k] / dim_; met_[f] != n_grown_ && marks_[f] != taken)
+          work(f);
   }
 
   const std::vector<FlatFacet> &facets_;
@@ -239,8 +287,8 @@ std::vector<FlatEnd> find_flat_ends(const FacetTree &surface, const EndSearch &s
   for (const std::vector<FlatFacet> &cap : search.caps)
     if (const std::vector<int> numbers = numbers_on(cap, surface, dim);
         norm(patches.total_normal(numbers)) > 0) {
-      ends.emplace_back(surface, numbers, numbers.size(), dim);
-      patches.take(numbers);
+      ends.emplace_back(surface, numbers, numbers.size(), dim).was_rim = true;
+      patches.pass_over(numbers);
     }
 
   for (int seed = 0; seed < static_cast<int>(surface.facets().size()); ++seed) {
@@ -249,14 +297,26 @@ std::vector<FlatEnd> find_flat_ends(const FacetTree &surface, const EndSearch &s
     patches.grow(seed);
     if (norm(patches.total_normal(patches.members)) < std::pow(search.least_width, dim - 1) / 2)
       continue;
+    if (!search.is_traced)
+      patches.absorb();
     std::vector<int> numbers = patches.members;
     if (search.is_traced)
       numbers.insert(numbers.end(), patches.neighbors.begin(), patches.neighbors.end());
     FlatEnd end(surface, std::move(numbers), patches.members.size(), dim);
-    if (end.width() > search.least_width && ends_a_tube(end, surface, search)) {
-      patches.take(patches.members);
-      ends.push_back(std::move(end));
-    }
+    if (end.width() <= search.least_width || !ends_a_tube(end, surface, search))
+      continue;
+    patches.take(patches.members);
+    // A cap that it has taken in is either a hole in this end, or the end itself.
+    const auto is_taken_in = [&](const FlatEnd &cap) {
+      return cap.was_rim &&
+             std::count(patches.members.begin(), patches.members.end(), cap.numbers()[0]) > 0;
+    };
+    if (std::any_of(ends.begin(), ends.end(), [&](const FlatEnd &cap) {
+          return is_taken_in(cap) && 2 * cap.area() > end.area();
+        }))
+      continue;
+    ends.erase(std::remove_if(ends.begin(), ends.end(), is_taken_in), ends.end());
+    ends.push_back(std::move(end));
   }
   return ends;
 }

@@ -1,3 +1,4 @@
+#include <isochor/base/disjoint_sets.h>
 #include <isochor/geometry/orientation.h>
 #include <isochor/geometry/sources/polygon.h>
 #include <isochor/geometry/surface/rims.h>
@@ -12,15 +13,24 @@ using Cap = std::vector<std::array<int, 3>>;
 /// Beyond so many ends the curves are fragments, and not the walls of a vessel.
 constexpr std::size_t most_loose_ends = 2000;
 
+/// The two ends of one curve count as so many times further apart. They may be those of a fork's
+/// crotch, whose branches are wider than the gap between them.
+constexpr double own_end_factor = 10;
+
 std::vector<Cap> join_loose_ends(const Mesh &mesh)
 {
   const std::vector<int> ends = boundary_faces(mesh.cells()).nodes;
   if (ends.size() > most_loose_ends)
     return {};
+  DisjointSets curves(mesh.nodes.size());
+  for (int c = 0; c < mesh.cells().size(); ++c)
+    curves.join(mesh.cells()[c][0], mesh.cells()[c][1]);
   std::multimap<double, std::array<int, 2>> pairs;
   for (std::size_t i = 0; i < ends.size(); ++i)
     for (std::size_t j = 0; j < i; ++j)
-      pairs.insert({distance(mesh.nodes[ends[i]], mesh.nodes[ends[j]]), {ends[j], ends[i]}});
+      pairs.insert({distance(mesh.nodes[ends[i]], mesh.nodes[ends[j]]) *
+                        (curves.find(ends[i]) == curves.find(ends[j]) ? own_end_factor : 1),
+                    {ends[j], ends[i]}});
   std::vector<bool> is_joined(mesh.nodes.size());
   std::vector<Cap> caps;
   for (const auto &[length, pair] : pairs)

@@ -60,9 +60,9 @@ struct VesselEnd {
     return is_prescribed(to_point(domain.position(finest, cell, cell_centers)));
   }
 
-  /// Calls work(leaf, component, face, outward) for this rank's own faces of the prescribed cells,
-  /// but for those on a side of the box. Where only one of a face's cells is prescribed, `outward`
-  /// is the sign of the direction towards it, and else 0.
+  /// Calls work(leaf, component, face, outward) for this rank's own faces of the prescribed cells.
+  /// Where only one of a face's cells is prescribed, `outward` is the sign of the direction towards
+  /// it, and else 0.
   template <int dim, class Work>
   void for_each_face(const Grid<dim> &grid, Work work) const
   {
@@ -70,8 +70,6 @@ struct VesselEnd {
     for (const Patch<dim> *patch : grid.leaves())
       for (int c = 0; c < dim && patch->level == grid.n_levels() - 1; ++c)
         for_each_index(patch->owned(c).intersection(cells(domain)), [&](const Index<dim> &face) {
-          if (!domain.periodic[c] && (face[c] == 0 || face[c] == domain.cells(patch->level).hi[c]))
-            return;
           Index<dim> below = face;
           --below[c];
           const bool has_upper = prescribes(domain, face);

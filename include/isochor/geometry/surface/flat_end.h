@@ -44,6 +44,8 @@ public:
     return flat_.distance(point - height(point) * normal_, reach);
   }
 
+  bool was_rim = false; ///< whether it caps a rim that was open
+
 private:
   void find_width(int dim);
   void find_edges(const FacetTree &surface, int dim);

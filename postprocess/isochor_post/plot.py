@@ -28,7 +28,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
                         help="the times at which to plot a line (default: the last)")
     parser.add_argument("--measured", nargs="+", action="extend", type=Path, default=[],
                         metavar="FILE", help="CSV files of points to draw as markers")
-    parser.add_argument("--log", action="store_true", help="plot magnitudes on a log scale")
+    parser.add_argument("--log", "--l", action="store_true",
+                        help="plot magnitudes on a log scale")
     parser.add_argument("-o", "--output", type=Path, default=Path("plot.png"),
                         help="a .png, .pdf or .svg file (default: plot.png)")
 

@@ -19,6 +19,9 @@ void TimeSettings::declare_parameters(Schema &root)
              "In cells: how far a tether whose stiffness follows an automatic step may give. Any "
              "tether is warned of at five times this.");
   time.entry("Maximum steps", "", "The run also ends after this many steps.");
+  time.entry("Steady tolerance", "",
+             "The run also ends once the velocity changes by less than this share of the largest "
+             "speed while the flow crosses the box, or diffuses across it if that is quicker.");
 }
 
 TimeSettings TimeSettings::read(const Section &root)
@@ -37,6 +40,11 @@ TimeSettings TimeSettings::read(const Section &root)
                         time.locate("Maximum CFL")};
   if (time.has("Maximum steps"))
     settings.max_steps = time.integer("Maximum steps", Range::non_negative);
+  if (time.has("Steady tolerance"))
+    settings.steady_tolerance = time.number("Steady tolerance", Range::positive);
+  if (settings.steady_tolerance >= 1)
+    time.fail("Steady tolerance",
+              "This is a share of the largest speed. Give one below 1, such as 1e-4.");
   if (!time.is_auto("Step"))
     settings.step = time.number("Step", Range::positive);
   return settings;

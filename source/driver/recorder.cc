@@ -9,6 +9,8 @@ Recorder<dim>::Recorder(RunDirectory &directory, Simulation<dim> &simulation,
     : simulation_(&simulation), schedule_(schedule), statistics_(&statistics), table_(directory),
       fluid_series_(directory, "fluid")
 {
+  for (const SampleLine<dim> &line : statistics.lines())
+    line_files_.emplace_back(directory, line.name());
   for (const PictureSettings::Slice &slice : schedule.pictures.slices)
     if (schedule.slice_interval > 0)
       slice_series_.emplace_back(directory, slice_series_name(slice.name));
@@ -21,16 +23,19 @@ Recorder<dim>::Recorder(RunDirectory &directory, Simulation<dim> &simulation,
 }
 
 template <int dim>
-void Recorder<dim>::record(bool is_first_or_last)
+void Recorder<dim>::record(Moment moment)
 {
   const Timer timer(Phase::output);
   const auto is_due = [&](double interval) {
-    return is_first_or_last || schedule_.is_due(interval, simulation_->clock());
+    return moment != Moment::between || schedule_.is_due(interval, simulation_->clock());
   };
   if (schedule_.statistics_interval == 0 || is_due(schedule_.statistics_interval))
     table_.append(statistics_->measure());
-  if (schedule_.field_interval > 0 && is_due(schedule_.field_interval))
+  const bool are_fields_due = schedule_.field_interval > 0 && is_due(schedule_.field_interval);
+  if (are_fields_due)
     write_fields();
+  for (std::size_t l = 0; l < line_files_.size() && (are_fields_due || moment == Moment::last); ++l)
+    line_files_[l].append(statistics_->lines()[l].measure(*simulation_));
   for (std::size_t s = 0; s < slice_series_.size() && is_due(schedule_.slice_interval); ++s) {
     const PictureSettings::Slice &slice = schedule_.pictures.slices[s];
     write_fluid(slice_series_[s], {{slice.normal, slice.position}});
@@ -78,6 +83,8 @@ void Recorder<dim>::discard_later()
   const std::int64_t step = simulation_->clock().step;
   last_field_step_ = last_field_step_ > step ? -1 : last_field_step_;
   table_.discard_after(step);
+  for (LineFile &file : line_files_)
+    file.discard_after(simulation_->clock().time);
   fluid_series_.discard_after(step);
   for (VisualSeries &series : slice_series_)
     series.discard_after(step);

@@ -107,6 +107,12 @@ ExitStatus run_in_directory(const CommandLine &command, const std::string &used_
 
   const Clock &clock = simulation.clock();
   Summary summary = loop.summary(reason == StopReason::none ? "finished" : "stopped");
+  if (reason != StopReason::none)
+    summary.reason = describe(reason);
+  else if (loop.is_steady())
+    log.print("The flow is steady.");
+  else if (control.settings().steady_tolerance > 0)
+    log.print("The flow has not become steady within Time/Steady tolerance.");
   if (reason == StopReason::none)
     log.print(concat("Finished at step ", clock.step, ", t = ", clock.time, ", in ",
                      duration_text(wall_seconds() - start), ". The results are in ",

@@ -85,9 +85,9 @@ std::string explain_rest(const Section &root, const Schema &schema,
                               std::count(periodic.begin(), periodic.end(), true) == 0;
   if (!root.section("Circuit").sections("Node").empty() ||
       !has_only(root, schema, {"Dimension", "Table", "Structure"}) ||
-      !has_only(
-          root.section("Fluid"), *schema.find_section("Fluid"),
-          {"Density", "Viscosity", "Convection", "Body force", "Boundary", "Probe", "Meter"}) ||
+      !has_only(root.section("Fluid"), *schema.find_section("Fluid"),
+                {"Density", "Viscosity", "Convection", "Body force", "Boundary", "Probe", "Meter",
+                 "Line"}) ||
       (fluid.body_force && !is_hydrostatic) || !is_at_rest(fluid.boundaries))
     return "";
   for (const Section &structure : root.sections("Structure"))

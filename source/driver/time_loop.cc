@@ -22,13 +22,13 @@ TimeLoop<dim>::TimeLoop(Simulation<dim> &simulation, StepControl<dim> &control,
                         std::optional<RestartPoint<dim>> resumed)
     : simulation_(&simulation), control_(&control), schedule_(schedule), checkpoints_(&checkpoints),
       log_(&log), recorder_(directory, simulation, statistics, schedule),
-      watchdog_(control.settings(), simulation, log)
+      watchdog_(control.settings(), simulation, log), steady_(control.settings(), simulation)
 {
   if (resumed) {
     go_back_to(std::move(*resumed));
     checkpoint_step_ = simulation.clock().step;
   } else {
-    recorder_.record(true);
+    recorder_.record(is_finished() ? Recorder<dim>::Moment::last : Recorder<dim>::Moment::first);
   }
   remember();
   has_older_ = false;
@@ -51,7 +51,8 @@ StopReason TimeLoop<dim>::run(const StopRequest &stop)
     if (!try_step())
       continue;
 
-    recorder_.record(is_finished());
+    steady_.check();
+    recorder_.record(is_finished() ? Recorder<dim>::Moment::last : Recorder<dim>::Moment::between);
     if (schedule_.checkpoint_interval > 0 &&
         (is_finished() || schedule_.is_due(schedule_.checkpoint_interval, clock)))
       write_checkpoint();
@@ -68,7 +69,7 @@ bool TimeLoop<dim>::is_finished() const
 {
   const Clock &clock = simulation_->clock();
   return clock.has_reached(control_->settings().end) ||
-         clock.step >= control_->settings().max_steps;
+         clock.step >= control_->settings().max_steps || steady_.is_reached();
 }
 
 template <int dim>
@@ -257,6 +258,10 @@ Summary TimeLoop<dim>::summary(const std::string &status) const
   const bool has_failed = status == "failed";
   Summary summary;
   summary.status = status;
+  if (status == "finished")
+    summary.reason = steady_.is_reached()                                         ? "steady state"
+                     : simulation_->clock().has_reached(control_->settings().end) ? "end time"
+                                                                                  : "maximum steps";
   summary.n_steps = has_failed ? attempted_step_ : simulation_->clock().step;
   summary.time = has_failed ? attempted_time_ : simulation_->clock().time;
   summary.n_cells = simulation_->grid().n_cells();

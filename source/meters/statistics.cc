@@ -18,6 +18,7 @@ void Statistics<dim>::declare_parameters(Schema &root)
   FluidDiagnostics<dim>::declare_parameters(fluid);
   FluidProbes<dim>::declare_parameters(fluid);
   Meters<dim>::declare_parameters(fluid);
+  SampleLine<dim>::declare_parameters(fluid);
 }
 
 template <int dim>
@@ -26,6 +27,8 @@ Statistics<dim>::Statistics(const Section &root, Simulation<dim> &simulation)
       probes_(root.section("Fluid"), simulation.domain()),
       meters_(root.section("Fluid"), simulation.domain(), simulation.bodies())
 {
+  for (const Section &line : root.section("Fluid").sections("Line"))
+    lines_.emplace_back(line, simulation.domain());
 }
 
 template <int dim>

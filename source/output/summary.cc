@@ -31,6 +31,8 @@ void write_summary(RunDirectory &directory, const Summary &summary)
 
   nlohmann::ordered_json json;
   json["status"] = summary.status;
+  if (!summary.reason.empty())
+    json["reason"] = summary.reason;
   if (summary.error)
     json["error"] = *summary.error;
   json["steps"] = summary.n_steps;

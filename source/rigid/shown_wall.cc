@@ -8,7 +8,7 @@ namespace {
 /// In cells: the width of a cube that has one mark for each side of a wall, and how far a mark
 /// counts, which is more than that cube's diagonal.
 constexpr double mark_spacing = 1.25;
-constexpr double mark_reach = 2.2;
+constexpr double mark_reach = 2.5;
 
 /// The cosine within which two normals are those of the same side.
 constexpr double same_side = 0.5;
@@ -71,16 +71,16 @@ ShownWall::ShownWall(const RigidBody &body)
     marks_.push_back({&body, points[p]});
   }
 
-  // Shepard's weights, in the form of Franke and Little.
+  // A smooth weight evens out the scatter that comes from how the wall cuts each cell.
   const double reach = mark_reach * fluid_box.dx;
   for (std::size_t p = 0; p < points.size(); ++p) {
     const Bounds near = Bounds{points[p], points[p]}.grown(reach, fluid_box.dim);
     for_each_place(lattice.cube_at(near.lower), lattice.cube_at(near.upper), [&](const auto &cube) {
       for (auto [mark, last] = in_cube.equal_range(cube); mark != last; ++mark) {
         const int q = marked[mark->second];
-        const double share = std::max(distance(points[p], points[q]) / reach, 1e-6);
+        const double share = distance(points[p], points[q]) / reach;
         if (share < 1 && dot(normals[p], normals[q]) > same_side)
-          weights_.emplace_back(mark->second, std::pow(1 / share - 1, 2));
+          weights_.emplace_back(mark->second, std::pow(1 - share * share, 2));
       }
     });
     starts_.push_back(weights_.size());

@@ -18,6 +18,7 @@ struct TimeSettings {
   std::int64_t max_steps;
   std::string step_location; ///< in the parameter file
   std::string cfl_location = {};
+  double steady_tolerance = 0; ///< 0 if the run is not to end at a steady state
 
   static void declare_parameters(Schema &root);
 

@@ -3,6 +3,7 @@
 #include <isochor/driver/output_schedule.h>
 #include <isochor/fluid/diagnostics/visualization.h>
 #include <isochor/meters/statistics.h>
+#include <isochor/output/line_file.h>
 #include <isochor/output/statistics_file.h>
 #include <isochor/output/visual_series.h>
 #include <isochor/rigid/wall_picture.h>
@@ -16,11 +17,13 @@ namespace isochor {
 template <int dim>
 class Recorder {
 public:
+  enum class Moment { first, between, last };
+
   Recorder(RunDirectory &directory, Simulation<dim> &simulation, const Statistics<dim> &statistics,
            const OutputSchedule &schedule);
 
   /// Writes what is due; at the first and the last step that is everything that is turned on.
-  void record(bool is_first_or_last);
+  void record(Moment moment);
 
   /// Writes the fields, even if they are turned off, unless they go further already. Returns the
   /// step that they end at.
@@ -40,6 +43,7 @@ private:
   OutputSchedule schedule_;
   const Statistics<dim> *statistics_;
   StatisticsFile table_;
+  std::vector<LineFile> line_files_;
   VisualSeries fluid_series_;
   std::vector<VisualSeries> slice_series_;
   std::vector<VisualSeries> body_series_; ///< the structures, and then the rigid bodies

@@ -2,6 +2,7 @@
 
 #include <isochor/control/step_control.h>
 #include <isochor/driver/recorder.h>
+#include <isochor/driver/steady_state.h>
 #include <isochor/driver/watchdog.h>
 #include <isochor/output/checkpoints.h>
 #include <isochor/output/stop_request.h>
@@ -24,6 +25,8 @@ public:
 
   /// Collective. Returns StopReason::none at the end, and another reason after its checkpoint.
   StopReason run(const StopRequest &stop);
+
+  bool is_steady() const { return steady_.is_reached(); }
 
   Summary summary(const std::string &status) const;
 
@@ -49,6 +52,7 @@ private:
   Log *log_;
   Recorder<dim> recorder_;
   Watchdog<dim> watchdog_;
+  SteadyState<dim> steady_;
 
   /// The older one is out of use until the second remember() after a checkpoint or a rollback.
   RestartPoint<dim> newer_;

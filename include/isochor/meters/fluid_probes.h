@@ -18,12 +18,8 @@ public:
   void add_statistics(Simulation<dim> &simulation, StatisticsRow &row) const;
 
 private:
-  struct Probe {
-    std::string name;
-    Vec<dim> point;
-  };
-
-  std::vector<Probe> probes_;
+  std::vector<std::string> names_;
+  std::vector<Vec<dim>> points_;
 };
 
 } // namespace isochor

@@ -2,6 +2,7 @@
 
 #include <isochor/fluid/diagnostics/diagnostics.h>
 #include <isochor/meters/fluid_probes.h>
+#include <isochor/meters/line.h>
 #include <isochor/meters/meters.h>
 #include <isochor/meters/wall_probes.h>
 
@@ -17,12 +18,16 @@ public:
   /// Collective.
   StatisticsRow measure() const;
 
+  /// These have files of their own.
+  const std::vector<SampleLine<dim>> &lines() const { return lines_; }
+
 private:
   Simulation<dim> *simulation_;
   FluidDiagnostics<dim> diagnostics_;
   WallProbes<dim> wall_probes_;
   FluidProbes<dim> probes_;
   Meters<dim> meters_;
+  std::vector<SampleLine<dim>> lines_;
 };
 
 } // namespace isochor

@@ -20,6 +20,7 @@ struct Summary {
   double seconds_per_step = 0;
   std::optional<std::string> error;
   std::optional<double> fft_pair_seconds;
+  std::string reason = {}; ///< why it finished or was stopped
 };
 
 /// Collective. Writes summary.json, adding the rank count, the largest rank's peak memory and the

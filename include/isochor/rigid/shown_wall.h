@@ -5,7 +5,8 @@
 namespace isochor {
 
 /// The facets on which a wall's averages are shown: those of its file, or else its outline. The
-/// stress is measured at about one of their points in each cell, and interpolated to the others.
+/// stress is measured at about one of their points in each cell, and each point shows
+/// the mean of those near it.
 class ShownWall {
 public:
   explicit ShownWall(const RigidBody &body);

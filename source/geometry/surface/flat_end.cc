@@ -14,10 +14,11 @@ constexpr double least_cosine_of_tracing = 1 - 5e-7;
 /// Of the least width, to the power of the facets' dimension. A smaller facet has no clear normal.
 constexpr double negligible_area = 1e-4;
 
-/// At this share of its width beyond an end's edge, the surface must have fallen by half as much.
-/// That admits a tube that is cut at up to 60 degrees.
+/// At this share of its width beyond an end's edge, the surface must have fallen with each of these
+/// slopes, but for a share of the edge. That admits a tube that is cut at up to 60 degrees, and no
+/// side of one that has few facets.
 constexpr double look_beyond = 0.12;
-constexpr double most_blunt_edge = 0.15;
+constexpr std::array<std::pair<double, double>, 2> falls{{{0.5, 0.15}, {1.2, 0.6}}};
 
 /// Of its width: how deep the shape must be behind an end. The side of a duct is no end.
 constexpr double least_depth = 0.4;
@@ -91,20 +92,30 @@ public:
     Point center{};
     for (const int f : members)
       center = center + dot(normal(f), total) / dot(total, total) * facets_[f].center(dim_);
-    double width = 0;
+    const auto height_of = [&](int f) {
+      double height = 0;
+      for (const Point &corner : facets_[f].corners)
+        height = std::max(height, std::abs(dot(corner - center, total)) / norm(total));
+      return height;
+    };
+    double length = 0;
+    double unevenness = 0;
     ++n_grown_;
     for (const int f : members) {
       met_[f] = n_grown_;
+      unevenness = std::max(unevenness, height_of(f));
       for (const Point &corner : facets_[f].corners)
-        width = std::max(width, 2 * distance(corner, center));
+        length = std::max(length, 2 * distance(corner, center));
     }
+    // That of an ellipse of this area and length.
+    const double width = dim_ == 2 ? length : 4 / M_PI * norm(total) / length;
+    if (unevenness > noise_height * width) // It is part of a curved wall.
+      return;
     for (std::size_t i = 0; i < members.size(); ++i)
       for_each_new_neighbor(members[i], [&, from = normal(members[i])](int f) {
-        double height = 0;
-        for (const Point &corner : facets_[f].corners)
-          height = std::max(height, std::abs(dot(corner - center, total)) / norm(total));
         if (cosine(f, total) > facing_cosine &&
-            height < width * (cosine(f, from) > rounded_cosine ? rounded_height : noise_height)) {
+            height_of(f) <
+                width * (cosine(f, from) > rounded_cosine ? rounded_height : noise_height)) {
           met_[f] = n_grown_;
           members.push_back(f);
         }
@@ -182,16 +193,21 @@ bool ends_a_tube(const FlatEnd &end, const FacetTree &surface, const EndSearch &
   const auto length = [&](const FlatEnd::Edge &edge) {
     return !search.region.holds(edge.from) ? 0 : search.dim == 2 ? 1 : distance(edge.from, edge.to);
   };
-  double allowed = 0;
+  double whole = 0;
   for (const FlatEnd::Edge &edge : end.edges())
-    allowed += most_blunt_edge * length(edge);
+    whole += length(edge);
   const double step = look_beyond * end.width();
-  for (const FlatEnd::Edge &edge : end.edges())
-    if (length(edge) > 0 && allowed > 0 &&
-        search.holds(0.5 * (edge.from + edge.to) + step * (edge.outward - 0.5 * end.normal())))
-      allowed -= length(edge);
+  for (const auto &[slope, most_blunt] : falls) {
+    double allowed = most_blunt * whole;
+    for (const FlatEnd::Edge &edge : end.edges())
+      if (length(edge) > 0 && allowed > 0 &&
+          search.holds(0.5 * (edge.from + edge.to) + step * (edge.outward - slope * end.normal())))
+        allowed -= length(edge);
+    if (allowed <= 0)
+      return false;
+  }
   const Point within = end.center() - (end.unevenness() + 1e-3 * end.width()) * end.normal();
-  return allowed > 0 && !surface.first_crossed(within, -least_depth * end.width() * end.normal());
+  return !surface.first_crossed(within, -least_depth * end.width() * end.normal());
 }
 
 /// The surface's own facets that lie on some others.

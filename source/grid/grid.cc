@@ -42,6 +42,10 @@ Brick<dim> share_out(const Domain<dim> &domain, int level, const Box<dim> &box,
     for (std::int64_t i = 0; i <= trees.hi[d]; ++i)
       brick.cuts[d].push_back(box.lo[d] +
                               ratio * static_cast<int>(i * coarse.size(d) / trees.hi[d]));
+  // With several trees to a rank, it is p4est that evens them out.
+  for (int d = 0; d < dim && level == 0 && trees.n_points() == mpi::size(comm); ++d)
+    if (!domain.work[d].empty())
+      brick.cuts[d] = cut_by_work(domain.work[d], trees.hi[d], ghost_width);
   const auto n_cells = [&](const Index<dim> &tree) {
     double n = 1;
     for (int d = 0; d < dim; ++d)

@@ -2,6 +2,7 @@
 #include <isochor/simulation/memory.h>
 #include <isochor/simulation/simulation.h>
 #include <isochor/simulation/wall_memory.h>
+#include <isochor/simulation/work_estimate.h>
 
 namespace isochor {
 namespace {
@@ -64,10 +65,11 @@ Simulation<dim>::Simulation(const Section &root, const Domain<dim> &domain, Geom
   problem_.boundaries.fit(
       domain, rigid_.empty() ? nullptr : &rigid_.region(),
       [this](const Point &, double) { return problem_.viscosity / problem_.density; });
+  const Domain<dim> weighed = with_work(domain, rigid_.region(), bodies(), comm);
   // Each finer grid may show more of the initial vorticity.
   for (int pass = 0; pass < (refinement_.follows_vorticity() ? domain.n_levels : 1); ++pass) {
     auto grid = std::make_shared<Grid<dim>>(
-        domain, comm, refinement_.demands(bodies(), rigid_.bodies(), fluid_.get()));
+        weighed, comm, refinement_.demands(bodies(), rigid_.bodies(), fluid_.get()));
     fluid_.reset();
     fluid_ = make_fluid(std::move(grid));
     fluid_->initialize();

@@ -11,7 +11,8 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 RESUME = {"flags": ["--resume"], "output": "run"}
 
 # So viscous that the flow is Poiseuille's at every time, with a shear stress of half the force.
-PULSE = box((0, -0.75), (0.5, 0.75), (8, 24), 2, 100, fluid(Body_force="100*(1 + 2*sin(2*pi*t)), 0"),
+PULSE = box((0, -0.75), (0.5, 0.75), (8, 24), 2, 100,
+            fluid(Body_force="100*(1 + 2*sin(2*pi*t)), 0"),
             body("wall", "abs(Y) < 0.5", Solid_side="outside"),
             section("Rigid body wall", section("Probe top", Point="0.2, 0.55")),
             section("Output", Average_from=1, Field_interval=1), periodic="x")
@@ -32,7 +33,8 @@ class Averages(ProgramTest):
         np.testing.assert_allclose(mean[4:20, 0, 0], (0.25 - y**2) / 2, atol=0.001)
 
     def test_step_that_straddles_the_start_counts_by_its_part(self):
-        run = self.run_case(box((0, 0), (1, 1), (4, 4), 1, 0, fluid(Body_force="1, 0"), periodic="x, y"),
+        run = self.run_case(box((0, 0), (1, 1), (4, 4), 1, 0, fluid(Body_force="1, 0"),
+                                periodic="x, y"),
                             "Time/Step=0.125", "Output/Average from=0.3", "Output/Field interval=1")
         np.testing.assert_allclose(cell_arrays(run, (4, 4), "mean_velocity")[0][..., 0], 0.65, 1e-6)
 
@@ -51,7 +53,8 @@ class Averages(ProgramTest):
     def test_wall_from_a_file_is_shown_on_its_own_facets(self):
         axis = unit(ODD)
         facets = pipe_facets(axis, 2, False, n_along=64)
-        file = write_stl(self.temp / "pipe.stl", facets + pipe_facets(axis, 2, True, n_along=1)[2::4]
+        file = write_stl(self.temp / "pipe.stl",
+                         facets + pipe_facets(axis, 2, True, n_along=1)[2::4]
                          + pipe_facets(axis, 2, True, n_along=1)[3::4])
         run = self.run_case(pipe(16, axis, 2, 0.1, 0.5, *through(axis, 2), file=file),
                             "Output/Average from=0.4", "Output/Field interval=0.5")
@@ -62,7 +65,8 @@ class Averages(ProgramTest):
         np.testing.assert_allclose(point_values(wall, "tawss"), 0.1 * 32 / math.pi, 0.05)
 
     def test_turning_wall_counts_its_stress_along_its_own_axes(self):
-        case = box((-1, -1), (1, 1), (40, 40), 2, 1, body("disc", ball((0, 0), 0.4), Angle="2*pi*t"),
+        case = box((-1, -1), (1, 1), (40, 40), 2, 1,
+                   body("disc", ball((0, 0), 0.4), Angle="2*pi*t"),
                    body("cup", ball((0, 0), 0.8), Solid_side="outside"),
                    section("Rigid body disc", section("Probe rim", Point="0.4, 0")))
         run = self.run_case(case, "Output/Average from=1")
@@ -78,7 +82,8 @@ class Displacement(ProgramTest):
     def test_it_gives_the_run_of_its_velocity(self):
         def run(center, **entries):
             block = f"abs(X - {center}) < 0.2 && abs(Y) < 0.15"
-            return self.run_case(box((-1, -1), (1, 1), (32, 32), 0.5, 0.05, body("b", block, **entries)),
+            return self.run_case(box((-1, -1), (1, 1), (32, 32), 0.5, 0.05,
+                                     body("b", block, **entries)),
                                  "Time/Step=0.01")
 
         given = run(0, Displacement="0.25*cos(3*t), 0", Angle="t^2")

@@ -73,7 +73,8 @@ def alone(*parts, end=1):
 
 def duct(*parts, end=1):
     """Its fluid is an inductance of 4 between xmin and xmax."""
-    return box((0, 0), (2, 0.5), (16, 4), end, 0.01, side("ymin", "slip"), side("ymax", "slip"), *parts)
+    return box((0, 0), (2, 0.5), (16, 4), end, 0.01, side("ymin", "slip"), side("ymax", "slip"),
+               *parts)
 
 
 class Alone(ProgramTest):
@@ -83,7 +84,8 @@ class Alone(ProgramTest):
             run = self.run_case("circulation", "Time/End=3*beat", f"Time/Step={step}")
             found = np.array([[[row[f"{name}.volume"] for name in NODES],
                                [row[f"{name}.pressure"] / MMHG for name in NODES],
-                               [row[f"{name}.flow_rate"] for name in BRANCHES]] for row in run.rows])
+                               [row[f"{name}.flow_rate"] for name in BRANCHES]]
+                              for row in run.rows])
             error = (np.abs(found - exact).max(axis=0) / np.abs(exact).max(axis=0)).max()
             print(f"[{error:.1e}]", end=" ")
             self.assertLess(error, 0.005)
@@ -92,8 +94,10 @@ class Alone(ProgramTest):
 
     def test_resistance_may_follow_the_flow(self):
         """A tank that drains through an orifice, p = 2 Q^2, empties as a parabola."""
-        run = self.run_case(alone(node("tank", Compliance=1, Initial_volume=2), node("air", Pressure=0),
-                                  branch("hole", "tank", "air", Resistance="2*abs(flow_rate)"), end=3))
+        run = self.run_case(alone(node("tank", Compliance=1, Initial_volume=2),
+                                  node("air", Pressure=0),
+                                  branch("hole", "tank", "air", Resistance="2*abs(flow_rate)"),
+                                  end=3))
         for row in run.rows:
             self.assertAlmostEqual(row["hole.flow_rate"], 1 - row["time"] / 4, delta=1e-5)
 
@@ -120,14 +124,16 @@ class Alone(ProgramTest):
                 (("Nothing limits",), node("sea", Pressure=1), air, branch("b", "sea", "air")),
                 (("either Pressure or Compliance",), node("a", Pressure=1, Compliance=1))):
             with self.subTest(phrases):
-                self.assert_error(self.run_case(alone(*parts), status=2, flags=["--check"]), *phrases)
+                self.assert_error(self.run_case(alone(*parts), status=2, flags=["--check"]),
+                                  *phrases)
 
 
 class Joined(ProgramTest):
     def test_fluid_swings_between_two_tanks_in_a_closed_loop(self):
         """Two compliances of 1/2 and the inductance of 4 swing at 1 radian in a unit of time."""
         case = duct(node("xmin", Compliance=0.5, Initial_pressure=2), node("right", Compliance=0.5),
-                    side("xmin", "circuit", Node="xmin"), side("xmax", "circuit", Node="right"), end=7)
+                    side("xmin", "circuit", Node="xmin"), side("xmax", "circuit", Node="right"),
+                    end=7)
         for ranks in (1, 2):
             for row in self.run_case(case, "Time/Step=0.02", ranks=ranks).rows:
                 self.assertAlmostEqual(row["xmax.flow_rate"], math.sin(row["time"]) / 2, delta=1e-3)

@@ -57,7 +57,8 @@ class Lines(ProgramTest):
     def test_wrong_lines_are_refused(self):
         for entry, phrase in (("To=0.1, 2", "outside"), ("To=0.1, 0", "ends where it starts"),
                               ("Points=1", "from 2")):
-            self.assert_error(self.run_case(channel(), f"Fluid/Line across/{entry}", status=2), phrase)
+            self.assert_error(self.run_case(channel(), f"Fluid/Line across/{entry}", status=2),
+                              phrase)
 
 
 class NotSteady(ProgramTest):

@@ -56,7 +56,8 @@ class Poiseuille(ProgramTest):
             for margin in (0, 1):
                 with self.subTest(axis=axis, margin=margin):
                     case = pipe(16, unit(axis), 4, 0.05, 4, *through(unit(axis), 4), margin=margin)
-                    taller = ("Grid/Lower corner=-2, -1", "Grid/Upper corner=2, 1", "Grid/Cells=64, 32")
+                    taller = ("Grid/Lower corner=-2, -1", "Grid/Upper corner=2, 1",
+                              "Grid/Cells=64, 32")
                     run = self.run_case(case, *(taller if (axis, margin) == ((1, 0), 0) else ()))
                     self.assert_drop(run, 2, 0.05, 4)
 
@@ -91,7 +92,8 @@ class Poiseuille(ProgramTest):
         bend = "X < 3 && abs(Y) < 1.5 && (X > 2 || Y < -0.5 || Y > 0.5 && X > 0.13)"
         for kind, entries in (("inflow", {"Inflow": 1}), ("pressure", {"Pressure": 1e5})):
             other = ("pressure", {}) if kind == "inflow" else ("inflow", {"Inflow": -1})
-            run = self.run_case(box((0, -2), (3.5, 2), (56, 64), 2, 0.1, side("xmin", kind, **entries),
+            run = self.run_case(box((0, -2), (3.5, 2), (56, 64), 2, 0.1,
+                                    side("xmin", kind, **entries),
                                     body("pipe", bend, Solid_side="outside"),
                                     end("outlet", (0.13, 1), other[0], **other[1])))
             self.assertAlmostEqual(run.last["xmin.flow_rate"], -1, delta=1e-3)
@@ -100,7 +102,8 @@ class Poiseuille(ProgramTest):
 
     def test_half_a_pipe_has_half_the_flow(self):
         axis = unit((0.8, 0.5, 0))
-        run = self.run_case(pipe(16, axis, 2, 0.1, 0.6, *through(axis, 2, 0.5), side("zmin", "slip")),
+        run = self.run_case(pipe(16, axis, 2, 0.1, 0.6, *through(axis, 2, 0.5),
+                                 side("zmin", "slip")),
                             "Grid/Lower corner=-1.5, -1.25, 0", "Grid/Upper corner=1.5, 1.25, 0.75",
                             "Grid/Cells=48, 40, 12")
         self.assert_drop(run, 3, 0.1, 2)
@@ -124,20 +127,23 @@ class Poiseuille(ProgramTest):
 
 class Profiles(ProgramTest):
     def test_square_duct_on_a_side_is_developed_from_the_start(self):
-        """Shah and London give its peak and its drop. A quarter has two planes of symmetry."""
+        """Shah and London give its peak and drop. A quarter has two planes of symmetry."""
         ends = side("xmin", "inflow", Inflow="Q"), side("xmax", "pressure")
-        whole = box((0, 0, 0), (0.25, 1, 1), (8, 32, 32), 0.2, 0.8, *ends, section("Constants", Q=1))
+        whole = box((0, 0, 0), (0.25, 1, 1), (8, 32, 32), 0.2, 0.8, *ends,
+                    section("Constants", Q=1))
         run = self.run_case(whole, "Fluid/Probe middle/Point=0, 0.5, 0.5")
         self.assertAlmostEqual(run.last["middle.velocity_x"] / 2.0962, 1, delta=0.005)
         self.assertAlmostEqual(run.last["xmin.pressure"] / (28.454 * 0.2), 1, delta=0.02)
         self.assertAlmostEqual(run.last["xmin.flow_rate"], -1, delta=1e-13)
-        quarter = self.run_case(whole + side("ymax", "slip") + side("zmax", "slip"), "Constants/Q=0.25",
+        quarter = self.run_case(whole + side("ymax", "slip") + side("zmax", "slip"),
+                                "Constants/Q=0.25",
                                 "Grid/Upper corner=0.25, 0.5, 0.5", "Grid/Cells=8, 16, 16", ranks=2)
         self.assertAlmostEqual(quarter.last["xmin.pressure"] / run.last["xmin.pressure"], 1, 4)
 
     def test_plug_is_flat_and_a_part_of_a_side_has_its_whole_rate(self):
         probes = [fluid(section(f"Probe p{y}", Point=f"0, 0.{y}")) for y in (3, 5)]
-        run = self.run_case(box((0, 0), (2, 1), (40, 20), 0.2, 0.1, *probes, side("xmax", "pressure"),
+        run = self.run_case(box((0, 0), (2, 1), (40, 20), 0.2, 0.1, *probes,
+                                side("xmax", "pressure"),
                                 side("xmin", "inflow", Inflow="1 + t", Profile="plug",
                                      Where="abs(y - 0.5) < 0.3")))
         for row in run.rows:
@@ -177,8 +183,8 @@ class Fork(ProgramTest):
                             "Fluid/Boundary narrow/Initial pressure=1.12e5", "Time/End=1",
                             "Output/Average from=0")
         self.assertLess(min(run.column("wide.flow_rate")), -1)
-        self.assertAlmostEqual(sum(run.column("wide.flow_rate")) / sum(run.column("narrow.flow_rate")),
-                               2, delta=0.02)
+        wide, narrow = (sum(run.column(f"{name}.flow_rate")) for name in ("wide", "narrow"))
+        self.assertAlmostEqual(wide / narrow, 2, delta=0.02)
         self.assertLess(max(run.column("max_velocity")), 3 * 15 / (math.pi * 0.4**2))
         self.assertNotIn("Rolling back", run.stdout)
 
@@ -208,6 +214,20 @@ class Input(ProgramTest):
                 self.assertAlmostEqual(abs(normal @ AXIS), 1, delta=2e-3)
                 self.assertAlmostEqual(float(area), math.pi / 4, delta=0.005)
 
+    def test_ends_of_a_condition_are_found_however_they_cut_the_grid(self):
+        random = np.random.default_rng(1)
+        for trial in range(16):
+            dim = 3 if trial % 4 == 0 else 2
+            # Every other pipe lies along an axis or a diagonal, where facets degenerate.
+            axis = unit(random.normal(size=dim) if trial % 8 < 4
+                        else (1, *random.integers(0, 2, dim - 1)))
+            length = 3 + random.choice([0, 0.03, random.random()])
+            with self.subTest(axis=axis, length=length):
+                log = self.run_case(pipe(6, axis, length, 0.1, 1, *through(axis, length)), **CHECK)
+                np.testing.assert_allclose([float(a)
+                                            for a in re.findall(r"; area (.*?),", log.stdout)],
+                                           [1 if dim == 2 else math.pi / 4] * 2, 0.01)
+
     def test_wrong_ends_are_refused_with_the_cure(self):
         near = "Fluid/Boundary outlet/Near="
         self.refuse(channel(), "outlet/Near", "No flat end", "(1.272, 0.795)", sets=[near + "0, 0"])
@@ -234,7 +254,8 @@ class Input(ProgramTest):
 
         def rounded(x):
             depth = max(abs(x @ AXIS) - 0.95, 0)
-            return x - (x - (x @ AXIS) * AXIS) * (0.05 - math.sqrt(abs(0.05**2 - depth**2))) / RADIUS
+            inwards = 0.05 - math.sqrt(abs(0.05**2 - depth**2))
+            return x - (x - (x @ AXIS) * AXIS) * inwards / RADIUS
 
         for move, n_along in ((noisy, 24), (rounded, 400)):
             facets = [tuple(map(move, facet)) for facet in pipe_facets(AXIS, 2, True, 48, n_along)]
@@ -247,7 +268,8 @@ class Input(ProgramTest):
 
     def test_end_needs_solid_behind_all_of_it(self):
         shape = "abs(X + 1) < 1 && abs(Y) < 0.5 || abs(X - 1.1) < 0.9 && abs(Y - 0.9) < 0.5"
-        self.refuse(box((-3, -1), (3, 2), (60, 30), 1, 0.1, body("pipe", shape, Solid_side="outside"),
+        self.refuse(box((-3, -1), (3, 2), (60, 30), 1, 0.1,
+                        body("pipe", shape, Solid_side="outside"),
                         end("outlet", (0, 0), "pressure")), "just behind the end at (0, 0)")
 
     def test_crotch_of_a_fork_is_not_closed_on_itself(self):
@@ -264,7 +286,8 @@ class Input(ProgramTest):
     def test_inflows_that_cannot_balance_are_refused(self):
         inlet = end("inlet", -1.5 * SLANT, "inflow", Inflow="t")
         self.refuse(channel(inlet), "inlet/Inflow", "Type pressure")
-        self.refuse(channel(inlet, end("outlet", 1.5 * SLANT, "inflow", Inflow="-0.98*t")), "Inflow")
+        self.refuse(channel(inlet, end("outlet", 1.5 * SLANT, "inflow", Inflow="-0.98*t")),
+                    "Inflow")
         self.refuse(box((0, 0), (1, 1), (8, 8), 1, 0.1, side("xmin", "inflow", Inflow=1)), "Inflow")
 
     def test_body_that_reaches_an_end_is_warned_of(self):

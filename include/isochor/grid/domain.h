@@ -2,6 +2,7 @@
 
 #include <isochor/base/vec.h>
 #include <isochor/grid/box.h>
+#include <isochor/grid/workload.h>
 
 namespace isochor {
 
@@ -20,6 +21,9 @@ struct Domain {
   std::array<bool, dim> periodic{};
   int n_levels = 1;
   int patch_size = 0; ///< in cells; 0 leaves the choice to the grid
+
+  /// Of the base level's planes across each direction. Without it all cells cost the same.
+  std::array<std::vector<PlaneWork>, dim> work{};
 
   static void declare_parameters(Schema &grid);
   static Domain read(const Section &grid);

@@ -48,6 +48,7 @@ struct Bench {
   static ParameterFile parse(const std::string &text)
   {
     Schema schema;
+    schema.section("Time", "The run.").entry("End", "1", "Its end.");
     schema.section("Grid").entry("Cells", "", "Messages name it.");
     Simulation<2>::declare_parameters(schema);
     ParameterFile file = ParameterFile::parse(text, schema);

@@ -72,18 +72,18 @@ CircuitSolver::CircuitSolver(const Circuit &circuit, std::vector<int> ports)
 {
 }
 
-CircuitSolver::Tangent CircuitSolver::tangent(std::size_t number, double time, double flow) const
+CircuitSolver::Tangent CircuitSolver::tangent(std::size_t branch, double time, double flow) const
 {
-  const Circuit::Branch &branch = circuit_->branches()[number];
-  const double resistance = branch.resistance_at(time, flow);
-  if (!branch.follows_flow)
+  const Circuit::Branch &law = circuit_->branches()[branch];
+  const double resistance = law.resistance_at(time, flow);
+  if (!law.follows_flow)
     return {resistance, 0};
   const double further =
       flow + (flow < 0 ? -1 : 1) * std::max(relative_probe * std::abs(flow), least_probe);
   // The secant through zero serves where the resistance falls with the flow.
-  const double slope = std::max(
-      (branch.resistance_at(time, further) * further - resistance * flow) / (further - flow),
-      resistance);
+  const double slope =
+      std::max((law.resistance_at(time, further) * further - resistance * flow) / (further - flow),
+               resistance);
   return {slope, (resistance - slope) * flow};
 }
 

@@ -117,13 +117,14 @@ const char *Drive::entry_of(int component) const
   return angle_ ? "Angle" : "Angular velocity";
 }
 
-bool Drive::is_driven(const Section &body, int i) const
+bool Drive::is_driven(const Section &body, int component) const
 {
   const int n_angles = dim_ == 2 ? 1 : 3;
-  return i < 3 ? may_differ_from_zero(body, entry_of(i), displacement_ ? displacement_ : velocity_,
-                                      i, dim_)
-               : may_differ_from_zero(body, entry_of(i), angle_ ? angle_ : angular_velocity_,
-                                      i - Screw::size + n_angles, n_angles);
+  return component < 3
+             ? may_differ_from_zero(body, entry_of(component),
+                                    displacement_ ? displacement_ : velocity_, component, dim_)
+             : may_differ_from_zero(body, entry_of(component), angle_ ? angle_ : angular_velocity_,
+                                    component - Screw::size + n_angles, n_angles);
 }
 
 std::array<bool, 3> Drive::moves_along() const

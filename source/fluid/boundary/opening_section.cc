@@ -45,14 +45,14 @@ CrossSection::Window window_on(const Point &point, const Point &normal, const Bo
 } // namespace
 
 template <int dim>
-CrossSection section_of_opening(const Boundaries<dim> &boundaries, std::size_t number,
+CrossSection section_of_opening(const Boundaries<dim> &boundaries, std::size_t part,
                                 const Domain<dim> &domain, const SolidRegion<dim> *solids)
 {
   using Place = CrossSection::Place;
-  const auto &part = boundaries.parts()[number];
-  const VesselEnd *end = part.end;
-  const int direction = part.side.direction;
-  const int outward = part.side.outward;
+  const auto &own = boundaries.parts()[part];
+  const VesselEnd *end = own.end;
+  const int direction = own.side.direction;
+  const int outward = own.side.outward;
   const Bounds box{to_point(domain.lower), to_point(domain.upper)};
 
   const auto place_of = [&](Point x) {
@@ -69,7 +69,7 @@ CrossSection section_of_opening(const Boundaries<dim> &boundaries, std::size_t n
     if (end)
       return end->covers(x) ? Place::inside : Place::wall;
     const int there = boundaries.part_at(direction, outward, within);
-    if (there != static_cast<int>(number))
+    if (there != static_cast<int>(part))
       return boundaries.parts()[there].condition->kind.gives_tangential_velocity ? Place::wall
                                                                                  : Place::symmetry;
     return solids && solids->velocity_on_side(direction, outward, SolidRegion<dim>::Kind::fixed,

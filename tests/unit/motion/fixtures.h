@@ -51,6 +51,7 @@ struct Bench {
     schema.section("Time", "The run.").entry("End", "1", "Its end.");
     schema.section("Grid").entry("Cells", "", "Messages name it.");
     Simulation<2>::declare_parameters(schema);
+    Averages<2>::declare_parameters(schema.section("Output", "What is averaged."));
     ParameterFile file = ParameterFile::parse(text, schema);
     file.define_dx(h);
     file.define_dt(dt);
